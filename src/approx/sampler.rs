@@ -1,0 +1,55 @@
+//! How the solvers see a user's function: as a callback on batches of points.
+
+use crate::numeric::{Complex, Failure};
+
+/// A function of one real variable. A call costs little for each point but something for itself, so ask in batches.
+///
+/// Values may be infinite or NaN; the solver decides what that means. A real value has an imaginary part of exactly 0.
+pub trait Sampler {
+    /// The values at `points`, in plain arithmetic.
+    fn sample(&mut self, points: &[f64]) -> Result<Vec<Complex>, Failure>;
+
+    /// The values at `anchor + offset` for a finite anchor, without rounding that sum: `1 - x` at anchor 1 is exact for
+    /// an offset of -1e-300, and `1 - cos(x)` keeps its digits at anchor 0. A formula that vanishes within rounding of
+    /// the anchor (`cos(x)` at `pi/2`) vanishes exactly there. Some ten times slower than [`Sampler::sample`].
+    fn sample_near(&mut self, anchor: f64, offsets: &[f64]) -> Result<Vec<Complex>, Failure> {
+        self.sample(&offsets.iter().map(|offset| anchor + offset).collect::<Vec<_>>())
+    }
+
+    /// For each point, the choices that the function makes there, in the order in which it makes them.
+    ///
+    /// The function is smooth while no choice changes its side, poles and branch points apart. Two points' lists describe
+    /// the same choices up to and including the first entry whose sides differ; what follows cannot be compared.
+    fn switches(&mut self, points: &[f64]) -> Result<Vec<Vec<Switch>>, Failure> {
+        Ok(vec![Vec::new(); points.len()])
+    }
+}
+
+/// One choice made by a formula's `abs`, `sign`, `floor`, `min`, comparison or the like.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Switch {
+    /// The continuous quantity that decides: the argument of `abs` or `floor`, or `a - b` in `a < b`.
+    pub level: f64,
+    /// Whether the choice changes at every integer level, and not at zero alone.
+    pub at_integers: bool,
+}
+
+impl Switch {
+    /// A label that is the same wherever the same choice is made.
+    pub fn side(self) -> f64 {
+        match (self.at_integers, self.level < 0.0) {
+            (true, _) => self.level.floor(),
+            (false, true) => -1.0,
+            (false, false) => 0.0,
+        }
+    }
+}
+
+/// A sampler made of a Rust function, which knows nothing of offsets or switches.
+pub struct Pointwise<F>(pub F);
+
+impl<F: FnMut(f64) -> V, V: Into<Complex>> Sampler for Pointwise<F> {
+    fn sample(&mut self, points: &[f64]) -> Result<Vec<Complex>, Failure> {
+        Ok(points.iter().map(|&x| self.0(x).into()).collect())
+    }
+}

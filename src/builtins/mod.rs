@@ -1,0 +1,1 @@
+//! The library of the language, one file for each topic.

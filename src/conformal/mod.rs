@@ -1,0 +1,1 @@
+//! Conformal maps: the methods, the choice among them, and composition.

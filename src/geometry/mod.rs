@@ -1,0 +1,1 @@
+//! Curves and plane domains, checked once, when they are made.

@@ -1,0 +1,22 @@
+//! Numbers in, numbers out: kernels, transforms, solvers and special functions.
+
+pub mod anderson;
+pub mod dense;
+pub mod fft;
+pub mod gauss;
+pub mod kernels;
+pub mod scaled;
+pub mod special;
+
+mod estimate;
+mod failure;
+mod monitor;
+mod text;
+
+pub use estimate::Estimate;
+pub use failure::{Failure, FailureKind};
+pub use monitor::Monitor;
+pub use text::{complex_text, real_text};
+
+/// The language's one kind of number.
+pub type Complex = num_complex::Complex64;

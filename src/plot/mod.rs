@@ -1,0 +1,1 @@
+//! A figure as data, and its rendering.

@@ -1,0 +1,1 @@
+//! Values, name resolution, evaluation, lazy cells, compiled formulas and modules.

@@ -1,1 +1,61 @@
-//! Placeholder.
+//! The discrete Fourier transform of any length.
+
+use std::cell::RefCell;
+
+use rustfft::{FftDirection, FftPlanner};
+
+use super::Complex;
+
+/// Plans for longer transforms are not kept, as each holds tables as long as its input.
+const LONGEST_KEPT_PLAN: usize = 1 << 18;
+
+thread_local! {
+    static PLANNER: RefCell<FftPlanner<f64>> = RefCell::new(FftPlanner::new());
+}
+
+/// Replaces `x` by `X[k] = Σ x[j] exp(-2πi jk/n)`.
+pub fn fft(values: &mut [Complex]) {
+    transform(values, FftDirection::Forward);
+}
+
+/// Undoes [`fft`]: replaces `X` by `x[j] = Σ X[k] exp(2πi jk/n) / n`.
+pub fn ifft(values: &mut [Complex]) {
+    transform(values, FftDirection::Inverse);
+    let length = values.len() as f64;
+    values.iter_mut().for_each(|value| *value /= length);
+}
+
+fn transform(values: &mut [Complex], direction: FftDirection) {
+    let length = values.len();
+    if length < 2 {
+        return;
+    }
+    let plan = if length > LONGEST_KEPT_PLAN {
+        FftPlanner::new().plan_fft(length, direction)
+    } else {
+        PLANNER.with_borrow_mut(|planner| planner.plan_fft(length, direction))
+    };
+    plan.process(values);
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use super::*;
+
+    #[test]
+    fn transforms_of_any_length_match_the_defining_sum() {
+        for n in [0, 1, 2, 7, 12, 64, 97] {
+            let input: Vec<Complex> = (0..n).map(|j| Complex::new((j as f64).sin(), 1.0 / (1 + j) as f64)).collect();
+            let mut output = input.clone();
+            fft(&mut output);
+            for (k, value) in output.iter().enumerate() {
+                let term = |j: usize| input[j] * Complex::cis(-TAU * (j * k % n) as f64 / n as f64);
+                assert!((value - (0..n).map(term).sum::<Complex>()).norm() < 1e-13);
+            }
+            ifft(&mut output);
+            assert!(output.iter().zip(&input).all(|(back, given)| (back - given).norm() < 1e-14));
+        }
+    }
+}

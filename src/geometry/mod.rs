@@ -1,1 +1,56 @@
 //! Curves and plane domains, checked once, when they are made.
+
+mod bounds;
+mod chain;
+mod circle;
+mod curve;
+mod domain;
+mod measures;
+mod outline;
+mod piece;
+mod polygon;
+mod predicates;
+mod similarity;
+mod sweep;
+
+pub use bounds::Bounds;
+pub use circle::Circle;
+pub use curve::{Curve, Shape};
+pub use domain::Domain;
+pub use piece::{End, Piece};
+pub use polygon::{BoundaryPoint, Location, Polygon};
+pub use predicates::orientation;
+pub use similarity::Similarity;
+
+use crate::numeric::{Complex, Failure, complex_text};
+
+/// A number counts as a point of a boundary within this fraction of the domain's size.
+pub const BOUNDARY_SLACK: f64 = 1e-9;
+
+/// How far, relative to its modulus, a point that a few operations produced may lie from where it was meant to be.
+const ROUNDING: f64 = 8.0 * f64::EPSILON;
+
+/// Beyond this, differences of points and lengths of curves could overflow.
+const LARGEST_COORDINATE: f64 = 1e300;
+
+/// Refuses a point that no bounded shape can have. `name` says which point it is.
+fn check_point(z: Complex, name: impl FnOnce() -> String) -> Result<(), Failure> {
+    if !z.is_finite() {
+        return Err(Failure::invalid(format!("{} is {}, but it must be finite", name(), complex_text(z))));
+    }
+    if magnitude(z) > LARGEST_COORDINATE {
+        let message = format!("{} is {}, which is too large to compute with", name(), complex_text(z));
+        return Err(Failure::invalid(message).hint("use a larger unit of length"));
+    }
+    Ok(())
+}
+
+/// The larger coordinate: a cheap stand-in for the modulus.
+fn magnitude(z: Complex) -> f64 {
+    z.re.abs().max(z.im.abs())
+}
+
+/// The direction of `z`, without overflow or underflow.
+fn unit(z: Complex) -> Complex {
+    z.unscale(z.norm())
+}

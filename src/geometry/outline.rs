@@ -1,0 +1,284 @@
+//! From a list of vertices to the checked boundary of a polygon.
+//!
+//! Following the list and cancelling every stretch that doubles back leaves a ring, with trees of slits attached. The
+//! polygon is valid if that graph is drawn without crossings, and the inner angles at each of its nodes do not overlap.
+
+use std::cmp::Ordering;
+use std::f64::consts::PI;
+
+use super::predicates::left_to_right;
+use super::sweep::{Meeting, find_meeting};
+use super::{Bounds, ROUNDING, magnitude, orientation, unit};
+use crate::numeric::{Complex, Failure, complex_text};
+
+/// Points are never identified across more than this fraction of the outline's thickness, however coarse the rounding.
+const LARGEST_SNAP: f64 = 1e-6;
+
+pub(super) struct Outline {
+    /// Anticlockwise, from the first listed vertex.
+    pub vertices: Vec<Complex>,
+    /// In units of π.
+    pub angles: Vec<f64>,
+    /// Whether the side that leaves each vertex is a bank of a slit.
+    pub on_slit: Vec<bool>,
+    /// Where each listed vertex is in `vertices`.
+    pub indices: Vec<usize>,
+    pub clockwise: bool,
+}
+
+impl Outline {
+    /// `listed` holds finite points.
+    pub fn new(listed: &[Complex]) -> Result<Self, Failure> {
+        let walk = Walk::follow(listed)?;
+        let clockwise = walk.check_drawing()?;
+        let order = walk.anticlockwise_order(clockwise);
+        let nodes: Vec<usize> = order.iter().map(|&visit| walk.visits[visit].node).collect();
+        let vertices: Vec<Complex> = nodes.iter().map(|&node| walk.nodes[node]).collect();
+        let angles = inner_angles(&vertices);
+        walk.check_angles(&nodes, &angles, clockwise)?;
+
+        let mut position = vec![0; walk.visits.len()];
+        for (k, &visit) in order.iter().enumerate() {
+            position[visit] = k;
+        }
+        let on_ring = walk.nodes_on_ring();
+        let on_slit = (0..nodes.len()).map(|k| !(on_ring[nodes[k]] && on_ring[nodes[(k + 1) % nodes.len()]])).collect();
+        let indices = walk.visit_of_listed.iter().map(|&visit| position[visit]).collect();
+        Ok(Self { vertices, angles, on_slit, indices, clockwise })
+    }
+}
+
+/// Decides which points differ by rounding alone.
+#[derive(Clone, Copy)]
+pub(super) struct Snap {
+    limit: f64,
+}
+
+impl Snap {
+    pub fn new(points: &[Complex]) -> Self {
+        let extent = Bounds::of(points).extent();
+        Self { limit: LARGEST_SNAP * extent.re.min(extent.im) }
+    }
+
+    pub fn same(self, a: Complex, b: Complex) -> bool {
+        magnitude(a - b) <= self.slack(&[a, b])
+    }
+
+    fn slack(self, points: &[Complex]) -> f64 {
+        self.limit.min(ROUNDING * points.iter().map(|&z| magnitude(z)).fold(0.0, f64::max))
+    }
+
+    /// If the way from `b` to `c` runs back along the side from `a` to `b`: how its length compares with that side's.
+    fn doubles_back(self, a: Complex, b: Complex, c: Complex) -> Option<Ordering> {
+        if a == c {
+            return Some(Ordering::Equal);
+        }
+        let (back, on) = (a - b, c - b);
+        let [back_scaled, on_scaled] = [back, on].map(|z| z.unscale(magnitude(z)));
+        let turn = on_scaled * back_scaled.conj();
+        if turn.re <= turn.im.abs() {
+            return None;
+        }
+        let slack = self.slack(&[a, b, c]);
+        let (back_length, on_length) = (back.norm(), on.norm());
+        let shorter = back_length.min(on_length);
+        let within_rounding = shorter * unit(turn).im.abs() <= slack && slack <= LARGEST_SNAP * shorter;
+        if within_rounding && magnitude(a - c) <= slack {
+            return Some(Ordering::Equal);
+        }
+        (within_rounding || orientation(a, b, c).is_eq()).then(|| match left_to_right(a, c) {
+            _ if on_length != back_length => on_length.total_cmp(&back_length),
+            order if order == left_to_right(a, b) => Ordering::Less,
+            _ => Ordering::Greater,
+        })
+    }
+}
+
+/// One arrival of the boundary at a node. The nodes of a slit are visited once from each bank.
+struct Visit {
+    node: usize,
+    /// The visit before this one along the boundary.
+    previous: usize,
+    /// The listed side by which the boundary arrives: side k ends at vertex k, counting from 0.
+    side: usize,
+}
+
+struct Walk {
+    nodes: Vec<Complex>,
+    /// Visit 0 is to node 0, the leftmost vertex, which cannot be part of a slit that lies inside.
+    visits: Vec<Visit>,
+    visit_of_listed: Vec<usize>,
+    /// The visits that nothing has cancelled so far. At the end they are the ring, and the last stands for the first.
+    ring: Vec<usize>,
+    /// The outward visit to the far end of each stretch of slit.
+    slits: Vec<usize>,
+    latest: usize,
+}
+
+impl Walk {
+    fn follow(listed: &[Complex]) -> Result<Self, Failure> {
+        let (count, snap) = (listed.len(), Snap::new(listed));
+        let root = (0..count).min_by(|&j, &k| left_to_right(listed[j], listed[k])).unwrap_or(0);
+        let mut walk = Self {
+            nodes: vec![listed[root]],
+            visits: vec![Visit { node: 0, previous: 0, side: root }],
+            visit_of_listed: vec![0; count],
+            ring: vec![0],
+            slits: Vec::new(),
+            latest: 0,
+        };
+        for k in (root + 1..count).chain(0..=root) {
+            if listed[k] != listed[(k + count - 1) % count] {
+                walk.go_to(listed[k], k, snap);
+            }
+            walk.visit_of_listed[k] = walk.latest;
+        }
+        if walk.ring.len() < 4 {
+            return Err(Failure::invalid(
+                "the polygon has no area: its sides lie on a line, or double back on each other",
+            )
+            .hint("for an open curve, write polyline(vertices)"));
+        }
+        walk.close();
+        Ok(walk)
+    }
+
+    /// Walks along listed side `side` to `z`. A vertex that only one bank of a slit has is added to the other.
+    fn go_to(&mut self, z: Complex, side: usize, snap: Snap) {
+        while let [.., before, last] = self.ring[..] {
+            if self.place(last) == z {
+                return;
+            }
+            let Some(reach) = snap.doubles_back(self.place(before), self.place(last), z) else { break };
+            self.slits.push(last);
+            self.ring.pop();
+            if reach.is_lt() {
+                let node = self.add_node(z);
+                let Visit { previous, side: outward_side, .. } = self.visits[last];
+                self.visits[last].previous = self.visits.len();
+                self.ring.push(self.visits.len());
+                self.visits.push(Visit { node, previous, side: outward_side });
+                return self.arrive(node, side);
+            }
+            self.arrive(self.visits[before].node, side);
+            if reach.is_eq() {
+                return;
+            }
+        }
+        let node = self.add_node(z);
+        self.arrive(node, side);
+        self.ring.push(self.latest);
+    }
+
+    fn add_node(&mut self, z: Complex) -> usize {
+        self.nodes.push(z);
+        self.nodes.len() - 1
+    }
+
+    fn arrive(&mut self, node: usize, side: usize) {
+        self.visits.push(Visit { node, previous: self.latest, side });
+        self.latest = self.visits.len() - 1;
+    }
+
+    /// Makes the last visit the first, so that the visits form a cycle.
+    fn close(&mut self) {
+        let last_node = self.visits[self.latest].node;
+        for visit in &mut self.visits {
+            visit.node = if visit.node == last_node { 0 } else { visit.node };
+            visit.previous = if visit.previous == 0 { self.latest } else { visit.previous };
+        }
+        for visit in &mut self.visit_of_listed {
+            *visit = if *visit == 0 { self.latest } else { *visit };
+        }
+    }
+
+    fn place(&self, visit: usize) -> Complex {
+        self.nodes[self.visits[visit].node]
+    }
+
+    /// Refuses edges that cross or touch, and tells whether the ring runs clockwise.
+    fn check_drawing(&self) -> Result<bool, Failure> {
+        let arrivals = || self.ring[1..].iter().chain(&self.slits).map(|&visit| &self.visits[visit]);
+        let edges: Vec<_> = arrivals().map(|visit| [self.visits[visit.previous].node, visit.node]).collect();
+        let [after, before] = [self.ring[1], self.ring[self.ring.len() - 2]].map(|visit| self.place(visit));
+        let turn = orientation(before, self.nodes[0], after);
+        if turn.is_eq() {
+            return Err(spike(self.nodes[0]));
+        }
+        let Some(Meeting { edges, place, crossing }) = find_meeting(&self.nodes, &edges) else {
+            return Ok(turn.is_lt());
+        };
+        let count = self.visit_of_listed.len();
+        let mut starts = edges.map(|edge| arrivals().nth(edge).map_or(0, |visit| (visit.side + count - 1) % count));
+        starts.sort_unstable();
+        let [first, second] = starts.map(|k| format!("from vertex {} to {}", k + 1, (k + 1) % count + 1));
+        let (verb, hint) = match crossing {
+            true => ("crosses", "list the vertices in order round the boundary"),
+            false => ("touches", "a boundary may meet itself only where it doubles back along a slit"),
+        };
+        let message = format!("the side {first} {verb} the side {second} at {}", complex_text(place));
+        Err(Failure::invalid(message).hint(hint))
+    }
+
+    fn anticlockwise_order(&self, clockwise: bool) -> Vec<usize> {
+        let first = std::iter::successors(Some(self.visit_of_listed[0]), |&visit| Some(self.visits[visit].previous));
+        let mut order: Vec<usize> = first.take(self.visits.len() - 1).collect();
+        if !clockwise {
+            order[1..].reverse();
+        }
+        order
+    }
+
+    fn nodes_on_ring(&self) -> Vec<bool> {
+        let mut on_ring = vec![false; self.nodes.len()];
+        for &visit in &self.ring {
+            on_ring[self.visits[visit].node] = true;
+        }
+        on_ring
+    }
+
+    /// The angles at a node add up to the ring's angle there, or to a full turn on a slit. They exceed that by whole
+    /// turns if a slit points outwards, or if branches are taken in the wrong order.
+    fn check_angles(&self, nodes: &[usize], angles: &[f64], clockwise: bool) -> Result<(), Failure> {
+        if self.slits.is_empty() {
+            return Ok(());
+        }
+        let ring = &self.ring[1..];
+        let mut room = vec![2.0; self.nodes.len()];
+        let ring_angles = inner_angles(&ring.iter().map(|&visit| self.place(visit)).collect::<Vec<_>>());
+        for (&visit, angle) in ring.iter().zip(ring_angles) {
+            room[self.visits[visit].node] = if clockwise { 2.0 - angle } else { angle };
+        }
+        for (&node, angle) in nodes.iter().zip(angles) {
+            room[node] -= angle;
+        }
+        let Some(node) = room.iter().position(|&left| left < -1.0) else { return Ok(()) };
+        let slits_here = self.slits.iter().filter(|&&visit| self.visits[self.visits[visit].previous].node == node);
+        if slits_here.count() == 1 {
+            return Err(spike(self.nodes[node]));
+        }
+        Err(Failure::invalid(format!("the boundary crosses itself at {}", complex_text(self.nodes[node])))
+            .hint("slits must point into the polygon, and be listed in the order in which its boundary meets them"))
+    }
+}
+
+fn spike(place: Complex) -> Failure {
+    Failure::invalid(format!("the sides at {} touch along a spike that has no area", complex_text(place)))
+        .hint("a polygon may double back only along a slit that points into it; leave out the tip of the spike")
+}
+
+/// The angle on the left at each vertex of a closed walk, in units of π: above 0, and 2 where the walk turns back.
+fn inner_angles(vertices: &[Complex]) -> Vec<f64> {
+    let count = vertices.len();
+    let angle = |k: usize| {
+        let (before, here, after) = (vertices[(k + count - 1) % count], vertices[k], vertices[(k + 1) % count]);
+        let opening = (unit(before - here) * unit(after - here).conj()).arg().abs() / PI;
+        match orientation(before, here, after) {
+            Ordering::Greater => opening.max(f64::MIN_POSITIVE),
+            Ordering::Less => 2.0 - opening,
+            Ordering::Equal if opening < 0.5 => 2.0,
+            Ordering::Equal => 1.0,
+        }
+    };
+    (0..count).map(angle).collect()
+}

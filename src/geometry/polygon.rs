@@ -1,0 +1,224 @@
+//! Polygons, in the user's numbering and in the form that the solvers want.
+
+use std::sync::{Arc, OnceLock};
+
+use super::chain::{Chain, Nearest};
+use super::outline::{Outline, Snap};
+use super::{BOUNDARY_SLACK, Piece, ROUNDING, Similarity, check_point, magnitude, measures};
+use crate::numeric::{Complex, Failure, complex_text};
+
+/// A number is taken for a vertex only within this fraction of a side, so that very short sides keep their points.
+const VERTEX_REACH: f64 = 1e-3;
+
+/// A point of a boundary, as the user names it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum BoundaryPoint {
+    At(Complex),
+    /// A vertex by its number in the user's list, from 1.
+    Vertex(usize),
+}
+
+/// A point of a polygon's boundary, on the side from `vertices()[side]` to the next. Locations order anticlockwise.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct Location {
+    pub side: usize,
+    /// At least 0 and less than 1; exactly 0 at a vertex.
+    pub fraction: f64,
+}
+
+/// A bounded polygon whose sides meet only where they double back along a slit. Cloning is cheap.
+#[derive(Clone, Debug)]
+pub struct Polygon(Arc<Parts>);
+
+#[derive(Debug)]
+struct Parts {
+    listed: Vec<Complex>,
+    /// Where each listed vertex is in `boundary`; one longer than `listed` if the user repeated the first at the end.
+    indices: Vec<usize>,
+    clockwise: bool,
+    boundary: Chain,
+    angles: Vec<f64>,
+    on_slit: Vec<bool>,
+    area_and_centroid: OnceLock<(f64, Complex)>,
+}
+
+impl PartialEq for Polygon {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.clockwise == other.0.clockwise && self.0.boundary == other.0.boundary
+    }
+}
+
+impl Polygon {
+    /// Checks the polygon, in O(N log N) time. The vertices may run either way round, and may be repeated.
+    pub fn new(mut listed: Vec<Complex>) -> Result<Self, Failure> {
+        check_vertices(&listed)?;
+        let repeats_first = matches!(listed[..], [first, .., last] if Snap::new(&listed).same(first, last));
+        if repeats_first {
+            listed.pop();
+        }
+        if listed.len() < 3 {
+            let message = format!("a polygon needs at least 3 different vertices, but this has {}", listed.len());
+            return Err(Failure::invalid(message));
+        }
+        let mut outline = Outline::new(&listed)?;
+        if repeats_first {
+            outline.indices.push(0);
+        }
+        Ok(Self::assemble(listed, outline))
+    }
+
+    fn assemble(listed: Vec<Complex>, outline: Outline) -> Self {
+        let Outline { mut vertices, angles, on_slit, indices, clockwise } = outline;
+        vertices.push(vertices[0]);
+        let boundary = Chain::new(vertices);
+        Self(Arc::new(Parts {
+            listed,
+            indices,
+            clockwise,
+            boundary,
+            angles,
+            on_slit,
+            area_and_centroid: OnceLock::new(),
+        }))
+    }
+
+    /// The vertices anticlockwise, from the first that the user listed, with no two in a row equal.
+    ///
+    /// The two banks of a slit have exactly the same points: where the user gave only one of them a vertex, the other
+    /// gets one too, which is not listed.
+    pub fn vertices(&self) -> &[Complex] {
+        &self.0.boundary.points()[..self.0.angles.len()]
+    }
+
+    /// The inner angle at each of [`Self::vertices`] in units of π: above 0, and 2 at the tip of a slit.
+    pub fn angles(&self) -> &[f64] {
+        &self.0.angles
+    }
+
+    /// The side from `vertices()[k]` to the next.
+    pub fn side(&self, k: usize) -> Piece {
+        self.0.boundary.side(k)
+    }
+
+    /// The vertices as the user listed them, less a last one that repeats the first.
+    pub fn listed(&self) -> &[Complex] {
+        &self.0.listed
+    }
+
+    /// For each of [`Self::listed`], its index in [`Self::vertices`].
+    pub fn listed_indices(&self) -> &[usize] {
+        &self.0.indices[..self.0.listed.len()]
+    }
+
+    /// Whether the user listed the vertices clockwise.
+    pub fn is_clockwise(&self) -> bool {
+        self.0.clockwise
+    }
+
+    pub fn area(&self) -> f64 {
+        self.area_and_centroid().0
+    }
+
+    pub fn centroid(&self) -> Complex {
+        self.area_and_centroid().1
+    }
+
+    fn area_and_centroid(&self) -> (f64, Complex) {
+        *self.0.area_and_centroid.get_or_init(|| measures::area_and_centroid(self.0.boundary.points()))
+    }
+
+    /// The diameter.
+    pub fn size(&self) -> f64 {
+        self.0.boundary.diameter()
+    }
+
+    /// Whether `z` is inside. The answer is exact, except that on the boundary it may be either.
+    pub fn encloses(&self, z: Complex) -> bool {
+        z.is_finite() && self.0.boundary.encloses(z)
+    }
+
+    /// The point of the boundary that is nearest to a finite `z`, and the distance to it.
+    pub fn nearest(&self, z: Complex) -> (Location, f64) {
+        let Nearest { side, fraction, distance } = self.0.boundary.nearest(z);
+        let location = if fraction < 1.0 { Location { side, fraction } } else { self.at_vertex(side + 1) };
+        (location, distance)
+    }
+
+    pub fn point(&self, location: Location) -> Complex {
+        self.side(location.side).point(location.fraction)
+    }
+
+    /// Finds a point that the user named. A number within the slack of a vertex is that vertex.
+    pub fn locate(&self, point: BoundaryPoint) -> Result<Location, Failure> {
+        match point {
+            BoundaryPoint::At(z) => self.locate_number(z),
+            BoundaryPoint::Vertex(k) => match self.0.indices.get(k.wrapping_sub(1)) {
+                Some(&index) => Ok(self.at_vertex(index)),
+                None => {
+                    let count = self.listed().len();
+                    Err(Failure::invalid(format!("there is no vertex {k}: the polygon has vertices 1 to {count}")))
+                }
+            },
+        }
+    }
+
+    fn locate_number(&self, z: Complex) -> Result<Location, Failure> {
+        check_point(z, || "the boundary point".into())?;
+        let slack = (BOUNDARY_SLACK * self.size()).max(ROUNDING * magnitude(z));
+        let (mut location, distance) = self.nearest(z);
+        if distance > slack {
+            let nearest = complex_text(self.point(location));
+            return Err(Failure::invalid(format!("the point {} is not on the boundary", complex_text(z)))
+                .hint(format!("the nearest point of the boundary is {nearest}; vertex(k) names the k-th vertex")));
+        }
+        let reach = VERTEX_REACH.min(slack / self.side(location.side).length());
+        if location.fraction.min(1.0 - location.fraction) <= reach {
+            location = self.at_vertex(location.side + usize::from(location.fraction > 0.5));
+        }
+        if self.is_on_two_banks(location) {
+            let message = format!("the point {} is ambiguous: it lies on both banks of a slit", complex_text(z));
+            return Err(Failure::invalid(message)
+                .hint("list it as a vertex on the bank that you mean, and name it by vertex(k)"));
+        }
+        Ok(location)
+    }
+
+    /// Whether the boundary passes through this point more than once.
+    pub fn is_on_two_banks(&self, Location { side, fraction }: Location) -> bool {
+        let (count, on_slit) = (self.0.angles.len(), &self.0.on_slit);
+        let before = (side + count - 1) % count;
+        let is_tip = self.vertices()[before] == self.vertices()[(side + 1) % count];
+        if fraction > 0.0 { on_slit[side] } else { (on_slit[before] || on_slit[side]) && !is_tip }
+    }
+
+    fn at_vertex(&self, index: usize) -> Location {
+        Location { side: index % self.0.angles.len(), fraction: 0.0 }
+    }
+
+    /// The same boundary run the other way, from the same first vertex.
+    pub(super) fn reversed(&self) -> Self {
+        let (mut listed, mut indices) = (self.listed().to_vec(), self.listed_indices().to_vec());
+        listed[1..].reverse();
+        indices[1..].reverse();
+        let (vertices, angles, on_slit) = (self.vertices().to_vec(), self.0.angles.clone(), self.0.on_slit.clone());
+        Self::assemble(listed, Outline { vertices, angles, on_slit, indices, clockwise: !self.0.clockwise })
+    }
+
+    /// Moves the vertices that both banks share, so that slits stay closed, and checks what rounding has made of them.
+    pub(super) fn moved(&self, motion: Similarity) -> Result<Self, Failure> {
+        let apply = |points: &[Complex]| points.iter().map(|&z| motion.apply(z)).collect::<Vec<_>>();
+        let listed = apply(self.listed());
+        check_vertices(&listed)?;
+        let outline =
+            Outline::new(&apply(self.vertices())).ok().filter(|outline| !outline.clockwise).ok_or_else(|| {
+                Failure::invalid("after this move the polygon is degenerate: rounding makes its sides touch")
+                    .hint("keep the polygon's smallest features above 1e-15 of its distance from 0")
+            })?;
+        let indices = self.0.indices.iter().map(|&index| outline.indices[index]).collect();
+        Ok(Self::assemble(listed, Outline { indices, clockwise: self.0.clockwise, ..outline }))
+    }
+}
+
+pub(super) fn check_vertices(points: &[Complex]) -> Result<(), Failure> {
+    points.iter().enumerate().try_for_each(|(k, &z)| check_point(z, || format!("vertex {}", k + 1)))
+}

@@ -1,0 +1,62 @@
+//! Colours.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Color(pub u8, pub u8, pub u8);
+
+impl Color {
+    pub const BLUE: Self = Self(0x00, 0x72, 0xb2);
+    pub const ORANGE: Self = Self(0xd5, 0x5e, 0x00);
+    pub const BLACK: Self = Self(0x1a, 0x1a, 0x1a);
+    pub const WHITE: Self = Self(0xff, 0xff, 0xff);
+
+    const NAMED: [(&str, Self); 13] = [
+        ("blue", Self::BLUE),
+        ("orange", Self::ORANGE),
+        ("green", Self(0x00, 0x9e, 0x73)),
+        ("purple", Self(0x8e, 0x44, 0xad)),
+        ("yellow", Self(0xe6, 0xb0, 0x00)),
+        ("cyan", Self(0x56, 0xb4, 0xe9)),
+        ("brown", Self(0x8c, 0x56, 0x3b)),
+        ("magenta", Self(0xd0, 0x3a, 0xa0)),
+        ("red", Self(0xd0, 0x1c, 0x1f)),
+        ("gray", Self(0x80, 0x80, 0x80)),
+        ("grey", Self(0x80, 0x80, 0x80)),
+        ("black", Self::BLACK),
+        ("white", Self::WHITE),
+    ];
+
+    /// How many of the named colours are handed out, in turn, to layers that name none.
+    const CYCLE: usize = 8;
+
+    /// Reads a name, or `#rrggbb`.
+    pub fn parse(text: &str) -> Option<Self> {
+        if let Some(digits) = text.strip_prefix('#') {
+            let well_formed = digits.len() == 6 && digits.bytes().all(|digit| digit.is_ascii_hexdigit());
+            let [_, red, green, blue] = u32::from_str_radix(digits, 16).ok().filter(|_| well_formed)?.to_be_bytes();
+            return Some(Self(red, green, blue));
+        }
+        Self::NAMED.iter().find(|(name, _)| name.eq_ignore_ascii_case(text)).map(|&(_, color)| color)
+    }
+
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        Self::NAMED.iter().map(|&(name, _)| name)
+    }
+
+    pub(super) fn in_turn(k: usize) -> Self {
+        Self::NAMED[k % Self::CYCLE].1
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn colours_are_names_or_six_hexadecimal_digits() {
+        assert_eq!(Color::parse("#ff8001"), Some(Color(255, 128, 1)));
+        assert_eq!(Color::parse("Blue"), Some(Color::BLUE));
+        for wrong in ["", "#", "#fff", "#+f8001", "#ff80011", "bleu"] {
+            assert_eq!(Color::parse(wrong), None, "{wrong}");
+        }
+    }
+}

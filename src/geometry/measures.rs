@@ -24,7 +24,12 @@ impl Sum {
     }
 }
 
-/// The signed area and the centroid of a closed ring, which repeats its first point at the end.
+/// The area inside a ring that runs either way round and has not been checked.
+pub fn area_of_ring(ring: &[Complex]) -> f64 {
+    if ring.is_empty() { 0.0 } else { area_and_centroid(ring).0.abs() }
+}
+
+/// The signed area and the centroid of a ring, which may repeat its first point at the end.
 ///
 /// The shoelace formula is taken about the first point, in a unit near the ring's size, and with exact products, so
 /// that neither a far origin nor a long thin shape costs digits.

@@ -12,11 +12,14 @@ mod polygon;
 mod predicates;
 mod similarity;
 mod sweep;
+#[cfg(test)]
+mod tests;
 
 pub use bounds::Bounds;
 pub use circle::Circle;
 pub use curve::{Curve, Shape};
 pub use domain::Domain;
+pub use measures::area_of_ring;
 pub use piece::{End, Piece};
 pub use polygon::{BoundaryPoint, Location, Polygon};
 pub use predicates::orientation;

@@ -21,3 +21,6 @@ pub type Point = [f64; 2];
 
 /// Put among a layer's points, this lifts the pen.
 pub const GAP: Point = [f64::NAN; 2];
+
+#[cfg(test)]
+mod tests;

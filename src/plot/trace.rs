@@ -50,7 +50,7 @@ pub fn trace_graph<E>(
         points.push([sample.parameter, if log_y { y.exp() } else { y }]);
         if sample.halvings == HALVINGS && sample.unsettled {
             let next = samples[k + 1].point[1];
-            if scales[1].apart(y, next) > VISIBLE_JUMP && is_isolated_step(&samples, k) {
+            if scales[1].apart(y, next) > VISIBLE_JUMP && is_steepest(&samples, k) {
                 points.push(GAP);
             }
             let runs_away = |y: f64| y.is_finite() && (y - scales[1].middle).abs() > 100.0 * size;
@@ -62,10 +62,13 @@ pub fn trace_graph<E>(
     Ok(Layer { focus, ..Layer::line(points) })
 }
 
-/// Whether the step after sample `k` is larger than those next to it, which only climb towards a pole.
-fn is_isolated_step(samples: &[Sample], k: usize) -> bool {
-    let step = |j: usize| samples.get(j..j + 2).map_or(0.0, |pair| (pair[1].point[1] - pair[0].point[1]).abs());
-    step(k) > step(k + 1) && (k == 0 || step(k) > step(k - 1))
+/// Whether the step after sample `k` is steeper than those next to it, which at most climb towards a pole.
+fn is_steepest(samples: &[Sample], k: usize) -> bool {
+    let slope = |j: usize| match samples.get(j..j + 2) {
+        Some([a, b]) if b.parameter > a.parameter => (b.point[1] - a.point[1]).abs() / (b.parameter - a.parameter),
+        _ => 0.0,
+    };
+    slope(k) > slope(k + 1) && (k == 0 || slope(k) > slope(k - 1))
 }
 
 #[derive(Clone, Copy)]

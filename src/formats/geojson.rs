@@ -1,0 +1,284 @@
+//! GeoJSON (RFC 7946). A position [x, y] becomes x + iy; heights, properties and foreign members are passed over.
+//!
+//! The text is read in one pass, with no tree of JSON values, so a million positions take little more than their own
+//! memory and every complaint has a line number.
+
+use std::fmt;
+
+use serde::de::{Deserialize, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde_json::error::Category;
+
+use super::drawing::{Drawing, Outline};
+use crate::numeric::{Complex, Failure};
+
+/// Reads one GeoJSON object, a list of them, or one after another.
+pub fn read(text: &str) -> Result<Drawing, Failure> {
+    let mut drawing = Drawing::default();
+    for object in serde_json::Deserializer::from_str(text).into_iter() {
+        append(&mut drawing, object.map_err(explain)?);
+    }
+    Ok(drawing)
+}
+
+fn explain(error: serde_json::Error) -> Failure {
+    let (line, column, text) = (error.line(), error.column(), error.to_string());
+    if error.classify() == Category::Eof {
+        return Failure::invalid(format!("the file is cut short: it ends on line {line}, with brackets still open"));
+    }
+    let cause = text.rsplit_once(" at line ").map_or(text.as_str(), |(cause, _)| cause);
+    let cause = match cause.strip_prefix("invalid type: ") {
+        Some(mismatch) => {
+            format!("found {}", mismatch.replace("map, ", "an object, ").replace("sequence, ", "a list, "))
+        }
+        None => format!("{}{cause}", if error.is_syntax() { "this is not valid JSON: " } else { "" }),
+    };
+    Failure::invalid(format!("line {line}, column {column}: {cause}"))
+}
+
+fn append(drawing: &mut Drawing, Contents(more): Contents) {
+    drawing.shapes.extend(more.shapes);
+    drawing.points.extend(more.points);
+}
+
+/// The shapes in a geometry, a feature, a collection, a list of those, or a null.
+#[derive(Default)]
+struct Contents(Drawing);
+
+impl<'de> Deserialize<'de> for Contents {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(Self::default())
+    }
+}
+
+impl<'de> Visitor<'de> for Contents {
+    type Value = Self;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a GeoJSON object such as {\"type\": \"Polygon\", \"coordinates\": …}")
+    }
+
+    fn visit_unit<E: Error>(self) -> Result<Self, E> {
+        Ok(self)
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(mut self, mut list: A) -> Result<Self, A::Error> {
+        while let Some(object) = list.next_element()? {
+            append(&mut self.0, object);
+        }
+        Ok(self)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut members: A) -> Result<Self, A::Error> {
+        let (mut kind, mut coordinates, mut is_container) = (None::<String>, None::<Coordinates>, false);
+        while let Some(name) = members.next_key::<String>()? {
+            match name.to_ascii_lowercase().as_str() {
+                "type" => kind = Some(members.next_value()?),
+                "coordinates" if coordinates.is_some() => return Err(Error::duplicate_field("coordinates")),
+                "coordinates" => coordinates = Some(members.next_value()?),
+                "geometry" | "geometries" | "features" => {
+                    append(&mut self.0, members.next_value()?);
+                    is_container = true;
+                }
+                _ => members.next_value().map(|IgnoredAny| ())?,
+            }
+        }
+        match kind {
+            _ if is_container => {}
+            Some(kind) => add_geometry(&mut self.0, &kind, coordinates).map_err(Error::custom)?,
+            None => return Err(Error::custom("the object that ends here has no \"type\", so it is not GeoJSON")),
+        }
+        Ok(self)
+    }
+}
+
+fn add_geometry(drawing: &mut Drawing, kind: &str, coordinates: Option<Coordinates>) -> Result<(), String> {
+    type Add = fn(&mut Drawing, Coordinates) -> Option<()>;
+    let name = kind.to_ascii_lowercase();
+    let lacks = |member: &str| format!("the {kind} that ends here has no \"{member}\"");
+    let (add, form): (Add, _) = match name.strip_prefix("multi").unwrap_or(&name) {
+        "point" => (add_point, "[x, y]"),
+        "linestring" => (add_line, "[[x, y], …]"),
+        "polygon" => (add_polygon, "[[[x, y], …]]"),
+        "feature" => return Err(lacks("geometry")),
+        "featurecollection" => return Err(lacks("features")),
+        "geometrycollection" => return Err(lacks("geometries")),
+        "topology" => return Err("this is TopoJSON, which must be converted to GeoJSON first".to_owned()),
+        _ => return Err(format!("the object that ends here has the type {kind:?}, which GeoJSON does not know")),
+    };
+    let coordinates = coordinates.ok_or_else(|| lacks("coordinates"))?;
+    let (parts, form) = match name.starts_with("multi") {
+        true => (coordinates.into_list(), format!("[{form}, …]")),
+        false => (Some(vec![coordinates]), form.to_owned()),
+    };
+    parts
+        .and_then(|parts| parts.into_iter().filter(|part| !part.is_empty()).try_for_each(|part| add(drawing, part)))
+        .ok_or_else(|| format!("the coordinates of the {kind} that ends here must have the form {form}"))
+}
+
+fn add_point(drawing: &mut Drawing, coordinates: Coordinates) -> Option<()> {
+    drawing.points.push(coordinates.into_position()?);
+    Some(())
+}
+
+fn add_line(drawing: &mut Drawing, coordinates: Coordinates) -> Option<()> {
+    drawing.shapes.push(Outline::line(coordinates.into_positions()?));
+    Some(())
+}
+
+fn add_polygon(drawing: &mut Drawing, coordinates: Coordinates) -> Option<()> {
+    let mut rings = coordinates.into_list()?.into_iter().map(Coordinates::into_positions);
+    let outer = rings.next()??;
+    let holes = rings.map(|ring| Some(Outline::ring(ring?, Vec::new()))).collect::<Option<_>>()?;
+    drawing.shapes.push(Outline::ring(outer, holes));
+    Some(())
+}
+
+/// Nested lists of any depth, since the type that says how deep they should be may come after them.
+enum Coordinates {
+    Number(f64),
+    Position(Complex),
+    List(Vec<Coordinates>),
+}
+
+impl Coordinates {
+    fn is_empty(&self) -> bool {
+        matches!(self, Self::List(list) if list.is_empty())
+    }
+
+    fn into_list(self) -> Option<Vec<Self>> {
+        if let Self::List(list) = self { Some(list) } else { None }
+    }
+
+    fn into_position(self) -> Option<Complex> {
+        if let Self::Position(z) = self { Some(z) } else { None }
+    }
+
+    fn into_positions(self) -> Option<Vec<Complex>> {
+        self.into_list()?.into_iter().map(Self::into_position).collect()
+    }
+}
+
+impl<'de> Deserialize<'de> for Coordinates {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(CoordinatesVisitor)
+    }
+}
+
+struct CoordinatesVisitor;
+
+impl<'de> Visitor<'de> for CoordinatesVisitor {
+    type Value = Coordinates;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a coordinate: a number without quotes")
+    }
+
+    fn visit_f64<E: Error>(self, x: f64) -> Result<Coordinates, E> {
+        Ok(Coordinates::Number(x))
+    }
+
+    fn visit_i64<E: Error>(self, x: i64) -> Result<Coordinates, E> {
+        self.visit_f64(x as f64)
+    }
+
+    fn visit_u64<E: Error>(self, x: u64) -> Result<Coordinates, E> {
+        self.visit_f64(x as f64)
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut entries: A) -> Result<Coordinates, A::Error> {
+        let mut list = Vec::new();
+        while let Some(entry) = entries.next_element()? {
+            match entry {
+                Coordinates::Number(x) if list.is_empty() => return rest_of_position(x, entries),
+                Coordinates::Number(_) => return Err(Error::custom("a number stands alone among the positions")),
+                entry => list.push(entry),
+            }
+        }
+        Ok(Coordinates::List(list))
+    }
+}
+
+/// After x come y, and perhaps a height and a measure, which may be null. More than that is a list that lacks brackets.
+fn rest_of_position<'de, A: SeqAccess<'de>>(x: f64, mut entries: A) -> Result<Coordinates, A::Error> {
+    let Some(Coordinates::Number(y)) = entries.next_element()? else {
+        return Err(Error::custom("a position needs two numbers, [x, y]"));
+    };
+    for _ in 0..3 {
+        match entries.next_element::<Option<Coordinates>>()? {
+            None => return Ok(Coordinates::Position(Complex::new(x, y))),
+            Some(None | Some(Coordinates::Number(_))) => {}
+            Some(Some(_)) => break,
+        }
+    }
+    Err(Error::custom("a position holds more than x, y, a height and a measure; each needs its own brackets"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formats::{self, Choice};
+
+    const TRIANGLE: &str = r#"{"coordinates": [[[0, 0], [4, 0, 9], [0, 3e0, null], [0, 0]]], "type": "Polygon"}"#;
+
+    fn area(text: &str, choice: Choice) -> Result<f64, String> {
+        let domain = formats::read(text.as_bytes()).and_then(|drawing| drawing.into_domain(choice));
+        domain.map(|domain| domain.area()).map_err(|failure| failure.message)
+    }
+
+    #[test]
+    fn a_polygon_is_found_in_every_wrapping() {
+        let feature = format!(r#"{{"type": "Feature", "properties": {{"type": 1}}, "geometry": {TRIANGLE}}}"#);
+        let others = r#"{"type": "Feature", "geometry": null}, {"type": "Point", "coordinates": [1, 1]}"#;
+        for text in [
+            TRIANGLE.to_owned(),
+            TRIANGLE.replace(", [0, 0]]]", "]]"),
+            format!(r#"{{"type": "FeatureCollection", "bbox": [0, 0, 4, 3], "features": [{others}, {feature}]}}"#),
+            format!(r#"{{"type": "GeometryCollection", "geometries": [{TRIANGLE}]}}"#),
+            format!("[{feature}]"),
+            r#"{"type": "MultiLineString", "coordinates": [[], [[0, 0], [0, 3], [-4, 0], [0, 0]]]}"#.to_owned(),
+        ] {
+            assert_eq!(area(&text, Choice::Only), Ok(6.0), "{text}");
+        }
+    }
+
+    #[test]
+    fn one_of_several_shapes_must_be_chosen() {
+        let text = [TRIANGLE, &TRIANGLE.replace('4', "-8"), TRIANGLE].join("\n");
+        assert!(area(&text, Choice::Only).unwrap_err().contains("3 shapes"));
+        assert_eq!(area(&text, Choice::Number(3)), Ok(6.0));
+        assert_eq!(area(&text, Choice::Largest), Ok(12.0));
+        assert!(area(&text, Choice::Number(4)).unwrap_err().contains("no part 4"));
+    }
+
+    #[test]
+    fn coordinates_are_read_to_the_last_bit() {
+        let text = r#"{"type": "MultiPoint", "coordinates": [[0.30000000000000004, -2.2250738585072014e-308]]}"#;
+        assert_eq!(read(text).unwrap().points, [Complex::new(0.1 + 0.2, -f64::MIN_POSITIVE)]);
+    }
+
+    #[test]
+    fn flaws_are_named_with_their_line() {
+        let deep = format!(r#"{{"coordinates": {}"#, "[".repeat(100_000));
+        for (text, expected) in [
+            (TRIANGLE.replace("[4, 0, 9]", "\n\n[4, \"0\"]"), "line 3, column 7: found string \"0\""),
+            (TRIANGLE.replace("[4, 0, 9]", "\n[4]"), "line 2, column 3: a position needs two numbers"),
+            (TRIANGLE.replace("[4, 0, 9]", "[4, 0, 1, 1, 2, 2]"), "own brackets"),
+            (TRIANGLE.replace("[4, 0, 9]", "[NaN, 0]"), "not valid JSON"),
+            (TRIANGLE.replace("[4, 0, 9]", "[1e999, 0]"), "out of range"),
+            (TRIANGLE.replace("]]]", "]], [[1, 1], [2, 1], [1, 2]]]"), "has a hole"),
+            (TRIANGLE.replace("Polygon", "MultiPolygon"), "must have the form [[[[x, y], …]], …]"),
+            (TRIANGLE.replace("Polygon", "Polygn"), "\"Polygn\""),
+            (TRIANGLE.replace("coordinates", "points"), "no \"coordinates\""),
+            (TRIANGLE[..30].to_owned(), "cut short"),
+            (format!("{TRIANGLE}\n}}"), "line 2"),
+            (deep, "recursion limit"),
+            (r#"{"type": "LineString", "coordinates": [[0, 0], [1, 0], [0, 1]]}"#.to_owned(), "not closed"),
+            (r#"{"type": "FeatureCollection", "features": []}"#.to_owned(), "no coordinates"),
+            ("\nx,y\n0,0".to_owned(), "not GeoJSON: line 2"),
+            (" \n".to_owned(), "empty"),
+        ] {
+            let message = area(&text, Choice::Only).unwrap_err();
+            assert!(message.contains(expected), "{message} lacks {expected}");
+        }
+    }
+}

@@ -83,6 +83,9 @@ pub fn polygamma(n: u32, z: Complex) -> Complex {
         return NAN;
     }
     let sign = parity(f64::from(n));
+    if z.re < -0.5 && n > 0 && z.im.abs() >= 1.0 + f64::from(n) / 8.0 {
+        return tidy(sign * polygamma(n, 1.0 - z) - PI * cot_pi_derivative(n, z), false);
+    }
     let sum = if z.re < -0.5 {
         // The sum over all integers has period 1, so it can be taken from a point near the origin.
         let near = z - z.re.round();
@@ -91,6 +94,13 @@ pub fn polygamma(n: u32, z: Complex) -> Complex {
         hurwitz(n, z)
     };
     tidy(-sign * libm::tgamma(f64::from(n + 1)) * sum, z.im == 0.0)
+}
+
+/// The n-th derivative (n > 0) of cot(πz) well off the real axis, from its Fourier series.
+fn cot_pi_derivative(n: u32, z: Complex) -> Complex {
+    let unit = Complex::I * z.im.signum();
+    let term = |k: f64| (f64::from(n) * (TAU * k).ln() + TAU * k * unit * (z - z.re.round())).exp();
+    -2.0 * unit.powu(n + 1) * (1..=20).map(f64::from).map(term).sum::<Complex>()
 }
 
 /// Σ (z + k)^−(n+1) over k ≥ 0, or −ψ(z) for n = 0, by Euler and Maclaurin's formula. Re z ≥ −1/2.

@@ -1,1 +1,270 @@
-//! Placeholder.
+//! Adaptive integration over any real interval.
+//!
+//! The interval is cut into pieces at zero, at the user's breaks and at the formula's own kinks and jumps. Gauss panels
+//! cover each piece and are split until their errors add up to the tolerance (`refine`). Towards a singular or infinite
+//! end they are graded double exponentially, in the spirit of Takahasi and Mori ("Double exponential formulas for
+//! numerical integration", 1974), and their nodes are offsets from the end. What the refinement discovers (a singular
+//! point inside, a place beyond which the formula overflows, endless oscillation) changes the pieces, and it starts again.
+
+mod panel;
+mod piece;
+mod refine;
+mod remainder;
+mod rule;
+mod tail;
+
+use std::ops::AddAssign;
+
+use super::{Interval, Sampler, Switch, breaks};
+use crate::numeric::{Complex, Failure, FailureKind, Monitor};
+use piece::{End, Piece};
+use refine::{Discovery, Refinement};
+
+/// The default tolerance, relative to ∫|f|.
+pub const TOLERANCE: f64 = 1e-14;
+/// Enough for some hundred thousand oscillations, in under a hundred megabytes.
+const MOST_EVALUATIONS: usize = 6_000_000;
+/// Each start follows a discovery, and singular points are found many at a time.
+const MOST_STARTS: usize = 200;
+/// A looser tolerance could stop the refinement before a pole shows that it diverges.
+const LOOSEST_TOLERANCE: f64 = 1e-5;
+/// An error above this share of ∫|f| leaves no digit that can be trusted.
+const NO_DIGIT: f64 = 1e-2;
+/// The search for breaks gives up sooner on an infinite piece, whose tail has another way.
+const MOST_PROBES: [usize; 2] = [400_000, 8_000];
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    /// Relative to ∫|f|.
+    pub tolerance: f64,
+    /// Whether to spend samples looking for narrow features of which there is no sign. An integral inside another does
+    /// not, since the costs multiply.
+    pub thorough: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { tolerance: TOLERANCE, thorough: true }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Integral {
+    pub value: Complex,
+    /// Absolute.
+    pub error: f64,
+    /// What the tolerance is relative to: ∫|f|, or the largest partial sum where that diverges.
+    pub scale: f64,
+    pub evaluations: usize,
+    /// The largest single source of error.
+    pub worst: Trouble,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Trouble {
+    pub place: f64,
+    pub error: f64,
+    pub cause: Cause,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Cause {
+    #[default]
+    Rounding,
+    /// The samples allowed, or the doubles themselves, did not resolve the integrand.
+    Unresolved,
+    /// The integrand is too singular at the place, or decays too slowly towards it.
+    SlowDecay,
+    Divergence,
+    NotANumber,
+}
+
+impl Integral {
+    pub fn relative_error(&self) -> f64 {
+        if self.error <= panel::UNDERFLOW { 0.0 } else { self.error / self.scale }
+    }
+}
+
+impl AddAssign for Integral {
+    fn add_assign(&mut self, other: Self) {
+        self.value += other.value;
+        self.error += other.error;
+        self.scale += other.scale;
+        self.evaluations += other.evaluations;
+        if other.worst.error > self.worst.error {
+            self.worst = other.worst;
+        }
+    }
+}
+
+/// Puts a point of the interval into words for a message. A contour integral names the point of the curve.
+pub type Describe<'a> = &'a dyn Fn(f64) -> String;
+
+/// ∫ f over the interval, as near to the tolerance as can be had; the caller decides whether the error deserves a
+/// warning. Fails if the integrand is NaN, if the integral diverges, or if no digit is reached.
+pub fn integrate(
+    sampler: &mut dyn Sampler,
+    interval: &Interval,
+    options: Options,
+    describe: Describe,
+    monitor: &Monitor,
+) -> Result<Integral, Failure> {
+    let mut job = Job {
+        sampler,
+        evaluations: 0,
+        tolerance: options.tolerance.clamp(f64::EPSILON, LOOSEST_TOLERANCE),
+        thorough: options.thorough,
+        describe,
+        monitor,
+    };
+    let (refinement, mut integral) = job.solve(piece::pieces(interval.points()), Layout::Whole)?;
+    integral += refinement.total();
+    integral.evaluations = job.evaluations;
+    job.verdict(integral)
+}
+
+/// Whether the pieces make up the user's interval, or one stretch of an oscillating tail.
+#[derive(Clone, Copy, PartialEq)]
+enum Layout {
+    Whole,
+    /// Even panels, and no tails of its own. `scale` is that of the integral which it is part of.
+    Stretch {
+        scale: f64,
+    },
+}
+
+/// One integration under way. It is itself the sampler, so that every evaluation is counted.
+struct Job<'a> {
+    sampler: &'a mut dyn Sampler,
+    evaluations: usize,
+    tolerance: f64,
+    thorough: bool,
+    describe: Describe<'a>,
+    monitor: &'a Monitor,
+}
+
+impl Sampler for Job<'_> {
+    fn sample(&mut self, points: &[f64]) -> Result<Vec<Complex>, Failure> {
+        self.evaluations += points.len();
+        self.sampler.sample(points)
+    }
+
+    fn sample_near(&mut self, anchor: f64, offsets: &[f64]) -> Result<Vec<Complex>, Failure> {
+        self.evaluations += offsets.len();
+        self.sampler.sample_near(anchor, offsets)
+    }
+
+    fn switches(&mut self, points: &[f64]) -> Result<Vec<Vec<Switch>>, Failure> {
+        self.sampler.switches(points)
+    }
+}
+
+impl Job<'_> {
+    /// The final panels, and the integral over whatever they leave out.
+    fn solve(&mut self, mut pieces: Vec<Piece>, layout: Layout) -> Result<(Refinement, Integral), Failure> {
+        let mut rest = Integral::default();
+        for start in 1.. {
+            self.cut_at_switches(&mut pieces, layout, &mut rest)?;
+            let may_restart = start < MOST_STARTS && self.evaluations < MOST_EVALUATIONS;
+            let mut refinement = Refinement::new(&pieces, layout, rest.scale, may_restart);
+            match refinement.run(self)? {
+                None => return Ok((refinement, rest)),
+                Some(Discovery::Breaks(points)) => {
+                    pieces = pieces.iter().flat_map(|piece| piece.cut(&points)).collect()
+                }
+                Some(Discovery::Horizon(end, horizon)) => pieces[end.piece].horizons[end.side] = Some(horizon),
+                Some(Discovery::Whole(piece, integral)) => {
+                    pieces.remove(piece);
+                    rest += integral;
+                }
+                Some(Discovery::Endless(end)) => self.take_tail(&mut pieces, end, &mut rest)?,
+            }
+        }
+        unreachable!("a refinement that may not restart discovers nothing")
+    }
+
+    /// Cuts each piece that has not been searched yet at the formula's kinks and jumps. Where those are endless, a
+    /// tail takes them if it can, and bisection must find the rest.
+    fn cut_at_switches(&mut self, pieces: &mut Vec<Piece>, layout: Layout, rest: &mut Integral) -> Result<(), Failure> {
+        let mut index = 0;
+        while let Some(piece) = pieces.get_mut(index) {
+            if std::mem::replace(&mut piece.is_searched, true) {
+                index += 1;
+                continue;
+            }
+            let infinite_side = piece.ends.iter().position(|end| end.is_infinite());
+            let most_probes = MOST_PROBES[usize::from(infinite_side.is_some())];
+            match breaks::locate_within(self.sampler, piece.ends[0], piece.ends[1], most_probes, self.monitor) {
+                Ok(points) if points.is_empty() => {}
+                Ok(points) => {
+                    let parts = piece.cut(&points);
+                    pieces.splice(index..=index, parts);
+                }
+                Err(failure) if failure.kind != FailureKind::NoConvergence || layout != Layout::Whole => {
+                    return Err(failure);
+                }
+                Err(_) => {
+                    if let Some(side) = infinite_side {
+                        self.take_tail(pieces, End { piece: index, side }, rest)?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Shortens a piece by the oscillating tail at one end, if that can be summed.
+    fn take_tail(&mut self, pieces: &mut [Piece], end: End, rest: &mut Integral) -> Result<(), Failure> {
+        let piece = &mut pieces[end.piece];
+        piece.may_be_endless[end.side] = false;
+        if let Some((start, integral)) = tail::integrate(self, piece, end.side)? {
+            piece.ends[end.side] = start;
+            piece.horizons[end.side] = None;
+            piece.is_searched = false;
+            *rest += integral;
+        }
+        Ok(())
+    }
+
+    /// The integral, or the reason why it has no digit.
+    fn verdict(&self, integral: Integral) -> Result<Integral, Failure> {
+        let Trouble { place, error, cause } = integral.worst;
+        let relative = integral.relative_error();
+        let is_hopeless = match cause {
+            Cause::Divergence | Cause::NotANumber => error > 100.0 * TOLERANCE * integral.scale && relative > 0.0,
+            _ => relative > LOOSEST_TOLERANCE && integral.error > integral.value.norm(),
+        };
+        if is_hopeless || relative > NO_DIGIT {
+            return Err(self.failure(cause, place));
+        }
+        if !integral.value.is_finite() || !integral.error.is_finite() {
+            return Err(Failure::no_convergence("the integral diverges or overflows").hint("scale the integrand down"));
+        }
+        Ok(integral)
+    }
+
+    fn failure(&self, cause: Cause, place: f64) -> Failure {
+        let at = (self.describe)(place);
+        match cause {
+            Cause::NotANumber => Failure::invalid(format!("the integrand is nan at {at}"))
+                .hint("look for 0/0, 0*inf or inf/inf in its formula there"),
+            Cause::Divergence if place.is_infinite() => {
+                Failure::no_convergence(format!("the integral diverges at {at}"))
+                    .hint("the integrand must fall faster than 1/x, or oscillate and die away")
+            }
+            Cause::Divergence => Failure::no_convergence(format!("the integral diverges at {at}"))
+                .hint("the integrand overflows there, or has a pole or a singularity as strong as one"),
+            Cause::Rounding => {
+                Failure::no_convergence(format!("the integral does not converge: the integrand is noisy near {at}"))
+                    .hint("rewrite its formula so that it does not cancel")
+            }
+            Cause::Unresolved | Cause::SlowDecay => {
+                Failure::no_convergence(format!("the integral does not converge near {at}"))
+                    .hint("it may diverge there; if not, a change of variable may tame the integrand")
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

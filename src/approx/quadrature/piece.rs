@@ -1,0 +1,151 @@
+//! Pieces of the interval, the zones that measure them from their ends, and the first panels of a zone.
+
+use super::panel::Span;
+
+/// A piece longer than this, or an infinite one, gets panels at every scale from 1 up.
+const LONG: f64 = 100.0;
+/// Where the two zones of a finite piece meet: near the middle, but not where a user would put a spike.
+const MEETING: f64 = 0.493_713_5;
+/// Up to each offset, the ratio of the ends of a first panel. Beyond 1e18 a remainder stands in for the panels.
+const GRADING: [(f64, f64); 3] = [(1e6, 3.13), (1e18, 7.7), (f64::INFINITY, 1e17)];
+/// Offsets stay within these, so that products with them neither underflow nor overflow.
+const NEAREST: f64 = 1e-290;
+const FARTHEST: f64 = 1e290;
+
+/// A part of the interval with no known break inside. It never straddles zero, so one end at least is finite.
+#[derive(Clone, Debug)]
+pub(super) struct Piece {
+    pub ends: [f64; 2],
+    /// For each end, the offset beyond which the integrand cannot be evaluated.
+    pub horizons: [Option<f64>; 2],
+    /// For each end, whether summing an oscillating tail there has yet to be tried.
+    pub may_be_endless: [bool; 2],
+    /// Whether the formula's switches have been looked for.
+    pub is_searched: bool,
+}
+
+/// One end of one piece: side 0 is the lower.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct End {
+    pub piece: usize,
+    pub side: usize,
+}
+
+/// The pieces between `points`, cut at zero too: formulas are singular there more often than anywhere else.
+pub(super) fn pieces(points: &[f64]) -> Vec<Piece> {
+    points.windows(2).flat_map(|pair| Piece::new(pair[0], pair[1]).cut(&[0.0])).collect()
+}
+
+impl Piece {
+    fn new(a: f64, b: f64) -> Self {
+        Self { ends: [a, b], horizons: [None; 2], may_be_endless: [true; 2], is_searched: false }
+    }
+
+    pub fn width(&self) -> f64 {
+        self.ends[1] - self.ends[0]
+    }
+
+    /// The parts between those of the sorted `points` that lie inside.
+    pub fn cut(&self, points: &[f64]) -> Vec<Self> {
+        let inside = points.iter().copied().filter(|&x| self.ends[0] < x && x < self.ends[1]);
+        let mut parts = vec![self.clone()];
+        for x in inside {
+            let last = parts.len() - 1;
+            let mut next = parts[last].clone();
+            parts[last].move_end(1, x);
+            next.move_end(0, x);
+            parts.push(next);
+        }
+        parts
+    }
+
+    fn move_end(&mut self, side: usize, x: f64) {
+        self.ends[side] = x;
+        self.horizons[side] = None;
+        self.may_be_endless[side] = true;
+        if self.ends[1 - side].is_infinite() {
+            self.horizons[1 - side] = None;
+        }
+    }
+
+    /// A zone for each finite end.
+    pub fn zones(&self, piece: usize) -> impl Iterator<Item = Zone> {
+        let first_length = MEETING * self.width();
+        let lengths = [first_length, if first_length.is_finite() { self.width() - first_length } else { first_length }];
+        (0..2).filter(|&side| self.ends[side].is_finite()).map(move |side| Zone {
+            end: End { piece, side },
+            anchor: self.ends[side],
+            direction: [1.0, -1.0][side],
+            length: lengths[side],
+            horizons: [self.horizons[side], self.horizons[1 - side].filter(|_| first_length.is_infinite())],
+            may_be_endless: [self.may_be_endless[side], self.may_be_endless[1 - side] && first_length.is_infinite()],
+        })
+    }
+}
+
+/// The points `anchor + direction * offset` for offsets from 0 to `length`, which may be infinite.
+#[derive(Clone, Debug)]
+pub(super) struct Zone {
+    /// The end at the anchor.
+    pub end: End,
+    pub anchor: f64,
+    pub direction: f64,
+    pub length: f64,
+    /// These two are for the anchor, and for infinity.
+    pub horizons: [Option<f64>; 2],
+    pub may_be_endless: [bool; 2],
+}
+
+impl Zone {
+    pub fn point(&self, offset: f64) -> f64 {
+        self.anchor + self.direction * offset
+    }
+
+    pub fn far_end(&self) -> End {
+        End { side: 1 - self.end.side, ..self.end }
+    }
+
+    /// The length that stands for 1: the scale at which features are expected when nothing says otherwise.
+    pub fn unit(&self) -> f64 {
+        (self.anchor.abs() * 1e-9).max(1.0).min(self.length)
+    }
+
+    /// Whether an offset is so small that adding it to the anchor, or to 1 within the formula, would cost digits.
+    pub fn is_near(&self, offset: f64) -> bool {
+        offset < self.anchor.abs().max(self.unit()) / 64.0
+    }
+
+    pub fn nearest(&self) -> f64 {
+        self.horizons[0].unwrap_or(NEAREST.min(self.length * 1e-9))
+    }
+
+    pub fn farthest(&self) -> f64 {
+        self.horizons[1].unwrap_or(FARTHEST)
+    }
+
+    /// `even` panels of one width, or panels at every scale if the zone is long and `may_grade`.
+    pub fn first_spans(&self, even: usize, may_grade: bool) -> Vec<Span> {
+        let mut edges = vec![0.0];
+        let mut last = self.length;
+        if may_grade && 2.0 * self.length > LONG {
+            if last.is_infinite() {
+                last = self.farthest().min(GRADING[1].0 * self.unit());
+            }
+            let ratio = |edge: f64| GRADING.iter().find(|row| edge < row.0 * self.unit()).map_or(2.0, |row| row.1);
+            let graded = std::iter::successors(Some(MEETING * self.unit()), |&edge| Some(edge * ratio(edge)));
+            edges.extend(graded.take_while(|&edge| 1.2 * edge < last));
+        } else {
+            edges.extend((1..even).map(|k| last * k as f64 / even as f64));
+        }
+        edges.push(last);
+        let mut spans = Vec::with_capacity(edges.len() + 1);
+        if let Some(horizon) = self.horizons[0] {
+            edges.retain(|&edge| edge > horizon);
+            edges.insert(0, horizon);
+            spans.push(Span::Inner);
+        }
+        spans.extend(edges.windows(2).map(|pair| Span::Between(pair[0], pair[1])));
+        spans.extend(self.length.is_infinite().then_some(Span::Outer(last)));
+        spans
+    }
+}

@@ -1,0 +1,285 @@
+//! Splits the worst panels, a batch at a time, until their errors add up to the tolerance.
+
+mod diagnose;
+
+use super::panel::{Panel, Plan, Span, State, Stretch, UNDERFLOW};
+use super::piece::{End, Piece, Zone};
+use super::rule::NODES;
+use super::{Cause, Integral, Job, Layout, MOST_EVALUATIONS, Trouble, remainder};
+use crate::approx::Sampler;
+use crate::numeric::{Complex, Failure};
+
+/// How many panels first cover a short interval: in a thorough search no point is further than 1/300 of it from a node.
+const FIRST_PANELS: [f64; 2] = [2.0, 8.0];
+/// After this many splits it pays to ask why the work goes on.
+const SPLITS_BEFORE_DOUBT: usize = 300;
+/// Panels are sampled this many at a time, which bounds the memory and the wait for an interrupt.
+const BATCH: usize = 256;
+/// A mass, offset times integrand, beyond which sums might overflow.
+const HUGE: f64 = 1e300;
+
+/// A reason to change the pieces and start again.
+pub(super) enum Discovery {
+    /// Sorted points where the integrand is singular, or which are the only ones where it is not zero.
+    Breaks(Vec<f64>),
+    /// Beyond this offset the formula overflows or underflows.
+    Horizon(End, f64),
+    /// The panels pile up towards this end.
+    Endless(End),
+    /// The formula is only noisy at an end of this piece, and one panel that keeps away from it does best.
+    Whole(usize, Integral),
+}
+
+/// Why the refinement stops early.
+enum Stop {
+    Found(Discovery),
+    Failed(Failure),
+}
+
+impl From<Failure> for Stop {
+    fn from(failure: Failure) -> Self {
+        Self::Failed(failure)
+    }
+}
+
+pub(super) struct Refinement {
+    zones: Vec<Zone>,
+    panels: Vec<Panel>,
+    layout: Layout,
+    /// The scale of the parts of the integral that lie elsewhere.
+    outside: f64,
+    may_restart: bool,
+}
+
+impl Refinement {
+    pub fn new(pieces: &[Piece], layout: Layout, outside: f64, may_restart: bool) -> Self {
+        let zones = pieces.iter().enumerate().flat_map(|(index, piece)| piece.zones(index)).collect();
+        let outside = if let Layout::Stretch { scale } = layout { scale } else { outside };
+        Self { zones, panels: Vec::new(), layout, outside, may_restart }
+    }
+
+    pub fn run(&mut self, job: &mut Job) -> Result<Option<Discovery>, Failure> {
+        match self.refine(job) {
+            Ok(()) => Ok(None),
+            Err(Stop::Found(discovery)) => Ok(Some(discovery)),
+            Err(Stop::Failed(failure)) => Err(failure),
+        }
+    }
+
+    fn refine(&mut self, job: &mut Job) -> Result<(), Stop> {
+        self.panels = self.evaluate(job, self.first_plans(job.thorough))?;
+        let doubt = 2 * self.panels.len() + SPLITS_BEFORE_DOUBT;
+        let mut last_error = f64::INFINITY;
+        loop {
+            let scale = self.outside + self.panels.iter().map(|panel| panel.magnitude).sum::<f64>();
+            let target = (job.tolerance * scale).max(UNDERFLOW);
+            self.find_singular_points(job, target)?;
+            let (fixed, open) = self.errors();
+            let mut allowance = (target - fixed).max(fixed / 4.0);
+            let is_slow = self.panels.len() > doubt;
+            if open > allowance {
+                self.find_endless_end(job, [if is_slow { open / 16.0 } else { f64::INFINITY }, target])?;
+            }
+            if is_slow && open > 0.8 * last_error {
+                // If it is near the target and no longer gains, the rest is noise that is not worth the chase.
+                allowance *= 10.0;
+            }
+            last_error = open;
+            let room = MOST_EVALUATIONS.saturating_sub(job.evaluations) / (2 * NODES);
+            let parents = self.take_worst(open, allowance, room);
+            if parents.is_empty() {
+                return self.review(job, scale, fixed + open > 30.0 * target);
+            }
+            let plans = parents.iter().flat_map(|parent| parent.children(&self.zones[parent.plan.zone])).collect();
+            let mut children = self.evaluate(job, plans)?;
+            parents.iter().zip(children.chunks_mut(2)).for_each(|(parent, pair)| parent.hand_down(pair));
+            self.panels.append(&mut children);
+        }
+    }
+
+    fn first_plans(&self, is_thorough: bool) -> Vec<Plan> {
+        let is_whole = self.layout == Layout::Whole;
+        let width: f64 = self.zones.iter().map(|zone| zone.length).filter(|length| length.is_finite()).sum();
+        let density = FIRST_PANELS[usize::from(is_thorough || !is_whole)];
+        let mut plans = Vec::new();
+        for (index, zone) in self.zones.iter().enumerate() {
+            let even = (density * (zone.length / width) - 0.1).ceil() as usize;
+            plans.extend(zone.first_spans(even, is_whole).into_iter().map(|span| {
+                let is_beside_horizon =
+                    zone.horizons[0].is_some() && matches!(span, Span::Between(low, _) if zone.is_near(low));
+                let is_near = span == Span::Inner || is_beside_horizon;
+                Plan { zone: index, span, is_near, generation: 0, witnesses: Vec::new() }
+            }));
+        }
+        plans
+    }
+
+    /// The error that splitting cannot lower, and the error that it can.
+    fn errors(&self) -> (f64, f64) {
+        let (mut fixed, mut noise, mut open) = (0.0, 0f64, 0.0);
+        for panel in &self.panels {
+            match panel.state {
+                State::Open | State::Suspect => open += panel.error,
+                State::Noise => noise = noise.hypot(panel.error),
+                State::Narrow | State::Final(_) => fixed += panel.error,
+            }
+        }
+        (fixed + noise, open)
+    }
+
+    /// Removes the suspects, and as many of the worst panels as leave the others well within the allowance.
+    fn take_worst(&mut self, open: f64, allowance: f64, room: usize) -> Vec<Panel> {
+        let mut threshold = f64::INFINITY;
+        if open > allowance {
+            let mut errors: Vec<f64> = self.panels.iter().filter(|p| p.state == State::Open).map(|p| p.error).collect();
+            errors.sort_unstable_by(f64::total_cmp);
+            let mut kept = 0.0;
+            let first = errors.iter().position(|error| {
+                kept += error;
+                kept > allowance / 2.0
+            });
+            let first = first.map(|first| first.max(errors.len().saturating_sub(room)));
+            threshold = first.and_then(|first| errors.get(first).copied()).unwrap_or(threshold);
+        }
+        let is_due = |panel: &mut Panel| {
+            panel.state == State::Suspect || (panel.state == State::Open && panel.error >= threshold)
+        };
+        self.panels.extract_if(.., is_due).take(room).collect()
+    }
+
+    fn evaluate(&self, job: &mut Job, plans: Vec<Plan>) -> Result<Vec<Panel>, Stop> {
+        let mut panels = Vec::with_capacity(plans.len());
+        let mut faults = Vec::new();
+        let mut plans = plans.into_iter();
+        while !plans.as_slice().is_empty() {
+            job.monitor.check()?;
+            let batch = &plans.as_slice()[..plans.len().min(BATCH)];
+            let (starts, offsets) = self.offsets(batch);
+            let samples = self.sample(job, batch, &starts, &offsets)?;
+            for (range, plan) in starts.windows(2).zip(plans.by_ref()) {
+                let (offsets, samples) = (&offsets[range[0]..range[1]], &samples[range[0]..range[1]]);
+                let zone = &self.zones[plan.zone];
+                let reach = |offset: f64| if zone.length.is_infinite() { offset.max(1.0) } else { 0.0 };
+                let is_sound = |k: &usize| samples[*k].is_finite() && samples[*k].l1_norm() * reach(offsets[*k]) < HUGE;
+                let bad: Vec<_> =
+                    (0..offsets.len().min(NODES)).filter(|k| !is_sound(k)).map(|k| (offsets[k], samples[k])).collect();
+                match plan.span {
+                    _ if !bad.is_empty() => {
+                        let is_inside =
+                            samples.len() > NODES && samples[NODES..].iter().all(|sample| sample.is_finite());
+                        faults.push(diagnose::Fault { zone: plan.zone, samples: bad, is_inside });
+                    }
+                    Span::Between(low, high) => {
+                        panels.push(Panel::gauss(plan, Stretch::new(low, high), zone, offsets, samples))
+                    }
+                    Span::Inner | Span::Outer(_) => panels.push(remainder::panel(plan, zone, offsets, samples)),
+                }
+            }
+        }
+        if faults.is_empty() { Ok(panels) } else { Err(self.explain(job, &faults)) }
+    }
+
+    /// The offsets of all the plans in one list, and where those of each plan start and end in it.
+    fn offsets(&self, plans: &[Plan]) -> (Vec<usize>, Vec<f64>) {
+        let mut starts = vec![0];
+        let mut offsets = Vec::with_capacity(plans.len() * (NODES + 2));
+        for plan in plans {
+            let zone = &self.zones[plan.zone];
+            match plan.span {
+                Span::Between(low, high) => Stretch::new(low, high).push_offsets(zone, plan.is_near, &mut offsets),
+                span => offsets.extend(remainder::offsets(span, zone)),
+            }
+            starts.push(offsets.len());
+        }
+        (starts, offsets)
+    }
+
+    /// One call for all the plain samples, and one for each anchor.
+    fn sample(
+        &self,
+        job: &mut Job,
+        plans: &[Plan],
+        starts: &[usize],
+        offsets: &[f64],
+    ) -> Result<Vec<Complex>, Failure> {
+        let anchor_of = |index: &usize| plans[*index].is_near.then_some(plans[*index].zone);
+        let mut order: Vec<usize> = (0..plans.len()).collect();
+        order.sort_by_key(anchor_of);
+        let mut samples = vec![Complex::ZERO; offsets.len()];
+        for group in order.chunk_by(|a, b| anchor_of(a) == anchor_of(b)) {
+            let near = anchor_of(&group[0]).map(|zone| self.zones[zone].anchor);
+            let mut points = Vec::with_capacity(group.len() * (NODES + 2));
+            for &index in group {
+                let zone = &self.zones[plans[index].zone];
+                let origin = if near.is_some() { 0.0 } else { zone.anchor };
+                points.extend(
+                    offsets[starts[index]..starts[index + 1]].iter().map(|offset| origin + zone.direction * offset),
+                );
+            }
+            let values = if let Some(anchor) = near { job.sample_near(anchor, &points)? } else { job.sample(&points)? };
+            let mut values = values.as_slice();
+            for &index in group {
+                let own;
+                (own, values) = values.split_at(starts[index + 1] - starts[index]);
+                samples[starts[index]..starts[index + 1]].copy_from_slice(own);
+            }
+        }
+        Ok(samples)
+    }
+
+    pub fn total(&self) -> Integral {
+        let (fixed, open) = self.errors();
+        let scale: f64 = self.panels.iter().map(|panel| panel.magnitude).sum();
+        // A remainder that diverges or is NaN decides the matter, even if some panel beside it has a larger error.
+        let weight = |panel: &Panel| {
+            if panel.state == State::Final(Cause::Divergence) { 1e3 * panel.error } else { panel.error }
+        };
+        let worst = self.panels.iter().max_by(|a, b| weight(a).total_cmp(&weight(b)));
+        Integral {
+            value: compensated_sum(self.panels.iter().map(|panel| panel.value)),
+            error: fixed + open + f64::EPSILON * scale,
+            scale,
+            evaluations: 0,
+            worst: worst.map(|panel| self.trouble(panel)).unwrap_or_default(),
+        }
+    }
+
+    fn trouble(&self, panel: &Panel) -> Trouble {
+        let zone = &self.zones[panel.plan.zone];
+        let offset = match panel.plan.span {
+            Span::Between(low, _) if zone.length.is_infinite() && low > 1e12 * zone.unit() => f64::INFINITY,
+            Span::Between(_, high) if high < 1e-12 * zone.unit() => 0.0,
+            Span::Between(low, high) => low.midpoint(high),
+            Span::Inner => 0.0,
+            Span::Outer(_) if panel.state == State::Final(Cause::NotANumber) => 1.5 * zone.farthest(),
+            Span::Outer(_) => f64::INFINITY,
+        };
+        let cause = match panel.state {
+            State::Open | State::Suspect | State::Narrow => Cause::Unresolved,
+            State::Noise => Cause::Rounding,
+            // Three samples cannot tell how an oscillating tail decays.
+            State::Final(Cause::Divergence) if offset.is_infinite() && !zone.may_be_endless[1] => Cause::Unresolved,
+            State::Final(cause) => cause,
+        };
+        Trouble { place: zone.point(offset), error: panel.error, cause }
+    }
+
+    /// Each node with its term of the sum, in no order. A remainder counts as one term.
+    pub fn terms(&self) -> impl Iterator<Item = (f64, Complex)> {
+        self.panels.iter().flat_map(|panel| {
+            let zone = &self.zones[panel.plan.zone];
+            let remainder = panel.values.is_none().then_some((0.0, panel.value));
+            panel.terms().chain(remainder).map(|(offset, term)| (zone.point(offset), term))
+        })
+    }
+}
+
+/// A sum that keeps what each addition rounds off, so that a hundred thousand terms round like one.
+pub(super) fn compensated_sum(terms: impl Iterator<Item = Complex>) -> Complex {
+    let (sum, lost) = terms.fold((Complex::ZERO, Complex::ZERO), |(sum, lost), term| {
+        let next = sum + term;
+        let rounded = next - sum;
+        (next, lost + ((sum - (next - rounded)) + (term - rounded)))
+    });
+    sum + lost
+}

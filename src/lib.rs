@@ -1,4 +1,9 @@
 //! Koebe: a small language for computing with functions and plane regions.
+//!
+//! The library's whole interface is the [`Interpreter`], with the [`Output`]s that it shows and the [`Report`]s of its
+//! errors and warnings.
+
+#![warn(missing_docs)]
 
 mod approx;
 mod builtins;
@@ -10,3 +15,18 @@ mod plot;
 mod runtime;
 mod shell;
 mod syntax;
+
+pub use runtime::{Interpreter, Output, Picture, Report};
+
+impl Interpreter {
+    /// An interpreter with the whole library and no definitions.
+    pub fn new() -> Self {
+        Self::with_library(builtins::LIBRARY)
+    }
+}
+
+impl Default for Interpreter {
+    fn default() -> Self {
+        Self::new()
+    }
+}

@@ -1,1 +1,72 @@
 //! Values, name resolution, evaluation, lazy cells, compiled formulas and modules.
+
+pub mod entries;
+pub mod limits;
+pub mod number;
+
+mod argument;
+mod batch_function;
+mod builtin;
+mod call;
+mod closure;
+mod code;
+mod combinators;
+mod display;
+mod eval;
+mod format;
+mod formula;
+mod help;
+mod index;
+mod interpreter;
+mod lazy;
+mod machine;
+mod modules;
+mod object;
+mod operators;
+mod output;
+mod release;
+mod resolve;
+mod session;
+mod suggest;
+mod value;
+
+pub use argument::Argument;
+pub use batch_function::BatchFunction;
+pub use builtin::{Builtin, Library};
+pub use call::{Call, Site};
+pub use combinators::compose;
+pub use formula::Formula;
+pub use interpreter::{Interpreter, Script};
+pub use lazy::{Force, Lazy};
+pub use machine::Machine;
+pub use object::{Object, Reduction};
+pub use operators::{binary, equal};
+pub use output::{Output, Picture, Report};
+pub use suggest::did_you_mean;
+pub use value::{Record, Value};
+
+use crate::numeric::{Failure, FailureKind};
+use crate::syntax::Diagnostic;
+
+pub type Result<T, E = Diagnostic> = std::result::Result<T, E>;
+
+impl From<Failure> for Diagnostic {
+    fn from(failure: Failure) -> Self {
+        let mut diagnostic = Diagnostic::new(failure.message);
+        diagnostic.hint = failure.hint;
+        diagnostic.interrupted = failure.kind == FailureKind::Interrupted;
+        diagnostic
+    }
+}
+
+/// Points the error in a result at a span, unless it already has one.
+pub trait At<T> {
+    fn at(self, span: crate::syntax::Span) -> Result<T>;
+}
+
+impl<T, E: Into<Diagnostic>> At<T> for Result<T, E> {
+    #[inline]
+    fn at(self, span: crate::syntax::Span) -> Result<T> {
+        self.map_err(|error| error.into().at(span))
+    }
+}

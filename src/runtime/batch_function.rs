@@ -1,0 +1,98 @@
+//! Calling a built fun, map, curve or special function on numbers and lists, inside compiled formulas too.
+
+use std::rc::Rc;
+
+use super::limits::check_depth;
+use super::number::{BatchValues, Scalar, Tape};
+use super::{At, Call, Machine, Result, Value};
+use crate::numeric::{Complex, Failure, Monitor};
+use crate::syntax::{Diagnostic, Span};
+
+/// A function of one number that is evaluated a batch at a time, and needs no interpreter to do so.
+pub trait BatchFunction {
+    /// A point outside the domain is an error, or gives NaN if `nan_outside`.
+    fn values(&self, points: &[Complex], nan_outside: bool, monitor: &Monitor) -> Result<Vec<Complex>, Failure>;
+
+    /// Asked for when a formula that calls this function is differentiated. Keep it, if it is costly.
+    fn derivative(self: Rc<Self>, machine: &mut Machine, span: Span) -> Result<Rc<dyn BatchFunction>>;
+
+    /// The real points inside the domain where the function is not smooth.
+    fn breaks(&self) -> Vec<f64> {
+        Vec::new()
+    }
+}
+
+impl Call<'_> {
+    /// Answers `f(z)`, `f(list)` and `f(z, outside = nan)`.
+    pub fn evaluate(&mut self, function: Rc<dyn BatchFunction>) -> Result<Value> {
+        self.allow_options(&["outside"])?;
+        if self.count() != 1 {
+            let message = format!("this {} takes one argument, not {}", self.name, self.count());
+            return Err(Diagnostic::new(message).hint("for several points give a list, as in f([a, b])"));
+        }
+        let nan_outside = match self.option("outside") {
+            Some(option) if !option.number().is_ok_and(|z| z.is_nan()) => return Err(option.expected("nan")),
+            given => given.is_some(),
+        };
+        let points = self.arg(0);
+        Evaluation { function, nan_outside, span: points.span }.of_value(&points.value, self.machine, 0).at(points.span)
+    }
+}
+
+impl Machine {
+    /// The function at a number, or at each entry of a list or a matrix.
+    pub fn evaluate(&mut self, function: Rc<dyn BatchFunction>, points: &Value, span: Span) -> Result<Value> {
+        Evaluation { function, nan_outside: false, span }.of_value(points, self, 0).at(span)
+    }
+}
+
+struct Evaluation {
+    function: Rc<dyn BatchFunction>,
+    nan_outside: bool,
+    span: Span,
+}
+
+impl Evaluation {
+    fn values(&self, points: &[Complex], machine: &Machine) -> Result<Vec<Complex>> {
+        Ok(self.function.values(points, self.nan_outside, machine.monitor())?)
+    }
+
+    fn of_value(&self, value: &Value, machine: &mut Machine, depth: usize) -> Result<Value> {
+        check_depth(depth)?;
+        match value {
+            _ if let Some(point) = value.as_scalar() => Ok(self.of_scalar(&point, machine)?.into()),
+            Value::List(list) => {
+                let plain = |entry: &Value| if let Value::Number(z) = entry { Some(*z) } else { None };
+                if let Some(points) = list.iter().map(plain).collect::<Option<Vec<_>>>() {
+                    return Ok(Value::list(self.values(&points, machine)?));
+                }
+                list.iter()
+                    .map(|entry| self.of_value(entry, machine, depth + 1))
+                    .collect::<Result<Vec<_>>>()
+                    .map(Value::from)
+            }
+            Value::Matrix(matrix) => {
+                let values = self.values(matrix.as_slice(), machine)?;
+                Ok(crate::numeric::dense::Matrix::from_vec(matrix.nrows(), matrix.ncols(), values).into())
+            }
+            _ => Err(Diagnostic::new(format!(
+                "expected a number or a list of numbers, but this is {}",
+                value.describe()
+            ))),
+        }
+    }
+
+    fn of_scalar(&self, point: &Scalar, machine: &mut Machine) -> Result<Scalar> {
+        if let Some(dual) = point.as_dual() {
+            let derivative = Evaluation { function: self.function.clone().derivative(machine, self.span)?, ..*self };
+            return Ok(dual.chain(self.of_scalar(&dual.value, machine)?, &derivative.of_scalar(&dual.value, machine)?));
+        }
+        let value = Scalar::from(self.values(&[point.peek()], machine)?[0]);
+        if matches!(point, Scalar::Plain(_)) {
+            return Ok(value);
+        }
+        let (function, nan_outside, monitor) = (self.function.clone(), self.nan_outside, machine.monitor().clone());
+        let batch: BatchValues = Rc::new(move |points| function.values(points, nan_outside, &monitor).ok());
+        Ok(Tape::call(batch, &self.function.breaks(), point, value.peek()))
+    }
+}

@@ -1,0 +1,137 @@
+//! Registers of plain numbers, where each arithmetic step is a loop of vector instructions.
+
+use std::marker::PhantomData;
+use std::mem::take;
+
+use super::program::{Operand, Program, Register, Step};
+use super::run::{Registers, call_on_living};
+use crate::numeric::Complex;
+use crate::runtime::number::{Lanes, Near, Test, any_nan};
+
+/// `P` is the type of the points: real or complex.
+pub struct PlainRegisters<P> {
+    real: Vec<Vec<f64>>,
+    complex: Vec<Vec<Complex>>,
+    /// Room for the real operands of a complex step.
+    widened: [Vec<Complex>; 2],
+    points: PhantomData<P>,
+}
+
+impl<P> PlainRegisters<P> {
+    pub fn new(program: &Program, points: usize) -> Self {
+        let length = program.block_length(points);
+        Self {
+            real: vec![vec![0.0; length]; program.real_registers],
+            complex: vec![vec![Complex::ZERO; length]; program.complex_registers],
+            widened: Default::default(),
+            points: PhantomData,
+        }
+    }
+
+    fn reals(&self, operand: Operand) -> Option<Lanes<'_, f64>> {
+        match operand {
+            Operand::Register(Register::Real(index)) => Some(Lanes::Each(&self.real[index])),
+            Operand::Constant(value) if value.is_real() => Some(Lanes::Same(value.value().re)),
+            _ => None,
+        }
+    }
+
+    fn complexes<'a>(&'a self, operand: Operand, room: &'a mut Vec<Complex>) -> Lanes<'a, Complex> {
+        match operand {
+            Operand::Register(Register::Real(index)) => {
+                room.clear();
+                room.extend(self.real[index].iter().map(Complex::from));
+                Lanes::Each(room)
+            }
+            Operand::Register(Register::Complex(index)) => Lanes::Each(&self.complex[index]),
+            Operand::Constant(value) => Lanes::Same(value.value()),
+        }
+    }
+
+    fn entry(&self, operand: Operand, lane: usize) -> Complex {
+        match operand {
+            Operand::Register(Register::Real(index)) => self.real[index][lane].into(),
+            Operand::Register(Register::Complex(index)) => self.complex[index][lane],
+            Operand::Constant(value) => value.value(),
+        }
+    }
+
+    fn set(&mut self, target: Register, lane: usize, value: Complex) {
+        match target {
+            Register::Real(index) => self.real[index][lane] = if value.im == 0.0 { value.re } else { f64::NAN },
+            Register::Complex(index) => self.complex[index][lane] = value,
+        }
+    }
+
+    fn guard(&self, test: Test, left: Operand, right: Operand, outcome: bool, alive: &mut [bool]) {
+        if let (Some(left), Some(right)) = (self.reals(left), self.reals(right)) {
+            for (lane, alive) in alive.iter_mut().enumerate() {
+                let (a, b) = (left.at(lane), right.at(lane));
+                *alive &= (test.on_reals(a, b) == outcome) & !a.is_nan() & !b.is_nan();
+            }
+            return;
+        }
+        for (lane, alive) in alive.iter_mut().enumerate() {
+            let (a, b) = (Near::constant(self.entry(left, lane)), Near::constant(self.entry(right, lane)));
+            *alive &= test.on_near(a, b) == Some(outcome);
+        }
+    }
+}
+
+impl<P: Copy + Into<Complex>> Registers for PlainRegisters<P> {
+    type Point = P;
+
+    fn load(&mut self, register: Register, points: &[P]) {
+        match register {
+            Register::Real(index) => self.real[index].iter_mut().zip(points).for_each(|(x, &p)| *x = p.into().re),
+            Register::Complex(index) => self.complex[index].iter_mut().zip(points).for_each(|(z, &p)| *z = p.into()),
+        }
+    }
+
+    fn execute(&mut self, step: &Step, alive: &mut [bool]) {
+        let count = alive.len();
+        match *step {
+            Step::Unary(row, Operand::Register(Register::Real(x)), Register::Real(target)) => {
+                let mut output = take(&mut self.real[target]);
+                row.real_column(&self.real[x], &mut output[..count]);
+                self.real[target] = output;
+            }
+            Step::Unary(row, x, target) => {
+                (0..count).for_each(|lane| self.set(target, lane, row.at(self.entry(x, lane))));
+            }
+            Step::Binary(row, left, right, Register::Real(target)) => {
+                let mut output = take(&mut self.real[target]);
+                let [left, right] = [left, right].map(|operand| self.reals(operand).unwrap_or(Lanes::Same(f64::NAN)));
+                row.real_column(left, right, &mut output[..count]);
+                self.real[target] = output;
+            }
+            Step::Binary(row, left, right, Register::Complex(target)) => {
+                let (mut output, [mut first, mut second]) = (take(&mut self.complex[target]), take(&mut self.widened));
+                let (left, right) = (self.complexes(left, &mut first), self.complexes(right, &mut second));
+                row.complex_column(left, right, &mut output[..count]);
+                (self.complex[target], self.widened) = (output, [first, second]);
+            }
+            Step::Call(ref function, x, target) => {
+                for (lane, value) in call_on_living(function, |lane| self.entry(x, lane), alive) {
+                    self.set(target, lane, value);
+                }
+            }
+            Step::Guard(test, left, right, outcome) => self.guard(test, left, right, outcome, alive),
+        }
+    }
+
+    fn store(&mut self, output: Operand, column: &mut Vec<Complex>, alive: &mut [bool]) {
+        let start = column.len();
+        if let Some(Lanes::Each(values)) = self.reals(output) {
+            let values = &values[..alive.len()];
+            column.extend(values.iter().map(Complex::from));
+            if !any_nan(values) {
+                return;
+            }
+        } else {
+            column
+                .extend((0..alive.len()).map(|lane| self.entry(output, lane)).map(|z| Complex::new(z.re, z.im + 0.0)));
+        }
+        alive.iter_mut().zip(&column[start..]).for_each(|(alive, value)| *alive &= !value.is_nan());
+    }
+}

@@ -1,0 +1,116 @@
+//! The public face of the runtime: a handle on a session that lives on its own thread.
+//!
+//! The thread has a large stack, so how deep a script may recurse does not depend on who calls it.
+
+use std::path::PathBuf;
+use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
+use std::thread;
+
+use super::limits::STACK_BYTES;
+use super::session::Session;
+use super::{Library, Output, Report};
+use crate::numeric::Monitor;
+use crate::syntax::Diagnostic;
+
+/// How far a script may run ahead of whoever shows its output.
+const OUTPUTS_IN_FLIGHT: usize = 256;
+
+/// Runs Koebe code, and keeps its definitions from one run to the next.
+///
+/// ```
+/// use koebe::{Interpreter, Output};
+///
+/// let mut koebe = Interpreter::new();
+/// koebe.run("f(x) = x^2 + 1")?;
+/// assert!(matches!(&koebe.run("f(2i)")?[..], [Output::Value(shown)] if shown == "-3"));
+/// # Ok::<(), koebe::Report>(())
+/// ```
+pub struct Interpreter {
+    jobs: Sender<Job>,
+    /// `None` ends a job.
+    outputs: Receiver<Option<Output>>,
+    monitor: Monitor,
+}
+
+/// Code to run.
+pub struct Script {
+    /// What reports call it.
+    pub name: String,
+    pub text: String,
+    /// The file that it came from. Modules and `here` are found relative to it.
+    pub path: Option<PathBuf>,
+}
+
+type Job = Box<dyn FnOnce(&mut Session) + Send>;
+
+impl Interpreter {
+    pub(crate) fn with_library(library: Library) -> Self {
+        let (jobs, waiting_jobs) = channel::<Job>();
+        let (sink, outputs) = sync_channel(OUTPUTS_IN_FLIGHT);
+        let monitor = Monitor::default();
+        let session_monitor = monitor.clone();
+        // If the thread cannot start, its channels close and every run reports that.
+        let _ = thread::Builder::new().name("koebe".to_owned()).stack_size(STACK_BYTES).spawn(move || {
+            let job_sink = sink.clone();
+            let mut session =
+                Session::new(library, session_monitor, Box::new(move |output| drop(job_sink.send(Some(output)))));
+            for job in waiting_jobs {
+                job(&mut session);
+                let _ = sink.send(None);
+            }
+        });
+        Self { jobs, outputs, monitor }
+    }
+
+    /// Runs `code`, and gives what it showed, warnings included.
+    ///
+    /// After an error the statements before the faulty one have had their effect, and that one has had none.
+    pub fn run(&mut self, code: &str) -> Result<Vec<Output>, Report> {
+        let mut outputs = Vec::new();
+        let script = Script { name: "input".to_owned(), text: code.to_owned(), path: None };
+        self.run_script(script, |output| outputs.push(output))?;
+        Ok(outputs)
+    }
+
+    /// Runs a script, and hands over each output as it comes.
+    pub(crate) fn run_script(&mut self, script: Script, show: impl FnMut(Output)) -> Result<(), Report> {
+        self.monitor.reset();
+        self.ask(move |session| session.run(script), show).unwrap_or_else(|| {
+            let diagnostic =
+                Diagnostic::new("the interpreter's thread is not running").hint("the machine may be out of memory");
+            Err(Report { diagnostic, sources: Vec::new() })
+        })
+    }
+
+    /// Interrupting this stops the run in progress.
+    pub(crate) fn monitor(&self) -> Monitor {
+        self.monitor.clone()
+    }
+
+    /// Makes every warning an error.
+    pub(crate) fn set_strict(&mut self, strict: bool) {
+        self.ask(move |session| session.set_strict(strict), drop);
+    }
+
+    /// Every name that code could use now, sorted.
+    pub(crate) fn names(&mut self) -> Vec<String> {
+        self.ask(|session| session.names(), drop).unwrap_or_default()
+    }
+
+    /// What `help(name)` shows, or `help()` for `None`.
+    pub(crate) fn help(&mut self, name: Option<&str>) -> Result<String, Report> {
+        let name = name.map(str::to_owned);
+        self.ask(move |session| session.help(name.as_deref()), drop).unwrap_or_else(|| Ok(String::new()))
+    }
+
+    fn ask<T: Send + 'static>(
+        &mut self,
+        question: impl FnOnce(&mut Session) -> T + Send + 'static,
+        show: impl FnMut(Output),
+    ) -> Option<T> {
+        let (reply, answer) = channel();
+        self.jobs.send(Box::new(move |session| drop(reply.send(question(session))))).ok()?;
+        self.outputs.iter().map_while(|output| output).for_each(show);
+        answer.recv().ok()
+    }
+}

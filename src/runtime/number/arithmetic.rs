@@ -1,0 +1,96 @@
+//! The rows for arithmetic.
+
+use super::elementary::LOG;
+use super::near::without_rounding;
+use super::{Binary, Near, Unary, complex, lanes};
+use crate::numeric::Complex;
+
+/// Whole powers of a real up to this one are products. Higher ones would gather more rounding error than `powf` has.
+pub const LARGEST_PRODUCT: f64 = 16.0;
+
+pub static NEGATE: Unary = Unary::analytic("-", |x| -x, |z| -z, |_, _| (-1.0).into())
+    .near(|x| Some(Near { anchor: Complex::ZERO - x.anchor, offset: Complex::ZERO - x.offset }))
+    .vector(|input, output| lanes::map(input, output, |x| -x));
+
+pub static ADD: Binary = Binary {
+    name: "+",
+    real: |a, b| a + b,
+    complex: Some(|a, b| a + b),
+    by_left: |_, _, _, change| change.clone(),
+    by_right: |_, _, _, change| change.clone(),
+    near: |a, b| Some(Near::new(without_rounding(a.anchor + b.anchor, a.anchor.l1_norm()), a.offset + b.offset)),
+    kink: None,
+    vector: Some(|left, right, output| lanes::zip(left, right, output, |a, b| a + b)),
+    complex_vector: Some(|left, right, output| lanes::zip(left, right, output, |a, b| a + b)),
+};
+
+pub static SUBTRACT: Binary = Binary {
+    name: "-",
+    real: |a, b| a - b,
+    complex: Some(|a, b| a - b),
+    by_left: |_, _, _, change| change.clone(),
+    by_right: |_, _, _, change| -change,
+    near: |a, b| Some(Near::new(without_rounding(a.anchor - b.anchor, a.anchor.l1_norm()), a.offset - b.offset)),
+    kink: None,
+    vector: Some(|left, right, output| lanes::zip(left, right, output, |a, b| a - b)),
+    complex_vector: Some(|left, right, output| lanes::zip(left, right, output, |a, b| a - b)),
+};
+
+pub static MULTIPLY: Binary = Binary {
+    name: "*",
+    real: |a, b| a * b,
+    complex: Some(complex::multiply),
+    by_left: |_, b, _, change| change * b,
+    by_right: |a, _, _, change| a * change,
+    near: |a, b| Near::checked(a.anchor * b.anchor, a.anchor * b.offset + a.offset * b.value()),
+    kink: None,
+    vector: Some(|left, right, output| lanes::zip(left, right, output, |a, b| a * b)),
+    complex_vector: Some(|left, right, output| lanes::zip(left, right, output, |a, b| a * b)),
+};
+
+pub static DIVIDE: Binary = Binary {
+    name: "/",
+    real: |a, b| a / b,
+    complex: Some(complex::divide),
+    by_left: |_, b, _, change| change / b,
+    by_right: |_, b, quotient, change| -(quotient * (change / b)),
+    near: |a, b| {
+        let quotient = DIVIDE.at(a.anchor, b.anchor);
+        Near::checked(quotient, DIVIDE.at(a.offset - quotient * b.offset, b.value()))
+    },
+    kink: None,
+    vector: Some(|left, right, output| lanes::zip(left, right, output, |a, b| a / b)),
+    complex_vector: None,
+};
+
+pub static POWER: Binary = Binary {
+    name: "^",
+    real: real_power,
+    complex: Some(complex::power),
+    by_left: |base, exponent, _, change| exponent * base.combine(&POWER, &(exponent - 1.0)) * change,
+    by_right: |base, _, power, change| power * base.apply(&LOG) * change,
+    near: near_power,
+    kink: None,
+    vector: None,
+    complex_vector: None,
+};
+
+fn real_power(base: f64, exponent: f64) -> f64 {
+    let count = exponent.abs() as u32;
+    if count == 0 || f64::from(count) != exponent.abs() || exponent.abs() > LARGEST_PRODUCT {
+        return base.powf(exponent);
+    }
+    let product = complex::repeated_product(&base, count, |a, b| a * b);
+    if exponent < 0.0 { 1.0 / product } else { product }
+}
+
+/// (a + d)^(p + q) = a^p · exp((p + q) log(1 + d/a) + q log a).
+fn near_power(base: Near, exponent: Near) -> Option<Near> {
+    if base.anchor == Complex::ZERO || base.crosses_cut() {
+        return None;
+    }
+    let at_anchor = POWER.at(base.anchor, exponent.anchor);
+    let growth = exponent.value() * complex::log1p(DIVIDE.at(base.offset, base.anchor));
+    let change = at_anchor * complex::expm1(growth + exponent.offset * LOG.at(base.anchor));
+    if at_anchor == Complex::ZERO { None } else { Near::checked(at_anchor, change) }
+}

@@ -1,0 +1,80 @@
+//! Loops over columns of numbers, compiled once for each set of vector instructions and chosen at run time.
+
+use pulp::{Arch, Simd, WithSimd};
+
+/// One operand of a batch operation.
+#[derive(Clone, Copy)]
+pub enum Lanes<'a, T> {
+    Each(&'a [T]),
+    Same(T),
+}
+
+impl<T: Copy> Lanes<'_, T> {
+    #[inline]
+    pub fn at(self, lane: usize) -> T {
+        match self {
+            Lanes::Each(values) => values[lane],
+            Lanes::Same(value) => value,
+        }
+    }
+}
+
+struct Map<'a, T, F>(&'a [T], &'a mut [T], F);
+
+impl<T: Copy, F: Fn(T) -> T> WithSimd for Map<'_, T, F> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        let Self(input, output, operation) = self;
+        for (out, &x) in output.iter_mut().zip(input) {
+            *out = operation(x);
+        }
+    }
+}
+
+struct Zip<'a, T, F>(&'a [T], &'a [T], &'a mut [T], F);
+
+impl<T: Copy, F: Fn(T, T) -> T> WithSimd for Zip<'_, T, F> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        let Self(left, right, output, operation) = self;
+        for ((out, &a), &b) in output.iter_mut().zip(left).zip(right) {
+            *out = operation(a, b);
+        }
+    }
+}
+
+struct AnyNan<'a>(&'a [f64]);
+
+impl WithSimd for AnyNan<'_> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> bool {
+        let mut found = 0_u64;
+        for x in self.0 {
+            found |= u64::from(x.is_nan());
+        }
+        found != 0
+    }
+}
+
+pub fn map<T: Copy>(input: &[T], output: &mut [T], operation: impl Fn(T) -> T) {
+    Arch::new().dispatch(Map(input, output, operation));
+}
+
+pub fn zip<T: Copy>(left: Lanes<T>, right: Lanes<T>, output: &mut [T], operation: impl Fn(T, T) -> T) {
+    match (left, right) {
+        (Lanes::Each(left), Lanes::Each(right)) => Arch::new().dispatch(Zip(left, right, output, operation)),
+        (Lanes::Each(left), Lanes::Same(b)) => map(left, output, move |a| operation(a, b)),
+        (Lanes::Same(a), Lanes::Each(right)) => map(right, output, move |b| operation(a, b)),
+        (Lanes::Same(a), Lanes::Same(b)) => output.fill(operation(a, b)),
+    }
+}
+
+pub fn any_nan(column: &[f64]) -> bool {
+    Arch::new().dispatch(AnyNan(column))
+}

@@ -1,0 +1,23 @@
+//! The table of elementary operations, and the kinds of number that run through it.
+//!
+//! Each operation is one row: real value, complex value, derivative, offset rule and kink. The evaluator, lists, funs
+//! and compiled formulas all read the same rows, so they give the same answers.
+
+pub mod arithmetic;
+pub mod elementary;
+pub mod nonsmooth;
+
+mod complex;
+mod dual;
+mod lanes;
+mod near;
+mod row;
+mod scalar;
+mod tape;
+
+pub use dual::Direction;
+pub use lanes::{Lanes, any_nan};
+pub use near::Near;
+pub use row::{Binary, Slope, Unary};
+pub use scalar::{Scalar, Test, Tracked};
+pub use tape::{BatchValues, Node, Operation, Recording, Slot, Tape};

@@ -1,0 +1,178 @@
+//! The record of what a formula does to its argument.
+//!
+//! The evaluator runs the formula on a traced number. Calls, loops and lists happen as usual and leave no mark; each
+//! elementary operation leaves a node, and each decision a guard. The tape then holds for every argument that passes
+//! the same guards.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::row::Kink;
+use super::scalar::next_serial;
+use super::{Binary, Near, Scalar, Test, Tracked, Unary};
+use crate::numeric::Complex;
+
+/// Past this many operations a formula is left to the evaluator.
+const LONGEST_TAPE: usize = 200_000;
+
+/// A position on the tape.
+pub type Slot = usize;
+
+/// A built fun, map or other function that is evaluated a batch at a time. `None` if that fails.
+pub type BatchValues = Rc<dyn Fn(&[Complex]) -> Option<Vec<Complex>>>;
+
+#[derive(Clone)]
+pub enum Operation {
+    Input,
+    Constant,
+    Unary(&'static Unary, Slot),
+    Binary(&'static Binary, Slot, Slot),
+    Call(BatchValues, Slot),
+    /// The rest of the tape holds only where the test has this outcome.
+    Guard(Test, Slot, Slot, bool),
+}
+
+pub struct Node {
+    pub operation: Operation,
+    /// The value while recording.
+    pub value: Near,
+    /// Whether real arithmetic will do. Where it turns out not to, it gives NaN, and the point is traced afresh.
+    pub real: bool,
+}
+
+#[derive(Default)]
+pub struct Recording {
+    pub nodes: Vec<Node>,
+    /// The levels that decide the formula's kinks, and whether each switches at every integer.
+    pub switches: Vec<(Slot, bool)>,
+    /// The argument went into something that the tape cannot repeat.
+    pub spoiled: bool,
+}
+
+pub struct Tape {
+    serial: u64,
+    recording: RefCell<Recording>,
+}
+
+pub struct Traced {
+    tape: Rc<Tape>,
+    slot: Slot,
+    pub value: Near,
+    pub real: bool,
+}
+
+impl Tape {
+    /// A new tape, and the argument to call the formula with.
+    pub fn start(value: Near, real: bool) -> (Rc<Self>, Scalar) {
+        let tape = Rc::new(Self { serial: next_serial(), recording: RefCell::default() });
+        let input = tape.record(Operation::Input, value, real);
+        (tape, input)
+    }
+
+    /// The recording, and where on it the result is.
+    pub fn finish(&self, result: &Scalar) -> (Recording, Slot) {
+        let slot = self.slot_of(result);
+        (self.recording.take(), slot)
+    }
+
+    fn push(&self, operation: Operation, value: Near, real: bool) -> Slot {
+        let nodes = &mut self.recording.borrow_mut().nodes;
+        nodes.push(Node { operation, value, real });
+        nodes.len() - 1
+    }
+
+    fn is_full(&self) -> bool {
+        let mut recording = self.recording.borrow_mut();
+        let full = recording.nodes.len() >= LONGEST_TAPE;
+        recording.spoiled |= full;
+        full
+    }
+
+    fn record(self: &Rc<Self>, operation: Operation, value: Near, real: bool) -> Scalar {
+        let slot = self.push(operation, value, real);
+        Scalar::tracked(Tracked::Traced(Traced { tape: self.clone(), slot, value, real }))
+    }
+
+    /// Anything that is not on this tape is a constant to it, and an outer tape cannot follow it here.
+    fn slot_of(&self, x: &Scalar) -> Slot {
+        match x.as_traced() {
+            Some(traced) if traced.tape.serial == self.serial => traced.slot,
+            _ => {
+                x.settle();
+                let value = x.peek_near();
+                self.push(Operation::Constant, value, value.is_real())
+            }
+        }
+    }
+
+    fn is_real(&self, slot: Slot) -> bool {
+        self.recording.borrow().nodes[slot].real
+    }
+
+    fn note_kink(&self, kink: Kink) {
+        let (level, at_integers) = match kink {
+            Kink::AtZero(level) => (level, false),
+            Kink::AtIntegers(level) => (level, true),
+        };
+        let slot = self.slot_of(&level);
+        self.recording.borrow_mut().switches.push((slot, at_integers));
+    }
+
+    /// The newest tape that either operand is on, if it has room.
+    fn shared_by<'a>(a: &'a Scalar, b: &'a Scalar) -> Option<&'a Rc<Self>> {
+        let tapes = a.as_traced().into_iter().chain(b.as_traced()).map(|traced| &traced.tape);
+        let newest = tapes.max_by_key(|tape| tape.serial)?;
+        if newest.is_full() {
+            a.settle();
+            b.settle();
+            return None;
+        }
+        Some(newest)
+    }
+
+    pub(super) fn apply(row: &'static Unary, x: &Scalar) -> Scalar {
+        let value = x.peek_near().apply(row);
+        let Some(tape) = Self::shared_by(x, x) else { return value.into() };
+        if let Some(kink) = row.kink {
+            tape.note_kink(kink(x));
+        }
+        let slot = tape.slot_of(x);
+        tape.record(Operation::Unary(row, slot), value, row.gives_real || tape.is_real(slot) && value.is_real())
+    }
+
+    pub(super) fn combine(row: &'static Binary, a: &Scalar, b: &Scalar) -> Scalar {
+        let value = a.peek_near().combine(row, b.peek_near());
+        let Some(tape) = Self::shared_by(a, b) else { return value.into() };
+        if let Some(kink) = row.kink {
+            tape.note_kink(kink(a, b));
+        }
+        let (left, right) = (tape.slot_of(a), tape.slot_of(b));
+        let real = tape.is_real(left) && tape.is_real(right) && value.is_real();
+        tape.record(Operation::Binary(row, left, right), value, real)
+    }
+
+    pub(super) fn guard(test: Test, a: &Scalar, b: &Scalar, outcome: bool) {
+        let Some(tape) = Self::shared_by(a, b) else { return };
+        if test != Test::Equal {
+            tape.note_kink(Kink::AtZero(a - b));
+        }
+        tape.push(Operation::Guard(test, tape.slot_of(a), tape.slot_of(b), outcome), Near::default(), true);
+    }
+
+    /// Notes that `function` takes `x` to `value`, and is not smooth at `breaks`.
+    pub fn call(function: BatchValues, breaks: &[f64], x: &Scalar, value: Complex) -> Scalar {
+        let Some(tape) = Self::shared_by(x, x) else { return value.into() };
+        for &point in breaks {
+            tape.note_kink(Kink::AtZero(x - point));
+        }
+        let slot = tape.slot_of(x);
+        tape.record(Operation::Call(function, slot), Near::constant(value), tape.is_real(slot) && value.im == 0.0)
+    }
+}
+
+impl Traced {
+    pub fn settle(&self) -> Complex {
+        self.tape.recording.borrow_mut().spoiled = true;
+        self.value.value()
+    }
+}

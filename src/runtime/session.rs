@@ -1,0 +1,90 @@
+//! The top level: definitions that last from one file or cell to the next.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use super::code::TopStatement;
+use super::eval::Frame;
+use super::resolve::{Names, resolve};
+use super::{At, Library, Machine, Output, Picture, Report, Result, Script, Value};
+use crate::numeric::Monitor;
+use crate::syntax::{Diagnostic, Source, parse};
+
+pub struct Session {
+    pub machine: Machine,
+    names: Names,
+    frame: Frame,
+}
+
+impl Session {
+    pub fn new(library: Library, monitor: Monitor, sink: Box<dyn FnMut(Output)>) -> Self {
+        Self { machine: Machine::new(library, monitor, sink), names: Names::default(), frame: Frame::default() }
+    }
+
+    pub fn set_strict(&mut self, strict: bool) {
+        self.machine.strict = strict;
+    }
+
+    pub fn run(&mut self, script: Script) -> Result<(), Report> {
+        self.machine.start_run();
+        let imports_before = self.names.imports.clone();
+        // A fault in Koebe itself must not cost the user the session.
+        let result = catch_unwind(AssertUnwindSafe(|| self.run_unguarded(script))).unwrap_or_else(|_| {
+            Err(Diagnostic::new("internal error: Koebe failed here")
+                .hint("please report this, with the code that caused it"))
+        });
+        let has_value = |slot: usize| self.frame.slots[slot].is_some();
+        self.names.variables.retain(|_, slot| has_value(*slot));
+        self.names.imports.retain(|_, import| has_value(import.slot));
+        for (name, import) in imports_before {
+            self.names.imports.entry(name).or_insert(import);
+        }
+        result.map_err(|error| self.machine.report(error))
+    }
+
+    fn run_unguarded(&mut self, script: Script) -> Result<()> {
+        self.machine.modules.forget_files();
+        let (id, source) =
+            self.machine.add_source(Source { name: script.name, text: script.text }, script.path.as_deref());
+        let statements = parse(&source.text, id)?;
+        let (code, names) = resolve(&statements, self.names.clone(), source, &mut self.machine)?;
+        self.frame.slots.resize(names.slot_count, None);
+        self.names = names;
+        code.iter().try_for_each(|statement| self.run_and_show(statement))
+    }
+
+    fn run_and_show(&mut self, top: &TopStatement) -> Result<()> {
+        let span = top.statement.span;
+        self.machine.monitor().check().at(span)?;
+        let output = match self.machine.run_top_statement(top, &mut self.frame)? {
+            Value::Nothing => return Ok(()),
+            _ if !top.shown => return Ok(()),
+            Value::Object(object) if let Some(figure) = object.as_figure() => Output::Picture(Picture(figure)),
+            value => Output::Value(self.machine.shown(&value, span).at(span)?),
+        };
+        self.machine.show(output);
+        Ok(())
+    }
+
+    /// The value of a top-level name that code has bound.
+    pub fn value_of(&self, name: &str) -> Option<Value> {
+        let slot = self.names.variables.get(name).or(self.names.imports.get(name).map(|import| &import.slot))?;
+        self.frame.slots[*slot].clone()
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        let own = self.names.variables.keys().chain(self.names.imports.keys()).map(|name| &**name);
+        let mut names: Vec<String> = own.chain(self.machine.library_names.keys().copied()).map(str::to_owned).collect();
+        names.sort();
+        names.dedup();
+        names
+    }
+
+    pub fn help(&self, name: Option<&str>) -> Result<String, Report> {
+        let Some(name) = name else { return Ok(self.machine.help_index()) };
+        match (self.value_of(name), self.names.help.get(name)) {
+            (Some(value), Some(help)) if !value.is_callable() => Ok(format!("{name}\n\n{help}")),
+            (Some(value), _) => Ok(self.machine.help_for_value(&value)),
+            (None, _) => self.machine.help_for_name(name).map_err(|error| self.machine.report(error)),
+        }
+    }
+}

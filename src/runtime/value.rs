@@ -1,0 +1,204 @@
+//! The values of the language. None of them changes once another name can see it.
+
+use std::any::Any;
+use std::ops::{Deref, DerefMut};
+use std::rc::Rc;
+
+use super::closure::Closure;
+use super::number::{Scalar, Tracked};
+use super::release::release;
+use super::suggest::{counted, suggest_or_list};
+use super::{Builtin, Object, Result};
+use crate::numeric::dense::Matrix;
+use crate::numeric::{Complex, complex_text};
+use crate::syntax::Diagnostic;
+
+#[derive(Clone)]
+pub enum Value {
+    Nothing,
+    Bool(bool),
+    Number(Complex),
+    /// A number that carries an offset, a derivative or a trace. Read numbers with `as_scalar` or `as_number`.
+    Tracked(Rc<Tracked>),
+    Text(Rc<str>),
+    List(Rc<List>),
+    Record(Rc<Record>),
+    Matrix(Rc<Matrix>),
+    Closure(Rc<Closure>),
+    Builtin(&'static Builtin),
+    Object(Rc<dyn Object>),
+}
+
+#[derive(Clone)]
+pub struct List(Vec<Value>);
+
+/// Fields keep the order in which they were written.
+#[derive(Clone, Default)]
+pub struct Record(Vec<(Rc<str>, Value)>);
+
+impl Value {
+    pub fn list<T: Into<Value>>(entries: impl IntoIterator<Item = T>) -> Self {
+        Value::List(Rc::new(List(entries.into_iter().map(Into::into).collect())))
+    }
+
+    pub fn record<'a>(fields: impl IntoIterator<Item = (&'a str, Value)>) -> Self {
+        Value::Record(Rc::new(Record(fields.into_iter().map(|(name, value)| (name.into(), value)).collect())))
+    }
+
+    pub fn object(object: impl Object) -> Self {
+        Value::Object(Rc::new(object))
+    }
+
+    /// A number with whatever it carries.
+    pub fn as_scalar(&self) -> Option<Scalar> {
+        match self {
+            Value::Number(z) => Some(Scalar::Plain(*z)),
+            Value::Tracked(tracked) => Some(Scalar::Tracked(tracked.clone())),
+            _ => None,
+        }
+    }
+
+    /// A plain number. A formula whose argument ends up here is not compiled, and cannot be differentiated.
+    pub fn as_number(&self) -> Option<Complex> {
+        self.as_scalar().map(|scalar| scalar.settle())
+    }
+
+    pub fn as_list(&self) -> Option<&[Value]> {
+        match self {
+            Value::List(list) => Some(list),
+            _ => None,
+        }
+    }
+
+    /// The object, if it is a `T`.
+    pub fn downcast<T: Object>(&self) -> Option<Rc<T>> {
+        match self {
+            Value::Object(object) => (object.clone() as Rc<dyn Any>).downcast().ok(),
+            _ => None,
+        }
+    }
+
+    pub fn is_callable(&self) -> bool {
+        match self {
+            Value::Closure(_) | Value::Builtin(_) => true,
+            Value::Object(object) => object.is_callable(),
+            _ => false,
+        }
+    }
+
+    /// What `typeof` gives.
+    pub fn type_name(&self) -> &'static str {
+        match self {
+            Value::Nothing => "nothing",
+            Value::Bool(_) => "boolean",
+            Value::Number(_) | Value::Tracked(_) => "number",
+            Value::Text(_) => "text",
+            Value::List(_) => "list",
+            Value::Record(_) => "record",
+            Value::Matrix(_) => "matrix",
+            Value::Closure(_) | Value::Builtin(_) => "function",
+            Value::Object(object) => object.type_name(),
+        }
+    }
+
+    /// A phrase for messages: "the number 3", "a list of 2 entries".
+    pub fn describe(&self) -> String {
+        match self {
+            Value::Nothing => "nothing".to_owned(),
+            Value::Bool(truth) => format!("`{truth}`"),
+            _ if let Some(scalar) = self.as_scalar() => format!("the number {}", complex_text(scalar.peek())),
+            Value::Text(text) if text.len() <= 30 => format!("the text {text:?}"),
+            Value::List(list) if list.is_empty() => "an empty list".to_owned(),
+            Value::List(list) => format!("a list of {}", counted(list.len(), "entry", "entries")),
+            Value::Matrix(matrix) => format!("a {} by {} matrix", matrix.nrows(), matrix.ncols()),
+            Value::Builtin(builtin) => format!("the function `{}`", builtin.name),
+            _ if self.type_name().starts_with(['a', 'e', 'i', 'o', 'u']) => format!("an {}", self.type_name()),
+            _ => format!("a {}", self.type_name()),
+        }
+    }
+}
+
+impl Record {
+    pub fn fields(&self) -> impl Iterator<Item = (&str, &Value)> + Clone {
+        self.0.iter().map(|(name, value)| (&**name, value))
+    }
+
+    pub fn get(&self, name: &str) -> Result<&Value> {
+        self.position(name).map(|position| &self.0[position].1).ok_or_else(|| self.lacks(name))
+    }
+
+    pub fn get_mut(&mut self, name: &str) -> Result<&mut Value> {
+        let position = self.position(name).ok_or_else(|| self.lacks(name))?;
+        Ok(&mut self.0[position].1)
+    }
+
+    pub fn set(&mut self, name: &Rc<str>, value: Value) {
+        match self.position(name) {
+            Some(position) => self.0[position].1 = value,
+            None => self.0.push((name.clone(), value)),
+        }
+    }
+
+    fn position(&self, name: &str) -> Option<usize> {
+        self.0.iter().position(|(field, _)| &**field == name)
+    }
+
+    fn lacks(&self, name: &str) -> Diagnostic {
+        let hint = suggest_or_list(name, self.fields().map(|(field, _)| field), "fields");
+        Diagnostic::new(format!("the record has no field `{name}`")).hint(hint)
+    }
+}
+
+impl Deref for List {
+    type Target = Vec<Value>;
+
+    fn deref(&self) -> &Vec<Value> {
+        &self.0
+    }
+}
+
+impl DerefMut for List {
+    fn deref_mut(&mut self) -> &mut Vec<Value> {
+        &mut self.0
+    }
+}
+
+impl Drop for List {
+    fn drop(&mut self) {
+        release(std::mem::take(&mut self.0));
+    }
+}
+
+impl Drop for Record {
+    fn drop(&mut self) {
+        release(std::mem::take(&mut self.0));
+    }
+}
+
+macro_rules! conversion {
+    ($($from:ty => $convert:expr;)*) => {$(
+        impl From<$from> for Value {
+            #[inline]
+            fn from(from: $from) -> Self {
+                let convert: fn($from) -> Value = $convert;
+                convert(from)
+            }
+        }
+    )*};
+}
+
+conversion! {
+    bool => Value::Bool;
+    f64 => |x| Value::Number(x.into());
+    usize => |count| Value::Number((count as f64).into());
+    Complex => |z| Value::Number(Complex::new(z.re, z.im + 0.0));
+    &str => |text| Value::Text(text.into());
+    String => |text| Value::Text(text.into());
+    Vec<Value> => |entries| Value::List(Rc::new(List(entries)));
+    Record => |record| Value::Record(Rc::new(record));
+    Matrix => |matrix| Value::Matrix(Rc::new(matrix));
+    Scalar => |scalar| match scalar {
+        Scalar::Plain(z) => Value::Number(z),
+        Scalar::Tracked(tracked) => Value::Tracked(tracked),
+    };
+}

@@ -1,7 +1,10 @@
 //! The library of the language, one file for each topic.
 
 mod elementary;
+mod figures;
+mod files;
 mod general;
+mod geometry;
 mod lists;
 mod operations;
 mod reductions;
@@ -11,11 +14,15 @@ use crate::runtime::Library;
 /// Every builtin, in the order in which `help()` lists them.
 pub static LIBRARY: Library = &[
     // The four primitives and what they work on.
+    ("curves and domains", geometry::CONSTRUCTORS),
+    ("measuring curves and domains", geometry::QUERIES),
     ("funs, maps and other functions", operations::TABLE),
     // Numbers and their collections.
     ("elementary functions", elementary::TABLE),
     ("lists", lists::TABLE),
     ("sums and extremes", reductions::TABLE),
     // The rest.
+    ("pictures", figures::TABLE),
+    ("files", files::TABLE),
     ("text, errors and help", general::TABLE),
 ];

@@ -4,8 +4,9 @@ use std::sync::{Arc, OnceLock};
 
 use super::chain::Chain;
 use super::measures::Sum;
+use super::outline::Snap;
 use super::polygon::check_vertices;
-use super::{Circle, End, Piece, Polygon, Similarity, unit};
+use super::{Circle, End, Piece, Polygon, ROUNDING, Similarity, magnitude, unit};
 use crate::numeric::{Complex, Failure};
 
 /// What kind of curve it is, for the methods that treat some kinds exactly.
@@ -102,6 +103,28 @@ impl Curve {
 
     pub fn ends(&self) -> [Complex; 2] {
         [self.piece(0).end(End::Start), self.piece(self.piece_count() - 1).end(End::Finish)]
+    }
+
+    /// Whether the ends meet, to within rounding.
+    pub fn is_closed(&self) -> bool {
+        match self.shape() {
+            Shape::Piece(_) => false,
+            Shape::Circle(_) | Shape::Polygon(_) => true,
+            Shape::Polyline { listed, .. } => {
+                let [start, finish] = self.ends();
+                magnitude(finish - start) <= ROUNDING * magnitude(start) && Snap::new(listed).same(start, finish)
+            }
+        }
+    }
+
+    /// The parameters at which one piece ends and the next starts.
+    pub fn joints(&self) -> Vec<f64> {
+        self.marks()[1..self.piece_count()].iter().map(|mark| mark / self.length()).collect()
+    }
+
+    /// Whether `z` lies on the curve, to within rounding.
+    pub fn passes_through(&self, z: Complex) -> bool {
+        z.is_finite() && self.nearest(z).1 <= ROUNDING * magnitude(z).max(self.size())
     }
 
     /// The corners and ends, as the user listed them.

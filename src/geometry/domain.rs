@@ -1,6 +1,5 @@
 //! Regions of the plane.
 
-use super::outline::Snap;
 use super::{Circle, Curve, Polygon, ROUNDING, Shape, Similarity, check_point, magnitude};
 use crate::numeric::{Complex, Failure, complex_text};
 
@@ -28,9 +27,7 @@ impl Domain {
         let [start, finish] = curve.ends();
         match curve.shape() {
             Shape::Circle(_) | Shape::Polygon(_) => Ok(Self { outer: curve.clone() }),
-            Shape::Polyline { listed, .. } if Snap::new(listed).same(start, finish) => {
-                Polygon::new(listed.clone()).map(Self::from)
-            }
+            Shape::Polyline { listed, .. } if curve.is_closed() => Polygon::new(listed.clone()).map(Self::from),
             Shape::Piece(_) | Shape::Polyline { .. } => {
                 let (start, finish) = (complex_text(start), complex_text(finish));
                 Err(Failure::invalid(format!("the curve from {start} to {finish} is not closed, so it has no inside"))

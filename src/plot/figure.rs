@@ -115,15 +115,15 @@ impl Figure {
         Self { title: None, panels }
     }
 
-    /// Draws `top` over this figure; where both set a title, label or limit, `top` decides.
+    /// This figure with `top` drawn over it; where both set a title, label or limit, `top` decides.
     /// Panels are paired from the right, so a single one goes with the image of a map and not with its source.
-    pub fn overlay(&self, top: &Self) -> Self {
+    pub fn overlay(mut self, top: &Self) -> Self {
         let extra = top.panels.len().saturating_sub(self.panels.len());
-        let mut panels = [&top.panels[..extra], &self.panels].concat();
-        for (panel, other) in panels.iter_mut().rev().zip(top.panels[extra..].iter().rev()) {
+        self.panels.splice(..0, top.panels[..extra].iter().cloned());
+        for (panel, other) in self.panels.iter_mut().rev().zip(top.panels[extra..].iter().rev()) {
             panel.overlay(other);
         }
-        Self { title: top.title.clone().or_else(|| self.title.clone()), panels }
+        Self { title: top.title.clone().or(self.title), panels: self.panels }
     }
 
     pub fn to_png(&self) -> Result<Vec<u8>, String> {

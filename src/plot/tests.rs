@@ -81,7 +81,7 @@ fn a_million_points_make_a_small_file() {
 fn a_single_panel_is_laid_over_the_last() {
     let single = Figure::from(Panel::plane(vec![triangle(1.0)]));
     let pair = Figure::side_by_side(vec![Panel::plane(vec![triangle(2.0)]); 2]);
-    for sum in [pair.overlay(&single), single.overlay(&pair)] {
+    for sum in [pair.clone().overlay(&single), single.overlay(&pair)] {
         assert_eq!(sum.panels.iter().map(|panel| panel.layers.len()).collect::<Vec<_>>(), [1, 2]);
     }
 }

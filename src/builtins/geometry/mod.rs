@@ -1,0 +1,58 @@
+//! Intervals, curves and plane domains as values, and the arguments that stand for them.
+
+mod constructors;
+mod objects;
+mod queries;
+
+pub use constructors::CONSTRUCTORS;
+pub use queries::QUERIES;
+
+use crate::approx::Interval;
+use crate::geometry::{BoundaryPoint, Curve, Domain};
+use crate::runtime::{Argument, At, Result, Value};
+use objects::Vertex;
+
+/// An interval, or the list of its ends and breaks.
+pub fn interval(argument: &Argument) -> Result<Interval> {
+    match argument.value.downcast::<Interval>() {
+        Some(interval) => Ok(Interval::clone(&interval)),
+        None if argument.value.as_list().is_some() => {
+            Interval::new(argument.each(Argument::real)?, false).at(argument.span)
+        }
+        None => Err(argument.expected("an interval, such as domain(0, 1),")),
+    }
+}
+
+/// A curve, or the boundary of a domain.
+pub fn as_curve(value: &Value) -> Option<Curve> {
+    let boundary = || value.downcast::<Domain>().map(|domain| domain.outer().clone());
+    value.downcast::<Curve>().map(|curve| Curve::clone(&curve)).or_else(boundary)
+}
+
+pub fn curve(argument: &Argument) -> Result<Curve> {
+    as_curve(&argument.value).ok_or_else(|| not_a_shape(argument, "a curve"))
+}
+
+/// A plane domain, or the inside of a closed curve.
+pub fn domain(argument: &Argument) -> Result<Domain> {
+    let boundary =
+        as_curve(&argument.value).ok_or_else(|| not_a_shape(argument, "a plane domain or a closed curve"))?;
+    Domain::inside(&boundary).at(argument.span)
+}
+
+/// A number, or `vertex(k)`.
+pub fn boundary_point(argument: &Argument) -> Result<BoundaryPoint> {
+    let vertex = argument.value.downcast::<Vertex>().map(|vertex| BoundaryPoint::Vertex(vertex.0));
+    let number = || argument.value.as_number().filter(|z| z.is_finite()).map(BoundaryPoint::At);
+    vertex.or_else(number).ok_or_else(|| argument.expected("a point of the boundary or vertex(k)"))
+}
+
+fn not_a_shape(argument: &Argument, wanted: &str) -> crate::syntax::Diagnostic {
+    let error = argument.expected(wanted);
+    match &argument.value {
+        Value::List(_) => error.hint("join a list of points with polygon(vertices) or polyline(vertices)"),
+        Value::Text(_) => error.hint("read a file with read_domain(path) or read_curve(path)"),
+        Value::Builtin(builtin) if builtin.name == "disk" => error.hint("the unit disk is disk(0, 1)"),
+        _ => error,
+    }
+}

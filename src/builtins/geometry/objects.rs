@@ -1,0 +1,230 @@
+//! How intervals, curves and domains behave in the language.
+
+use std::rc::Rc;
+
+use super::as_curve;
+use crate::approx::Interval;
+use crate::builtins::figures;
+use crate::geometry::{Curve, Domain, Piece, Shape, Similarity};
+use crate::numeric::{Complex, Failure, Monitor, complex_text, real_text};
+use crate::plot::Figure;
+use crate::runtime::number::{Binary, Unary};
+use crate::runtime::{Argument, BatchFunction, Call, Machine, Object, Reduction, Result, Value};
+use crate::syntax::{Diagnostic, Span};
+
+/// A summary lists up to this many vertices, and otherwise counts them.
+const MOST_VERTICES_SHOWN: usize = 8;
+/// A parameter that was meant to be 0 or 1 may have been rounded to this far beyond.
+const PARAMETER_SLACK: f64 = 1e-14;
+
+/// The k-th vertex, from 1, of whichever polygon it is used with.
+#[derive(PartialEq)]
+pub struct Vertex(pub usize);
+
+impl Object for Vertex {
+    fn type_name(&self) -> &'static str {
+        "vertex"
+    }
+
+    fn summary(&self, _: &mut Machine, _: Span) -> Result<String> {
+        Ok(format!("vertex({})", self.0))
+    }
+
+    fn equals(&self, other: &Value) -> bool {
+        is_same(self, other)
+    }
+}
+
+impl Object for Interval {
+    fn type_name(&self) -> &'static str {
+        "interval"
+    }
+
+    fn summary(&self, _: &mut Machine, _: Span) -> Result<String> {
+        let points = self.points().iter().map(|&x| real_text(x)).collect::<Vec<_>>().join(", ");
+        let points = if self.points().len() > 2 { format!("[{points}]") } else { points };
+        Ok(format!("domain({points}{})", if self.is_periodic() { ", periodic = true" } else { "" }))
+    }
+
+    fn equals(&self, other: &Value) -> bool {
+        is_same(self, other)
+    }
+
+    fn contains(&self, item: &Value, _: &mut Machine) -> Option<Result<bool>> {
+        let z = item.as_number()?;
+        Some(Ok(z.im == 0.0 && (self.start()..=self.end()).contains(&z.re)))
+    }
+}
+
+impl Object for Curve {
+    fn type_name(&self) -> &'static str {
+        "curve"
+    }
+
+    fn summary(&self, _: &mut Machine, _: Span) -> Result<String> {
+        Ok(describe(self))
+    }
+
+    fn equals(&self, other: &Value) -> bool {
+        is_same(self, other)
+    }
+
+    fn is_callable(&self) -> bool {
+        true
+    }
+
+    fn call(self: Rc<Self>, call: &mut Call) -> Result<Value> {
+        call.evaluate(Rc::new(Parametrisation { curve: Curve::clone(&self), order: 0 }))
+    }
+
+    fn apply(self: Rc<Self>, row: &'static Unary, _: &mut Machine, _: Span) -> Option<Result<Value>> {
+        (row.name == "-").then(|| Ok(Value::object(self.moved(NEGATION)?)))
+    }
+
+    fn combine(&self, row: &'static Binary, operands: [&Value; 2], _: &mut Machine, _: Span) -> Option<Result<Value>> {
+        let moved = |motions: Vec<_>| motions.into_iter().try_fold(self.clone(), |curve, motion| curve.moved(motion));
+        Some(motions(row, operands)?.and_then(|motions| Ok(Value::object(moved(motions)?))))
+    }
+
+    /// A closed curve stands for its inside; an open one has only its own points.
+    fn contains(&self, item: &Value, _: &mut Machine) -> Option<Result<bool>> {
+        let z = item.as_number()?;
+        Some(match self.is_closed() {
+            true => Domain::inside(self).map(|inside| inside.contains(z, 0.0)).map_err(Diagnostic::from),
+            false => Ok(self.passes_through(z)),
+        })
+    }
+
+    fn reduce(self: Rc<Self>, reduction: Reduction, _: &mut Call) -> Option<Result<Value>> {
+        reduce(&self, reduction)
+    }
+
+    fn plot(self: Rc<Self>, _: &Argument, _: &mut Call) -> Option<Result<Figure>> {
+        Some(Ok(figures::of_curve(&self)))
+    }
+}
+
+impl Object for Domain {
+    fn type_name(&self) -> &'static str {
+        "domain"
+    }
+
+    fn summary(&self, _: &mut Machine, _: Span) -> Result<String> {
+        Ok(match self.as_disk() {
+            Some(disk) => format!("disk({}, {})", complex_text(disk.center()), real_text(disk.radius())),
+            None => format!("domain({})", describe(self.outer())),
+        })
+    }
+
+    fn equals(&self, other: &Value) -> bool {
+        is_same(self, other)
+    }
+
+    fn apply(self: Rc<Self>, row: &'static Unary, _: &mut Machine, _: Span) -> Option<Result<Value>> {
+        (row.name == "-").then(|| Ok(Value::object(self.moved(NEGATION)?)))
+    }
+
+    fn combine(&self, row: &'static Binary, operands: [&Value; 2], _: &mut Machine, _: Span) -> Option<Result<Value>> {
+        let moved = |motions: Vec<_>| motions.into_iter().try_fold(self.clone(), |domain, motion| domain.moved(motion));
+        Some(motions(row, operands)?.and_then(|motions| Ok(Value::object(moved(motions)?))))
+    }
+
+    fn contains(&self, item: &Value, _: &mut Machine) -> Option<Result<bool>> {
+        Some(Ok(Domain::contains(self, item.as_number()?, 0.0)))
+    }
+
+    fn reduce(self: Rc<Self>, reduction: Reduction, _: &mut Call) -> Option<Result<Value>> {
+        reduce(self.outer(), reduction)
+    }
+
+    fn plot(self: Rc<Self>, _: &Argument, _: &mut Call) -> Option<Result<Figure>> {
+        Some(Ok(figures::of_domain(&self)))
+    }
+}
+
+fn is_same<T: Object + PartialEq>(object: &T, other: &Value) -> bool {
+    other.downcast::<T>().is_some_and(|other| *other == *object)
+}
+
+fn describe(curve: &Curve) -> String {
+    let list = |points: &[Complex]| points.iter().map(|&z| complex_text(z)).collect::<Vec<_>>().join(", ");
+    let through = |name: &str, vertices: &[Complex]| match vertices.len() {
+        0..=MOST_VERTICES_SHOWN => format!("{name}([{}])", list(vertices)),
+        count => format!("{name} with {count} vertices"),
+    };
+    match curve.shape() {
+        Shape::Piece(Piece::Segment { .. }) => format!("segment({})", list(&curve.ends())),
+        Shape::Piece(Piece::Arc { .. }) => format!("arc({})", list(&[0.0, 0.5, 1.0].map(|t| curve.point(t)))),
+        Shape::Circle(circle) => {
+            let text = format!("circle({}, {})", complex_text(circle.center()), real_text(circle.radius()));
+            if circle.is_clockwise() { format!("reverse({text})") } else { text }
+        }
+        Shape::Polyline { listed, .. } => through("polyline", listed),
+        Shape::Polygon(polygon) => through("polygon", polygon.listed()),
+    }
+}
+
+fn reduce(curve: &Curve, reduction: Reduction) -> Option<Result<Value>> {
+    match reduction {
+        Reduction::Reverse => Some(Ok(Value::object(curve.reversed()))),
+        Reduction::Length => Some(Err(Diagnostic::new("`length` counts entries, and a shape has none")
+            .hint("write arclength(c), or length(vertices(c))"))),
+        _ => None,
+    }
+}
+
+const NEGATION: Similarity = Similarity::Multiply(Complex::new(-1.0, 0.0));
+
+/// What arithmetic between a shape and a number does to the shape.
+fn motions(row: &Binary, [left, right]: [&Value; 2]) -> Option<Result<Vec<Similarity>>> {
+    let shape_first = as_curve(left).is_some();
+    let number = if shape_first { right } else { left }.as_number()?;
+    let refuse = |message: String| Some(Err(Diagnostic::new(message)));
+    let motions = match (row.name, shape_first) {
+        ("+", _) => vec![Similarity::Shift(number)],
+        ("-", true) => vec![Similarity::Shift(-number)],
+        ("-", false) => vec![NEGATION, Similarity::Shift(number)],
+        ("*" | "/", _) if number == Complex::ZERO => return refuse("a shape cannot be scaled by 0".to_owned()),
+        ("*", _) => vec![Similarity::Multiply(number)],
+        ("/", true) => vec![Similarity::Divide(number)],
+        _ => return None,
+    };
+    if number.is_finite() {
+        Some(Ok(motions))
+    } else {
+        refuse(format!("a shape cannot be moved by {}", complex_text(number)))
+    }
+}
+
+/// The point of a curve, or a derivative of it, as a function of t.
+pub struct Parametrisation {
+    curve: Curve,
+    order: u32,
+}
+
+impl BatchFunction for Parametrisation {
+    fn values(&self, points: &[Complex], nan_outside: bool, _: &Monitor) -> Result<Vec<Complex>, Failure> {
+        let value = |&t: &Complex| match parameter(t) {
+            Ok(t) if self.order == 0 => Ok(self.curve.point(t)),
+            Ok(t) => Ok(self.curve.derivative(t, self.order)),
+            Err(_) if nan_outside => Ok(f64::NAN.into()),
+            Err(failure) => Err(failure),
+        };
+        points.iter().map(value).collect()
+    }
+
+    fn derivative(self: Rc<Self>, _: &mut Machine, _: Span) -> Result<Rc<dyn BatchFunction>> {
+        Ok(Rc::new(Self { curve: self.curve.clone(), order: self.order + 1 }))
+    }
+
+    fn breaks(&self) -> Vec<f64> {
+        self.curve.joints()
+    }
+}
+
+pub fn parameter(t: Complex) -> Result<f64, Failure> {
+    if t.im == 0.0 && (-PARAMETER_SLACK..=1.0 + PARAMETER_SLACK).contains(&t.re) {
+        return Ok(t.re.clamp(0.0, 1.0));
+    }
+    Err(Failure::invalid(format!("t = {} is outside the curve, which runs over 0 <= t <= 1", complex_text(t))))
+}

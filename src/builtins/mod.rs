@@ -6,6 +6,7 @@ mod files;
 mod general;
 mod geometry;
 mod lists;
+mod matrices;
 mod operations;
 mod reductions;
 
@@ -21,6 +22,7 @@ pub static LIBRARY: Library = &[
     ("elementary functions", elementary::TABLE),
     ("lists", lists::TABLE),
     ("sums and extremes", reductions::TABLE),
+    ("matrices and transforms", matrices::TABLE),
     // The rest.
     ("pictures", figures::TABLE),
     ("files", files::TABLE),

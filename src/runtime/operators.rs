@@ -52,7 +52,7 @@ pub fn binary(operator: BinaryOp, a: &Value, b: &Value, machine: &mut Machine, s
         (BinaryOp::Compose, ..) => compose(a, b, machine, span),
         (BinaryOp::Multiply, Matrix(a), Matrix(b)) => {
             check_entries(a.nrows() as f64 * b.ncols() as f64)?;
-            Ok(dense::product(a, b)?.into())
+            Ok(dense::interruptible(machine.monitor(), [a, b], |[a, b]| dense::product(a, b))?.into())
         }
         (BinaryOp::Multiply, Matrix(a), List(b)) => matrix_times_list(a, b, machine, span),
         (BinaryOp::Multiply, List(a), Matrix(b)) if b.nrows() == 1 => {
@@ -63,14 +63,16 @@ pub fn binary(operator: BinaryOp, a: &Value, b: &Value, machine: &mut Machine, s
             Err(Diagnostic::new("a list is a column, so it cannot multiply this matrix")
                 .hint("write A*v, or transpose(A)*v for the product of a row and A"))
         }
-        (BinaryOp::Solve, Matrix(a), Matrix(b)) => Ok(solved(dense::solve(a, b)?, machine, span)?.into()),
-        (BinaryOp::Solve, Matrix(a), List(b)) => {
-            Ok(Value::list(solved(dense::solve(a, &column(b)?)?, machine, span)?.iter().copied()))
-        }
+        (BinaryOp::Solve, Matrix(a), Matrix(b)) => Ok(solve(a, b, machine, span)?.into()),
+        (BinaryOp::Solve, Matrix(a), List(b)) => Ok(Value::list(solve(a, &column(b)?, machine, span)?.iter().copied())),
         (BinaryOp::Solve, Matrix(_), _) => {
             Err(Diagnostic::new(format!("`\\` needs a list or a matrix on its right, but this is {}", b.describe())))
         }
-        (BinaryOp::Power, Matrix(a), _) => Ok(solved(dense::power(a, matrix_exponent(b)?)?, machine, span)?.into()),
+        (BinaryOp::Power, Matrix(a), _) => {
+            let exponent = matrix_exponent(b)?;
+            let power = dense::interruptible(machine.monitor(), [a], move |[a]| dense::power(a, exponent))?;
+            Ok(solved(power, machine, span)?.into())
+        }
         (BinaryOp::Power, _, Matrix(_)) => {
             Err(Diagnostic::new("a matrix cannot be an exponent").hint("write .^ to act on each entry"))
         }
@@ -113,6 +115,10 @@ fn matrix_exponent(exponent: &Value) -> Result<i64> {
         ))
         .hint("write .^ to act on each entry")),
     }
+}
+
+fn solve(a: &Matrix, b: &Matrix, machine: &mut Machine, span: Span) -> Result<Matrix> {
+    solved(dense::interruptible(machine.monitor(), [a, b], |[a, b]| dense::solve(a, b))?, machine, span)
 }
 
 fn solved(solved: Solved, machine: &mut Machine, span: Span) -> Result<Matrix> {

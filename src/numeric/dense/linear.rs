@@ -18,8 +18,12 @@ const PROBES: usize = 4;
 /// The x with `a*x = b`, or with the least residual if `a` is tall.
 pub fn solve(a: &Matrix, b: &Matrix) -> Result<Solved, Failure> {
     if a.nrows() != b.nrows() {
-        return Err(Failure::invalid(format!("cannot solve with sizes {} and {}", shape(a), shape(b)))
-            .hint("the right-hand side needs as many rows as the matrix"));
+        return Err(Failure::invalid(format!(
+            "the sizes do not match: the matrix is {}, and the right-hand side {}",
+            shape(a),
+            shape(b)
+        ))
+        .hint("the right-hand side needs as many rows as the matrix"));
     }
     if a.nrows() < a.ncols() {
         return Err(Failure::invalid(format!("a {} matrix has more unknowns than equations", shape(a)))

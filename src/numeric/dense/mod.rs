@@ -8,12 +8,14 @@ mod singular;
 #[cfg(test)]
 mod tests;
 mod verified;
+mod waiting;
 
 use nalgebra::{ComplexField, DMatrix};
 
-pub use eigen::{Eigen, eigen, eigenvalues};
+pub use eigen::{eigen, eigenvalues};
 pub use linear::{determinant, inverse, solve};
 pub use singular::{Svd, condition_number, svd};
+pub use waiting::interruptible;
 
 use super::{Complex, Failure};
 
@@ -67,13 +69,17 @@ pub fn check_size(rows: usize, columns: usize) -> Result<(), Failure> {
     if rows.max(1).saturating_mul(columns.max(1)) <= MAX_ENTRIES {
         return Ok(());
     }
-    Err(Failure::invalid(format!("a {rows}×{columns} matrix is too large: the limit is {MAX_ENTRIES} entries")))
+    Err(Failure::invalid(format!("a {rows} by {columns} matrix is too large: the limit is {MAX_ENTRIES} entries")))
 }
 
 pub fn product(a: &Matrix, b: &Matrix) -> Result<Matrix, Failure> {
     if a.ncols() != b.nrows() {
-        return Err(Failure::invalid(format!("cannot multiply sizes {} and {}", shape(a), shape(b)))
-            .hint("the first needs as many columns as the second has rows; `.*` multiplies entry by entry"));
+        return Err(Failure::invalid(format!(
+            "cannot multiply a {} matrix and a {} one: the sizes do not match",
+            shape(a),
+            shape(b)
+        ))
+        .hint("the first needs as many columns as the second has rows; `.*` multiplies entry by entry"));
     }
     check_size(a.nrows(), b.ncols())?;
     Ok(Complex::multiply(a, b))
@@ -112,7 +118,7 @@ fn is_real(a: &Matrix) -> bool {
 }
 
 fn shape(a: &Matrix) -> String {
-    format!("{}×{}", a.nrows(), a.ncols())
+    format!("{} by {}", a.nrows(), a.ncols())
 }
 
 fn check_square(a: &Matrix) -> Result<(), Failure> {

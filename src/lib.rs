@@ -17,6 +17,9 @@ mod shell;
 mod syntax;
 
 pub use runtime::{Interpreter, Output, Picture, Report};
+/// For the binary alone, and not promised.
+#[doc(hidden)]
+pub use shell::main as program;
 
 impl Interpreter {
     /// An interpreter with the whole library and no definitions.

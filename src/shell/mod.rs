@@ -1,1 +1,62 @@
-//! The command line and the REPL.
+//! The program: the command line, the prompt, and the showing of results and reports.
+
+mod arguments;
+mod console;
+mod editor;
+mod figures;
+mod interrupt;
+mod repl;
+mod report;
+mod script;
+
+use std::process::ExitCode;
+
+use arguments::{Arguments, Task};
+use console::Console;
+
+use crate::runtime::Interpreter;
+
+/// How the program ends.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Success = 0,
+    /// An error in the script or its data.
+    Failure = 1,
+    Usage = 2,
+    /// 128 + SIGINT, as shells report it.
+    Interrupted = 130,
+}
+
+impl Status {
+    fn exit(self) -> ! {
+        std::process::exit(self as i32)
+    }
+}
+
+/// Does what the command line asks.
+pub fn main() -> ExitCode {
+    let status = match arguments::read() {
+        Ok(arguments) => run(arguments),
+        Err(complaint) => {
+            let _ = complaint.print();
+            if complaint.use_stderr() { Status::Usage } else { Status::Success }
+        }
+    };
+    ExitCode::from(status as u8)
+}
+
+fn run(arguments: Arguments) -> Status {
+    let console = Console::new();
+    if let Some(threads) = arguments.threads
+        && let Err(cause) = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global()
+    {
+        return console.complain(&format!("cannot start {threads} threads: {cause}"), "ask for fewer with --threads");
+    }
+    let mut interpreter = Interpreter::new();
+    interpreter.set_strict(arguments.strict);
+    match arguments.task {
+        Task::Prompt => repl::run(&mut interpreter, &console),
+        Task::Run(origin) => script::run(origin, &mut interpreter, &console),
+        Task::Help(name) => console.help(&mut interpreter, name.as_deref()),
+    }
+}

@@ -93,7 +93,9 @@ impl<'a> Context<'a> {
         at + usize::from(!in_block && self.kind(at) == Kind::Newline)
     }
 
-    fn fail(&mut self, fault: Diagnostic) -> EmptyErr {
+    fn fail(&mut self, mut fault: Diagnostic) -> EmptyErr {
+        let label = fault.span.map(|span| (span, "syntax error".to_owned()));
+        fault.related.extend(label);
         self.fault.get_or_insert(fault);
         EmptyErr::default()
     }
@@ -106,8 +108,9 @@ impl<'a> Context<'a> {
         } else {
             return Ok(());
         };
-        Err(self
-            .fail(Diagnostic::new(fault).at(self.span(at)).hint("give names to its parts, or use a list or a loop")))
+        let fault = Diagnostic::new(fault).at(self.span(at)).hint("give names to its parts, or use a list or a loop");
+        self.fault.get_or_insert(fault);
+        Err(EmptyErr::default())
     }
 }
 

@@ -1,0 +1,11 @@
+//! The tests that use the program from outside. They are one binary, since each binary is linked on its own.
+
+mod case;
+mod command_line;
+mod judge;
+mod layers;
+mod manual;
+mod program;
+#[cfg(unix)]
+mod prompt;
+mod scripts;

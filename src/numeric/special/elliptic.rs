@@ -75,6 +75,32 @@ pub fn ellipk(parameter: Parameter) -> Complex {
     }
 }
 
+/// The n-th derivative of K by m.
+pub fn ellipk_derivative(n: u32, parameter: Parameter) -> Complex {
+    let Parameter { m, complement } = parameter;
+    if complement == Complex::ZERO {
+        return INFINITY;
+    }
+    let order = f64::from(n);
+    let value = if m.norm() < 0.5 {
+        // The hypergeometric series, since the recurrence below divides by m.
+        let first: f64 = (0..n).map(f64::from).map(|k| (k + 0.5).powi(2) / (k + 1.0)).product();
+        let ratios = (0..MOST_STEPS + 4 * n as usize)
+            .map(|k| k as f64)
+            .map(|k| (order + k + 0.5).powi(2) / ((order + k + 1.0) * (k + 1.0)));
+        FRAC_PI_2 * first * ratios.rev().fold(Complex::ONE, |sum, ratio| 1.0 + ratio * m * sum)
+    } else {
+        // Legendre's equation m (1 − m) K'' + (1 − 2m) K' = K/4, differentiated again and again.
+        let (value, scale) = (ellipk(parameter), (m * complement).finv());
+        let slope = (ellipe(parameter) - complement * value) * scale / 2.0;
+        let step = |(lower, upper): (Complex, Complex), k: f64| {
+            (upper, ((k + 0.5).powi(2) * lower - (k + 1.0) * (complement - m) * upper) * scale)
+        };
+        (0..n).map(f64::from).fold((value, slope), step).0
+    };
+    tidy(value, parameter.is_below_one())
+}
+
 /// E(m), the complete integral of the second kind.
 pub fn ellipe(parameter: Parameter) -> Complex {
     let complement = parameter.complement;

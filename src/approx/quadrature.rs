@@ -37,14 +37,15 @@ const MOST_PROBES: [usize; 2] = [400_000, 8_000];
 pub struct Options {
     /// Relative to ∫|f|.
     pub tolerance: f64,
-    /// Whether to spend samples looking for narrow features of which there is no sign. An integral inside another does
-    /// not, since the costs multiply.
+    /// Whether to spend samples looking for narrow features of which there is no sign.
     pub thorough: bool,
+    /// Whether to look very much harder if every sample is zero.
+    pub distrusts_zero: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { tolerance: TOLERANCE, thorough: true }
+        Self { tolerance: TOLERANCE, thorough: true, distrusts_zero: true }
     }
 }
 
@@ -112,8 +113,7 @@ pub fn integrate(
     let mut job = Job {
         sampler,
         evaluations: 0,
-        tolerance: options.tolerance.clamp(f64::EPSILON, LOOSEST_TOLERANCE),
-        thorough: options.thorough,
+        options: Options { tolerance: options.tolerance.clamp(f64::EPSILON, LOOSEST_TOLERANCE), ..options },
         describe,
         monitor,
     };
@@ -137,8 +137,7 @@ enum Layout {
 struct Job<'a> {
     sampler: &'a mut dyn Sampler,
     evaluations: usize,
-    tolerance: f64,
-    thorough: bool,
+    options: Options,
     describe: Describe<'a>,
     monitor: &'a Monitor,
 }

@@ -5,10 +5,12 @@ mod figures;
 mod files;
 mod general;
 mod geometry;
+mod integrate;
 mod lists;
 mod matrices;
 mod operations;
 mod reductions;
+mod special;
 
 use crate::runtime::Library;
 
@@ -18,8 +20,10 @@ pub static LIBRARY: Library = &[
     ("curves and domains", geometry::CONSTRUCTORS),
     ("measuring curves and domains", geometry::QUERIES),
     ("funs, maps and other functions", operations::TABLE),
+    ("integrals", integrate::TABLE),
     // Numbers and their collections.
     ("elementary functions", elementary::TABLE),
+    ("special functions", special::TABLE),
     ("lists", lists::TABLE),
     ("sums and extremes", reductions::TABLE),
     ("matrices and transforms", matrices::TABLE),

@@ -67,12 +67,12 @@ impl Refinement {
     }
 
     fn refine(&mut self, job: &mut Job) -> Result<(), Stop> {
-        self.panels = self.evaluate(job, self.first_plans(job.thorough))?;
+        self.panels = self.evaluate(job, self.first_plans(job.options.thorough))?;
         let doubt = 2 * self.panels.len() + SPLITS_BEFORE_DOUBT;
         let mut last_error = f64::INFINITY;
         loop {
             let scale = self.outside + self.panels.iter().map(|panel| panel.magnitude).sum::<f64>();
-            let target = (job.tolerance * scale).max(UNDERFLOW);
+            let target = (job.options.tolerance * scale).max(UNDERFLOW);
             self.find_singular_points(job, target)?;
             let (fixed, open) = self.errors();
             let mut allowance = (target - fixed).max(fixed / 4.0);

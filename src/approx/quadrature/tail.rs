@@ -13,7 +13,7 @@ use super::panel::{Panel, Plan, Span, Stretch};
 use super::piece::{self, Piece, Zone};
 use super::refine::compensated_sum;
 use super::rule::GAUSS;
-use super::{Cause, Integral, Job, Layout, MOST_EVALUATIONS, Trouble};
+use super::{Cause, Integral, Job, Layout, MOST_EVALUATIONS, Options, Trouble};
 use crate::approx::{Sampler, Switch};
 use crate::numeric::{Complex, Failure, FailureKind};
 
@@ -83,14 +83,14 @@ pub(super) fn integrate(job: &mut Job, piece: &Piece, side: usize) -> Result<Opt
     let end = piece.ends[side];
     let is_reciprocal = end.is_finite();
     let Some(zone) = piece.zones(0).find(|zone| !is_reciprocal || zone.end.side == side) else { return Ok(None) };
-    let (tolerance, thorough, monitor, describe) = (job.tolerance / 4.0, job.thorough, job.monitor, job.describe);
-    let evaluations = job.evaluations;
+    let Job { evaluations, options, describe, monitor, .. } = *job;
+    let options = Options { tolerance: options.tolerance / 4.0, ..options };
     let mut outward = Outward { sampler: job, anchor: zone.anchor, direction: zone.direction, is_reciprocal };
     // The start is a double, so that the tail and the rest of the piece meet exactly.
     let start = zone.point(0.77 * zone.unit());
     let first = if is_reciprocal { (start - zone.anchor).abs().recip() } else { (start - zone.anchor).abs() };
     let describe_t = |t: f64| describe(zone.point(if is_reciprocal { t.recip() } else { t }));
-    let mut job = Job { sampler: &mut outward, evaluations, tolerance, thorough, describe: &describe_t, monitor };
+    let mut job = Job { sampler: &mut outward, evaluations, options, describe: &describe_t, monitor };
     let survey = Survey::new(&mut job, &zone, first)?;
     Ok(sum_by_windows(&mut job, &survey, first)?.map(|mut integral| {
         integral.worst = Trouble { place: end, error: integral.error, cause: Cause::SlowDecay };
@@ -187,7 +187,7 @@ fn sum_by_windows(job: &mut Job, survey: &Survey, first: f64) -> Result<Option<I
             Err(failure) if failure.kind == FailureKind::NoConvergence => break,
             Err(failure) => return Err(failure),
         }
-        let target = 4.0 * job.tolerance * before.scale;
+        let target = 4.0 * job.options.tolerance * before.scale;
         let Some(limit) = extrapolate(&cutoffs) else { continue };
         // A later window that contradicts an earlier one has met something new.
         best = best.filter(|best| (best.value - limit.value).norm() <= 2.0 * (best.error + limit.error));

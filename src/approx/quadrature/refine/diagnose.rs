@@ -16,7 +16,7 @@ const MARGIN: f64 = 1_048_576.0;
 const PILE: f64 = 256.0;
 const PILED_PANELS: usize = 8;
 /// How many more samples a zone gets when every sample so far was zero: a short zone, and a long one.
-const DENSE_SAMPLES: [u32; 2] = [2_000, 50_000];
+const DENSE_SAMPLES: [u32; 2] = [10_000, 50_000];
 
 /// The nodes of one panel at which the integrand is not finite.
 pub(super) struct Fault {
@@ -124,7 +124,7 @@ impl Refinement {
         if self.layout != Layout::Whole {
             return Ok(());
         }
-        if scale == 0.0 && job.thorough {
+        if scale == 0.0 && job.options.distrusts_zero {
             return self.search_densely(job);
         }
         match self.panels.iter().max_by(|a, b| a.error.total_cmp(&b.error)) {
@@ -218,7 +218,7 @@ fn peak(job: &mut Job, zone: &Zone, stretch: Stretch) -> Result<Option<f64>, Fai
     }
     let highest: Vec<usize> = (0..=last).filter(|&k| sizes[k] == top).collect();
     let summit = highest[highest.len() / 2];
-    if top.is_finite() && is_hidden_pole(job, points[summit], spacing)? {
+    if is_pole(job, points[summit], spacing)? {
         return Err(job.failure(Cause::Divergence, points[summit]));
     }
     // A singularity on one side only starts at the double before the summit, where the integrand is still tame.
@@ -227,10 +227,9 @@ fn peak(job: &mut Job, zone: &Zone, stretch: Stretch) -> Result<Option<f64>, Fai
     Ok(Some(points[tame.unwrap_or(summit)]))
 }
 
-/// Whether the integrand grows like a pole towards x, and ignores offsets too small to change x. Such a pole between
-/// two doubles would otherwise look finite.
-fn is_hidden_pole(job: &mut Job, x: f64, spacing: f64) -> Result<bool, Failure> {
-    let samples = job.sample_near(x, &[0.01, 0.1, 1e2, 1e4, -1e2, -1e4].map(|steps| steps * spacing))?;
-    let is_steep = |near: usize| samples[near].norm() > 90.0 * samples[near + 1].norm();
-    Ok(samples[0] == samples[1] && (is_steep(2) || is_steep(4)))
+/// Whether the integrand grows like a pole towards x. A pole that lies between two doubles, or beside a path only by
+/// rounding, would otherwise look finite.
+fn is_pole(job: &mut Job, x: f64, spacing: f64) -> Result<bool, Failure> {
+    let samples = job.sample(&[1e4, 1e6, -1e4, -1e6].map(|steps| x + steps * spacing))?;
+    Ok(samples.chunks(2).any(|pair| pair[1] != Complex::ZERO && pair[0].norm() > 99.0 * pair[1].norm()))
 }

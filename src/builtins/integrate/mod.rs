@@ -1,0 +1,138 @@
+//! The `integrate` builtin: reads its forms, runs the quadrature and words the warnings.
+
+mod contour;
+mod nesting;
+mod warnings;
+
+use super::geometry;
+use crate::approx::Interval;
+use crate::approx::quadrature::{self, Integral, Options, TOLERANCE};
+use crate::geometry::{Curve, Domain, Piece};
+use crate::numeric::{Complex, real_text};
+use crate::runtime::{Argument, At, Builtin, Call, Result, Value};
+use contour::Measure;
+use nesting::Nesting;
+
+pub static TABLE: &[Builtin] = &[Builtin::new(
+    &["integrate(f, a, b)", "integrate(f, interval)", "integrate(f, curve)", "integrate(fun)"],
+    integrate,
+)
+.options(&["tol", "full", "measure"])
+.help(
+    "The integral of f from a to b, over an interval, or along a curve; or that of a fun over its own interval.\n\
+     Ends may be infinite or singular, and f may have kinks, jumps, spikes and oscillating tails. Complex ends stand for \
+     the segment between them. Along a curve it is the integral of f dz, or of f |dz| with measure = \"arclength\".\n\
+     tol is relative to the integral of |f|, and is 1e-14 unless given. With full = true the result is the record \
+     {value, error, evaluations}, where error is absolute.",
+)
+.example(
+    "integrate(x -> exp(-x^2), -inf, inf)^2   #=> 3.141592653589793 ± 1e-14\n\
+     integrate(x -> (1 - x)^-0.9, 0, 1)   #=> 10 ± 1e-12\n\
+     integrate(z -> exp(z)/z, circle(0, 1))   #=> 6.283185307179586i ± 1e-14",
+)];
+
+/// Where to integrate.
+enum Range {
+    /// Equal ends.
+    Empty,
+    /// An interval, and -1 if it is run through backwards.
+    Line(Interval, f64),
+    Curve(Curve),
+}
+
+fn integrate(call: &mut Call) -> Result<Value> {
+    let (tolerance, is_full, measure) = (call.tolerance()?, call.flag("full")?, measure(call)?);
+    let integrand = call.arg(0);
+    integrand.function()?;
+    let range = range(call)?;
+    let nesting = Nesting::enter();
+    let options = nesting.options(tolerance.unwrap_or(TOLERANCE));
+    let (mut integral, place) = match &range {
+        Range::Empty => Default::default(),
+        Range::Line(interval, _) => over_interval(call, &integrand, interval, options)?,
+        Range::Curve(curve) => contour::integrate(call, &integrand, curve, measure, options)?,
+    };
+    if let (Range::Line(_, sign), Measure::Dz) = (&range, measure) {
+        integral.value *= sign;
+    }
+    if integral.scale == 0.0 && !matches!(range, Range::Empty) {
+        nesting.note_zero();
+        if nesting.is_outermost() {
+            warnings::check_underflow(call, &integrand, place)?;
+        }
+    }
+    warnings::check_tolerance(call, &integral, tolerance, place)?;
+    let value = Value::from(integral.value + 0.0);
+    Ok(match is_full {
+        true => Value::record([
+            ("value", value),
+            ("error", integral.error.into()),
+            ("evaluations", integral.evaluations.into()),
+        ]),
+        false => value,
+    })
+}
+
+/// The integral, and the place where most of its error arises.
+fn over_interval(
+    call: &mut Call,
+    integrand: &Argument,
+    interval: &Interval,
+    options: Options,
+) -> Result<(Integral, Complex)> {
+    let monitor = call.monitor();
+    let mut formula = call.formula(integrand)?;
+    let result = quadrature::integrate(&mut formula, interval, options, &real_text, &monitor);
+    let integral = result.map_err(|failure| formula.explain(failure)).at(integrand.span)?;
+    Ok((integral, integral.worst.place.into()))
+}
+
+fn measure(call: &Call) -> Result<Measure> {
+    match call.option("measure") {
+        None => Ok(Measure::Dz),
+        Some(option) if option.text().is_ok_and(|text| text == "arclength") => Ok(Measure::Arclength),
+        Some(option) => Err(option.expected("\"arclength\"").hint("leave it out for the integral of f dz")),
+    }
+}
+
+fn range(call: &Call) -> Result<Range> {
+    let place = call.arg(1);
+    match call.count() {
+        1 => Err(call.arg(0).error("only a fun knows its own interval").hint("write integrate(f, a, b)")),
+        3 => between(&place, &call.arg(2)),
+        _ if place.value.downcast::<Domain>().is_some() => Err(place
+            .error("integrals over the area of a domain are not available")
+            .hint("for the integral round its boundary write integrate(f, outer(D))")),
+        _ if let Some(curve) = geometry::as_curve(&place.value) => Ok(Range::Curve(curve)),
+        _ if let Some(list) = place.value.as_list() => match list {
+            _ if list.iter().any(|entry| entry.as_scalar().is_none()) => Err(place
+                .expected("an interval, a curve or a list of numbers")
+                .hint("for several variables nest the integrals: integrate(y -> integrate(x -> f(x, y), I), J)")),
+            _ => Ok(Range::Line(geometry::interval(&place)?, 1.0)),
+        },
+        _ if place.value.downcast::<Interval>().is_some() => Ok(Range::Line(geometry::interval(&place)?, 1.0)),
+        _ => {
+            Err(place.expected("an interval or a curve").hint("write integrate(f, a, b) or integrate(f, circle(0, 1))"))
+        }
+    }
+}
+
+fn between(start: &Argument, end: &Argument) -> Result<Range> {
+    let (a, b) = (start.number()?, end.number()?);
+    for (argument, z) in [(start, a), (end, b)] {
+        if z.is_nan() {
+            return Err(argument.error("this end of the integral is nan"));
+        }
+        if !z.is_finite() && (a.im != 0.0 || b.im != 0.0) {
+            let hint = "give the ray by a real variable, as in integrate(t -> f(a + i*t)*i, 0, inf)";
+            return Err(argument.error("an end may be infinite only if both ends are real").hint(hint));
+        }
+    }
+    Ok(if a == b {
+        Range::Empty
+    } else if a.im == 0.0 && b.im == 0.0 {
+        Range::Line(Interval::new(vec![a.re.min(b.re), a.re.max(b.re)], false)?, (b.re - a.re).signum())
+    } else {
+        Range::Curve(Piece::segment(a, b)?.into())
+    })
+}

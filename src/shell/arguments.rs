@@ -30,7 +30,10 @@ fn command() -> Command {
     Command::new("koebe")
         .version(env!("CARGO_PKG_VERSION"))
         .about(env!("CARGO_PKG_DESCRIPTION"))
-        .after_help("With no script, koebe opens its prompt, or runs its standard input if that is redirected.")
+        .after_help(
+            "With no script, koebe opens its prompt, or runs its standard input if that is redirected.\n\
+             `koebe help` lists the functions, and `koebe help NAME` describes one.",
+        )
         .arg(file.help("The script to run; - is standard input"))
         .arg(code.help("Run this code"))
         .arg(

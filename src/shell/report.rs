@@ -58,7 +58,8 @@ fn places(report: &Report, tint: Color, colour: bool) -> String {
     // The first line is ariadne's own heading. It counts columns within the excerpt, which may have been cut.
     let drawn = String::from_utf8_lossy(&drawn).split_inclusive('\n').skip(1).collect();
     excerpts.iter().fold(drawn, |drawn: String, excerpt| {
-        let counted = format!(" {}:{}:{} ", excerpt.place.name, excerpt.place.line, excerpt.marked.start + 1);
+        let Place { name, line, .. } = excerpt.place;
+        let counted = format!(" {name}:{line}:{} ", excerpt.marked.start + 2 - line);
         drawn.replacen(&counted, &format!(" {} ", excerpt.place), 1)
     })
 }
@@ -143,13 +144,16 @@ impl<'a> Excerpt<'a> {
         // Something to underline when the fault is at the end of the line.
         shown.push(' ');
         let start = place.column - 1 - skipped;
-        let marked = start..(start + place.length.max(1)).min(shown.len());
-        let shown = Source::from(String::from_iter(shown)).with_display_line_offset(place.line - 1);
+        let end = (start + place.length.max(1)).min(shown.len());
+        // ariadne ignores a line offset in its margin, so empty lines give this one its number.
+        let above = place.line - 1;
+        let (shown, marked) =
+            (Source::from("\n".repeat(above) + &String::from_iter(shown)), above + start..above + end);
         Some(Self { place, shown, marked })
     }
 }
 
-/// ariadne sees each excerpt as a file of one line.
+/// ariadne sees each excerpt as a file of its own.
 struct Excerpts<'a>(&'a [Excerpt<'a>]);
 
 impl Cache<usize> for Excerpts<'_> {

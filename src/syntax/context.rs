@@ -44,6 +44,8 @@ pub struct Context<'a> {
     pub open: Vec<(Construct, usize)>,
     /// For each expression being read, its operators so far and the height of its tallest part.
     heights: Vec<(usize, usize)>,
+    /// The position after the last operator that was counted. One that binds too loosely is read again further out.
+    counted: usize,
     pub fault: Option<Diagnostic>,
     /// The fault is that the text stopped too soon.
     pub unfinished: bool,
@@ -51,7 +53,7 @@ pub struct Context<'a> {
 
 impl<'a> Context<'a> {
     pub fn new(text: &'a str, lexed: &'a Lexed) -> Self {
-        Self { text, lexed, open: Vec::new(), heights: Vec::new(), fault: None, unfinished: false }
+        Self { text, lexed, open: Vec::new(), heights: Vec::new(), counted: 0, fault: None, unfinished: false }
     }
 
     pub fn token(&self, at: usize) -> Token {
@@ -248,9 +250,11 @@ pub fn measured<'a, T: 'a>(expression: Rule<'a, T>) -> Rule<'a, T> {
 pub fn counted<'a, T: 'a>(operator: Rule<'a, T>) -> Rule<'a, T> {
     custom(move |reader: &mut Reader<'a, '_>| {
         let at = upcoming(reader)?;
+        let is_new = at >= reader.state().counted;
         let read = reader.parse(&operator)?;
         let context = reader.state();
-        if let Some((operators, _)) = context.heights.last_mut() {
+        context.counted = context.counted.max(at + 1);
+        if is_new && let Some((operators, _)) = context.heights.last_mut() {
             *operators += 1;
         }
         context.check_depth(at).map(|()| read)

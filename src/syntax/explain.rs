@@ -131,8 +131,13 @@ impl Stop<'_> {
             let words = context.span(at).to(context.span(at + 1));
             return unclosed.related(words, "this opens a second `if`").hint("write `elseif`, or add an `end`");
         }
-        let line_starts = (opener..self.at).filter(|&at| context.kind_before(at) == Kind::Newline);
-        let foreign = line_starts.into_iter().find_map(|at| self.foreign_word_at(at));
+        let mut header = (opener..self.at).take_while(|&at| context.kind(at) != Kind::Newline);
+        if header.any(|at| context.kind(at) == Kind::Colon && !context.token(at).spaced && context.token(at + 1).spaced)
+        {
+            return unclosed.hint("a block starts without a colon, and is closed by `end`");
+        }
+        let mut line_starts = (opener..self.at).filter(|&at| context.kind_before(at) == Kind::Newline);
+        let foreign = line_starts.find_map(|at| self.foreign_word_at(at));
         foreign.unwrap_or_else(|| unclosed.hint("close the block with `end`"))
     }
 
@@ -192,6 +197,9 @@ impl Stop<'_> {
                 if self.before == Kind::Newline =>
             {
                 missing.hint("to carry a line on, put the operator at its end")
+            }
+            Kind::Operator(BinaryOp::Solve) if context.kind(self.at + 1) == Kind::Newline => {
+                missing.hint(habits::CONTINUATION)
             }
             Kind::Keyword(Keyword::Function) => missing.hint(habits::LAMBDA),
             Kind::Keyword(Keyword::Not) => missing.hint("put `not …` in parentheses"),
@@ -254,7 +262,9 @@ impl Stop<'_> {
             _ if self.before == Kind::Prime && !context.token(self.at).spaced => {
                 missing("an operator", "write `*` for a product, and text in double quotes")
             }
-            Some(Construct::List) => missing("a comma", "write `[1, 2, 3]`, or `*` for a product"),
+            Some(Construct::List) => {
+                missing("a comma", "write `[1, 2, 3]` or `matrix([[1, 2], [3, 4]])`; a product needs `*`")
+            }
             Some(Construct::ValueInText) => {
                 missing("an operator", "`{x}` puts the value of x in a text; write `{{` for a brace")
             }

@@ -7,6 +7,7 @@ pub const LAMBDA: &str = "write a function as `x -> x^2`, or `(x, y) -> x*y`";
 pub const DEFINITION: &str = "write `f(x) = …`, or `function f(x) … end`";
 pub const QUOTES: &str = "write text in double quotes, as in \"text\"";
 pub const CHOICE: &str = "write `if condition then a else b end`";
+pub const CONTINUATION: &str = "a line goes on by itself inside brackets, and after an operator";
 pub const UNPACKING: &str = "to take a list apart, write `[a, b]`";
 
 /// Signs that would otherwise be read as two of ours, or not at all. The longer comes first.
@@ -23,7 +24,7 @@ const FOREIGN_SIGNS: &[(&[&str], &str)] = &[
     (&[":="], "write `=` to assign"),
     (&["^="], "write `x = x^k`"),
     (&["%="], "write `x = x % k`"),
-    (&["..."], "a line goes on by itself inside brackets, and after an operator"),
+    (&["..."], CONTINUATION),
     (&[".."], "write a range as `a:b`, and an interval as `domain(a, b)`"),
     (&[".+"], "write `+`, which acts on each entry"),
     (&[".-"], "write `-`, which acts on each entry"),
@@ -91,8 +92,10 @@ pub fn point_after_number(number: &str, after: &str) -> Option<Diagnostic> {
     } else if number.contains(['.', 'e', 'E']) {
         Some(Diagnostic::new("this number has a point too many"))
     } else {
-        let fault = Diagnostic::new("a decimal point needs a digit after it");
-        Some(fault.hint(format!("write `{number}` or `{number}.0`")))
+        Some(
+            Diagnostic::new("a decimal point needs a digit after it")
+                .hint(format!("write `{number}.0`, or leave the point out")),
+        )
     }
 }
 

@@ -67,7 +67,7 @@ fn statement<'a>(expression: &Rule<'a, Expr>, block: &Rule<'a, Block>) -> Rule<'
         }
         Statement { kind, span }
     };
-    let start = refuse(traps::keyword_as_name).ignore_then(help_above);
+    let start = refuse(traps::misused_word).ignore_then(help_above);
     start.then(with_span(forms.boxed())).then(ending).map(complete).boxed()
 }
 

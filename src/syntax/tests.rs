@@ -112,6 +112,8 @@ fn errors_point_at_the_cause_and_say_what_to_write() {
         ("x = 'text'", "'", "double quotes"),
         ("if a\n 1\nelif b\n 2\nend", "elif", "elseif"),
         ("if a\n 1\nelse if b\n 2\nend", "if", "elseif"),
+        ("if a\n 1\nelif (b)\n 2\nend", "elif", "elseif"),
+        ("if x > 1: print(x)", "if", "colon"),
         ("if a\n 1\nendif", "endif", "`end`"),
         ("def f(x):", "def", "function"),
         ("map(lambda x: x, v)", "lambda", "->"),
@@ -166,6 +168,7 @@ fn much_is_fine_and_too_much_is_an_error() {
         let nested = |open: &str, close: &str, n: usize| format!("{}1{}", open.repeat(n), close.repeat(n));
         tree(&format!("[{}]", "-1.5, ".repeat(100_000)));
         tree(&nested("3*f(x)^2 + ", "", 2000));
+        tree(&nested("x + ", "", 19_000));
         let forms = [
             ("(", ")"),
             ("[", "]"),

@@ -17,9 +17,14 @@ pub fn sign_in_list(context: &Context, at: usize) -> Option<Diagnostic> {
     })
 }
 
-pub fn keyword_as_name(context: &Context, at: usize) -> Option<Diagnostic> {
+/// A keyword that is assigned to, or an `elif (…)` that would pass for a call.
+pub fn misused_word(context: &Context, at: usize) -> Option<Diagnostic> {
+    let next = context.token(at + 1);
+    if context.written(at) == "elif" && next.spaced && (next.kind.starts_value() || next.kind.is_sign()) {
+        return habits::foreign_word("elif").map(|fault| fault.at(context.span(at)));
+    }
     let is_keyword = matches!(context.kind(at), Kind::Keyword(_));
-    (is_keyword && context.kind(at + 1) == Kind::Assign).then(|| reserved(&context.name(at)))
+    (is_keyword && next.kind == Kind::Assign).then(|| reserved(&context.name(at)))
 }
 
 /// What other languages put between the header of a block and its body.

@@ -95,7 +95,7 @@ fn a_closed_pipe_ends_the_program_quietly() {
 #[test]
 fn a_report_underlines_its_cause() {
     let run = run_code("θ = 1\r\nprint(\"é {θ + lenght}\")");
-    assert_fails(&run, 1, &["a.kb:2:15", "length"]);
+    assert_fails(&run, 1, &["a.kb:2:15", " 2 │ print", "length"]);
     let mut lines = run.reports.lines().skip_while(|line| !line.contains("print("));
     let (code, marks) = (lines.next().unwrap(), lines.next().unwrap());
     let marked: String =

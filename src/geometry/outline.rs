@@ -7,12 +7,15 @@ use std::cmp::Ordering;
 use std::f64::consts::PI;
 
 use super::predicates::left_to_right;
-use super::sweep::{Meeting, find_meeting};
+use super::sweep::{Meeting, find_meetings};
 use super::{Bounds, ROUNDING, magnitude, orientation, unit};
 use crate::numeric::{Complex, Failure, complex_text};
 
 /// Points are never identified across more than this fraction of the outline's thickness, however coarse the rounding.
 const LARGEST_SNAP: f64 = 1e-6;
+
+/// So many contacts are looked for, so that a file with a few flaws can be mended in one go.
+const MOST_FAULTS_NAMED: usize = 4;
 
 pub(super) struct Outline {
     /// Anticlockwise, from the first listed vertex.
@@ -205,19 +208,10 @@ impl Walk {
         if turn.is_eq() {
             return Err(spike(self.nodes[0]));
         }
-        let Some(Meeting { edges, place, crossing }) = find_meeting(&self.nodes, &edges) else {
-            return Ok(turn.is_lt());
-        };
-        let count = self.visit_of_listed.len();
-        let mut starts = edges.map(|edge| arrivals().nth(edge).map_or(0, |visit| (visit.side + count - 1) % count));
-        starts.sort_unstable();
-        let [first, second] = starts.map(|k| format!("from vertex {} to {}", k + 1, (k + 1) % count + 1));
-        let (verb, hint) = match crossing {
-            true => ("crosses", "list the vertices in order round the boundary"),
-            false => ("touches", "a boundary may meet itself only where it doubles back along a slit"),
-        };
-        let message = format!("the side {first} {verb} the side {second} at {}", complex_text(place));
-        Err(Failure::invalid(message).hint(hint))
+        let meetings = find_meetings(&self.nodes, &edges, MOST_FAULTS_NAMED);
+        let Some(first) = meetings.first() else { return Ok(turn.is_lt()) };
+        let sides = first.edges.map(|edge| arrivals().nth(edge).map_or(0, |visit| visit.side));
+        Err(contact(&meetings, sides, self.visit_of_listed.len()))
     }
 
     fn anticlockwise_order(&self, clockwise: bool) -> Vec<usize> {
@@ -260,6 +254,26 @@ impl Walk {
         Err(Failure::invalid(format!("the boundary crosses itself at {}", complex_text(self.nodes[node])))
             .hint("slits must point into the polygon, and be listed in the order in which its boundary meets them"))
     }
+}
+
+/// The report of one or more meetings. `sides` are those of the first, in a list of `count` vertices.
+fn contact(meetings: &[Meeting], sides: [usize; 2], count: usize) -> Failure {
+    let mut starts = sides.map(|side| (side + count - 1) % count);
+    starts.sort_unstable();
+    let [first, second] = starts.map(|k| format!("from vertex {} to {}", k + 1, (k + 1) % count + 1));
+    let (verb, hint) = match meetings[0].crossing {
+        true => ("crosses", "the vertices must go round the boundary in order, without loops"),
+        false => ("touches", "a boundary may meet itself only where it doubles back along a slit"),
+    };
+    let places: Vec<String> = meetings.iter().map(|meeting| complex_text(meeting.place)).collect();
+    let mut message = format!("the side {first} {verb} the side {second} at {}", places[0]);
+    if places.len() > 1 {
+        message += &format!("; other sides cross or touch at {}", places[1..].join(", "));
+    }
+    if places.len() == MOST_FAULTS_NAMED {
+        message += " and perhaps elsewhere";
+    }
+    Failure::invalid(message).hint(hint)
 }
 
 fn spike(place: Complex) -> Failure {

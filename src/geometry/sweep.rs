@@ -22,17 +22,28 @@ pub(super) struct Meeting {
     pub crossing: bool,
 }
 
-/// `edges` join `nodes` by their indices. Two nodes in one place are a meeting too.
-pub(super) fn find_meeting(nodes: &[Complex], edges: &[[usize; 2]]) -> Option<Meeting> {
-    sweep(nodes, edges).err()
+/// Up to `most` meetings in different places, from the left, and none only if there is none. `edges` join `nodes` by
+/// their indices; two nodes in one place are a meeting too. Each meeting costs a sweep, without the edges at fault.
+pub(super) fn find_meetings(nodes: &[Complex], edges: &[[usize; 2]], most: usize) -> Vec<Meeting> {
+    // Event 2k + j is end j of edge k. The sort is stable because that kind gains from the long runs of an outline.
+    let place = |event: usize| nodes[edges[event / 2][event % 2]];
+    let mut events: Vec<usize> = (0..2 * edges.len()).collect();
+    events.sort_by(|&a, &b| left_to_right(place(a), place(b)));
+
+    let mut meetings = Vec::new();
+    while meetings.len() < most
+        && let Err(meeting) = sweep(nodes, edges, &events)
+    {
+        let at_fault = |k: usize| meeting.edges.contains(&k) || edges[k].iter().any(|&end| nodes[end] == meeting.place);
+        events.retain(|event| !at_fault(event / 2));
+        meetings.push(meeting);
+    }
+    meetings.dedup_by_key(|meeting| meeting.place);
+    meetings
 }
 
-fn sweep(nodes: &[Complex], edges: &[[usize; 2]]) -> Result<(), Meeting> {
-    // Event 2k + j is end j of edge k. The sort is stable because that kind gains from the long runs of an outline.
+fn sweep(nodes: &[Complex], edges: &[[usize; 2]], events: &[usize]) -> Result<(), Meeting> {
     let node = |event: usize| edges[event / 2][event % 2];
-    let mut events: Vec<usize> = (0..2 * edges.len()).collect();
-    events.sort_by(|&a, &b| left_to_right(nodes[node(a)], nodes[node(b)]));
-
     let mut line = SweepLine::default();
     for here in events.chunk_by(|&a, &b| nodes[node(a)] == nodes[node(b)]) {
         let place = nodes[node(here[0])];

@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 use fastrand::Rng;
 
 use super::*;
-use crate::geometry::sweep::find_meeting;
+use crate::geometry::sweep::find_meetings;
 
 type Spot = (i64, i64);
 
@@ -139,7 +139,7 @@ fn the_sweep_finds_a_meeting_of_loose_edges_if_there_is_one() {
             }
             let nodes: Vec<_> = kept.iter().chain([&new]).flat_map(|&(a, b)| [a, b]).collect();
             let edges: Vec<_> = (0..=kept.len()).map(|k| [2 * k, 2 * k + 1]).collect();
-            let meeting = find_meeting(&complex(&nodes), &edges);
+            let meeting = find_meetings(&complex(&nodes), &edges, 1).pop();
             assert_eq!(meeting.is_some_and(|meeting| meeting.edges.contains(&kept.len())), meets, "{nodes:?}");
             kept.extend((!meets).then_some(new));
         }

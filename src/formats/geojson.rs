@@ -15,24 +15,35 @@ use crate::numeric::{Complex, Failure};
 pub fn read(text: &str) -> Result<Drawing, Failure> {
     let mut drawing = Drawing::default();
     for object in serde_json::Deserializer::from_str(text).into_iter() {
-        append(&mut drawing, object.map_err(explain)?);
+        append(&mut drawing, object.map_err(|error| explain(&error, text))?);
     }
     Ok(drawing)
 }
 
-fn explain(error: serde_json::Error) -> Failure {
-    let (line, column, text) = (error.line(), error.column(), error.to_string());
-    if error.classify() == Category::Eof {
-        return Failure::invalid(format!("the file is cut short: it ends on line {line}, with brackets still open"));
-    }
-    let cause = text.rsplit_once(" at line ").map_or(text.as_str(), |(cause, _)| cause);
-    let cause = match cause.strip_prefix("invalid type: ") {
-        Some(mismatch) => {
-            format!("found {}", mismatch.replace("map, ", "an object, ").replace("sequence, ", "a list, "))
+fn explain(error: &serde_json::Error, text: &str) -> Failure {
+    let (line, column, report) = (error.line(), error.column(), error.to_string());
+    let cause = report.rsplit_once(" at line ").map_or(report.as_str(), |(cause, _)| cause);
+    let cause = match (error.classify(), cause.strip_prefix("invalid type: ")) {
+        (Category::Eof, _) => {
+            return Failure::invalid(format!(
+                "the file is cut short: it ends on line {line}, with brackets still open"
+            ));
         }
-        None => format!("{}{cause}", if error.is_syntax() { "this is not valid JSON: " } else { "" }),
+        (Category::Syntax, _) => format!("this is not valid JSON: {cause}, near `{}`", excerpt(text, line, column)),
+        (_, Some(found)) => {
+            format!("found {}", found.replace("map, ", "an object, ").replace("sequence, ", "a list, "))
+        }
+        (_, None) => cause.to_owned(),
     };
     Failure::invalid(format!("line {line}, column {column}: {cause}"))
+}
+
+/// The text round a place, since a whole file is often one line.
+fn excerpt(text: &str, line: usize, column: usize) -> String {
+    const REACH: usize = 12;
+    let letters = text.lines().nth(line.saturating_sub(1)).unwrap_or("").char_indices();
+    let near = letters.filter(|&(at, letter)| at.abs_diff(column) <= REACH && !letter.is_control());
+    near.map(|(_, letter)| letter).collect::<String>().trim().to_owned()
 }
 
 fn append(drawing: &mut Drawing, Contents(more): Contents) {
@@ -93,7 +104,7 @@ impl<'de> Visitor<'de> for Contents {
 
 fn add_geometry(drawing: &mut Drawing, kind: &str, coordinates: Option<Coordinates>) -> Result<(), String> {
     type Add = fn(&mut Drawing, Coordinates) -> Option<()>;
-    let name = kind.to_ascii_lowercase();
+    let name = kind.trim().to_ascii_lowercase();
     let lacks = |member: &str| format!("the {kind} that ends here has no \"{member}\"");
     let (add, form): (Add, _) = match name.strip_prefix("multi").unwrap_or(&name) {
         "point" => (add_point, "[x, y]"),
@@ -263,7 +274,10 @@ mod tests {
             (TRIANGLE.replace("[4, 0, 9]", "\n\n[4, \"0\"]"), "line 3, column 7: found string \"0\""),
             (TRIANGLE.replace("[4, 0, 9]", "\n[4]"), "line 2, column 3: a position needs two numbers"),
             (TRIANGLE.replace("[4, 0, 9]", "[4, 0, 1, 1, 2, 2]"), "own brackets"),
-            (TRIANGLE.replace("[4, 0, 9]", "[NaN, 0]"), "not valid JSON"),
+            (
+                TRIANGLE.replace("[4, 0, 9]", "[NaN, 0]"),
+                "not valid JSON: expected value, near `[[0, 0], [NaN, 0], [0, 3`",
+            ),
             (TRIANGLE.replace("[4, 0, 9]", "[1e999, 0]"), "out of range"),
             (TRIANGLE.replace("]]]", "]], [[1, 1], [2, 1], [1, 2]]]"), "has a hole"),
             (TRIANGLE.replace("Polygon", "MultiPolygon"), "must have the form [[[[x, y], …]], …]"),

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::{Bounds, Piece, measures, orientation};
+use super::{Bounds, Piece, ROUNDING, magnitude, measures, orientation};
 use crate::numeric::Complex;
 
 /// Below this many sides, looking at each is quicker than looking at more boxes.
@@ -73,6 +73,15 @@ impl Chain {
         let mut best = Nearest { side: 0, fraction: 0.0, distance: f64::INFINITY };
         self.improve_nearest(&self.root(), z, &mut best);
         best
+    }
+
+    /// Whether a finite `z` is within `slack` of a side, or within the rounding of that side's ends.
+    pub(super) fn comes_near(&self, z: Complex, slack: f64) -> bool {
+        let reach = |a: Complex, b: Complex| slack.max(ROUNDING * magnitude(a).max(magnitude(b)));
+        let Bounds { low, high } = self.bounds(&self.root());
+        let mut best = Nearest { side: 0, fraction: 0.0, distance: reach(low, high).next_up() };
+        self.improve_nearest(&self.root(), z, &mut best);
+        best.distance <= reach(self.points[best.side], self.points[best.side + 1])
     }
 
     /// Whether a closed chain goes round `z` an odd number of times. Exact for a point that is not on the chain.

@@ -83,17 +83,12 @@ impl Domain {
         if !z.is_finite() {
             return false;
         }
-        let near = |distance: f64, scale: f64| distance <= slack.max(ROUNDING * scale);
         match self.outer.shape() {
             Shape::Circle(circle) => {
-                near((z - circle.center()).norm() - circle.radius(), magnitude(circle.center()) + circle.radius())
+                let rounding = ROUNDING * (magnitude(circle.center()) + circle.radius());
+                (z - circle.center()).norm() - circle.radius() <= slack.max(rounding)
             }
-            Shape::Polygon(polygon) => {
-                polygon.encloses(z) || {
-                    let (location, distance) = polygon.nearest(z);
-                    near(distance, magnitude(z).max(magnitude(polygon.vertices()[location.side])))
-                }
-            }
+            Shape::Polygon(polygon) => polygon.encloses(z) || polygon.comes_near(z, slack),
             Shape::Piece(_) | Shape::Polyline { .. } => false,
         }
     }

@@ -144,6 +144,10 @@ impl Polygon {
         (location, distance)
     }
 
+    pub(super) fn comes_near(&self, z: Complex, slack: f64) -> bool {
+        self.0.boundary.comes_near(z, slack)
+    }
+
     pub fn point(&self, location: Location) -> Complex {
         self.side(location.side).point(location.fraction)
     }

@@ -1,7 +1,7 @@
 //! Places the panels of a figure on the page, with room for their labels.
 
 use super::axes::{Range, has_equal_axes};
-use super::canvas::text_width;
+use super::font::text_width;
 use super::ticks::{self, Ticks};
 use super::{Figure, Panel, Point};
 

@@ -5,6 +5,7 @@ mod canvas;
 mod clip;
 mod color;
 mod figure;
+mod font;
 mod layout;
 mod paint;
 mod raster;

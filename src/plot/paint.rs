@@ -4,8 +4,9 @@ use std::collections::HashSet;
 
 use plotters::style::text_anchor::HPos;
 
-use super::canvas::{Canvas, Text, text_width, whole};
+use super::canvas::{Canvas, Text, whole};
 use super::clip::{clip_line, clip_region, dash, is_visible, thin};
+use super::font::text_width;
 use super::layout::{Frame, LABEL_FONT, LINE, Layout, TICK_FONT, TICK_GAP, TITLE_FONT};
 use super::{Color, Layer, Point, Style};
 
@@ -17,6 +18,10 @@ const LEGEND_BORDER: Color = Color(0xb0, 0xb0, 0xb0);
 const SHADE_OPACITY: f64 = 0.14;
 /// Detail smaller than this fraction of a pixel is left out, which keeps the picture of a million points small.
 const FINEST_DETAIL: f64 = 0.2;
+/// A line longer than this many pixels covers the page, so it is drawn solid: its dashes would only fill the memory.
+const LONGEST_DASHED: f64 = 1e6;
+/// A layer with more points than this has smaller dots.
+const MOST_LARGE_DOTS: usize = 300;
 /// The length of a layer's sample in the legend, the space round it, and the height of a row.
 const SAMPLE_LENGTH: f64 = 26.0;
 const LEGEND_PADDING: f64 = 8.0;
@@ -149,18 +154,25 @@ impl<'a> Drawing<'a> {
         let width = LINE_WIDTH * self.layer.weight;
         let dashed = |on, off| self.lines.iter().flat_map(|line| dash(line, on, off)).collect::<Vec<_>>();
         match self.layer.style {
+            _ if self.length() > LONGEST_DASHED => canvas.stroke(&self.lines, self.color, width)?,
             Style::Dashed => canvas.stroke(&dashed(6.0, 5.0), self.color, width)?,
             Style::Dotted => canvas.stroke(&dashed(0.1, 4.5), self.color, 1.25 * width)?,
             _ => canvas.stroke(&self.lines, self.color, width)?,
         }
-        let crowded = self.layer.points.len() > 300;
+        let crowded = self.layer.points.len() > MOST_LARGE_DOTS;
         canvas.stroke(&self.dots, self.color, width * if crowded { 1.8 } else { 3.5 })
+    }
+
+    fn length(&self) -> f64 {
+        let steps = self.lines.iter().flat_map(|line| line.windows(2));
+        steps.map(|step| (step[1][0] - step[0][0]).hypot(step[1][1] - step[0][1])).sum()
     }
 
     /// How many of some evenly spread points of the layer's ink lie in a box.
     fn ink_within(&self, corner: Point, size: [f64; 2]) -> usize {
         let inside = |point: &Point| (0..2).all(|axis| (0.0..size[axis]).contains(&(point[axis] - corner[axis])));
-        let spread = self.lines.iter().chain(&self.dots).flat_map(|line| dash(line, 0.0, LEGEND_PADDING));
+        let spacing = LEGEND_PADDING * (self.length() / LONGEST_DASHED).max(1.0);
+        let spread = self.lines.iter().chain(&self.dots).flat_map(|line| dash(line, 0.0, spacing));
         spread.filter(|dot| inside(&dot[0])).count()
     }
 }

@@ -2,8 +2,10 @@
 
 use plotters::coord::Shift;
 use plotters::prelude::{BitMapBackend, DrawingArea, IntoDrawingArea, Polygon};
+use plotters::style::text_anchor::HPos;
 
-use super::canvas::{Canvas, LINE_HEIGHT, Text, rgba, whole};
+use super::canvas::{Canvas, Text, rgba, whole};
+use super::font::Line;
 use super::layout::Layout;
 use super::paint::paint;
 use super::{Color, Point};
@@ -55,10 +57,14 @@ impl Raster<'_> {
             let along = if step[1] == 0.0 { [0.0, 1.0] } else { [y - reach, y + reach].map(|y| y / step[1]) };
             let [from, to] = along.map(|t| a[0] + t.clamp(0.0, 1.0) * step[0]);
             for column in pixels(from, to, self.size[0]) {
+                let index = row * self.size[0] + column;
+                if self.coverage[index] == u8::MAX {
+                    continue;
+                }
                 let x = column as f64 + 0.5 - a[0];
                 let t = ((x * step[0] + y * step[1]) / length_squared).clamp(0.0, 1.0);
                 let distance = ((x - t * step[0]).powi(2) + (y - t * step[1]).powi(2)).sqrt();
-                let (index, amount) = (row * self.size[0] + column, (255.0 * (reach - distance)) as u8);
+                let amount = (255.0 * (reach - distance)) as u8;
                 if self.coverage[index] == 0 && amount > 0 {
                     self.covered.push(index);
                 }
@@ -90,7 +96,18 @@ impl Canvas for Raster<'_> {
     }
 
     fn text(&mut self, text: &Text) -> Result<(), String> {
-        let style = text.style(text.size * LINE_HEIGHT * DENSITY)?;
-        self.area.draw_text(&text.printable(), &style, whole(text.at, DENSITY)).map_err(|error| error.to_string())
+        let line = Line::set(&text.printable(), text.size * DENSITY)?;
+        let start = match text.align {
+            HPos::Left => 0.0,
+            HPos::Center => -0.5 * line.width,
+            HPos::Right => -line.width,
+        };
+        let (x, y) = whole(text.at, DENSITY);
+        for ((along, down), cover) in line.ink() {
+            let along = along + start.round() as i32;
+            let place = if text.upright { (x + down, y - along) } else { (x + along, y + down) };
+            self.area.draw_pixel(place, &rgba(Color::BLACK, cover.min(1.0))).map_err(|error| error.to_string())?;
+        }
+        Ok(())
     }
 }

@@ -12,6 +12,8 @@ const MOST_SAMPLES: usize = 200_000;
 const CUT: f64 = 0.4853;
 /// This fraction of the first samples, at each extreme, may be near a pole and does not set the scale.
 const OUTLIERS: f64 = 0.04;
+/// A graph that varies by less than this fraction of its height is not refined down to its rounding errors.
+const FLATTEST: f64 = 5e-12;
 /// A jump smaller than this fraction of the picture is drawn through.
 const VISIBLE_JUMP: f64 = 5e-3;
 
@@ -40,7 +42,7 @@ pub fn trace_graph<E>(
     };
     let first = heights(seeds)?;
     let [low, high] = usual_range(&first, 1);
-    let size = if high > low { high - low } else { low.abs().max(f64::MIN_POSITIVE) };
+    let size = (high - low).max(FLATTEST * low.abs()).max(f64::MIN_POSITIVE);
     let scales = [Scale { middle: 0.0, size: 1.0 }, Scale { middle: low.midpoint(high), size }];
     let samples = refine(seeds, first, scales, heights)?;
 

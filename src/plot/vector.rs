@@ -2,12 +2,13 @@
 
 use plotters::coord::Shift;
 use plotters::prelude::{Circle, DrawingArea, IntoDrawingArea, PathElement, Polygon, SVGBackend};
-use plotters::style::Color as _;
+use plotters::style::text_anchor::{Pos, VPos};
+use plotters::style::{Color as _, FontTransform, IntoFont};
 
 use super::canvas::{Canvas, Text, rgba, whole};
 use super::layout::Layout;
 use super::paint::paint;
-use super::{Color, Point};
+use super::{Color, Point, font};
 
 /// Plotters writes whole numbers, so the picture is drawn this much too large and shown at its true size.
 const DENSITY: f64 = 50.0;
@@ -51,7 +52,9 @@ impl Canvas for Vector<'_> {
     }
 
     fn text(&mut self, text: &Text) -> Result<(), String> {
-        let style = text.style(text.size * SIZE_OF_AN_EM * DENSITY)?;
+        let turn = if text.upright { FontTransform::Rotate270 } else { FontTransform::None };
+        let font = (font::FAMILY, text.size * SIZE_OF_AN_EM * DENSITY).into_font().transform(turn);
+        let style = font.color(&rgba(Color::BLACK, 1.0)).pos(Pos::new(text.align, VPos::Center));
         self.0.draw_text(&text.printable(), &style, whole(text.at, DENSITY)).map_err(|error| error.to_string())
     }
 }

@@ -43,7 +43,7 @@ impl Object for Figure {
     fn combine(&self, row: &'static Binary, operands: [&Value; 2], _: &mut Machine, _: Span) -> Option<Result<Value>> {
         let [under, over] = operands.map(Value::downcast::<Figure>);
         let (under, over) = under.zip(over).filter(|_| row.name == "+")?;
-        Some(options::check_log_axes(Rc::unwrap_or_clone(under).overlay(&over)).map(Value::object))
+        Some(options::checked(Rc::unwrap_or_clone(under).overlay(&over)).map(Value::object))
     }
 
     fn plot(self: Rc<Self>, _: &Argument, _: &mut Call) -> Option<Result<Figure>> {
@@ -65,7 +65,7 @@ fn plot(call: &mut Call) -> Result<Value> {
     let together = figures.into_iter().reduce(|under, over| under.overlay(&over));
     let mut figure = together.ok_or_else(|| first.expected("something to draw"))?;
     options::frame(&mut figure, call)?;
-    options::check_log_axes(figure).map(Value::object)
+    options::checked(figure).map(Value::object)
 }
 
 fn is_numbers(value: &Value) -> bool {

@@ -13,6 +13,8 @@ const STYLES: [(Style, &str, &[&str]); 5] = [
     (Style::LineAndPoints, "marked", &[".-", "o-"]),
 ];
 
+const MOST_LAYERS: usize = 100_000;
+
 /// No page has room for a title or a label of more letters.
 const LONGEST_CAPTION: usize = 200;
 
@@ -56,9 +58,13 @@ pub fn limits(call: &Call, name: &'static str) -> Result<Option<[f64; 2]>> {
     }
 }
 
-/// Refuses a logarithmic axis on which nothing could be drawn.
-pub fn check_log_axes(figure: Figure) -> Result<Figure> {
+/// Refuses a figure that could not be drawn: one with too many layers, or with a logarithmic axis that shows nothing.
+pub fn checked(figure: Figure) -> Result<Figure> {
     for panel in &figure.panels {
+        if panel.layers.len() > MOST_LAYERS {
+            return Err(Diagnostic::new(format!("the figure is too large: the limit is {MOST_LAYERS} things drawn"))
+                .hint("join many lines into one list, with nan between them"));
+        }
         for (k, (axis, name)) in
             [(&panel.x, 'x'), (&panel.y, 'y')].into_iter().enumerate().filter(|(_, (axis, _))| axis.log)
         {

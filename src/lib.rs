@@ -5,6 +5,9 @@
 
 #![warn(missing_docs)]
 
+#[doc(hidden)]
+pub mod benchmarks;
+
 mod approx;
 mod builtins;
 mod conformal;

@@ -7,6 +7,7 @@ mod general;
 mod geometry;
 mod integrate;
 mod lists;
+mod maps;
 mod matrices;
 mod operations;
 mod reductions;
@@ -19,6 +20,7 @@ pub static LIBRARY: Library = &[
     // The four primitives and what they work on.
     ("curves and domains", geometry::CONSTRUCTORS),
     ("measuring curves and domains", geometry::QUERIES),
+    ("conformal maps", maps::TABLE),
     ("funs, maps and other functions", operations::TABLE),
     ("integrals", integrate::TABLE),
     // Numbers and their collections.

@@ -1,5 +1,8 @@
 //! Curves and plane domains, checked once, when they are made.
 
+pub mod map;
+pub mod triangulation;
+
 mod bounds;
 mod chain;
 mod circle;
@@ -31,7 +34,7 @@ use crate::numeric::{Complex, Failure, complex_text};
 pub const BOUNDARY_SLACK: f64 = 1e-9;
 
 /// How far, relative to its modulus, a point that a few operations produced may lie from where it was meant to be.
-const ROUNDING: f64 = 8.0 * f64::EPSILON;
+pub const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
 /// Beyond this, differences of points and lengths of curves could overflow.
 const LARGEST_COORDINATE: f64 = 1e300;

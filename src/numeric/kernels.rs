@@ -1,1 +1,304 @@
-//! Placeholder.
+//! The inner sums of the polygon solver, on the vector instructions that the processor turns out to have.
+//!
+//! Each is a plain loop without branches, compiled once for each instruction set. No operation is fused, and sums
+//! run in a fixed number of lanes, so every instruction set gives the same bits.
+
+use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2, LN_2};
+
+use pulp::Arch;
+
+use super::Complex;
+use super::scaled::Logarithm;
+
+/// Two registers of four doubles: enough independent sums to hide the latency of addition.
+const LANES: usize = 8;
+
+/// Terms are made this many at a time, in buffers that stay in the nearest cache.
+const BLOCK: usize = 64;
+
+/// Powers below this are left out of a sum.
+const NEGLIGIBLE: f64 = 1e-17;
+
+/// (−1)^k/(2k + 1)! from k = 1, which is enough for the sine up to π/2.
+const SINE_SERIES: [f64; 10] = {
+    let (mut series, mut term, mut k) = ([0.0; 10], 1.0, 0);
+    while k < series.len() {
+        term *= -(((2 * k + 2) * (2 * k + 3)) as f64);
+        series[k] = 1.0 / term;
+        k += 1;
+    }
+    series
+};
+
+/// 1/(2k + 1) from k = 1, which is enough for ln x = 2 artanh((x − 1)/(x + 1)) between 1/√2 and √2.
+const ARTANH_SERIES: [f64; 9] = {
+    let (mut series, mut k) = ([0.0; 9], 0);
+    while k < series.len() {
+        series[k] = 1.0 / (2 * k + 3) as f64;
+        k += 1;
+    }
+    series
+};
+
+/// Σ weight · ln|2 sin(angle/2)|, for angles that are normal numbers of modulus at most π.
+pub fn log_chord_sum(angles: &[f64], weights: &[f64]) -> Logarithm {
+    Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            let (mut binary, mut rest) = (Lanes::default(), Lanes::default());
+            let (mut coarse_terms, mut fine_terms, mut chords) = ([0.0; BLOCK], [0.0; BLOCK], [0.0; BLOCK]);
+            for (angles, weights) in angles.chunks(BLOCK).zip(weights.chunks(BLOCK)) {
+                for (chord, angle) in chords.iter_mut().zip(angles) {
+                    *chord = 2.0 * sine(0.5 * angle.abs());
+                }
+                let terms = coarse_terms.iter_mut().zip(&mut fine_terms);
+                for ((coarse_term, fine_term), (&chord, &weight)) in terms.zip(chords.iter().zip(weights)) {
+                    let ((exponent, logarithm), (coarse, fine)) = (split_log(chord), Logarithm::split(weight));
+                    *coarse_term = coarse * exponent;
+                    *fine_term = fine * LN_2 * exponent + weight * logarithm;
+                }
+                binary.add(&coarse_terms[..angles.len()]);
+                rest.add(&fine_terms[..angles.len()]);
+            }
+            Logarithm { binary: binary.total(), rest: rest.total() }
+        },
+    )
+}
+
+/// The plain twin of [`log_chord_sum`], for tests and benchmarks.
+pub fn scalar_log_chord_sum(angles: &[f64], weights: &[f64]) -> f64 {
+    angles.iter().zip(weights).map(|(angle, weight)| weight * (2.0 * (0.5 * angle).sin()).abs().ln()).sum()
+}
+
+/// Replaces each angle, of modulus at most π, by scale · cot(angle/2).
+pub fn scaled_half_cotangents(angles: &mut [f64], scale: f64) {
+    Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            for angle in angles {
+                let half = 0.5 * *angle;
+                *angle = scale * sine(FRAC_PI_2 - half.abs()) / sine(half);
+            }
+        },
+    );
+}
+
+/// Adds Σ weight · ln|1 − ratio · x| to the sum that belongs to each of the points x.
+pub fn add_log_factors(sums: &mut [f64], points: &[f64], ratios: &[f64], weights: &[f64]) {
+    Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            for (ratio, weight) in ratios.iter().zip(weights) {
+                for (sum, x) in sums.iter_mut().zip(points) {
+                    let (exponent, logarithm) = split_log((1.0 - ratio * x).abs());
+                    *sum += weight * (exponent * LN_2 + logarithm);
+                }
+            }
+        },
+    );
+}
+
+/// Adds Σ weight · (scale · ratio)^(n + 1) to `sums[n]`. Powers are dropped once they are negligible after
+/// multiplication by `reach`^(n + 1), so neighbouring ratios should be of like size.
+pub fn add_power_sums(sums: &mut [f64], ratios: &[f64], weights: &[f64], scale: f64, reach: f64) {
+    Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            for (ratios, weights) in ratios.chunks(BLOCK).zip(weights.chunks(BLOCK)) {
+                let (mut bases, mut powers) = ([0.0; BLOCK], [0.0; BLOCK]);
+                bases.iter_mut().zip(ratios).for_each(|(base, ratio)| *base = scale * ratio);
+                powers[..weights.len()].copy_from_slice(weights);
+                let (decay, used) = (reach * largest(&bases), ratios.len().next_multiple_of(LANES));
+                let mut size = decay;
+                for sum in sums.iter_mut() {
+                    if size < NEGLIGIBLE {
+                        break;
+                    }
+                    let mut lanes = Lanes::default();
+                    for (powers, bases) in powers[..used].as_chunks_mut::<LANES>().0.iter_mut().zip(groups(&bases)) {
+                        *powers = std::array::from_fn(|k| powers[k] * bases[k]);
+                        lanes.add_group(powers);
+                    }
+                    *sum += lanes.total();
+                    size *= decay;
+                }
+            }
+        },
+    );
+}
+
+/// As [`add_power_sums`], but about a complex centre: each ratio r is first replaced by r/(1 − r · centre).
+pub fn add_shifted_power_sums(sums: &mut [Complex], ratios: &[f64], weights: &[f64], centre: Complex, reach: f64) {
+    let scale = centre.norm();
+    Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            for (ratios, weights) in ratios.chunks(BLOCK).zip(weights.chunks(BLOCK)) {
+                let [mut base_re, mut base_im, mut squares, mut power_re, mut power_im] = [[0.0; BLOCK]; 5];
+                for (k, ratio) in ratios.iter().enumerate().take(BLOCK) {
+                    let (re, im) = (1.0 - ratio * centre.re, ratio * centre.im);
+                    let factor = scale * ratio / (re * re + im * im);
+                    (base_re[k], base_im[k], squares[k]) = (factor * re, factor * im, factor * scale * ratio);
+                }
+                power_re[..weights.len()].copy_from_slice(weights);
+                let (decay, used) = (reach * largest(&squares).sqrt(), ratios.len().next_multiple_of(LANES));
+                let mut size = decay;
+                for sum in sums.iter_mut() {
+                    if size < NEGLIGIBLE {
+                        break;
+                    }
+                    for k in 0..used.min(BLOCK) {
+                        let (re, im) = (power_re[k], power_im[k]);
+                        power_re[k] = re * base_re[k] - im * base_im[k];
+                        power_im[k] = re * base_im[k] + im * base_re[k];
+                    }
+                    let (mut re, mut im) = (Lanes::default(), Lanes::default());
+                    groups(&power_re[..used]).iter().for_each(|group| re.add_group(group));
+                    groups(&power_im[..used]).iter().for_each(|group| im.add_group(group));
+                    *sum += Complex::new(re.total(), im.total());
+                    size *= decay;
+                }
+            }
+        },
+    );
+}
+
+pub fn dot(left: &[f64], right: &[f64]) -> f64 {
+    let (mut lanes, whole) = (Lanes::default(), left.len() - left.len() % LANES);
+    for (left, right) in groups(left).iter().zip(groups(right)) {
+        lanes.add_group(&std::array::from_fn(|k| left[k] * right[k]));
+    }
+    lanes.total() + left[whole..].iter().zip(&right[whole..]).map(|(a, b)| a * b).sum::<f64>()
+}
+
+/// Partial sums, one for each lane.
+#[derive(Default)]
+struct Lanes([f64; LANES]);
+
+impl Lanes {
+    #[inline(always)]
+    fn add_group(&mut self, terms: &[f64; LANES]) {
+        self.0 = std::array::from_fn(|k| self.0[k] + terms[k]);
+    }
+
+    #[inline(always)]
+    fn add(&mut self, terms: &[f64]) {
+        let (whole, left_over) = terms.as_chunks();
+        whole.iter().for_each(|group| self.add_group(group));
+        self.add_group(&std::array::from_fn(|k| left_over.get(k).copied().unwrap_or(0.0)));
+    }
+
+    #[inline(always)]
+    fn total(&self) -> f64 {
+        let [a, b, c, d, e, f, g, h] = self.0;
+        ((a + e) + (c + g)) + ((b + f) + (d + h))
+    }
+}
+
+#[inline(always)]
+fn groups(values: &[f64]) -> &[[f64; LANES]] {
+    values.as_chunks().0
+}
+
+#[inline(always)]
+fn largest(values: &[f64; BLOCK]) -> f64 {
+    // The bits of doubles that are not negative are in the order of the numbers, and integers compare in lanes.
+    f64::from_bits(values.iter().fold(0, |largest, value| largest.max(value.abs().to_bits() as i64)) as u64)
+}
+
+/// Σ series[k] · x^(k + 1), as two chains that run side by side.
+#[inline(always)]
+fn series_without_constant<const N: usize>(series: &[f64; N], x: f64) -> f64 {
+    let square = x * x;
+    let mut chains = [series[N - 1], series[N - 2]];
+    for k in (0..N - 2).rev() {
+        let chain = &mut chains[(N - 1 - k) % 2];
+        *chain = *chain * square + series[k];
+    }
+    chains[(N - 1) % 2] * x + chains[N % 2] * square
+}
+
+/// The sine of an angle of modulus at most π/2.
+#[inline(always)]
+fn sine(angle: f64) -> f64 {
+    // Powers of a tiny square would be subnormal, which is slow; this floor changes no digit.
+    const FLOOR: f64 = 1e-60;
+    let size = angle.abs() + FLOOR;
+    angle * (1.0 + series_without_constant(&SINE_SERIES, size * size))
+}
+
+/// A positive normal number x as (e, l) with ln x = e ln 2 + l, where e is whole and |l| ≤ ½ ln 2.
+#[inline(always)]
+fn split_log(x: f64) -> (f64, f64) {
+    const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+    const UNIT_STEPS: f64 = (1u64 << FRACTION_BITS) as f64;
+    const BIAS: f64 = (f64::MAX_EXP - 1) as f64;
+    let bits = x.to_bits().wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
+    let exponent = f64::from_bits(UNIT_STEPS.to_bits() | bits >> FRACTION_BITS) - (UNIT_STEPS + BIAS);
+    let mantissa = f64::from_bits((bits & ((1 << FRACTION_BITS) - 1)) + FRAC_1_SQRT_2.to_bits());
+    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
+    let twice = ratio + ratio;
+    (exponent, twice + twice * series_without_constant(&ARTANH_SERIES, ratio * ratio))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::PI;
+
+    use super::*;
+
+    /// Angles of both signs at every scale down to 10^−decades, and weights between −1 and 1.
+    fn sample(count: usize, decades: f64) -> (Vec<f64>, Vec<f64>) {
+        let mut random = fastrand::Rng::with_seed(count as u64);
+        let mut signed = || 2.0 * random.f64() - 1.0;
+        (0..count).map(|_| (PI * signed() * 10f64.powf(-decades * signed().abs()), signed())).unzip()
+    }
+
+    #[test]
+    fn the_vector_sum_agrees_with_its_scalar_twin() {
+        for (count, decades) in [(0, 0.0), (1, 0.0), (7, 3.0), (64, 0.0), (203, 1.0), (1000, 250.0)] {
+            let (angles, weights) = sample(count, decades);
+            let difference = log_chord_sum(&angles, &weights).value() - scalar_log_chord_sum(&angles, &weights);
+            assert!(difference.abs() <= 5e-16 * (count + 1) as f64 * (1.0 + decades), "{count}: {difference:e}");
+        }
+    }
+
+    #[test]
+    fn the_chords_of_a_regular_polygon_multiply_to_its_order() {
+        let angles: Vec<f64> = (-500..=500).filter(|&k| k != 0).map(|k| 2.0 * PI * f64::from(k) / 1001.0).collect();
+        assert!((log_chord_sum(&angles, &[1.0; 1000]).exp().value() / 1001.0 - 1.0).abs() < 2e-13);
+    }
+
+    #[test]
+    fn cotangents_and_logarithms_agree_with_the_standard_library() {
+        let (angles, weights) = sample(100, 8.0);
+        let mut cotangents = angles.clone();
+        scaled_half_cotangents(&mut cotangents, 3.0);
+        for (angle, cotangent) in angles.iter().zip(cotangents) {
+            assert!((cotangent - 3.0 / (0.5 * angle).tan()).abs() < 1e-15 * (1.0 + cotangent.abs()));
+        }
+        let points = [-7.0, 0.0, 0.3, 2.0, 1e6];
+        let mut sums = [0.0; 5];
+        add_log_factors(&mut sums, &points, &angles, &weights);
+        for (x, sum) in points.iter().zip(sums) {
+            let plain: f64 = angles.iter().zip(&weights).map(|(r, w)| w * (1.0 - r * x).abs().ln()).sum();
+            assert!((sum - plain).abs() < 1e-13);
+        }
+    }
+
+    #[test]
+    fn power_sums_agree_with_plain_powers() {
+        let (ratios, weights) = sample(150, 2.0);
+        let centre = Complex::new(0.05, 0.2);
+        let (mut real, mut shifted) = ([0.0; 9], [Complex::ZERO; 9]);
+        add_power_sums(&mut real, &ratios, &weights, 0.2, 1.0);
+        add_shifted_power_sums(&mut shifted, &ratios, &weights, centre, 1.0);
+        for n in 0..9 {
+            let plain = |base: &dyn Fn(f64) -> Complex| -> Complex {
+                ratios.iter().zip(&weights).map(|(&r, w)| w * base(r).powi(n as i32 + 1)).sum()
+            };
+            assert!((real[n] - plain(&|r| (0.2 * r).into())).norm() < 2e-15);
+            assert!((shifted[n] - plain(&|r| centre.norm() * r / (1.0 - r * centre))).norm() < 2e-15);
+        }
+    }
+}

@@ -1,1 +1,38 @@
-fn main() {}
+//! Ratios of speed within one run. `cargo bench` measures them all, and `cargo bench -- WORD` those with that name.
+
+mod kernel;
+mod threads;
+
+use std::process::ExitCode;
+use std::time::Instant;
+
+/// Each prints its ratios, and says whether they meet their goals.
+type Benchmark = fn() -> bool;
+
+const BENCHMARKS: &[(&str, Benchmark)] = &[("kernel", kernel::run), ("threads", threads::run)];
+
+fn main() -> ExitCode {
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let chosen = BENCHMARKS.iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| word == name));
+    let missed = chosen.filter(|(_, run)| !run()).count();
+    if missed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+/// The least time in seconds of each piece of work. They take turns, so that a busy spell slows them alike.
+fn best_times<const N: usize>(rounds: usize, mut works: [&mut dyn FnMut(); N]) -> [f64; N] {
+    let mut best = [f64::INFINITY; N];
+    for _ in 0..rounds {
+        for (best, work) in best.iter_mut().zip(&mut works) {
+            let start = Instant::now();
+            work();
+            *best = best.min(start.elapsed().as_secs_f64());
+        }
+    }
+    best
+}
+
+/// Prints one line of results, and passes on whether the goal is met.
+fn report(result: &str, goal: &str, met: bool) -> bool {
+    println!("{result} ({} {goal})", if met { "meets" } else { "MISSES" });
+    met
+}

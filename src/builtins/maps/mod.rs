@@ -1,0 +1,108 @@
+//! Conformal maps and moduli.
+
+mod construct;
+mod object;
+mod picture;
+
+use self::object::MapObject;
+use super::geometry::{boundary_point, domain};
+use crate::conformal::Corners;
+use crate::geometry::map::Region;
+use crate::runtime::{Argument, At, Builtin, Call, Result, Value};
+use crate::syntax::Diagnostic;
+
+/// Without `tol`, a result warns if it misses the default of 1e-12 by more than a hundred times.
+const SILENT_ERROR: f64 = 1e-10;
+
+pub static TABLE: &[Builtin] = &[
+    Builtin::new(
+        &["map(disk, D)", "map(D, disk)", "map(A, B, center = [a, b])", "map(I, J)", "map(f, list)"],
+        construct::map,
+    )
+    .options(&["center", "anchor", "tol", "method"])
+    .help(
+        "The conformal map of the unit disk onto a polygon or a disk D, or back. It takes 0 to `center`, and has \
+             a positive derivative there or takes 1 to the boundary point `anchor`. Between two given domains it \
+             takes a to b, with a positive derivative. It is solved at its first use, to rounding level, and warns if \
+             it misses `tol`. Between intervals the map is affine. With a function and a list, `map` applies the \
+             function to each entry.",
+    )
+    .example(
+        "f = map(disk, rectangle(-1-i, 1+i))\nf'(0)   #=> 1.078705202376759 ± 1e-14\n\
+             map(x -> x^2, [1, 2, 3])   #=> [1, 4, 9]",
+    ),
+    Builtin::new(&["mobius(a, b, c, d)", "mobius([z1, z2, z3], [w1, w2, w3])"], construct::mobius)
+        .help(
+            "The map (a*z + b)/(c*z + d), or the one of that form that takes three points to three others. It takes \
+             inf as a point, and maps circles, arcs, segments and disks exactly.",
+        )
+        .example("m = mobius([0, 1, inf], [-1, -i, 1])\nm([i, inf])   #=> [0, 1] ± 1e-16"),
+    Builtin::new(&["source(f)"], |call| region(call, |map| &map.signature.source))
+        .help("The domain or interval on which a map is defined.")
+        .example("source(map(disk, polygon([0, 1, i])))   #=> disk(0, 1)"),
+    Builtin::new(&["target(f)"], |call| region(call, |map| &map.signature.target))
+        .help("The domain or interval that a map fills.")
+        .example("area(target(map(disk, polygon([0, 1, i]))))   #=> 0.5"),
+    Builtin::new(&["modulus(D, [a, b, c, d])"], modulus)
+        .options(&["tol", "full"])
+        .help(
+            "The conformal modulus of a polygon or a disk with four corners on its boundary, in order: the resistance \
+             between the sides ab and cd, which is the conductance between bc and da. A corner is a number or \
+             vertex(k). `full = true` gives {value, error}.",
+        )
+        .example("modulus(rectangle(0, 1+3i), [0, 1, 1+3i, 3i])   #=> 3 ± 1e-13"),
+];
+
+fn region(call: &Call, end: impl Fn(&MapObject) -> &Region) -> Result<Value> {
+    let argument = call.arg(0);
+    match end(&*argument.object::<MapObject>("a map")?) {
+        Region::Domain(domain) => Ok(Value::object(domain.clone())),
+        Region::Interval(ends) => Ok(Value::object(crate::approx::Interval::new(ends.to_vec(), false)?)),
+        Region::Sphere => {
+            Err(argument.error(format!("the {} of this map is the whole plane, which is not a domain", call.name)))
+        }
+        Region::Unnamed => {
+            Err(argument.error(format!("the {} of this map is neither a polygon nor a disk", call.name)))
+        }
+    }
+}
+
+fn modulus(call: &mut Call) -> Result<Value> {
+    let (domain, listed) = (domain(&call.arg(0))?, call.arg(1));
+    let (tolerance, full) = (call.tolerance()?, call.flag("full")?);
+    let points = exactly(&listed, "a list of four corners", boundary_point)?;
+    let result = Corners::new(&domain, points).at(listed.span)?.modulus(&call.monitor())?;
+    if let Some(warning) = shortfall(
+        "modulus",
+        result.error / result.value,
+        tolerance,
+        "corners that nearly coincide are best made vertices",
+    ) {
+        call.warn(warning)?;
+    }
+    Ok(if full {
+        Value::record([("value", result.value.into()), ("error", result.error.into())])
+    } else {
+        result.value.into()
+    })
+}
+
+/// The entries of a list that must have a certain length.
+fn exactly<T, const N: usize>(
+    list: &Argument,
+    wanted: &str,
+    convert: impl FnMut(&Argument) -> Result<T>,
+) -> Result<[T; N]> {
+    list.list().map_err(|_| list.expected(wanted))?;
+    list.each(convert)?.try_into().map_err(|_| list.expected(wanted))
+}
+
+/// The warning for a relative error that is too large. `advice` is for one that is well above rounding.
+fn shortfall(subject: &str, error: f64, tolerance: Option<f64>, advice: &str) -> Option<Diagnostic> {
+    let goal =
+        tolerance.map_or("the default tolerance of 1e-12".to_owned(), |tolerance| format!("tol = {tolerance:e}"));
+    let hint = if error <= SILENT_ERROR { "rounding allows no better; give a larger tol" } else { advice };
+    (error > tolerance.unwrap_or(SILENT_ERROR)).then(|| {
+        Diagnostic::new(format!("the {subject} reached an accuracy of {error:.0e}, short of {goal}")).hint(hint)
+    })
+}

@@ -1,0 +1,295 @@
+//! A map as a value: lazy, callable, and shared with its inverse and its derivatives.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use super::construct::exact;
+use super::{picture, shortfall};
+use crate::builtins::geometry::as_curve;
+use crate::conformal::{Composition, Signature};
+use crate::geometry::map::{HIGHEST_ORDER, Jet, Point, Region};
+use crate::geometry::{Curve, Domain};
+use crate::numeric::{Complex, Failure, Monitor, complex_text, real_text};
+use crate::plot::Figure;
+use crate::runtime::{Argument, At, BatchFunction, Call, Force, Lazy, Machine, Object, Result, Value};
+use crate::syntax::{Diagnostic, Span};
+
+/// A long list is evaluated this many points at a time, which bounds the memory for their anchored forms.
+const POINTS_IN_A_BATCH: usize = 1 << 14;
+
+/// `f = f ∘ f` doubles the work each time; this ends that early.
+const MOST_FACTORS: usize = 1000;
+
+#[derive(Clone)]
+pub struct MapObject {
+    pub signature: Signature,
+    solved: Rc<Lazy<Solved>>,
+    inverted: bool,
+    tolerance: Option<f64>,
+    /// How many maps it is composed of.
+    factors: usize,
+}
+
+/// A map and its inverse.
+pub struct Solved([Way; 2]);
+
+struct Way {
+    map: Rc<Composition>,
+    parameters: Value,
+    /// Measured at the first use in this direction, which is also when it may warn.
+    accuracy: Cell<Option<f64>>,
+}
+
+impl Solved {
+    pub fn new(map: Composition, parameters: Value) -> Self {
+        Self::each_way(map, [parameters.clone(), parameters])
+    }
+
+    pub fn each_way(map: Composition, [forward, backward]: [Value; 2]) -> Self {
+        let inverse = map.inverse();
+        Self([(map, forward), (inverse, backward)].map(|(map, parameters)| Way {
+            map: Rc::new(map),
+            parameters,
+            accuracy: Cell::new(None),
+        }))
+    }
+}
+
+impl MapObject {
+    pub fn lazy(
+        signature: Signature,
+        tolerance: Option<f64>,
+        span: Span,
+        solve: impl Fn(&mut Machine) -> Result<Solved> + 'static,
+    ) -> Self {
+        Self { signature, solved: Lazy::new(span, Vec::new(), solve), inverted: false, tolerance, factors: 1 }
+    }
+
+    pub fn ready(signature: Signature, span: Span, solved: Solved) -> Self {
+        Self { signature, solved: Lazy::ready(span, solved), inverted: false, tolerance: None, factors: 1 }
+    }
+
+    pub fn inverted(&self) -> Self {
+        Self { signature: self.signature.inverse(), inverted: !self.inverted, ..self.clone() }
+    }
+
+    /// Solves the map if need be, and reads something from it.
+    fn read<T>(&self, machine: &mut Machine, span: Span, read: impl FnOnce(&Way, f64) -> T) -> Result<T> {
+        let solved = self.solved.force(machine, span)?;
+        let way = &solved.0[usize::from(self.inverted)];
+        if let Some(accuracy) = way.accuracy.get() {
+            return Ok(read(way, accuracy));
+        }
+        let accuracy = way.map.accuracy(machine.monitor())?;
+        let advice =
+            "it is least accurate far from the center, in long arms; a center among the points that you need may help";
+        if let Some(warning) = shortfall("map", accuracy, self.tolerance, advice) {
+            machine.warn(warning.at(self.solved.defined_at()))?;
+        }
+        way.accuracy.set(Some(accuracy));
+        Ok(read(way, accuracy))
+    }
+
+    fn evaluator(&self, order: usize, machine: &mut Machine, span: Span) -> Result<Rc<Evaluator>> {
+        let source = self.signature.source.clone();
+        self.read(machine, span, |way, _| Rc::new(Evaluator { map: way.map.clone(), source, order }))
+    }
+
+    /// This map, and then `outer`.
+    fn then(self: Rc<Self>, outer: Rc<Self>, span: Span) -> Result<Self> {
+        let signature = self.signature.then(&outer.signature)?;
+        if let (Some(mobius), Region::Sphere) = (&signature.mobius, &signature.source) {
+            return Ok(exact(mobius.clone(), [Region::Sphere, Region::Sphere], span));
+        }
+        let factors = self.factors + outer.factors;
+        if factors > MOST_FACTORS {
+            return Err(Diagnostic::new(format!("this composition is too long: the limit is {MOST_FACTORS} maps")));
+        }
+        let operands: Vec<Rc<dyn Force>> = vec![self.solved.clone(), outer.solved.clone()];
+        let loosest = self.tolerance.into_iter().chain(outer.tolerance).fold(super::SILENT_ERROR, f64::max);
+        let solved = Lazy::new(span, operands, move |machine| {
+            let (inner, outer) = (self.evaluator(0, machine, span)?, outer.evaluator(0, machine, span)?);
+            let parameters = Value::record([("method", "composition".into()), ("iterations", 0.0.into())]);
+            Ok(Solved::new(inner.map.then(&outer.map), parameters))
+        });
+        Ok(Self {
+            signature,
+            solved,
+            inverted: false,
+            tolerance: (loosest > super::SILENT_ERROR).then_some(loosest),
+            factors,
+        })
+    }
+
+    /// The image of a curve or a domain.
+    fn image(&self, shape: &Argument, curve: &Curve) -> Result<Value> {
+        let domain = shape.value.downcast::<Domain>();
+        let Signature { source, target, mobius } = &self.signature;
+        match (source, target, mobius) {
+            (Region::Domain(source), Region::Domain(target), _) if domain.as_deref() == Some(source) => {
+                Ok(Value::object(target.clone()))
+            }
+            (_, _, None) => Err(shape
+                .error(format!("only a Möbius map can be applied to a {}", shape.value.type_name()))
+                .hint("map points of it, as in f(c(linspace(0, 1, 200)))")),
+            _ if let Some(stray) = self.signature.stray_point_of(curve) => Err(outside(stray, source)).at(shape.span),
+            (_, _, Some(mobius)) => match domain {
+                Some(domain) => mobius.image_of_domain(&domain).map(Value::object).at(shape.span),
+                None => mobius.image_of_curve(curve).map(Value::object).at(shape.span),
+            },
+        }
+    }
+}
+
+impl Object for MapObject {
+    fn type_name(&self) -> &'static str {
+        "map"
+    }
+
+    fn summary(&self, machine: &mut Machine, span: Span) -> Result<String> {
+        let mut name = |region: &Region| match region {
+            Region::Sphere => Ok("the plane".to_owned()),
+            Region::Interval([start, end]) => Ok(format!("domain({}, {})", real_text(*start), real_text(*end))),
+            Region::Domain(domain) => domain.summary(machine, span),
+            Region::Unnamed => Ok("a curved region".to_owned()),
+        };
+        Ok(format!("map of {} onto {}", name(&self.signature.source)?, name(&self.signature.target)?))
+    }
+
+    fn equals(&self, other: &Value) -> bool {
+        other
+            .downcast::<Self>()
+            .is_some_and(|other| Rc::ptr_eq(&self.solved, &other.solved) && self.inverted == other.inverted)
+    }
+
+    fn is_callable(&self) -> bool {
+        true
+    }
+
+    fn call(self: Rc<Self>, call: &mut Call) -> Result<Value> {
+        if let (1, Some(curve)) = (call.count(), as_curve(&call.arg(0).value)) {
+            call.allow_options(&[])?;
+            return self.image(&call.arg(0), &curve);
+        }
+        let evaluator = self.evaluator(0, call.machine, call.site.span)?;
+        call.evaluate(evaluator)
+    }
+
+    fn derivative(self: Rc<Self>, _: &mut Machine, _: Span) -> Option<Result<Value>> {
+        Some(Ok(Value::object(Derivative { map: self, order: 1 })))
+    }
+
+    fn compose_into(self: Rc<Self>, outer: &Value, _: &mut Machine, span: Span) -> Option<Result<Value>> {
+        Some(self.then(outer.downcast()?, span).map(Value::object))
+    }
+
+    fn inverse(self: Rc<Self>, _: &mut Call) -> Option<Result<Value>> {
+        Some(Ok(Value::object(self.inverted())))
+    }
+
+    fn accuracy(&self, call: &mut Call) -> Option<Result<f64>> {
+        Some(self.read(call.machine, call.site.span, |_, accuracy| accuracy))
+    }
+
+    fn parameters(&self, call: &mut Call) -> Option<Result<Value>> {
+        Some(self.read(call.machine, call.site.span, |way, _| way.parameters.clone()))
+    }
+
+    fn plot(self: Rc<Self>, this: &Argument, call: &mut Call) -> Option<Result<Figure>> {
+        let map = self.read(call.machine, this.span, |way, _| way.map.clone());
+        Some(map.and_then(|map| picture::of_map(&map, &self.signature, this, call)))
+    }
+
+    fn is_built(&self) -> bool {
+        !self.solved.is_pending()
+    }
+
+    fn build(&self, machine: &mut Machine, span: Span) -> Result<()> {
+        self.read(machine, span, |_, _| ())
+    }
+}
+
+/// `f'`, `f''` or `f'''`.
+struct Derivative {
+    map: Rc<MapObject>,
+    order: usize,
+}
+
+impl Object for Derivative {
+    fn type_name(&self) -> &'static str {
+        "function"
+    }
+
+    fn summary(&self, _: &mut Machine, _: Span) -> Result<String> {
+        Ok("function (a derivative of a map)".to_owned())
+    }
+
+    fn is_callable(&self) -> bool {
+        true
+    }
+
+    fn call(self: Rc<Self>, call: &mut Call) -> Result<Value> {
+        let evaluator = self.map.evaluator(self.order, call.machine, call.site.span)?;
+        call.evaluate(evaluator)
+    }
+
+    fn derivative(self: Rc<Self>, _: &mut Machine, _: Span) -> Option<Result<Value>> {
+        Some(next_order(self.order).map(|order| Value::object(Self { map: self.map.clone(), order })))
+    }
+
+    fn is_built(&self) -> bool {
+        self.map.is_built()
+    }
+
+    fn build(&self, machine: &mut Machine, span: Span) -> Result<()> {
+        self.map.build(machine, span)
+    }
+}
+
+fn next_order(order: usize) -> Result<usize> {
+    if order < HIGHEST_ORDER {
+        return Ok(order + 1);
+    }
+    Err(Diagnostic::new(format!("a map has derivatives only up to order {HIGHEST_ORDER}"))
+        .hint("for a higher one, integrate f(z)/(z - a)^(n + 1) round a circle about a"))
+}
+
+/// A solved map, or one of its derivatives.
+struct Evaluator {
+    map: Rc<Composition>,
+    source: Region,
+    order: usize,
+}
+
+impl BatchFunction for Evaluator {
+    fn values(&self, points: &[Complex], nan_outside: bool, monitor: &Monitor) -> Result<Vec<Complex>, Failure> {
+        let read = |jet: Jet| if self.order == 0 { jet.point.value() } else { jet.derivatives.get(self.order) };
+        let mut values = Vec::with_capacity(points.len());
+        for batch in points.chunks(POINTS_IN_A_BATCH) {
+            let anchored: Vec<Point> = batch.iter().map(|&z| z.into()).collect();
+            for (&z, jet) in batch.iter().zip(self.map.evaluate(&anchored, monitor)?) {
+                values.push(match jet {
+                    _ if z.is_nan() => f64::NAN.into(),
+                    Some(jet) => read(jet),
+                    None if nan_outside => f64::NAN.into(),
+                    None => return Err(outside(z, &self.source).hint("write f(z, outside = nan) to get nan there")),
+                });
+            }
+        }
+        Ok(values)
+    }
+
+    fn derivative(self: Rc<Self>, _: &mut Machine, _: Span) -> Result<Rc<dyn BatchFunction>> {
+        Ok(Rc::new(Self { map: self.map.clone(), source: self.source.clone(), order: next_order(self.order)? }))
+    }
+}
+
+fn outside(z: Complex, source: &Region) -> Failure {
+    let region = match source {
+        Region::Interval(_) => "interval",
+        Region::Domain(domain) if domain.as_disk().is_some() => "disk",
+        Region::Domain(_) => "polygon",
+        Region::Sphere | Region::Unnamed => "region",
+    };
+    Failure::invalid(format!("the point {} is outside the {region} on which the map is defined", complex_text(z)))
+}

@@ -1,0 +1,122 @@
+//! Maps applied one after another. Points pass between them as anchor plus offset.
+
+use std::sync::Arc;
+
+use super::{Mobius, MobiusMap};
+use crate::geometry::Circle;
+use crate::geometry::map::{Jet, Map, Point, Region};
+use crate::numeric::{Complex, Failure, Monitor};
+
+/// The error of a composition is followed through its stages from this many points of the source.
+const PROBES: usize = 64;
+
+/// Probes keep this fraction of a side away from the vertices, and this fraction of a disk's radius from its rim.
+const PROBE_ON_SIDE: f64 = 0.382;
+const PROBE_IN_DISK: f64 = 0.1;
+
+#[derive(Clone)]
+pub struct Composition {
+    /// In the order in which they are applied. There is at least one.
+    stages: Vec<Arc<dyn Map>>,
+}
+
+impl From<Arc<dyn Map>> for Composition {
+    fn from(map: Arc<dyn Map>) -> Self {
+        Self { stages: vec![map] }
+    }
+}
+
+impl Composition {
+    /// These maps, and then those of `outer`.
+    pub fn then(&self, outer: &Self) -> Self {
+        Self { stages: [&self.stages[..], &outer.stages].concat() }
+    }
+
+    pub fn inverse(&self) -> Self {
+        Self { stages: self.stages.iter().rev().map(|stage| stage.inverse()).collect() }
+    }
+
+    /// The image of each point with the derivatives there; none if the point leaves the source of any stage.
+    pub fn evaluate(&self, points: &[Point], monitor: &Monitor) -> Result<Vec<Option<Jet>>, Failure> {
+        let mut jets = self.stages[0].evaluate(points, monitor)?;
+        for stage in &self.stages[1..] {
+            let middles: Vec<Point> = jets.iter().flatten().map(|jet| jet.point).collect();
+            let mut images = stage.evaluate(&middles, monitor)?.into_iter();
+            for jet in &mut jets {
+                *jet = jet.and_then(|inner| {
+                    let outer = images.next().flatten()?;
+                    Some(Jet { point: outer.point, derivatives: inner.derivatives.then(&outer.derivatives) })
+                });
+            }
+        }
+        Ok(jets)
+    }
+
+    /// The estimated error, relative to the size of the target.
+    ///
+    /// Each stage magnifies the error that it is handed by its derivative, which is vast where its source is crowded.
+    /// It does not if it knows the landmarks of the points, for then the errors of their anchors cancel.
+    pub fn accuracy(&self, monitor: &Monitor) -> Result<f64, Failure> {
+        let own: f64 = self.stages.iter().map(|stage| stage.accuracy()).sum();
+        if self.stages.len() == 1 {
+            return Ok(own);
+        }
+        let mut probes: Vec<(Point, f64)> = self.probes(monitor)?.into_iter().map(|point| (point, 0.0)).collect();
+        let mut size = 1.0;
+        for stage in &self.stages {
+            let jets = stage.evaluate(&probes.iter().map(|probe| probe.0).collect::<Vec<_>>(), monitor)?;
+            let images: Vec<Point> = jets.iter().flatten().map(|jet| jet.point).collect();
+            let extent = images.iter().map(|image| image.value().norm()).filter(|x| x.is_finite()).fold(0.0, f64::max);
+            size = stage.target().size().unwrap_or(extent);
+            let shared = knows_landmarks(&**stage, probes.first().map(|probe| probe.0), monitor)?;
+            let carried = |(&(_, error), jet): (&(Point, f64), &Option<Jet>)| {
+                let handed =
+                    if shared { 0.0 } else { (jet.as_ref()?.derivatives.values[0].norm().times(error)).value() };
+                Some((jet.as_ref()?.point, handed + stage.accuracy() * size))
+            };
+            probes = probes.iter().zip(&jets).filter_map(carried).collect();
+        }
+        Ok(probes.iter().map(|(_, error)| error / size).fold(own, f64::max).min(1.0))
+    }
+
+    /// Two maps of the unit disk, onto the source and onto the target, that carry one grid to both. A map of the
+    /// whole sphere is shown on the unit disk. None if no disk is involved.
+    pub fn grid_maps(&self) -> Option<[Self; 2]> {
+        let regions =
+            self.stages.iter().map(|stage| stage.source()).chain(self.stages.last().map(|stage| stage.target()));
+        let disk_at = |(junction, region): (usize, Region)| match region {
+            Region::Domain(domain) => domain.as_disk().map(|&circle| (junction, circle)),
+            _ => None,
+        };
+        let on_sphere = self.stages.iter().all(|stage| stage.source() == Region::Sphere);
+        let (junction, circle) = regions.enumerate().find_map(disk_at).or(on_sphere.then(|| (0, Circle::unit())))?;
+        let coefficients = [circle.radius().into(), Complex::ZERO, Complex::ZERO, Complex::ONE];
+        let mobius = Mobius::between([Complex::ZERO, circle.center()], coefficients, Vec::new());
+        let placed =
+            Self::from(Arc::new(MobiusMap { mobius, source: Region::Sphere, target: Region::Sphere }) as Arc<dyn Map>);
+        let part = |stages: &[Arc<dyn Map>]| Self { stages: stages.to_vec() };
+        Some([placed.then(&part(&self.stages[..junction]).inverse()), placed.then(&part(&self.stages[junction..]))])
+    }
+
+    /// Points spread over the source.
+    fn probes(&self, monitor: &Monitor) -> Result<Vec<Point>, Failure> {
+        if let Region::Domain(domain) = self.stages[0].source()
+            && domain.as_polygon().is_some()
+        {
+            let along = |k: usize| domain.outer().point((k as f64 + PROBE_ON_SIDE) / PROBES as f64).into();
+            return Ok((0..PROBES).map(along).collect());
+        }
+        let Some([onto_source, _]) = self.grid_maps() else { return Ok(Vec::new()) };
+        let turn = |k: usize| std::f64::consts::TAU * (k as f64 + PROBE_ON_SIDE) / PROBES as f64;
+        let ring: Vec<Point> = (0..PROBES).map(|k| Complex::from_polar(1.0 - PROBE_IN_DISK, turn(k)).into()).collect();
+        Ok(onto_source.evaluate(&ring, monitor)?.iter().flatten().map(|jet| jet.point.value().into()).collect())
+    }
+}
+
+/// Whether a map takes the point's landmark for one of its own: then it puts the same on the point's way back.
+fn knows_landmarks(map: &dyn Map, point: Option<Point>, monitor: &Monitor) -> Result<bool, Failure> {
+    let Some((point, landmark)) = point.and_then(|point| Some((point, point.landmark?))) else { return Ok(false) };
+    let Some(image) = map.evaluate(&[point.value().into()], monitor)?[0] else { return Ok(false) };
+    let back = map.inverse().evaluate(&[image.point], monitor)?[0];
+    Ok(back.is_some_and(|back| back.point.landmark_of(landmark.owner).is_some()))
+}

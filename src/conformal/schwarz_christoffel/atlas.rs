@@ -1,0 +1,222 @@
+//! The solved map on the whole closed disk, as power series that are made when first needed and kept.
+//!
+//! A point is taken in the chart of a nearby prevertex, and its image is an offset from that vertex, so both are
+//! accurate relative to the local scale. Close to the prevertex the corner's own series serves. Further out a lattice
+//! of Taylor series does, evenly spaced in log s. Each series costs O(N) to make, and O(1) to use.
+
+use std::collections::HashMap;
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_8, PI};
+use std::sync::{Arc, OnceLock, PoisonError, RwLock};
+
+use super::patch::{CornerSeries, Patch, REACH};
+use super::rim::{Charted, Rim};
+use super::solve::{Solution, solve};
+use crate::geometry::map::Derivatives;
+use crate::geometry::triangulation::{Site, Triangulation};
+use crate::geometry::{BOUNDARY_SLACK, Location, Polygon};
+use crate::numeric::scaled::Scaled;
+use crate::numeric::{Complex, Failure, Monitor, complex_text};
+
+/// A step of the solver costs the square of the number of vertices; at this many, a solution takes minutes.
+const MOST_VERTICES: usize = 30_000;
+
+/// With these spacings, a centre's points and the next centre are within reach of its series.
+const RINGS_IN_AN_OCTAVE: f64 = 2.0;
+const SECTOR: f64 = FRAC_PI_8;
+
+/// No settled point is this many rings out; the limit only bounds the recursion.
+const MOST_RINGS: f64 = 400.0;
+
+/// Newton's method for the inverse starts no further out than this, where a corner's leading term still rules.
+const START: f64 = 0.25;
+
+/// A step is at most this fraction of the distance to the nearest prevertex, so the image keeps to a straight path.
+const LONGEST_STEP: f64 = 0.4;
+
+/// After a step this short the series is not changed again, as two of them differ by rounding.
+const CLOSING_STEP: f64 = 0.02;
+
+/// After a step this short the next would be below rounding.
+const LAST_STEP: f64 = 1e-9;
+
+const MOST_STEPS: usize = 300;
+const MOST_CLOSING_STEPS: usize = 6;
+
+/// Below this exponent of s, a corner's leading term is exact.
+const LEADING_TERM_EXPONENT: i64 = -60;
+
+pub struct Atlas {
+    pub solution: Solution,
+    pub rim: Rim,
+    charts: Vec<OnceLock<Box<Chart>>>,
+}
+
+/// The series that belong to one prevertex.
+struct Chart {
+    unit: Scaled,
+    /// Takes the series' values to offsets from the vertex.
+    factor: Complex,
+    corner: CornerSeries,
+    patches: RwLock<HashMap<Cell, Arc<Patch>>>,
+}
+
+/// A centre of the lattice: rings count outwards from the corner series' reach, and sectors from the vertical.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Cell {
+    ring: u32,
+    sector: i32,
+}
+
+impl Cell {
+    /// None within reach of the corner's series.
+    fn of(s: Complex) -> Option<Self> {
+        let ring = 0.5 * RINGS_IN_AN_OCTAVE * (s.norm_sqr() / (REACH * REACH)).log2();
+        let sector = || (-s.re).atan2(s.im.abs()) / SECTOR;
+        (ring > 0.0).then(|| Self { ring: ring.round().min(MOST_RINGS) as u32, sector: sector().round() as i32 })
+    }
+
+    fn centre(self) -> Complex {
+        let radius = REACH * (f64::from(self.ring) / RINGS_IN_AN_OCTAVE).exp2();
+        Complex::from_polar(radius, FRAC_PI_2 + SECTOR * f64::from(self.sector))
+    }
+
+    /// The way back to the corner goes round to the vertical and then down it, clear of all other prevertices.
+    fn previous(self) -> Option<Self> {
+        match self {
+            Self { ring: 0, .. } => None,
+            Self { ring, sector: 0 } => Some(Self { ring: ring - 1, sector: 0 }),
+            Self { ring, sector } => Some(Self { ring, sector: sector - sector.signum() }),
+        }
+    }
+}
+
+impl Atlas {
+    pub fn new(polygon: &Polygon, monitor: &Monitor) -> Result<Self, Failure> {
+        let count = polygon.vertices().len();
+        if count > MOST_VERTICES {
+            let message = format!(
+                "the polygon is too large to be mapped: it has {count} vertices, and the limit is {MOST_VERTICES}"
+            );
+            return Err(Failure::invalid(message).hint("thin it out, as in polygon(vertices(P)[1:10:end])"));
+        }
+        let solution = solve(Triangulation::new(polygon, monitor)?, monitor)?;
+        let gaps = &solution.layout.gaps;
+        Ok(Self { rim: Rim::new(gaps), charts: gaps.iter().map(|_| OnceLock::new()).collect(), solution })
+    }
+
+    pub fn mesh(&self) -> &Triangulation {
+        &self.solution.mesh
+    }
+
+    /// The image of a settled point, less its vertex, and the derivatives with respect to x.
+    pub fn jet(&self, Charted { site, x }: Charted) -> (Scaled<Complex>, Derivatives) {
+        let chart = self.chart(site);
+        let s = x / chart.unit;
+        let (value, mut derivatives) = match Cell::of(s.value()) {
+            Some(cell) => self.patch(site, cell).jet(s.value()),
+            None => chart.corner.jet(s),
+        };
+        let mut factor = Scaled::from(chart.factor) * Scaled::from(self.mesh().unit);
+        let offset = value * factor;
+        for derivative in &mut derivatives.values {
+            factor = factor / chart.unit;
+            *derivative = *derivative * factor;
+        }
+        (offset, derivatives)
+    }
+
+    /// The preimage of a point, in the triangulation's units; none if it is more than `slack` outside the polygon.
+    pub fn preimage(&self, point: Site, slack: f64, near: Option<usize>) -> Result<Option<Charted>, Failure> {
+        let Some((triangle, point)) = self.mesh().locate(point, slack, near) else { return Ok(None) };
+        // The point can be seen from every corner of its triangle. The one that is nearest on the disk goes first.
+        let mut starts = triangle.map(|site| (site, self.leading_preimage(site, triangle, point)));
+        starts.sort_by(|(_, s), (_, t)| s.norm().partial_cmp(&t.norm()).unwrap_or(std::cmp::Ordering::Equal));
+        match starts.into_iter().find_map(|(site, s)| self.follow(site, s, point)) {
+            Some(found) => Ok(Some(self.rim.settle(found))),
+            None => Err(self.lost(point)),
+        }
+    }
+
+    /// The preimage of a point of the boundary.
+    pub fn boundary_preimage(&self, Location { side, fraction }: Location) -> Result<Charted, Failure> {
+        let (sites, vertices) = (&self.mesh().sites, &self.mesh().vertex_sites);
+        if fraction == 0.0 {
+            return Ok(Charted::prevertex(vertices[side]));
+        }
+        let point = sites[vertices[side]].towards(sites[vertices[(side + 1) % vertices.len()]], fraction);
+        let found = self.preimage(point, BOUNDARY_SLACK, None)?.ok_or_else(|| self.lost(point))?;
+        Ok(Charted { x: found.x.re().into(), ..found })
+    }
+
+    fn lost(&self, point: Site) -> Failure {
+        let place = complex_text(point.rounded() * self.mesh().unit);
+        Failure::no_convergence(format!("the inverse of the map did not converge at {place}"))
+    }
+
+    /// The s at which a corner's leading term gives the point. The triangle tells the two banks of a slit apart.
+    fn leading_preimage(&self, site: usize, triangle: [usize; 3], point: Site) -> Scaled<Complex> {
+        let (chart, sites) = (self.chart(site), &self.mesh().sites);
+        let inwards: Complex = triangle.iter().map(|&corner| sites[site].to(sites[corner])).sum();
+        let (offset, half_angle) = (sites[site].to(point), 0.5 * PI * self.solution.layout.corners.alphas[site]);
+        let bisector = chart.factor * Complex::cis(half_angle);
+        let argument = half_angle + (inwards * bisector.conj()).arg() + (offset * inwards.conj()).arg();
+        chart.corner.invert_leading_term(Scaled::from(offset.norm()) / Scaled::from(chart.factor.norm()), argument)
+    }
+
+    /// Damped Newton steps, whose images head straight for the point.
+    fn follow(&self, site: usize, s: Scaled<Complex>, point: Site) -> Option<Charted> {
+        let start = if s.norm() > START.into() { (s / s.norm()).times(START) } else { s };
+        let mut here = Charted { site, x: start * self.chart(site).unit };
+        if s.exponent() < LEADING_TERM_EXPONENT {
+            return Some(here);
+        }
+        for _ in 0..MOST_STEPS {
+            here = self.rim.settle(here);
+            let chart = self.chart(here.site);
+            let (mut s, wanted) =
+                ((here.x / chart.unit).value(), self.mesh().sites[here.site].to(point) / chart.factor);
+            let patch = Cell::of(s).map(|cell| self.patch(here.site, cell));
+            for _ in 0..MOST_CLOSING_STEPS {
+                let [value, slope] =
+                    patch.as_ref().map_or_else(|| chart.corner.value_and_slope(s), |p| p.value_and_slope(s));
+                let step = (wanted - value) / slope;
+                // In a sharp spike the rounding of the value itself calls for a long step.
+                let last = LAST_STEP.max(8.0 * f64::EPSILON * (value / (slope * s)).l1_norm());
+                let length = (step / s).norm_sqr().sqrt();
+                s += step * (LONGEST_STEP / length).min(1.0);
+                s.im = s.im.max(0.0);
+                here.x = chart.unit.times(s);
+                if length <= last {
+                    return Some(here);
+                } else if !(length <= CLOSING_STEP) {
+                    break;
+                }
+            }
+        }
+        None
+    }
+
+    fn chart(&self, site: usize) -> &Chart {
+        self.charts[site].get_or_init(|| {
+            let layout = &self.solution.layout;
+            let view = layout.view(site);
+            let factor = layout.corners.directions[site] * (view.gain * self.solution.scale).value();
+            Box::new(Chart { unit: view.unit, factor, corner: CornerSeries::new(&view), patches: RwLock::default() })
+        })
+    }
+
+    /// A patch depends only on its cell, so it does not matter which thread makes it, or if two do.
+    fn patch(&self, site: usize, cell: Cell) -> Arc<Patch> {
+        let chart = self.chart(site);
+        if let Some(patch) = chart.patches.read().unwrap_or_else(PoisonError::into_inner).get(&cell) {
+            return patch.clone();
+        }
+        let known = match cell.previous() {
+            Some(previous) => self.patch(site, previous).value_and_slope(cell.centre()),
+            None => chart.corner.value_and_slope(cell.centre()),
+        };
+        let patch = Arc::new(Patch::new(&self.solution.layout.view(site), cell.centre(), known));
+        chart.patches.write().unwrap_or_else(PoisonError::into_inner).insert(cell, patch.clone());
+        patch
+    }
+}

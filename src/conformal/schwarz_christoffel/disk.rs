@@ -1,0 +1,154 @@
+//! The map of the unit disk onto a polygon, and its inverse.
+
+use std::sync::Arc;
+
+use super::atlas::Atlas;
+use super::frame::Frame;
+use super::rim::Charted;
+use crate::geometry::map::{Derivatives, Jet, Landmark, Map, Point, Region, evaluate_each};
+use crate::geometry::triangulation::Site;
+use crate::geometry::{BOUNDARY_SLACK, Circle, Location, Polygon, ROUNDING};
+use crate::numeric::scaled::Scaled;
+use crate::numeric::{Complex, Failure, Monitor, complex_text};
+
+/// Cloning is cheap.
+#[derive(Clone)]
+pub struct DiskMap {
+    parts: Arc<Parts>,
+    inverted: bool,
+}
+
+struct Parts {
+    polygon: Polygon,
+    atlas: Atlas,
+    frame: Frame,
+    center: Complex,
+    /// The rounding of the centre's preimage, relative to its distance from the circle.
+    center_error: f64,
+}
+
+/// What the solver found for one vertex, as the user listed it.
+pub struct VertexParameters {
+    pub prevertex: Complex,
+    /// In units of π.
+    pub angle: f64,
+    /// The arc that goes to the side from this vertex to the next in the list.
+    pub gap: Scaled,
+}
+
+impl DiskMap {
+    /// Takes 0 to `center`, which must be inside, and either has a positive derivative there or takes 1 to `anchor`.
+    pub fn new(
+        polygon: &Polygon,
+        center: Complex,
+        anchor: Option<Location>,
+        monitor: &Monitor,
+    ) -> Result<Self, Failure> {
+        let atlas = Atlas::new(polygon, monitor)?;
+        let found = atlas.preimage(center.unscale(atlas.mesh().unit).into(), 0.0, None)?;
+        let Some(centre) = found.filter(|found| found.x.mantissa().im > 0.0) else {
+            let message = format!("the center {} is too close to the boundary", complex_text(center));
+            return Err(Failure::invalid(message).hint("choose a center that is well inside"));
+        };
+        let frame = Frame::new(&atlas.rim, centre);
+        let frame = match anchor {
+            Some(anchor) => frame.anchored(atlas.boundary_preimage(anchor)?),
+            None => {
+                let slope = frame.derivatives(centre).values[0] * atlas.jet(centre).1.values[0];
+                frame.turned(centre.site, slope.mantissa().arg())
+            }
+        };
+        let center_error = f64::EPSILON * (centre.x.norm() / centre.x.im()).value();
+        Ok(Self {
+            parts: Arc::new(Parts { polygon: polygon.clone(), atlas, frame, center, center_error }),
+            inverted: false,
+        })
+    }
+
+    pub fn iterations(&self) -> usize {
+        self.parts.atlas.solution.iterations
+    }
+
+    pub fn vertex_parameters(&self) -> Vec<VertexParameters> {
+        let Parts { polygon, atlas, frame, .. } = &*self.parts;
+        let sites: Vec<usize> = polygon.listed_indices().iter().map(|&k| atlas.mesh().vertex_sites[k]).collect();
+        let parameters = |(&site, &next): (&usize, &usize)| VertexParameters {
+            prevertex: frame.prevertices()[site],
+            angle: atlas.solution.layout.corners.alphas[site],
+            gap: if polygon.is_clockwise() { frame.arc(next, site) } else { frame.arc(site, next) },
+        };
+        sites.iter().zip(sites.iter().cycle().skip(1)).map(parameters).collect()
+    }
+
+    fn regions(&self) -> [Region; 2] {
+        [Circle::unit().into(), self.parts.polygon.clone().into()].map(Region::Domain)
+    }
+}
+
+impl Map for DiskMap {
+    fn source(&self) -> Region {
+        self.regions()[usize::from(self.inverted)].clone()
+    }
+
+    fn target(&self) -> Region {
+        self.regions()[usize::from(!self.inverted)].clone()
+    }
+
+    fn evaluate(&self, points: &[Point], monitor: &Monitor) -> Result<Vec<Option<Jet>>, Failure> {
+        let parts = &*self.parts;
+        evaluate_each(
+            points,
+            monitor,
+            |point| if self.inverted { parts.backward(point) } else { Ok(parts.forward(point)) },
+        )
+    }
+
+    fn inverse(&self) -> Arc<dyn Map> {
+        Arc::new(Self { parts: self.parts.clone(), inverted: !self.inverted })
+    }
+
+    fn accuracy(&self) -> f64 {
+        self.parts.atlas.solution.defect + if self.inverted { self.parts.center_error } else { 0.0 }
+    }
+}
+
+impl Parts {
+    fn forward(&self, z: &Point) -> Option<Jet> {
+        let charted = self.atlas.rim.settle(self.frame.to_solver(z)?);
+        let (offset, derivatives) = self.jet(charted);
+        let mesh = self.atlas.mesh();
+        let (site, count) = (mesh.sites[charted.site], mesh.sites.len());
+        // The landmark is the side next to the point, which tells the banks of a slit apart.
+        let side = if charted.x.mantissa().re < 0.0 { (charted.site + count - 1) % count } else { charted.site };
+        let point = Point {
+            anchor: site.rounded() * mesh.unit,
+            offset: offset + (site.remainder() * mesh.unit).into(),
+            landmark: Some(Landmark { owner: self.polygon_fingerprint(), index: side }),
+        };
+        Some(Jet { point: if *z == Complex::ZERO.into() { self.center.into() } else { point }, derivatives })
+    }
+
+    fn backward(&self, w: &Point) -> Result<Option<Jet>, Failure> {
+        let unit = self.atlas.mesh().unit;
+        let site = Site::sum(w.anchor.unscale(unit), (w.offset / Scaled::from(unit)).value());
+        if !site.rounded().is_finite() {
+            return Ok(None);
+        }
+        let slack = (BOUNDARY_SLACK * self.polygon.size()).max(ROUNDING * w.value().l1_norm()) / unit;
+        let jet = |charted: Charted| Jet {
+            point: if *w == self.center.into() { Complex::ZERO.into() } else { self.frame.to_user(charted) },
+            derivatives: self.jet(charted).1.inverted(),
+        };
+        Ok(self.atlas.preimage(site, slack, w.landmark_of(self.polygon_fingerprint()))?.map(jet))
+    }
+
+    /// The image less its vertex, and the derivatives with respect to z.
+    fn jet(&self, charted: Charted) -> (Scaled<Complex>, Derivatives) {
+        let (offset, derivatives) = self.atlas.jet(charted);
+        (offset, self.frame.derivatives(charted).then(&derivatives))
+    }
+
+    fn polygon_fingerprint(&self) -> u64 {
+        !self.frame.fingerprint()
+    }
+}

@@ -1,0 +1,189 @@
+//! The disk as the user sees it, with the preimage of the chosen centre moved to 0.
+//!
+//! The solver's disk and the user's differ by a Möbius map. Between the two charts of one prevertex that map is
+//! X = stretch · x/(1 − tilt · x), with real coefficients, and it loses no digits however crowded either disk is.
+
+use std::f64::consts::PI;
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use super::rim::{Charted, Rim, Rotation};
+use crate::geometry::BOUNDARY_SLACK;
+use crate::geometry::map::{Derivatives, Landmark, Point};
+use crate::numeric::Complex;
+use crate::numeric::scaled::Scaled;
+
+/// A number whose modulus is this close to 1 is on the circle.
+const ON_CIRCLE: f64 = 2.0 * f64::EPSILON;
+
+/// A number on the circle that is this close to a prevertex is that prevertex. At a right angle, the rounding of
+/// either would otherwise move the image by 1e-8.
+const AT_PREVERTEX: f64 = 4e-15;
+
+/// A landmark is believed if its anchor has moved no more than this, as by a Möbius map and its inverse.
+const LANDMARK_DRIFT: f64 = 1e-13;
+
+pub struct Frame {
+    rim: Rim,
+    lenses: Vec<Lens>,
+    prevertices: Vec<Complex>,
+    /// The sites in the order of their arguments as seen from the site `origin`, from −π to π.
+    by_angle: Vec<(f64, usize)>,
+    origin: usize,
+    /// The point that the user put at 1, in this disk's charts.
+    one: Option<Charted>,
+    fingerprint: u64,
+}
+
+#[derive(Clone, Copy)]
+struct Lens {
+    stretch: Scaled,
+    tilt: Scaled,
+}
+
+impl Frame {
+    /// Moves `centre` to 0, and leaves its prevertex at 1.
+    pub fn new(solver: &Rim, centre: Charted) -> Self {
+        let (count, height) = (solver.gaps().len(), centre.x.im());
+        let arcs = signed_arcs(solver, centre.site);
+        let seen: Vec<_> = arcs.iter().map(|&arc| Rotation::new(arc).homogeneous(centre.x)).collect();
+        let lens = |&[above, below]: &[Scaled<Complex>; 2]| Lens {
+            stretch: height / above.norm_sqr(),
+            tilt: (above * below.conj()).re() / above.norm_sqr(),
+        };
+        // A gap is twice the angle that its side of the half-plane subtends at the centre.
+        let gap = |site: usize| {
+            let next = (site + 1) % count;
+            let along = (seen[site][0] * seen[next][0].conj()).re();
+            let wraps = arcs[site].mantissa() > 0.0 && arcs[next].mantissa() < 0.0;
+            (height * solver.gaps()[site].times(0.5).sin()).atan2(if wraps { -along } else { along }).times(2.0)
+        };
+        let rim = Rim::new(&(0..count).map(gap).collect::<Vec<_>>());
+        let lenses = seen.iter().map(lens).collect();
+        let frame =
+            Self { rim, lenses, prevertices: Vec::new(), by_angle: Vec::new(), origin: 0, one: None, fingerprint: 0 };
+        frame.turned(centre.site, 0.0)
+    }
+
+    /// Turns the disk so that this prevertex has this argument.
+    pub fn turned(mut self, origin: usize, argument: f64) -> Self {
+        let angles: Vec<f64> = signed_arcs(&self.rim, origin).iter().map(|arc| arc.value()).collect();
+        self.prevertices = angles.iter().map(|angle| Complex::cis(angle + argument)).collect();
+        self.by_angle = angles.into_iter().zip(0..).collect();
+        self.by_angle.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut hasher = DefaultHasher::new();
+        self.rim.gaps().iter().for_each(|gap| (gap.mantissa().to_bits(), gap.exponent()).hash(&mut hasher));
+        Self { origin, fingerprint: hasher.finish(), ..self }
+    }
+
+    /// Turns the disk so that this point of the solver's circle is at 1.
+    pub fn anchored(self, point: Charted) -> Self {
+        let one = self.magnified(point);
+        Self { one: Some(one), ..self.turned(one.site, -one.turn().value()) }
+    }
+
+    /// The arc anticlockwise from one prevertex to another.
+    pub fn arc(&self, from: usize, to: usize) -> Scaled {
+        self.rim.arc(from, to)
+    }
+
+    pub fn prevertices(&self) -> &[Complex] {
+        &self.prevertices
+    }
+
+    pub fn fingerprint(&self) -> u64 {
+        self.fingerprint
+    }
+
+    /// A point of this disk in the solver's charts; none if it is outside.
+    pub fn to_solver(&self, point: &Point) -> Option<Charted> {
+        // The slack is relative to the diameter.
+        if !(point.value().norm() <= 1.0 + 2.0 * BOUNDARY_SLACK) {
+            return None;
+        }
+        let on_circle = point.offset.is_zero() && point.anchor.norm() >= 1.0 - ON_CIRCLE;
+        let (site, offset) = self.offset_from_prevertex(point, on_circle);
+        let relative = offset.times(self.prevertices[site].conj());
+        let x = quotient(relative.times(-Complex::I), Complex::from(2.0).into(), relative);
+        let x = if on_circle || x.mantissa().im < 0.0 { x.re().into() } else { x };
+        let Charted { site, x } = self.rim.settle(Charted { site, x });
+        let Lens { stretch, tilt } = self.lenses[site];
+        Some(Charted { site, x: quotient(x, stretch.into(), x * tilt) })
+    }
+
+    /// A point of the solver's disk in this one.
+    pub fn to_user(&self, point: Charted) -> Point {
+        let landmark = Landmark { owner: self.fingerprint, index: point.site };
+        Point { anchor: self.prevertices[point.site], offset: self.offset(point), landmark: Some(landmark) }
+    }
+
+    /// The derivatives of x, in the solver's chart, with respect to z in this disk.
+    pub fn derivatives(&self, point: Charted) -> Derivatives {
+        let (slope, pole) = self.coefficients(point.site);
+        let remaining = Scaled::<Complex>::ONE - pole * point.x;
+        Derivatives::of_mobius(remaining * remaining / slope, -(pole * remaining / slope))
+    }
+
+    fn offset(&self, point: Charted) -> Scaled<Complex> {
+        let (slope, pole) = self.coefficients(point.site);
+        slope * point.x / (Scaled::<Complex>::ONE - pole * point.x)
+    }
+
+    /// A and B in z − prevertex = A x/(1 − B x).
+    fn coefficients(&self, site: usize) -> (Scaled<Complex>, Scaled<Complex>) {
+        let Lens { stretch, tilt } = self.lenses[site];
+        (stretch.times(2.0 * Complex::I * self.prevertices[site]), Scaled::from_parts(tilt, stretch))
+    }
+
+    fn magnified(&self, Charted { site, x }: Charted) -> Charted {
+        let Lens { stretch, tilt } = self.lenses[site];
+        Charted { site, x: quotient(x * stretch, Scaled::<Complex>::ONE, -(x * tilt)) }
+    }
+
+    fn offset_from_prevertex(&self, point: &Point, on_circle: bool) -> (usize, Scaled<Complex>) {
+        let landmark = point.landmark_of(self.fingerprint);
+        if let Some(site) = landmark.filter(|&site| (point.anchor - self.prevertices[site]).norm() <= LANDMARK_DRIFT) {
+            return (site, point.offset);
+        }
+        let z = point.value();
+        let from = |base: Complex| match point.anchor - base {
+            step if on_circle && step.norm() <= AT_PREVERTEX => Scaled::<Complex>::ZERO,
+            step => point.offset + step.into(),
+        };
+        let site = self.nearest_prevertex(z);
+        match self.one {
+            Some(one) if (z - 1.0).norm() <= (z - self.prevertices[site]).norm().max(ON_CIRCLE) => {
+                let turned = one.x.times(Complex::I);
+                let own = turned.times(2.0 * self.prevertices[one.site]) / (Scaled::<Complex>::ONE - turned);
+                (one.site, own + from(Complex::ONE))
+            }
+            _ => (site, from(self.prevertices[site])),
+        }
+    }
+
+    fn nearest_prevertex(&self, z: Complex) -> usize {
+        let (count, angle) = (self.by_angle.len(), (z * self.prevertices[self.origin].conj()).arg());
+        let after = self.by_angle.partition_point(|&(other, _)| other < angle);
+        let [first, second] = [after + count - 1, after].map(|k| self.by_angle[k % count].1);
+        if (z - self.prevertices[first]).norm_sqr() < (z - self.prevertices[second]).norm_sqr() {
+            first
+        } else {
+            second
+        }
+    }
+}
+
+/// The arc from one prevertex to each, the short way round.
+fn signed_arcs(rim: &Rim, origin: usize) -> Vec<Scaled> {
+    let arc = |site: usize| match rim.arc(origin, site) {
+        forward if forward <= PI.into() => forward,
+        _ => -rim.arc(site, origin),
+    };
+    (0..rim.gaps().len()).map(arc).collect()
+}
+
+/// numerator/(first + second). A sum that cancels exactly is given the size of its rounding, so the point opposite a
+/// prevertex, which is at infinity in its chart, stays finite.
+fn quotient(numerator: Scaled<Complex>, first: Scaled<Complex>, second: Scaled<Complex>) -> Scaled<Complex> {
+    let sum = first + second;
+    numerator / if sum.is_zero() { first.times(0.25 * f64::EPSILON) } else { sum }
+}

@@ -1,0 +1,167 @@
+//! Power series of the map in the chart of a prevertex, and their analytic continuation.
+//!
+//! The logarithmic derivative of ∏ (1 − p_j t)^β_j is −Σ tⁿ Σ β_j p_j^(n + 1), so the power sums of the sources give
+//! the series by a recurrence. Each series takes its first two terms from the one before, and so no logarithm of a
+//! complex number is needed and no branch can go wrong. Values here leave out the view's gain and direction.
+
+use std::ops::{Div, Mul, Neg};
+
+use super::view::{Layout, View};
+use crate::geometry::map::{Derivatives, HIGHEST_ORDER};
+use crate::numeric::Complex;
+use crate::numeric::kernels::{add_power_sums, add_shifted_power_sums};
+use crate::numeric::scaled::Scaled;
+
+/// A series is used out to this fraction of its radius of convergence, where this many terms reach rounding.
+pub const REACH: f64 = 0.5;
+const TERMS: usize = 54;
+
+/// Derivatives at a corner are limits. They are taken at a distance with this exponent.
+const INFINITESIMAL_EXPONENT: i64 = -(1 << 50);
+
+/// A vertex that turns by less than this is straight but for rounding, and the map has a derivative there.
+const STRAIGHT: f64 = 1e-12;
+
+/// The height, in half arcs, of the point above an arc at which the paths from its two ends meet.
+const MEETING_HEIGHT: f64 = 1.5;
+
+/// The series about the prevertex itself: dw/ds = s^β Σ slope[n] sⁿ, and w = s^α Σ value[n] sⁿ.
+pub struct CornerSeries {
+    alpha: f64,
+    beta: f64,
+    slope: [f64; TERMS],
+    value: [f64; TERMS],
+}
+
+impl CornerSeries {
+    pub fn new(view: &View) -> Self {
+        let mut sums = [0.0; TERMS];
+        add_power_sums(&mut sums, &view.ratios, view.weights, 1.0, REACH);
+        let slope = product_series(&sums);
+        let value = std::array::from_fn(|n| slope[n] / (n as f64 + view.alpha));
+        Self { alpha: view.alpha, beta: view.beta, slope, value }
+    }
+
+    /// w and dw/ds, for s other than 0.
+    pub fn value_and_slope(&self, s: Complex) -> [Complex; 2] {
+        let ([value], [slope]) = (taylor(&self.value, s), taylor(&self.slope, s));
+        let leading = Complex::from_polar(s.norm().powf(self.alpha), self.alpha * upper_argument(s));
+        [leading * value, leading / s * slope]
+    }
+
+    /// w and its derivatives.
+    pub fn jet(&self, s: Scaled<Complex>) -> (Scaled<Complex>, Derivatives) {
+        let ([value], [h, h1, half_h2]) = (taylor(&self.value, s.value()), taylor(&self.slope, s.value()));
+        let value = power(s, self.alpha).times(value);
+        let beta = if s.is_zero() && self.beta.abs() < STRAIGHT { 0.0 } else { self.beta };
+        let at_corner = s.is_zero() && beta != 0.0;
+        let s = if s.is_zero() { Scaled::new(Complex::I, INFINITESIMAL_EXPONENT) } else { s };
+        let p = power(s, beta);
+        let (p1, p2) = ((p / s).times(beta), (p / s / s).times(beta * (beta - 1.0)));
+        let values = [p.times(h), p1.times(h) + p.times(h1), p2.times(h) + p1.times(2.0 * h1) + p.times(2.0 * half_h2)];
+        (value, Derivatives { values, at_corner })
+    }
+
+    /// The s at which the leading term has this modulus and argument.
+    pub fn invert_leading_term(&self, modulus: Scaled, argument: f64) -> Scaled<Complex> {
+        let direction = Complex::cis((argument / self.alpha).clamp(0.0, std::f64::consts::PI));
+        modulus.times(self.alpha).powf(self.alpha.recip()).times(direction)
+    }
+}
+
+/// The Taylor series of w in powers of (s − centre)/|centre|.
+pub struct Patch {
+    centre: Complex,
+    scale: f64,
+    series: [Complex; TERMS + 1],
+}
+
+impl Patch {
+    /// Continues the map from its value and slope at the centre.
+    pub fn new(view: &View, centre: Complex, [value, slope]: [Complex; 2]) -> Self {
+        let scale = centre.norm();
+        let own_ratio = -scale / centre;
+        let mut own_power = Complex::from(view.beta);
+        let mut sums = std::array::from_fn(|_| {
+            own_power *= own_ratio;
+            own_power
+        });
+        add_shifted_power_sums(&mut sums, &view.ratios, view.weights, centre, REACH);
+        let product = product_series(&sums);
+        let series = std::array::from_fn(|n| if n == 0 { value } else { slope * product[n - 1] * (scale / n as f64) });
+        Self { centre, scale, series }
+    }
+
+    pub fn value_and_slope(&self, s: Complex) -> [Complex; 2] {
+        let [value, slope] = taylor(&self.series, (s - self.centre) / self.scale);
+        [value, slope / self.scale]
+    }
+
+    pub fn jet(&self, s: Complex) -> (Scaled<Complex>, Derivatives) {
+        let terms: [Complex; HIGHEST_ORDER + 1] = taylor(&self.series, (s - self.centre) / self.scale);
+        let mut factor = 1.0;
+        let values = std::array::from_fn(|n| {
+            factor *= (n + 1) as f64 / self.scale;
+            (terms[n + 1] * factor).into()
+        });
+        (terms[0].into(), Derivatives::regular(values))
+    }
+}
+
+/// The vector between the images of two prevertices that are `arc` apart, along a path through the interior.
+///
+/// Unlike a sum of sides, this does not cancel when the two face each other across a narrow neck.
+pub fn crossing(layout: &Layout, [start, finish]: [usize; 2], arc: Scaled) -> Scaled<Complex> {
+    let half = arc.times(0.25).tan();
+    let above = half.times(Complex::I * MEETING_HEIGHT);
+    let meeting = (above + half.into()) / (Scaled::<Complex>::ONE - above * half);
+    let leg = |site: usize, x: Scaled<Complex>| {
+        let view = layout.view(site);
+        view.gain.times(layout.corners.directions[site] * value_along_ray(&view, (x / view.unit).value()))
+    };
+    leg(start, meeting) - leg(finish, -meeting.conj())
+}
+
+/// w at a point well above the real axis, by a chain of series from 0.
+fn value_along_ray(view: &View, end: Complex) -> Complex {
+    let (length, direction) = (end.norm(), end.unscale(end.norm()));
+    if !(length.is_finite() && direction.im > REACH) {
+        return f64::NAN.into();
+    }
+    let mut covered = length.min(REACH);
+    let mut known = CornerSeries::new(view).value_and_slope(direction * covered);
+    while covered < length {
+        let patch = Patch::new(view, direction * covered, known);
+        covered = length.min(covered * (1.0 + REACH * direction.im));
+        known = patch.value_and_slope(direction * covered);
+    }
+    known[0]
+}
+
+/// The series of ∏ (1 − p t)^β from the sums Σ β p^(n + 1).
+fn product_series<T>(sums: &[T; TERMS]) -> [T; TERMS]
+where
+    T: Copy + From<f64> + Mul<Output = T> + Neg<Output = T> + Div<f64, Output = T> + std::iter::Sum,
+{
+    let mut series = [T::from(1.0); TERMS];
+    for n in 1..TERMS {
+        series[n] = -series[..n].iter().zip(sums[..n].iter().rev()).map(|(&a, &b)| a * b).sum::<T>() / n as f64;
+    }
+    series
+}
+
+/// The first Taylor coefficients at t of a polynomial, by Horner's rule.
+fn taylor<T: Copy + Into<Complex>, const COUNT: usize>(coefficients: &[T], t: Complex) -> [Complex; COUNT] {
+    coefficients.iter().rev().fold([Complex::ZERO; COUNT], |terms, &coefficient| {
+        std::array::from_fn(|k| terms[k] * t + if k == 0 { coefficient.into() } else { terms[k - 1] })
+    })
+}
+
+/// The argument, between 0 and π, of a point that is in the closed upper half-plane but for rounding.
+fn upper_argument(s: Complex) -> f64 {
+    s.im.abs().atan2(s.re)
+}
+
+fn power(s: Scaled<Complex>, exponent: f64) -> Scaled<Complex> {
+    s.norm().powf(exponent).times(Complex::cis(exponent * upper_argument(s.mantissa())))
+}

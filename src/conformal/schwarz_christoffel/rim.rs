@@ -1,0 +1,149 @@
+//! Finding one's way round a crowded circle, in O(log N) additions of gaps.
+
+use crate::numeric::Complex;
+use crate::numeric::scaled::Scaled;
+
+/// A prevertex may anchor a point that is at most this many times as far from it as from the circle.
+const CONE: f64 = 1.15;
+
+/// A point of the closed disk, as x in the chart of a prevertex.
+#[derive(Clone, Copy, Debug)]
+pub struct Charted {
+    pub site: usize,
+    pub x: Scaled<Complex>,
+}
+
+impl Charted {
+    pub fn prevertex(site: usize) -> Self {
+        Self { site, x: Scaled::<Complex>::ZERO }
+    }
+
+    /// The angle round the circle from the prevertex to the point.
+    pub fn turn(self) -> Scaled {
+        self.x.re().times(2.0).atan2(Scaled::<f64>::ONE - self.x.norm_sqr())
+    }
+}
+
+/// The change of chart to a prevertex that is some arc further round.
+#[derive(Clone, Copy)]
+pub struct Rotation {
+    sine: Scaled,
+    cosine: f64,
+}
+
+impl Rotation {
+    pub fn new(arc: Scaled) -> Self {
+        Self { sine: arc.times(0.5).sin(), cosine: (0.5 * arc.value()).cos() }
+    }
+
+    /// The new coordinate as a numerator and a denominator.
+    pub fn homogeneous(self, x: Scaled<Complex>) -> [Scaled<Complex>; 2] {
+        [x.times(self.cosine) - self.sine.into(), x * self.sine + Complex::from(self.cosine).into()]
+    }
+
+    fn apply(self, x: Scaled<Complex>) -> Scaled<Complex> {
+        let [numerator, denominator] = self.homogeneous(x);
+        numerator / denominator
+    }
+}
+
+pub struct Rim {
+    /// Entry k of level l is the sum of the 2^l gaps from gap k · 2^l.
+    sums: Vec<Vec<Scaled>>,
+    /// For each prevertex, the nearest on either side that has more room round it.
+    betters: Vec<[Option<(usize, Rotation)>; 2]>,
+}
+
+impl Rim {
+    pub fn new(gaps: &[Scaled]) -> Self {
+        let pairs =
+            |level: &Vec<Scaled>| (level.len() > 1).then(|| level.chunks_exact(2).map(|two| two[0] + two[1]).collect());
+        let mut rim = Self { sums: std::iter::successors(Some(gaps.to_vec()), pairs).collect(), betters: Vec::new() };
+        let [ahead, behind] = [true, false].map(|forward| rim.find_betters(forward));
+        rim.betters = ahead.into_iter().zip(behind).map(Into::into).collect();
+        rim
+    }
+
+    pub fn gaps(&self) -> &[Scaled] {
+        &self.sums[0]
+    }
+
+    /// The arc anticlockwise from one prevertex to another.
+    pub fn arc(&self, from: usize, to: usize) -> Scaled {
+        let count = self.gaps().len();
+        self.walk(from, true, (to + count - from) % count, f64::INFINITY.into()).1
+    }
+
+    /// The shorter arc from one prevertex to another, negative if it runs clockwise.
+    pub fn signed_arc(&self, from: usize, to: usize) -> Scaled {
+        let (forward, backward) = (self.arc(from, to), self.arc(to, from));
+        if forward <= backward { forward } else { -backward }
+    }
+
+    /// The same point in the chart that suits it best: that of the nearest prevertex, or of one that is nearly as
+    /// near and less crowded.
+    pub fn settle(&self, point: Charted) -> Charted {
+        let mut point = self.nearest(point);
+        let limit = point.x.im().times(CONE);
+        let within = |point: &Charted| point.x.norm_sqr() <= limit * limit;
+        while let Some(better) = (self.betters[point.site].iter().flatten())
+            .map(|&(site, rotation)| Charted { site, x: rotation.apply(point.x) })
+            .find(within)
+        {
+            point = better;
+        }
+        point
+    }
+
+    fn nearest(&self, point: Charted) -> Charted {
+        let (count, turn) = (self.gaps().len(), point.turn());
+        let forward = turn.mantissa() >= 0.0;
+        let (mut site, mut arc) = self.walk(point.site, forward, count, turn.abs());
+        let next = if forward { (site + 1) % count } else { (site + count - 1) % count };
+        let gap = self.gaps()[if forward { site } else { next }];
+        if turn.abs() - arc > gap.times(0.5) {
+            (site, arc) = (next, arc + gap);
+        }
+        if arc.is_zero() {
+            point
+        } else {
+            Charted { site, x: Rotation::new(if forward { arc } else { -arc }).apply(point.x) }
+        }
+    }
+
+    /// Goes as far as it can within both a number of gaps and an arc. Returns the prevertex and the arc to it.
+    fn walk(&self, mut site: usize, forward: bool, mut steps: usize, limit: Scaled) -> (usize, Scaled) {
+        let (count, mut arc, mut level) = (self.gaps().len(), Scaled::<f64>::ZERO, 0);
+        loop {
+            let edge = if site == 0 && !forward { count } else { site };
+            level = level.min(edge.trailing_zeros() as usize).min(self.sums.len() - 1);
+            let block = self.sums[level].get((edge >> level) - usize::from(!forward));
+            match block.map(|&block| arc + block).filter(|&further| 1 << level <= steps && further <= limit) {
+                Some(further) => {
+                    site = if forward { (edge + (1 << level)) % count } else { edge - (1 << level) };
+                    (arc, steps, level) = (further, steps - (1 << level), level + 1);
+                }
+                None if level == 0 => return (site, arc),
+                None => level -= 1,
+            }
+        }
+    }
+
+    fn find_betters(&self, forward: bool) -> Vec<Option<(usize, Rotation)>> {
+        let (gaps, count) = (self.gaps(), self.gaps().len());
+        // Among equal gaps the indices decide, like the marks of a ruler, so that chains of betters are short.
+        let room = |k: usize| (gaps[k].exponent().min(gaps[(k + count - 1) % count].exponent()), k.trailing_zeros(), k);
+        let (mut betters, mut waiting) = (vec![None; count], Vec::new());
+        for step in 0..2 * count {
+            let site = if forward { step % count } else { count - 1 - step % count };
+            while let Some(lesser) = waiting.pop_if(|&mut other| room(other) < room(site)) {
+                let arc = if forward { self.arc(lesser, site) } else { -self.arc(site, lesser) };
+                betters[lesser] = Some((site, Rotation::new(arc)));
+            }
+            if step < count {
+                waiting.push(site);
+            }
+        }
+        betters
+    }
+}

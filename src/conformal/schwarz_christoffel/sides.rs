@@ -1,0 +1,126 @@
+//! The lengths of the sides, by compound Gauss–Jacobi quadrature.
+//!
+//! Each half of a side is integrated from its own end, in the chart of that end (after Trefethen, "Numerical
+//! computation of the Schwarz–Christoffel transformation", 1980). Sources far from a half side enter through one
+//! power series, so the cost of a node does not grow with their number.
+
+use rayon::prelude::*;
+
+use super::view::{Corners, Layout, View};
+use crate::numeric::gauss::Rule;
+use crate::numeric::kernels::{add_log_factors, add_power_sums};
+use crate::numeric::scaled::Scaled;
+use crate::numeric::{Failure, Monitor};
+
+/// With this many nodes, a panel this many times as long as its distance from a source is integrated to rounding.
+const NODES: usize = 12;
+const PANEL_RATIO: f64 = 1.5;
+
+/// A source is far if it is this many half sides away. Its series then reaches rounding in this many terms.
+const FAR: f64 = 6.0;
+const FAR_TERMS: usize = 20;
+
+/// Neighbouring gaps differ this much only in an iteration that has gone astray.
+const LARGEST_REACH: f64 = 1e100;
+
+/// Fewer sites than this are not worth waking a thread for.
+pub const SITES_IN_A_TASK: usize = 16;
+
+pub struct Quadrature {
+    plain: Rule,
+    /// For each source, the rule for the first panel.
+    singular: Vec<Option<Rule>>,
+}
+
+impl Quadrature {
+    pub fn new(corners: &Corners) -> Self {
+        let rule = |(&alpha, &beta): (&f64, &f64)| (beta != 0.0).then(|| Rule::singular_start(NODES, alpha));
+        let singular = corners.alphas.par_iter().zip(&corners.betas).with_min_len(SITES_IN_A_TASK).map(rule).collect();
+        Self { plain: Rule::singular_start(NODES, 1.0), singular }
+    }
+
+    /// The length of every side, up to a common factor. One thread does all the sums for a site, so the number of
+    /// threads changes no bit.
+    pub fn side_lengths(&self, layout: &Layout, monitor: &Monitor) -> Result<Vec<Scaled>, Failure> {
+        let count = layout.gaps.len();
+        let mut halves = vec![[Scaled::<f64>::ZERO; 2]; count];
+        halves.par_chunks_mut(SITES_IN_A_TASK).with_max_len(1).enumerate().try_for_each(|(task, halves)| {
+            for (site, halves) in (task * SITES_IN_A_TASK..).zip(halves) {
+                monitor.check()?;
+                *halves = self.half_sides(layout, site);
+            }
+            Ok(())
+        })?;
+        Ok((0..count).map(|side| halves[side][1] + halves[(side + 1) % count][0]).collect())
+    }
+
+    /// The lengths of the halves of sides that arrive at a site and leave it.
+    fn half_sides(&self, layout: &Layout, site: usize) -> [Scaled; 2] {
+        let view = layout.view(site);
+        let [before, after] = layout.gaps_beside(site).map(|gap| (gap.times(0.25).tan() / view.unit).value());
+        if !(before + after < LARGEST_REACH) {
+            return [f64::NAN.into(); 2];
+        }
+        let integrand = Integrand::new(&view, before.max(after));
+        let first_rule = self.singular[site].as_ref().unwrap_or(&self.plain);
+        [-before, after].map(|end| view.gain.times(self.integrate(&integrand, first_rule, end)))
+    }
+
+    /// The integral of |dw/ds|/gain from 0 to `end`, on panels that grow away from the sources behind 0.
+    fn integrate(&self, integrand: &Integrand, first_rule: &Rule, end: f64) -> f64 {
+        let (view, sign, reach) = (integrand.view, end.signum(), end.abs());
+        let mut covered = reach.min(PANEL_RATIO / integrand.largest_ratio(-sign));
+        let mut total = covered.powf(view.alpha) * integrand.panel(first_rule, 0.0, sign * covered, 0.0);
+        while covered < reach {
+            let finish = reach.min((1.0 + PANEL_RATIO) * covered);
+            total += (finish - covered) * integrand.panel(&self.plain, sign * covered, sign * finish, view.beta);
+            covered = finish;
+        }
+        total
+    }
+}
+
+/// The product ∏ |1 − ratio · s|^β for |s| ≤ reach.
+struct Integrand<'a> {
+    view: &'a View<'a>,
+    reach: f64,
+    /// The sources at the start and at the end of the view that are taken one by one.
+    near: [std::ops::Range<usize>; 2],
+    /// The logarithm of the others' product is −Σ far[n] · (s/reach)^(n + 1).
+    far: [f64; FAR_TERMS],
+}
+
+impl<'a> Integrand<'a> {
+    fn new(view: &'a View<'a>, reach: f64) -> Self {
+        let is_near = |ratio: &&f64| ratio.abs() * reach * FAR > 1.0;
+        let start = view.ratios.iter().take_while(is_near).count();
+        let end = view.ratios.len() - view.ratios[start..].iter().rev().take_while(is_near).count();
+        let mut far = [0.0; FAR_TERMS];
+        add_power_sums(&mut far, &view.ratios[start..end], &view.weights[start..end], reach, 1.0);
+        far.iter_mut().zip(1..).for_each(|(sum, n)| *sum /= f64::from(n));
+        Self { view, reach, near: [0..start, end..view.ratios.len()], far }
+    }
+
+    /// The reciprocal of the distance to the nearest source on one side of 0.
+    fn largest_ratio(&self, sign: f64) -> f64 {
+        let ratios = &self.view.ratios;
+        (sign * ratios[0]).max(sign * ratios[ratios.len() - 1]).max(f64::MIN_POSITIVE)
+    }
+
+    /// A rule's sum, between two points, of the product times |s|^exponent.
+    fn panel(&self, rule: &Rule, start: f64, finish: f64, exponent: f64) -> f64 {
+        let points: [f64; NODES] = std::array::from_fn(|k| start + (finish - start) * rule.nodes[k]);
+        let fractions = points.map(|s| s / self.reach);
+        let mut logarithms = [0.0; NODES];
+        for coefficient in self.far.iter().rev() {
+            logarithms = std::array::from_fn(|k| (logarithms[k] - coefficient) * fractions[k]);
+        }
+        for near in self.near.clone() {
+            add_log_factors(&mut logarithms, &points, &self.view.ratios[near.clone()], &self.view.weights[near]);
+        }
+        if exponent != 0.0 {
+            logarithms.iter_mut().zip(points).for_each(|(logarithm, s)| *logarithm += exponent * s.abs().ln());
+        }
+        logarithms.iter().zip(&rule.weights).map(|(logarithm, weight)| weight * logarithm.exp()).sum()
+    }
+}

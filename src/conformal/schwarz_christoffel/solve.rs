@@ -1,0 +1,188 @@
+//! The parameter problem: where the prevertices lie.
+//!
+//! The unknowns σ are the logarithms of the cross-ratios of the prevertices round each diagonal of the triangulation
+//! (Driscoll and Vavasis, "Numerical conformal mapping using cross-ratios and Delaunay triangulation", 1998). Any σ
+//! gives prevertices in order, and so a polygon with the right angles, whose own cross-ratios have logarithms F(σ).
+//! They should be c, those of the given polygon. The iteration σ ← σ + c − F(σ) needs no Jacobian, and with Anderson
+//! acceleration it takes a few dozen steps whatever the number of vertices.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::cross_ratios::{CrossRatios, HalfAngle, arcs};
+use super::patch::crossing;
+use super::sides::Quadrature;
+use super::view::{Corners, Layout};
+use crate::geometry::triangulation::{Diagonal, Triangulation};
+use crate::numeric::anderson::Anderson;
+use crate::numeric::scaled::Scaled;
+use crate::numeric::{Complex, Failure, Monitor};
+
+const ANDERSON_DEPTH: usize = 30;
+
+/// Over a longer step in any one unknown, F is far from linear.
+const LONGEST_STEP: f64 = 2.0;
+
+const MOST_STEPS: usize = 1000;
+
+/// The iteration ends when the residual is below the first number, and has not halved in the second number of steps.
+const PATIENCE: [(f64, usize); 4] = [(2e-15, 0), (2e-13, 2), (1e-10, 8), (f64::INFINITY, 100)];
+
+/// A larger residual than this leaves no digit that can be trusted.
+const USELESS_RESIDUAL: f64 = 1e-4;
+
+/// A diagonal is integrated across, and not summed from sides, if the sum would magnify their errors this much.
+const CANCELLATION: f64 = 64.0;
+
+/// Far from the solution a sum may cancel more, as long as its noise is well below the residual.
+const CANCELLATION_PER_RESIDUAL: f64 = 1e10;
+
+/// The number of edges on which the solution is checked by a second method.
+const PROBES: usize = 32;
+
+pub struct Solution {
+    pub mesh: Triangulation,
+    /// The root triangle's prevertices are equally spaced.
+    pub layout: Layout,
+    /// The factor that takes lengths from the layout's formula to the triangulation.
+    pub scale: Scaled,
+    pub iterations: usize,
+    /// The largest relative error found in any side or diagonal.
+    pub defect: f64,
+}
+
+/// Solves to rounding level, or as near as the iteration gets.
+pub fn solve(mesh: Triangulation, monitor: &Monitor) -> Result<Solution, Failure> {
+    let problem = Problem::new(&mesh);
+    let (trial, iterations) = problem.iterate(monitor)?;
+    if !(trial.size < USELESS_RESIDUAL) {
+        let message = format!(
+            "the map of the polygon did not converge: after {iterations} steps its shape is still wrong by {:.0e}",
+            trial.size
+        );
+        return Err(Failure::no_convergence(message).hint("remove its thinnest spikes or slivers"));
+    }
+    let perimeter =
+        |length: &dyn Fn(usize) -> Scaled| length(mesh.root[0]) + length(mesh.root[1]) + length(mesh.root[2]);
+    let scale = perimeter(&|edge| mesh.vector(edge).norm().into()) / perimeter(&|edge| trial.vectors[edge].norm());
+    let defect = problem.defect(&trial, scale);
+    Ok(Solution { mesh, layout: trial.layout, scale, iterations, defect })
+}
+
+struct Problem<'a> {
+    mesh: &'a Triangulation,
+    corners: Arc<Corners>,
+    quadrature: Quadrature,
+    /// The squared length of each edge.
+    squares: Vec<f64>,
+    wanted: CrossRatios,
+}
+
+/// The polygon that one σ gives.
+struct Trial {
+    layout: Layout,
+    /// The arc of the circle that belongs to each edge.
+    arcs: Vec<HalfAngle>,
+    vectors: Vec<Scaled<Complex>>,
+    /// c − F(σ), and its largest entry.
+    residual: Vec<f64>,
+    size: f64,
+}
+
+impl<'a> Problem<'a> {
+    fn new(mesh: &'a Triangulation) -> Self {
+        let corners = Arc::new(Corners::new(mesh));
+        let squares: Vec<f64> = (0..mesh.edge_count()).map(|edge| mesh.vector(edge).norm_sqr()).collect();
+        let wanted = CrossRatios::new(mesh);
+        Self { mesh, quadrature: Quadrature::new(&corners), corners, squares, wanted }
+    }
+
+    /// The best trial, and the number of steps taken.
+    fn iterate(&self, monitor: &Monitor) -> Result<(Trial, usize), Failure> {
+        let mut sigma = self.wanted.logarithms();
+        let mut best = self.trial(&sigma, CANCELLATION_PER_RESIDUAL, monitor)?;
+        let (mut anderson, mut residual) = (Anderson::new(ANDERSON_DEPTH), best.residual.clone());
+        let (mut milestone, mut milestone_step) = (best.size, 0);
+        for steps in 0..MOST_STEPS {
+            if PATIENCE.iter().any(|&(size, patience)| best.size <= size && steps - milestone_step >= patience) {
+                return Ok((best, steps));
+            }
+            let step = anderson.step(&sigma, &residual);
+            let fraction = (LONGEST_STEP / largest(&step)).min(1.0);
+            sigma.iter_mut().zip(step).for_each(|(sigma, step)| *sigma += fraction * step);
+            let trial = self.trial(&sigma, best.size.min(1.0) * CANCELLATION_PER_RESIDUAL, monitor)?;
+            if trial.size.is_infinite() {
+                return Ok((best, steps + 1));
+            }
+            residual.clone_from(&trial.residual);
+            if trial.size <= 0.5 * milestone {
+                (milestone, milestone_step) = (trial.size, steps + 1);
+            }
+            if trial.size < best.size {
+                best = trial;
+            }
+        }
+        Ok((best, MOST_STEPS))
+    }
+
+    fn trial(&self, sigma: &[f64], cancellation: f64, monitor: &Monitor) -> Result<Trial, Failure> {
+        let (mesh, sides) = (self.mesh, self.mesh.sites.len());
+        let arcs = arcs(mesh, sigma);
+        let layout = Layout::new(self.corners.clone(), arcs[..sides].iter().map(|arc| arc.angle()).collect());
+        let across = |edge: usize| (edge, crossing(&layout, mesh.ends(edge), arcs[edge].angle()));
+        let (lengths, mut necks) = rayon::join(
+            || self.quadrature.side_lengths(&layout, monitor),
+            || {
+                self.necks(cancellation.max(CANCELLATION))
+                    .into_par_iter()
+                    .map(across)
+                    .collect::<Vec<_>>()
+                    .into_iter()
+                    .peekable()
+            },
+        );
+        let mut vectors: Vec<_> = lengths?.iter().zip(&self.corners.directions).map(|(l, &way)| l.times(way)).collect();
+        vectors.resize(mesh.edge_count(), Scaled::<Complex>::ZERO);
+        for (index, &Diagonal { beyond: [ab, bc], .. }) in mesh.diagonals.iter().enumerate().rev() {
+            let neck = necks.next_if(|&(edge, _)| edge == sides + index);
+            vectors[sides + index] = neck.map_or(vectors[ab] + vectors[bc], |(_, vector)| vector);
+        }
+        let residual = self.wanted.residual(mesh, &vectors);
+        Ok(Trial { layout, arcs, vectors, size: largest(&residual), residual })
+    }
+
+    /// The diagonals, last first, at which a sum of edges would cancel by more than the given factor.
+    fn necks(&self, cancellation: f64) -> Vec<usize> {
+        let sides = self.mesh.sites.len();
+        // The variance of each edge's error, if those of sides are independent and in proportion to their lengths.
+        let (mut variances, mut necks) = (self.squares.clone(), Vec::new());
+        for (index, &Diagonal { beyond: [ab, bc], .. }) in self.mesh.diagonals.iter().enumerate().rev() {
+            let (edge, summed) = (sides + index, variances[ab] + variances[bc]);
+            if summed > cancellation * cancellation * self.squares[edge] {
+                necks.push(edge);
+            } else {
+                variances[edge] = summed;
+            }
+        }
+        necks
+    }
+
+    /// Only the lengths' cross-ratios were fitted. This compares every edge as a vector, and some of them again by
+    /// power series through the interior, which shares no node with the quadrature along the sides.
+    fn defect(&self, trial: &Trial, scale: Scaled) -> f64 {
+        let mesh = self.mesh;
+        let error = |edge: usize, vector: Scaled<Complex>| ((vector * scale).value() / mesh.vector(edge) - 1.0).norm();
+        let mut errors: Vec<f64> =
+            trial.vectors.iter().enumerate().map(|(edge, &vector)| error(edge, vector)).collect();
+        let probes = (0..mesh.edge_count()).step_by(mesh.edge_count().div_ceil(PROBES)).chain(mesh.root);
+        let across = |edge: usize| error(edge, crossing(&trial.layout, mesh.ends(edge), trial.arcs[edge].angle()));
+        errors.par_extend(probes.collect::<Vec<_>>().into_par_iter().map(across));
+        largest(&errors).max(trial.size).max(f64::EPSILON)
+    }
+}
+
+/// The largest modulus; infinite if any entry is not a number.
+fn largest(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |largest, value| if value.is_nan() { f64::INFINITY } else { largest.max(value.abs()) })
+}

@@ -1,0 +1,100 @@
+//! What is known of a map before it is solved, and whether two maps can be composed.
+
+use super::Mobius;
+use crate::geometry::map::Region;
+use crate::geometry::{BOUNDARY_SLACK, Curve};
+use crate::numeric::{Complex, Failure, complex_text};
+
+/// Each piece of a boundary is tried at this many points, to see whether it lies in another region.
+const TRIES_ON_A_SIDE: u32 = 4;
+const TRIES_ON_A_CURVED_PIECE: u32 = 256;
+
+#[derive(Clone, Debug)]
+pub struct Signature {
+    pub source: Region,
+    pub target: Region,
+    /// The map itself, if it is a Möbius map.
+    pub mobius: Option<Mobius>,
+}
+
+impl Signature {
+    pub fn inverse(&self) -> Self {
+        Self {
+            source: self.target.clone(),
+            target: self.source.clone(),
+            mobius: self.mobius.as_ref().map(Mobius::inverse),
+        }
+    }
+
+    /// This map, and then `outer`. A map of the whole sphere is restricted to the part that fits.
+    pub fn then(&self, outer: &Self) -> Result<Self, Failure> {
+        if let Some(stray) = stray_point(&self.target, &outer.source) {
+            let message = format!(
+                "these maps cannot be composed: the target of the first reaches {}, outside the source of the next",
+                complex_text(stray)
+            );
+            return Err(Failure::invalid(message).hint("compose(f, g) applies g first; inverse(g) goes the other way"));
+        }
+        let everywhere = self.target == Region::Sphere;
+        Ok(Self {
+            source: if everywhere { self.inverse().image(&outer.source) } else { self.source.clone() },
+            target: if everywhere { outer.target.clone() } else { outer.image(&self.target) },
+            mobius: self.mobius.as_ref().zip(outer.mobius.as_ref()).map(|(inner, outer)| inner.then(outer)),
+        })
+    }
+
+    /// A point of a curve that is outside the source, if one is found.
+    pub fn stray_point_of(&self, curve: &Curve) -> Option<Complex> {
+        points_along(curve).find(|&z| !self.source.admits(z))
+    }
+
+    /// The image of a part of the source.
+    fn image(&self, part: &Region) -> Region {
+        match (part, &self.mobius) {
+            _ if is_same(part, &self.source) => self.target.clone(),
+            (Region::Domain(domain), Some(mobius)) => {
+                mobius.image_of_domain(domain).map_or(Region::Unnamed, Region::Domain)
+            }
+            (Region::Interval(ends), Some(mobius)) if matches!(self.source, Region::Interval(_)) => {
+                Region::Interval(ends.map(|x| mobius.apply(x.into()).re))
+            }
+            _ => Region::Unnamed,
+        }
+    }
+}
+
+fn is_same(first: &Region, second: &Region) -> bool {
+    match (first, second) {
+        (Region::Unnamed, _) => false,
+        _ if first == second => true,
+        (Region::Domain(_), Region::Domain(_)) => stray_point(first, second).or(stray_point(second, first)).is_none(),
+        _ => false,
+    }
+}
+
+/// A point of the closed region `inner` that shows it not to lie in `outer`, if one is found.
+fn stray_point(inner: &Region, outer: &Region) -> Option<Complex> {
+    match (inner, outer) {
+        (Region::Sphere | Region::Unnamed, _) | (_, Region::Sphere | Region::Unnamed) => None,
+        _ if inner == outer => None,
+        (Region::Interval([start, end]), _) => {
+            let along = |k: u32| start + (end - start) * (f64::from(k) / f64::from(TRIES_ON_A_CURVED_PIECE));
+            (0..=TRIES_ON_A_CURVED_PIECE).map(|k| along(k).into()).find(|&z| !outer.admits(z))
+        }
+        (Region::Domain(inner), Region::Interval(_)) => points_along(inner.outer()).find(|&z| !outer.admits(z)),
+        (Region::Domain(inner), Region::Domain(domain)) => {
+            let slack = BOUNDARY_SLACK * domain.size();
+            let intrudes = |&z: &Complex| inner.contains(z, 0.0) && inner.outer().nearest(z).1 > slack;
+            points_along(inner.outer())
+                .find(|&z| !outer.admits(z))
+                .or_else(|| points_along(domain.outer()).find(intrudes))
+        }
+    }
+}
+
+fn points_along(curve: &Curve) -> impl Iterator<Item = Complex> {
+    curve.pieces().flat_map(|piece| {
+        let tries = if piece.sweep() == 0.0 { TRIES_ON_A_SIDE } else { TRIES_ON_A_CURVED_PIECE };
+        (0..=tries).map(move |k| piece.point(f64::from(k) / f64::from(tries)))
+    })
+}

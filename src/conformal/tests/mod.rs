@@ -1,0 +1,35 @@
+//! The maps against closed forms, published values and identities.
+
+mod known_values;
+mod random_polygons;
+
+use super::{Composition, Corners, RiemannProblem};
+use crate::geometry::map::{Jet, Point};
+use crate::geometry::{BoundaryPoint, Polygon};
+use crate::numeric::{Complex, Estimate, Monitor};
+
+fn at(x: f64, y: f64) -> Complex {
+    Complex::new(x, y)
+}
+
+fn polygon(points: &[(f64, f64)]) -> Polygon {
+    Polygon::new(points.iter().map(|&(x, y)| at(x, y)).collect()).unwrap()
+}
+
+fn problem(polygon: &Polygon) -> RiemannProblem {
+    RiemannProblem::new(polygon.clone().into()).unwrap()
+}
+
+fn jets(map: &Composition, points: &[Complex]) -> Vec<Jet> {
+    let points: Vec<Point> = points.iter().map(|&z| z.into()).collect();
+    map.evaluate(&points, &Monitor::default()).unwrap().into_iter().map(Option::unwrap).collect()
+}
+
+fn value(map: &Composition, z: Complex) -> Complex {
+    jets(map, &[z])[0].point.value()
+}
+
+fn modulus(polygon: &Polygon, vertices: [usize; 4]) -> Estimate<f64> {
+    let corners = Corners::new(&polygon.clone().into(), vertices.map(BoundaryPoint::Vertex)).unwrap();
+    corners.modulus(&Monitor::default()).unwrap()
+}

@@ -1,0 +1,169 @@
+//! The one interface of all conformal maps, whatever method found them.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::{BOUNDARY_SLACK, Domain, ROUNDING};
+use crate::numeric::scaled::Scaled;
+use crate::numeric::{Complex, Failure, Monitor};
+
+/// The highest derivative that a map gives.
+pub const HIGHEST_ORDER: usize = 3;
+
+/// Points go to the threads this many at a time.
+const POINTS_IN_A_TASK: usize = 128;
+
+pub trait Map: Send + Sync {
+    fn source(&self) -> Region;
+
+    fn target(&self) -> Region;
+
+    /// The image of each point, with the derivatives there; none for a point outside the closed source.
+    fn evaluate(&self, points: &[Point], monitor: &Monitor) -> Result<Vec<Option<Jet>>, Failure>;
+
+    fn inverse(&self) -> Arc<dyn Map>;
+
+    /// The estimated error of a value, relative to the size of the target.
+    fn accuracy(&self) -> f64;
+}
+
+/// Where a map is defined, or what it fills.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Region {
+    /// The whole plane, with the point at infinity.
+    Sphere,
+    /// A bounded piece of the real line, by its ends.
+    Interval([f64; 2]),
+    Domain(Domain),
+    /// A region that no domain describes, such as the image of a polygon under a Möbius map.
+    Unnamed,
+}
+
+impl Region {
+    /// The diameter, if it is known and finite.
+    pub fn size(&self) -> Option<f64> {
+        match self {
+            Self::Interval([start, end]) => Some(end - start),
+            Self::Domain(domain) => Some(domain.size()),
+            Self::Sphere | Self::Unnamed => None,
+        }
+    }
+
+    /// Whether the closed region may hold the point, with the slack of a boundary point.
+    pub fn admits(&self, z: Complex) -> bool {
+        let slack = BOUNDARY_SLACK * self.size().unwrap_or(0.0);
+        match self {
+            Self::Interval([start, end]) => {
+                (z - z.re.clamp(*start, *end)).norm() <= slack.max(ROUNDING * start.abs().max(end.abs()))
+            }
+            Self::Domain(domain) => domain.contains(z, slack),
+            Self::Sphere | Self::Unnamed => true,
+        }
+    }
+}
+
+/// A point as anchor plus offset. Far down a channel, the points of a whole neighbourhood have preimages that round
+/// to one number; in this form they pass from one map to the next and stay distinct.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Point {
+    pub anchor: Complex,
+    pub offset: Scaled<Complex>,
+    pub landmark: Option<Landmark>,
+}
+
+/// Says which of a map's own points an anchor stands for, where several round to the same number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Landmark {
+    /// A fingerprint of the map's data, so that a map solved twice knows the landmarks of its twin.
+    pub owner: u64,
+    pub index: usize,
+}
+
+impl From<Complex> for Point {
+    fn from(anchor: Complex) -> Self {
+        Self { anchor, offset: Scaled::<Complex>::ZERO, landmark: None }
+    }
+}
+
+impl Point {
+    pub fn value(&self) -> Complex {
+        self.anchor + self.offset.value()
+    }
+
+    /// The index of the landmark, if it is one of this owner's.
+    pub fn landmark_of(&self, owner: u64) -> Option<usize> {
+        self.landmark.filter(|landmark| landmark.owner == owner).map(|landmark| landmark.index)
+    }
+}
+
+/// The value of a map at a point, and its derivatives there.
+#[derive(Clone, Copy, Debug)]
+pub struct Jet {
+    pub point: Point,
+    pub derivatives: Derivatives,
+}
+
+/// The first few derivatives of a function at a point.
+#[derive(Clone, Copy, Debug)]
+pub struct Derivatives {
+    pub values: [Scaled<Complex>; HIGHEST_ORDER],
+    /// At a corner the values are limits, and a vast exponent stands for zero or infinity.
+    pub at_corner: bool,
+}
+
+impl Derivatives {
+    pub fn regular(values: [Scaled<Complex>; HIGHEST_ORDER]) -> Self {
+        Self { values, at_corner: false }
+    }
+
+    /// Those of a Möbius map, from the first of them and the reciprocal of the vector from the point to the pole.
+    pub fn of_mobius(slope: Scaled<Complex>, to_pole_reciprocal: Scaled<Complex>) -> Self {
+        let second = (slope * to_pole_reciprocal).times(2.0);
+        Self::regular([slope, second, (second * to_pole_reciprocal).times(3.0)])
+    }
+
+    /// The derivative of this order, from 1.
+    pub fn get(&self, order: usize) -> Complex {
+        let value = self.values[order - 1].value();
+        if value.is_infinite() { f64::INFINITY.into() } else { value }
+    }
+
+    /// The chain rule. Where two corners meet, zero times infinity has no value.
+    pub fn then(&self, outer: &Self) -> Self {
+        let ([f1, f2, f3], [g1, g2, g3]) = (outer.values, self.values);
+        let values = if self.at_corner && outer.at_corner {
+            [Complex::from(f64::NAN).into(); HIGHEST_ORDER]
+        } else {
+            [f1 * g1, f2 * g1 * g1 + f1 * g2, (f3 * g1 * g1 + (f2 * g2).times(3.0)) * g1 + f1 * g3]
+        };
+        Self { values, at_corner: self.at_corner || outer.at_corner }
+    }
+
+    /// Those of the inverse function, at the image of the point.
+    pub fn inverted(&self) -> Self {
+        let [f1, f2, f3] = self.values;
+        let slope = Scaled::<Complex>::ONE / f1;
+        let (bend, twist) = (f2 * slope, f3 * slope);
+        let values = [slope, -(bend * slope * slope), ((bend * bend).times(3.0) - twist) * slope * slope * slope];
+        Self { values, ..*self }
+    }
+}
+
+/// Evaluates a batch on all cores, for a map that treats each point on its own.
+pub fn evaluate_each(
+    points: &[Point],
+    monitor: &Monitor,
+    evaluate: impl Fn(&Point) -> Result<Option<Jet>, Failure> + Sync,
+) -> Result<Vec<Option<Jet>>, Failure> {
+    let task = |points: &[Point]| -> Result<Vec<_>, Failure> {
+        monitor.check()?;
+        points.iter().map(&evaluate).collect()
+    };
+    if points.len() <= POINTS_IN_A_TASK {
+        return task(points);
+    }
+    // Gathered in order first, so that the failure reported does not depend on the threads.
+    let tasks: Vec<_> = points.par_chunks(POINTS_IN_A_TASK).map(task).collect();
+    Ok(tasks.into_iter().collect::<Result<Vec<_>, _>>()?.concat())
+}

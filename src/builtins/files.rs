@@ -43,6 +43,9 @@ pub static TABLE: &[Builtin] = &[
 fn read<T>(call: &mut Call, take: fn(Drawing, Choice) -> Result<T, Failure>) -> Result<T> {
     let (argument, choice) = (call.arg(0), choice(call)?);
     let path = Path::new(argument.text()?);
+    if path.as_os_str().is_empty() {
+        return Err(argument.expected("the name of a file"));
+    }
     call.machine.note_effect();
     let bytes = contents(path).map_err(|error| unreadable(path, &error, call)).at(argument.span)?;
     let drawing = formats::read(&bytes);

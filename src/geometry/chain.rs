@@ -72,6 +72,23 @@ impl Chain {
     pub(super) fn nearest(&self, z: Complex) -> Nearest {
         let mut best = Nearest { side: 0, fraction: 0.0, distance: f64::INFINITY };
         self.improve_nearest(&self.root(), z, &mut best);
+        self.slide(best, z)
+    }
+
+    /// Moves on from a vertex for as long as that leads closer to `z`. Distances are flat at their minimum, so comparing
+    /// them finds the place to only half the digits.
+    fn slide(&self, mut best: Nearest, z: Complex) -> Nearest {
+        let count = self.side_count();
+        let (exit, step) = if best.fraction == 1.0 { (1, 1) } else { (0, count - 1) };
+        for _ in 1..count {
+            let side = (best.side + step) % count;
+            let joined = self.points[best.side + exit] == self.points[side + 1 - exit];
+            let (fraction, distance) = self.side(side).nearest(z);
+            if best.fraction != exit as f64 || !joined || fraction == (1 - exit) as f64 {
+                break;
+            }
+            best = Nearest { side, fraction, distance };
+        }
         best
     }
 

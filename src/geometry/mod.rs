@@ -40,7 +40,7 @@ pub const ROUNDING: f64 = 8.0 * f64::EPSILON;
 const LARGEST_COORDINATE: f64 = 1e300;
 
 /// Refuses a point that no bounded shape can have. `name` says which point it is.
-fn check_point(z: Complex, name: impl FnOnce() -> String) -> Result<(), Failure> {
+pub fn check_point(z: Complex, name: impl FnOnce() -> String) -> Result<(), Failure> {
     if !z.is_finite() {
         return Err(Failure::invalid(format!("{} is {}, but it must be finite", name(), complex_text(z))));
     }

@@ -13,6 +13,11 @@ pub const LINE: f64 = 22.0;
 /// Between the frame and the numbers along it.
 pub const TICK_GAP: f64 = 7.0;
 const MARGIN: f64 = 12.0;
+/// The length of a layer's sample in the legend, the space round it, where the text starts, and the height of a row.
+pub const SAMPLE_LENGTH: f64 = 26.0;
+pub const LEGEND_PADDING: f64 = 8.0;
+pub const LEGEND_TEXT: f64 = SAMPLE_LENGTH + 2.0 * LEGEND_PADDING;
+pub const LEGEND_ROW: f64 = 18.0;
 
 const GRAPH_FRAME: [f64; 2] = [600.0, 380.0];
 /// The frame of a plane panel takes the shape of its data, within these bounds.
@@ -22,8 +27,8 @@ const SHORTEST_PLANE_SIDE: f64 = 130.0;
 const SHARED_PAGE: f64 = 0.85;
 /// The least distance between ticks.
 const TICK_SPACING: f64 = 42.0;
-/// The page grows to hold a long title, up to this width.
-const WIDEST_TITLE: f64 = 1600.0;
+/// The page grows to hold a long title, label or legend, up to this length.
+const LONGEST_TEXT: f64 = 1600.0;
 
 pub struct Layout<'a> {
     pub title: Option<&'a str>,
@@ -42,6 +47,7 @@ pub struct Frame<'a> {
     pub ticks: [Ticks; 2],
     /// The width of the numbers on the left.
     pub numbers_width: f64,
+    pub legend_size: [f64; 2],
 }
 
 impl<'a> Layout<'a> {
@@ -61,7 +67,7 @@ impl<'a> Layout<'a> {
             right = frame.corner[0] + frame.size[0] + MARGIN.max(0.5 * widest(&frame.ticks[0])? + 2.0);
         }
         let title = figure.title.as_deref();
-        let title_width = (text_width(title.unwrap_or(""), TITLE_FONT)? + 2.0 * MARGIN).min(WIDEST_TITLE);
+        let title_width = (text_width(title.unwrap_or(""), TITLE_FONT)? + 2.0 * MARGIN).min(LONGEST_TEXT);
         let width = right.max(title_width).ceil();
         frames.iter_mut().for_each(|frame| frame.corner[0] += (0.5 * (width - right)).floor());
         let middle = match (frames.first(), frames.last()) {
@@ -75,9 +81,14 @@ impl<'a> Layout<'a> {
 
 impl<'a> Frame<'a> {
     fn new(panel: &'a Panel, scale: f64) -> Result<Self, String> {
+        let legend_size = legend_size(panel)?;
+        let mut least = legend_size.map(|side| SHORTEST_PLANE_SIDE.max(side + 2.0 * LEGEND_PADDING));
+        for (side, axis) in least.iter_mut().zip([&panel.x, &panel.y]) {
+            *side = side.max(text_width(axis.label.as_deref().unwrap_or(""), LABEL_FONT)?).min(LONGEST_TEXT).ceil();
+        }
         let (ranges, size) = match has_equal_axes(panel) {
-            true => equalised(Range::of(panel), scale),
-            false => (Range::of(panel), GRAPH_FRAME.map(|side| (side * scale).round())),
+            true => equalised(Range::of(panel), scale, least),
+            false => (Range::of(panel), [0, 1].map(|axis| (GRAPH_FRAME[axis] * scale).round().max(least[axis]))),
         };
         let ticks_along = |axis: usize, spacing: f64| {
             let (Range { ends, log }, most) = (ranges[axis], ((size[axis] / spacing) as usize).max(3));
@@ -85,7 +96,7 @@ impl<'a> Frame<'a> {
         };
         let x_spacing = TICK_SPACING.max(widest(&ticks_along(0, TICK_SPACING))? + 1.5 * TICK_FONT);
         let ticks = [ticks_along(0, x_spacing), ticks_along(1, TICK_SPACING)];
-        Ok(Self { panel, corner: [0.0; 2], size, ranges, numbers_width: widest(&ticks[1])?, ticks })
+        Ok(Self { panel, corner: [0.0; 2], size, ranges, numbers_width: widest(&ticks[1])?, legend_size, ticks })
     }
 
     /// The place on the page of a point of the unit square, in which y runs upwards.
@@ -95,12 +106,19 @@ impl<'a> Frame<'a> {
 }
 
 /// A frame with the shape of the ranges, and the ranges widened where the frame cannot be so thin.
-fn equalised(ranges: [Range; 2], scale: f64) -> ([Range; 2], [f64; 2]) {
+fn equalised(ranges: [Range; 2], scale: f64, least: [f64; 2]) -> ([Range; 2], [f64; 2]) {
     let half_a_pixel = [0, 1].map(|axis| ranges[axis].half() / (scale * LARGEST_PLANE_FRAME[axis]));
     let half_a_pixel = half_a_pixel[0].max(half_a_pixel[1]);
-    let size = ranges.map(|range| (range.half() / half_a_pixel).round().max(SHORTEST_PLANE_SIDE));
+    let size = [0, 1].map(|axis| (ranges[axis].half() / half_a_pixel).round().max(least[axis]));
     let widen = |axis: usize| ranges[axis].widened((size[axis] * half_a_pixel - ranges[axis].half()).max(0.0));
     ([widen(0), widen(1)], size)
+}
+
+fn legend_size(panel: &Panel) -> Result<[f64; 2], String> {
+    let mut labels = panel.layers.iter().filter_map(|layer| layer.label.as_ref());
+    labels.try_fold([0.0, LEGEND_PADDING], |[width, height], label| {
+        Ok([(LEGEND_TEXT + text_width(label, TICK_FONT)? + LEGEND_PADDING).max(width), height + LEGEND_ROW])
+    })
 }
 
 fn widest(ticks: &Ticks) -> Result<f64, String> {

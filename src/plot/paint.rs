@@ -6,8 +6,10 @@ use plotters::style::text_anchor::HPos;
 
 use super::canvas::{Canvas, Text, whole};
 use super::clip::{clip_line, clip_region, dash, is_visible, thin};
-use super::font::text_width;
-use super::layout::{Frame, LABEL_FONT, LINE, Layout, TICK_FONT, TICK_GAP, TITLE_FONT};
+use super::layout::{
+    Frame, LABEL_FONT, LEGEND_PADDING, LEGEND_ROW, LEGEND_TEXT, LINE, Layout, SAMPLE_LENGTH, TICK_FONT, TICK_GAP,
+    TITLE_FONT,
+};
 use super::{Color, Layer, Point, Style};
 
 const LINE_WIDTH: f64 = 1.6;
@@ -22,10 +24,9 @@ const FINEST_DETAIL: f64 = 0.2;
 const LONGEST_DASHED: f64 = 1e6;
 /// A layer with more points than this has smaller dots.
 const MOST_LARGE_DOTS: usize = 300;
-/// The length of a layer's sample in the legend, the space round it, and the height of a row.
-const SAMPLE_LENGTH: f64 = 26.0;
-const LEGEND_PADDING: f64 = 8.0;
-const LEGEND_ROW: f64 = 18.0;
+/// Places for the legend, the best first, as fractions of the free room from the top left.
+const LEGEND_PLACES: [Point; 8] =
+    [[1.0, 0.0], [0.0, 0.0], [1.0, 1.0], [0.0, 1.0], [0.5, 0.0], [0.5, 1.0], [1.0, 0.5], [0.0, 0.5]];
 
 pub fn paint(layout: &Layout, canvas: &mut dyn Canvas) -> Result<(), String> {
     for frame in &layout.frames {
@@ -168,33 +169,32 @@ impl<'a> Drawing<'a> {
         steps.map(|step| (step[1][0] - step[0][0]).hypot(step[1][1] - step[0][1])).sum()
     }
 
-    /// How many of some evenly spread points of the layer's ink lie in a box.
-    fn ink_within(&self, corner: Point, size: [f64; 2]) -> usize {
-        let inside = |point: &Point| (0..2).all(|axis| (0.0..size[axis]).contains(&(point[axis] - corner[axis])));
+    /// Points spread evenly over the layer's lines, and its dots.
+    fn ink(&self) -> impl Iterator<Item = Point> {
         let spacing = LEGEND_PADDING * (self.length() / LONGEST_DASHED).max(1.0);
-        let spread = self.lines.iter().chain(&self.dots).flat_map(|line| dash(line, 0.0, spacing));
-        spread.filter(|dot| inside(&dot[0])).count()
+        self.lines.iter().chain(&self.dots).flat_map(move |line| dash(line, 0.0, spacing)).map(|dot| dot[0])
     }
 }
 
-/// The legend goes in the corner where it hides least.
+/// The legend goes where it hides least.
 fn paint_legend(frame: &Frame, drawings: &[Drawing], canvas: &mut dyn Canvas) -> Result<(), String> {
     let entries: Vec<_> =
         drawings.iter().filter_map(|drawing| Some((drawing, drawing.layer.label.as_ref()?))).collect();
     if entries.is_empty() {
         return Ok(());
     }
-    let text_start = 2.0 * LEGEND_PADDING + SAMPLE_LENGTH;
-    let mut size = [0.0, LEGEND_ROW * entries.len() as f64 + LEGEND_PADDING];
-    for (_, label) in &entries {
-        size[0] = size[0].max(text_start + text_width(label, TICK_FONT)? + LEGEND_PADDING);
-    }
-    let corners = [[1.0, 0.0], [0.0, 0.0], [1.0, 1.0], [0.0, 1.0]].map(|choice: Point| {
+    let size = frame.legend_size;
+    let corners = LEGEND_PLACES.map(|choice| {
         let room = |axis: usize| (frame.size[axis] - size[axis] - 2.0 * LEGEND_PADDING).max(0.0);
         [0, 1].map(|axis| (frame.corner[axis] + LEGEND_PADDING + choice[axis] * room(axis)).round())
     });
-    let hidden = |&corner: &Point| drawings.iter().map(|drawing| drawing.ink_within(corner, size)).sum::<usize>();
-    let [left, top] = corners.into_iter().min_by_key(hidden).unwrap_or(frame.corner);
+    let mut hidden = [0; LEGEND_PLACES.len()];
+    for point in drawings.iter().flat_map(Drawing::ink) {
+        for (count, corner) in hidden.iter_mut().zip(corners) {
+            *count += usize::from((0..2).all(|axis| (0.0..size[axis]).contains(&(point[axis] - corner[axis]))));
+        }
+    }
+    let [left, top] = corners[(0..corners.len()).min_by_key(|&k| hidden[k]).unwrap_or(0)];
 
     let border = rectangle([left, top], size);
     canvas.fill(&border, Color::WHITE, 0.9)?;
@@ -204,7 +204,7 @@ fn paint_legend(frame: &Frame, drawings: &[Drawing], canvas: &mut dyn Canvas) ->
         let sample = drawing.sample([left + LEGEND_PADDING, y]);
         sample.paint_shade(canvas)?;
         sample.paint_marks(canvas)?;
-        canvas.text(&level_text(label, [left + text_start, y], HPos::Left, TICK_FONT))?;
+        canvas.text(&level_text(label, [left + LEGEND_TEXT, y], HPos::Left, TICK_FONT))?;
     }
     Ok(())
 }

@@ -14,6 +14,8 @@ const CUT: f64 = 0.4853;
 const OUTLIERS: f64 = 0.04;
 /// A graph that varies by less than this fraction of its height is not refined down to its rounding errors.
 const FLATTEST: f64 = 5e-12;
+/// A pole that reaches this many times the height of the rest of the graph goes off the page.
+const FAR_OFF: f64 = 3.0;
 /// A jump smaller than this fraction of the picture is drawn through.
 const VISIBLE_JUMP: f64 = 5e-3;
 
@@ -55,8 +57,12 @@ pub fn trace_graph<E>(
             if scales[1].apart(y, next) > VISIBLE_JUMP && is_steepest(&samples, k) {
                 points.push(GAP);
             }
-            let runs_away = |y: f64| y.is_finite() && (y - scales[1].middle).abs() > 100.0 * size;
-            if !log_y && high > low && (runs_away(y) || runs_away(next)) {
+            // Beside a pole the values still change from one sample to the next; beside a jump they have levelled off.
+            let runs_away = |y: f64, beside: usize| {
+                let climbs = samples.get(beside).is_some_and(|other| scales[1].apart(y, other.point[1]) > TOLERANCE);
+                y.is_finite() && climbs && (y - scales[1].middle).abs() > FAR_OFF * size
+            };
+            if !log_y && high > low && (runs_away(y, k.wrapping_sub(1)) || runs_away(next, k + 2)) {
                 focus = Some([low - 0.5 * size, high + 0.5 * size]);
             }
         }
@@ -175,6 +181,8 @@ mod tests {
     fn jumps_and_poles_are_gaps_and_poles_do_not_set_the_scale() {
         let stairs = graph(f64::floor, 0.5, 3.7);
         assert_eq!((gaps(&stairs), stairs.focus), (3, None));
+        assert_eq!(graph(|x| if x > 0.99 { 1e6 } else { x }, 0.0, 1.0).focus, None);
+        assert!(graph(f64::ln, 0.0, 1.0).focus.is_some());
         let tangent = graph(f64::tan, -3.0, 3.0);
         assert_eq!(gaps(&tangent), 2);
         assert!(tangent.focus.is_some_and(|[low, high]| low > -50.0 && high < 50.0));

@@ -19,7 +19,7 @@ pub fn interval(argument: &Argument) -> Result<Interval> {
         None if argument.value.as_list().is_some() => {
             Interval::new(argument.each(Argument::real)?, false).at(argument.span)
         }
-        None => Err(argument.expected("an interval, such as domain(0, 1),")),
+        None => Err(argument.expected("an interval").hint("write domain(a, b)")),
     }
 }
 

@@ -3,7 +3,8 @@
 use super::objects::parameter;
 use super::{curve, domain};
 use crate::approx::Interval;
-use crate::numeric::{Complex, Failure, complex_text};
+use crate::geometry::check_point;
+use crate::numeric::{Complex, Failure};
 use crate::runtime::{At, Builtin, Call, Result, Value, entries};
 
 pub static QUERIES: &[Builtin] = &[
@@ -65,10 +66,7 @@ fn curvature(call: &mut Call) -> Result<Value> {
 
 fn nearest(call: &mut Call, answer: fn((Complex, f64)) -> Value) -> Result<Value> {
     let curve = curve(&call.arg(0))?;
-    at_each_point(call, |z| match z.is_finite() {
-        true => Ok(answer(curve.nearest(z))),
-        false => Err(Failure::invalid(format!("the point is {}, but it must be finite", complex_text(z)))),
-    })
+    at_each_point(call, |z| check_point(z, || "the point".into()).map(|()| answer(curve.nearest(z))))
 }
 
 /// Answers for the second argument, or for each of its entries.

@@ -5,6 +5,8 @@
 
 mod scan;
 
+pub use scan::inner_point;
+
 use super::{Sampler, Switch};
 use crate::numeric::{Failure, Monitor, real_text};
 
@@ -57,7 +59,7 @@ pub(super) fn locate_within(
 
 /// One point tells, because no earlier choice can skip a formula's first switch.
 fn has_switches(sampler: &mut dyn Sampler, a: f64, b: f64) -> Result<bool, Failure> {
-    Ok(sampler.switches(&[scan::inner_point(a, b)])?.iter().any(|switches| !switches.is_empty()))
+    Ok(sampler.switches(&[inner_point(a, b)])?.iter().any(|switches| !switches.is_empty()))
 }
 
 /// The choices that the function makes at one point.

@@ -41,11 +41,13 @@ pub struct Options {
     pub thorough: bool,
     /// Whether to look very much harder if every sample is zero.
     pub distrusts_zero: bool,
+    /// Whether to sample an infinite interval far out even if the integrand has died away.
+    pub looks_far: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { tolerance: TOLERANCE, thorough: true, distrusts_zero: true }
+        Self { tolerance: TOLERANCE, thorough: true, distrusts_zero: true, looks_far: true }
     }
 }
 
@@ -231,9 +233,13 @@ impl Job<'_> {
         let relative = integral.relative_error();
         let is_hopeless = match cause {
             Cause::Divergence | Cause::NotANumber => error > 100.0 * TOLERANCE * integral.scale && relative > 0.0,
-            _ => relative > LOOSEST_TOLERANCE && integral.error > integral.value.norm(),
+            // The integral of rounding noise is as good as its integrand, and only draws a warning.
+            Cause::Rounding => false,
+            Cause::Unresolved | Cause::SlowDecay => {
+                relative > LOOSEST_TOLERANCE && integral.error > integral.value.norm()
+            }
         };
-        if is_hopeless || relative > NO_DIGIT {
+        if is_hopeless || (relative > NO_DIGIT && cause != Cause::Rounding) {
             return Err(self.failure(cause, place));
         }
         if !integral.value.is_finite() || !integral.error.is_finite() {
@@ -253,11 +259,7 @@ impl Job<'_> {
             }
             Cause::Divergence => Failure::no_convergence(format!("the integral diverges at {at}"))
                 .hint("the integrand overflows there, or has a pole or a singularity as strong as one"),
-            Cause::Rounding => {
-                Failure::no_convergence(format!("the integral does not converge: the integrand is noisy near {at}"))
-                    .hint("rewrite its formula so that it does not cancel")
-            }
-            Cause::Unresolved | Cause::SlowDecay => {
+            Cause::Rounding | Cause::Unresolved | Cause::SlowDecay => {
                 Failure::no_convergence(format!("the integral does not converge near {at}"))
                     .hint("it may diverge there; if not, a change of variable may tame the integrand")
             }

@@ -20,7 +20,7 @@ const BULGE_SAFETY: f64 = 8.0;
 const NOISE: f64 = 1e-10;
 
 /// A point of (a, b) that is unlikely to be special.
-pub(super) fn inner_point(a: f64, b: f64) -> f64 {
+pub fn inner_point(a: f64, b: f64) -> f64 {
     const SHARE: f64 = 0.437_281;
     match (a.is_finite(), b.is_finite()) {
         (true, true) => a * (1.0 - SHARE) + b * SHARE,

@@ -25,6 +25,9 @@ const FOLLOWED: u32 = 10;
 /// as noise. Small noise is cheap to believe; larger noise may yet turn out to be a fine ripple.
 const PATIENCE: [(f64, u32); 2] = [(1e-12, 2), (1e-4, 8)];
 
+/// Values below this that stay wild through this many splits are what rounding leaves of a difference like f(x) - g(x).
+const RESIDUE: (f64, u32) = (1e-13, 7);
+
 /// A range of offsets in a zone.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Span {
@@ -107,8 +110,13 @@ impl Stretch {
     /// The nodes and then the two edges. The edge at the anchor is moved just inside, where it sees a thin layer.
     pub fn push_offsets(self, zone: &Zone, is_near: bool, offsets: &mut Vec<f64>) {
         offsets.extend(GAUSS.nodes.map(|u| self.offset(u)));
-        let resolution = if is_near { 0.0 } else { zone.anchor.abs() * FEWEST_DOUBLES / 2.0 };
-        let inside = (f64::EPSILON * self.high.max(resolution)).min(self.high / 2.0);
+        let size = match zone.anchor.abs() {
+            0.0 => self.high,
+            // With offsets it can lie well within the anchor's own rounding, where the true edge of a window may be.
+            anchor if is_near => self.high.min(anchor * 1e-9),
+            anchor => self.high.max(anchor * FEWEST_DOUBLES / 2.0),
+        };
+        let inside = (f64::EPSILON * size).min(self.high / 2.0);
         offsets.extend([if self.low == 0.0 { inside } else { self.low }, self.high]);
     }
 
@@ -173,10 +181,8 @@ impl Panel {
         let is_level = before < 4.0 * tail && surprise <= 2.0 * tail;
         // A function that ignores offsets is a staircase near the anchor, and no smoother for being sampled finely.
         let coarse = stretch.remoteness(zone, false) * f64::EPSILON;
-        let is_staircase = plan.is_near
-            && is_level
-            && stretch.growth.is_none()
-            && stretch.low > f64::EPSILON * zone.anchor.abs() / 8.0;
+        let is_staircase =
+            plan.is_near && is_level && stretch.growth.is_none() && stretch.low > f64::EPSILON * zone.anchor.abs();
         let state =
             if plan.generation < FOLLOWED && (has_foot(&sizes) || surprise > STEEP * magnitude && stretch.low > 0.0) {
                 State::Suspect
@@ -185,7 +191,7 @@ impl Panel {
                 || (is_staircase && tail <= coarse * variation)
             {
                 State::Noise
-            } else if remoteness * f64::EPSILON * FEWEST_DOUBLES > 1.0 || stretch.high < UNDERFLOW {
+            } else if remoteness * f64::EPSILON * FEWEST_DOUBLES > 1.0 || stretch.high < f64::MIN_POSITIVE {
                 State::Narrow
             } else {
                 State::Open
@@ -236,7 +242,9 @@ impl Panel {
                 [Span::Between(low, cut), Span::Between(cut, high)]
             }
             Span::Outer(low) => {
-                let cut = (low * (low / zone.unit())).min(zone.farthest());
+                // Gently at first, since a costly integrand may cost more the farther out it is sampled.
+                let growth = if low < 1e15 * zone.unit() { LOGARITHMIC_RATIO } else { low / zone.unit() };
+                let cut = (low * growth).min(zone.farthest());
                 [Span::Between(low, cut), Span::Outer(cut)]
             }
             Span::Inner => unreachable!("the remainder at the anchor is final"),
@@ -260,7 +268,7 @@ impl Panel {
         if children.iter().any(|child| child.values.is_none() || child.error < self.error / 8.0) {
             return;
         }
-        for child in children.iter_mut().filter(|child| child.state == State::Open) {
+        for child in children.iter_mut().filter(|child| matches!(child.state, State::Open | State::Suspect)) {
             child.stalls = self.stalls + 1;
             match PATIENCE
                 .iter()
@@ -268,6 +276,11 @@ impl Panel {
             {
                 Some(0) => child.state = State::Noise,
                 Some(_) => child.state = State::Final(Cause::Rounding),
+                None if child.stalls >= RESIDUE.1
+                    && child.samples().all(|(_, sample)| sample.l1_norm() < RESIDUE.0) =>
+                {
+                    child.state = State::Noise
+                }
                 None => {}
             }
         }

@@ -3,14 +3,18 @@
 mod diagnose;
 
 use super::panel::{Panel, Plan, Span, State, Stretch, UNDERFLOW};
-use super::piece::{End, Piece, Zone};
+use super::piece::{End, NEIGHBOURHOOD, Piece, Zone};
 use super::rule::NODES;
-use super::{Cause, Integral, Job, Layout, MOST_EVALUATIONS, Trouble, remainder};
+use super::{Cause, Integral, Job, Layout, MOST_EVALUATIONS, Options, Trouble, remainder};
 use crate::approx::Sampler;
 use crate::numeric::{Complex, Failure};
 
 /// How many panels first cover a short interval: in a thorough search no point is further than 1/300 of it from a node.
 const FIRST_PANELS: [f64; 2] = [2.0, 8.0];
+/// How many units of an infinite zone get first panels.
+const FAR: f64 = 1e18;
+/// A zone this short, relative to its anchor, is measurably changed by the rounding of its ends.
+const SLIVER: f64 = 1e-5;
 /// After this many splits it pays to ask why the work goes on.
 const SPLITS_BEFORE_DOUBT: usize = 300;
 /// Panels are sampled this many at a time, which bounds the memory and the wait for an interrupt.
@@ -67,7 +71,7 @@ impl Refinement {
     }
 
     fn refine(&mut self, job: &mut Job) -> Result<(), Stop> {
-        self.panels = self.evaluate(job, self.first_plans(job.options.thorough))?;
+        self.panels = self.evaluate(job, self.first_plans(job.options))?;
         let doubt = 2 * self.panels.len() + SPLITS_BEFORE_DOUBT;
         let mut last_error = f64::INFINITY;
         loop {
@@ -77,7 +81,7 @@ impl Refinement {
             let (fixed, open) = self.errors();
             let mut allowance = (target - fixed).max(fixed / 4.0);
             let is_slow = self.panels.len() > doubt;
-            if open > allowance {
+            if open > target {
                 self.find_endless_end(job, [if is_slow { open / 16.0 } else { f64::INFINITY }, target])?;
             }
             if is_slow && open > 0.8 * last_error {
@@ -97,17 +101,24 @@ impl Refinement {
         }
     }
 
-    fn first_plans(&self, is_thorough: bool) -> Vec<Plan> {
+    fn first_plans(&self, options: Options) -> Vec<Plan> {
         let is_whole = self.layout == Layout::Whole;
         let width: f64 = self.zones.iter().map(|zone| zone.length).filter(|length| length.is_finite()).sum();
-        let density = FIRST_PANELS[usize::from(is_thorough || !is_whole)];
+        let density = FIRST_PANELS[usize::from(options.thorough || !is_whole)];
+        let reach = if options.looks_far { FAR } else { NEIGHBOURHOOD };
         let mut plans = Vec::new();
         for (index, zone) in self.zones.iter().enumerate() {
             let even = (density * (zone.length / width) - 0.1).ceil() as usize;
-            plans.extend(zone.first_spans(even, is_whole).into_iter().map(|span| {
+            let neighbours = &self.zones[index.saturating_sub(1)..self.zones.len().min(index + 2)];
+            let is_beside_sliver = neighbours
+                .iter()
+                .any(|other| other.anchor == zone.anchor && other.length < SLIVER * other.anchor.abs());
+            plans.extend(zone.first_spans(even, is_whole, reach).into_iter().map(|span| {
                 let is_beside_horizon =
                     zone.horizons[0].is_some() && matches!(span, Span::Between(low, _) if zone.is_near(low));
-                let is_near = span == Span::Inner || is_beside_horizon;
+                let is_near = span == Span::Inner
+                    || is_beside_horizon
+                    || (is_beside_sliver && matches!(span, Span::Between(0.0, _)));
                 Plan { zone: index, span, is_near, generation: 0, witnesses: Vec::new() }
             }));
         }
@@ -254,11 +265,16 @@ impl Refinement {
             Span::Outer(_) if panel.state == State::Final(Cause::NotANumber) => 1.5 * zone.farthest(),
             Span::Outer(_) => f64::INFINITY,
         };
+        let cancels = |other: &Panel| {
+            other.plan.zone == panel.plan.zone && other.is_rough() && other.value.l1_norm() < other.magnitude / 2.0
+        };
         let cause = match panel.state {
             State::Open | State::Suspect | State::Narrow => Cause::Unresolved,
             State::Noise => Cause::Rounding,
             // Three samples cannot tell how an oscillating tail decays.
-            State::Final(Cause::Divergence) if offset.is_infinite() && !zone.may_be_endless[1] => Cause::Unresolved,
+            State::Final(Cause::Divergence) if offset.is_infinite() && self.panels.iter().any(cancels) => {
+                Cause::Unresolved
+            }
             State::Final(cause) => cause,
         };
         Trouble { place: zone.point(offset), error: panel.error, cause }

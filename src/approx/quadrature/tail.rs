@@ -27,6 +27,8 @@ const STEEPNESS: f64 = 12.0;
 const CONFIRMATION: [(usize, usize); 2] = [(7, 12_000), (0, 200_000)];
 /// The mean of the samples in the far octaves strays from the true mean by less than this share of their size.
 const CHANCE: f64 = 0.3;
+/// The least power by which an envelope can be seen to fall, given the scatter of the samples. 1/log(t) just passes.
+const SLOWEST_DECAY: f64 = 0.012;
 /// How many terms of the series in 1/L are removed. More would only amplify rounding.
 const MOST_TERMS: usize = 6;
 /// The power of a part that does not oscillate is recognised if it is a multiple of the inverse of this.
@@ -85,14 +87,19 @@ pub(super) fn integrate(job: &mut Job, piece: &Piece, side: usize) -> Result<Opt
     let Some(zone) = piece.zones(0).find(|zone| !is_reciprocal || zone.end.side == side) else { return Ok(None) };
     let Job { evaluations, options, describe, monitor, .. } = *job;
     let options = Options { tolerance: options.tolerance / 4.0, ..options };
-    let mut outward = Outward { sampler: job, anchor: zone.anchor, direction: zone.direction, is_reciprocal };
+    let anchor = if is_reciprocal { zone.anchor } else { 0.0 };
+    let mut outward = Outward { sampler: job, anchor, direction: zone.direction, is_reciprocal };
     // The start is a double, so that the tail and the rest of the piece meet exactly.
     let start = zone.point(0.77 * zone.unit());
-    let first = if is_reciprocal { (start - zone.anchor).abs().recip() } else { (start - zone.anchor).abs() };
-    let describe_t = |t: f64| describe(zone.point(if is_reciprocal { t.recip() } else { t }));
+    let offset = (start - zone.anchor).abs();
+    let octaves = match is_reciprocal {
+        true => Octaves { origin: 0.0, first: offset.recip() },
+        false => Octaves { origin: zone.anchor.abs(), first: offset },
+    };
+    let describe_t = |t: f64| describe(anchor + zone.direction * if is_reciprocal { t.recip() } else { t });
     let mut job = Job { sampler: &mut outward, evaluations, options, describe: &describe_t, monitor };
-    let survey = Survey::new(&mut job, &zone, first)?;
-    Ok(sum_by_windows(&mut job, &survey, first)?.map(|mut integral| {
+    let survey = Survey::new(&mut job, &zone, octaves)?;
+    Ok(sum_by_windows(&mut job, &survey, octaves)?.map(|mut integral| {
         integral.worst = Trouble { place: end, error: integral.error, cause: Cause::SlowDecay };
         (start, integral)
     }))
@@ -104,9 +111,9 @@ struct Survey {
 }
 
 impl Survey {
-    fn new(job: &mut Job, zone: &Zone, first: f64) -> Result<Self, Failure> {
+    fn new(job: &mut Job, zone: &Zone, octaves: Octaves) -> Result<Self, Failure> {
         let zone = Zone { anchor: 0.0, direction: 1.0, ..zone.clone() };
-        let stretches: Vec<Stretch> = (0..OCTAVES).map(|k| octave(first, k)).map(|[a, b]| Stretch::new(a, b)).collect();
+        let stretches: Vec<Stretch> = (0..OCTAVES).map(|k| octaves.ends(k)).map(|[a, b]| Stretch::new(a, b)).collect();
         let ts: Vec<f64> = stretches.iter().flat_map(|stretch| GAUSS.nodes.map(|u| stretch.offset(u))).collect();
         let samples = job.sample(&ts)?;
         let chunks = ts.chunks(GAUSS.nodes.len()).zip(samples.chunks(GAUSS.nodes.len()));
@@ -158,8 +165,17 @@ impl Survey {
     }
 }
 
-fn octave(first: f64, k: usize) -> [f64; 2] {
-    [k, k + 1].map(|k| first * (k as f64).exp2())
+/// Stretches of t whose distances from `origin` double, starting with `first`.
+#[derive(Clone, Copy)]
+struct Octaves {
+    origin: f64,
+    first: f64,
+}
+
+impl Octaves {
+    fn ends(self, k: usize) -> [f64; 2] {
+        [k, k + 1].map(|k| self.origin + self.first * (k as f64).exp2())
+    }
 }
 
 /// The integral with a window over one octave.
@@ -172,26 +188,29 @@ struct Cutoff {
     evaluations: usize,
 }
 
-fn sum_by_windows(job: &mut Job, survey: &Survey, first: f64) -> Result<Option<Integral>, Failure> {
+fn sum_by_windows(job: &mut Job, survey: &Survey, octaves: Octaves) -> Result<Option<Integral>, Failure> {
     let (started, decay) = (job.evaluations, survey.decay());
     let mut before = Integral::default();
     let mut cutoffs: Vec<Cutoff> = Vec::new();
     let mut best: Option<Integral> = None;
     for k in 0..survey.octaves.len() {
-        let next_cost = cutoffs.last().map_or(0, |last| 4 * last.evaluations);
-        if job.evaluations + next_cost > MOST_EVALUATIONS / 2 {
+        let next_cost = cutoffs.last().map_or(0, |last| 2 * last.evaluations);
+        if job.evaluations + next_cost > MOST_EVALUATIONS * 3 / 4 {
             break;
         }
-        match cut_off(job, octave(first, k), decay > 1.05, &mut before) {
+        match cut_off(job, octaves.ends(k), decay > 1.0 + SLOWEST_DECAY, &mut before) {
             Ok(cutoff) => cutoffs.push(cutoff),
             Err(failure) if failure.kind == FailureKind::NoConvergence => break,
             Err(failure) => return Err(failure),
         }
         let target = 4.0 * job.options.tolerance * before.scale;
-        let Some(limit) = extrapolate(&cutoffs) else { continue };
         // A later window that contradicts an earlier one has met something new.
+        let Some(limit) = extrapolate(&cutoffs) else {
+            best = None;
+            continue;
+        };
         best = best.filter(|best| (best.value - limit.value).norm() <= 2.0 * (best.error + limit.error));
-        let dies_away = decay > 0.02 || is_chirp(&cutoffs);
+        let dies_away = decay > SLOWEST_DECAY || is_chirp(&cutoffs, survey);
         let is_sound = dies_away
             && survey.keeps_mean(k, limit.mean, limit.power)
             && survey.is_uneventful_after(k, limit.mean, limit.power, target.max(limit.error));
@@ -229,9 +248,15 @@ fn cut_off(job: &mut Job, [low, high]: [f64; 2], is_absolute: bool, before: &mut
 }
 
 /// Whether the partial sums settle although the envelope does not fall, because the frequency rises, as in sin(t²).
-fn is_chirp(cutoffs: &[Cutoff]) -> bool {
-    let [.., a, b, c] = cutoffs else { return false };
-    c.swing < 0.9 * b.swing && b.swing < 0.9 * a.swing && c.evaluations > 5 * a.evaluations
+fn is_chirp(cutoffs: &[Cutoff], survey: &Survey) -> bool {
+    let falls = |k: usize| {
+        cutoffs[k].swing < 0.9 * cutoffs[k - 1].swing * (survey.envelope(k) / survey.envelope(k - 1)).min(1.0)
+    };
+    let count = cutoffs.len();
+    count >= 3
+        && falls(count - 1)
+        && falls(count - 2)
+        && cutoffs[count - 1].evaluations > 5 * cutoffs[count - 3].evaluations
 }
 
 struct Limit {

@@ -5,8 +5,9 @@ mod nesting;
 mod warnings;
 
 use super::geometry;
-use crate::approx::Interval;
+use crate::approx::breaks::inner_point;
 use crate::approx::quadrature::{self, Integral, Options, TOLERANCE};
+use crate::approx::{Interval, Sampler};
 use crate::geometry::{Curve, Domain, Piece};
 use crate::numeric::{Complex, real_text};
 use crate::runtime::{Argument, At, Builtin, Call, Result, Value};
@@ -40,6 +41,17 @@ enum Range {
     Curve(Curve),
 }
 
+impl Range {
+    /// A point that is unlikely to be special.
+    fn inner_point(&self) -> Option<Complex> {
+        match self {
+            Range::Empty => None,
+            Range::Line(interval, _) => Some(inner_point(interval.start(), interval.end()).into()),
+            Range::Curve(curve) => Some(curve.point(inner_point(0.0, 1.0))),
+        }
+    }
+}
+
 fn integrate(call: &mut Call) -> Result<Value> {
     let (tolerance, is_full, measure) = (call.tolerance()?, call.flag("full")?, measure(call)?);
     let integrand = call.arg(0);
@@ -55,10 +67,10 @@ fn integrate(call: &mut Call) -> Result<Value> {
     if let (Range::Line(_, sign), Measure::Dz) = (&range, measure) {
         integral.value *= sign;
     }
-    if integral.scale == 0.0 && !matches!(range, Range::Empty) {
+    if let Some(point) = range.inner_point().filter(|_| integral.scale == 0.0) {
         nesting.note_zero();
         if nesting.is_outermost() {
-            warnings::check_underflow(call, &integrand, place)?;
+            warnings::check_underflow(call, &integrand, point)?;
         }
     }
     warnings::check_tolerance(call, &integral, tolerance, place)?;
@@ -82,7 +94,17 @@ fn over_interval(
 ) -> Result<(Integral, Complex)> {
     let monitor = call.monitor();
     let mut formula = call.formula(integrand)?;
-    let result = quadrature::integrate(&mut formula, interval, options, &real_text, &monitor);
+    let mut run = || {
+        // An inner integral may be too hard to do at 1e18, so its outer one goes that far only if it has to.
+        let is_infinite = (interval.end() - interval.start()).is_infinite();
+        let begun = Nesting::count();
+        if is_infinite {
+            formula.sample(&[inner_point(interval.start(), interval.end())])?;
+        }
+        let options = Options { looks_far: Nesting::count() == begun, ..options };
+        quadrature::integrate(&mut formula, interval, options, &real_text, &monitor)
+    };
+    let result = run();
     let integral = result.map_err(|failure| formula.explain(failure)).at(integrand.span)?;
     Ok((integral, integral.worst.place.into()))
 }

@@ -11,7 +11,8 @@ const SEARCHED_ZEROS: u32 = 4;
 
 thread_local! {
     static DEPTH: Cell<u32> = const { Cell::new(0) };
-    static ZEROS: Cell<u32> = const { Cell::new(0) };
+    static COUNT: Cell<u64> = const { Cell::new(0) };
+static ZEROS: Cell<u32> = const { Cell::new(0) };
 }
 
 /// One integral in progress. The outermost has depth 1.
@@ -22,7 +23,13 @@ pub struct Nesting {
 impl Nesting {
     pub fn enter() -> Self {
         DEPTH.set(DEPTH.get() + 1);
+        COUNT.set(COUNT.get() + 1);
         Self { depth: DEPTH.get() }
+    }
+
+    /// How many integrals have begun so far.
+    pub fn count() -> u64 {
+        COUNT.get()
     }
 
     pub fn is_outermost(&self) -> bool {
@@ -30,7 +37,12 @@ impl Nesting {
     }
 
     pub fn options(&self, tolerance: f64) -> Options {
-        Options { tolerance, thorough: self.depth < SPARING_DEPTH, distrusts_zero: ZEROS.get() < SEARCHED_ZEROS }
+        Options {
+            tolerance,
+            thorough: self.depth < SPARING_DEPTH,
+            distrusts_zero: ZEROS.get() < SEARCHED_ZEROS,
+            looks_far: true,
+        }
     }
 
     pub fn note_zero(&self) {

@@ -99,7 +99,7 @@ impl Tape {
             Some(traced) if traced.tape.serial == self.serial => traced.slot,
             _ => {
                 x.settle();
-                let value = x.peek_near();
+                let value = x.peek_near().as_parameter();
                 self.push(Operation::Constant, value, value.is_real())
             }
         }

@@ -6,11 +6,13 @@
 //! numerical integration", 1974), and their nodes are offsets from the end. What the refinement discovers (a singular
 //! point inside, a place beyond which the formula overflows, endless oscillation) changes the pieces, and it starts again.
 
+mod fit;
 mod panel;
 mod piece;
 mod refine;
 mod remainder;
 mod rule;
+mod stretch;
 mod tail;
 
 use std::ops::AddAssign;

@@ -1,25 +1,20 @@
-//! One Gauss panel: where it samples, what it is worth, how far it can be trusted and how it splits.
-//!
-//! The error is the size of the last Legendre coefficients of the samples, which is generous where the integrand is
-//! smooth and about right where it is not. The polynomial must also explain its witnesses: the samples at the panel's
-//! edges, and those that its ancestors took inside it. So nothing that one sample has seen is lost by splitting.
+//! One panel: what it is worth, how far it can be trusted and how it splits.
 
 use super::Cause;
+use super::fit::{Fit, STEEP, Witness};
 use super::piece::Zone;
 use super::rule::{GAUSS, NODES, Values};
+use super::stretch::{FEWEST_DOUBLES, LOGARITHMIC_RATIO, Stretch};
 use crate::numeric::Complex;
 
 /// An error below this counts as none, since numbers so small begin to lose digits.
 pub(super) const UNDERFLOW: f64 = 1e-300;
-/// A panel whose ends differ by more than this factor has its nodes evenly spread in the logarithm of the offset.
-const LOGARITHMIC_RATIO: f64 = 8.0;
-/// A panel of fewer doubles than this cannot tell its nodes apart.
-pub(super) const FEWEST_DOUBLES: f64 = 128.0;
+/// How many times its last coefficients a rough panel may be out; and one at a singular anchor that cannot be sampled,
+/// where most of the integral may lie inside the first node.
+const CAUTION: [f64; 2] = [4.0, 100.0];
 /// The binary exponents by which the panel at a singular end shrinks, each time that it alone is to blame.
 const SHRINKING: [i32; 6] = [-1, -5, -20, -64, -160, -320];
-/// A sample this many times larger than those around it may be the foot of a peak, however small it is.
-const STEEP: f64 = 1e3;
-/// How many generations follow such a foot.
+/// How many generations follow the foot of a peak.
 const FOLLOWED: u32 = 10;
 /// Up to each relative size of the coefficients, how many splits in a row must fail to lower them before they count
 /// as noise. Small noise is cheap to believe; larger noise may yet turn out to be a fine ripple.
@@ -37,9 +32,6 @@ pub(super) enum Span {
     /// From this offset to infinity.
     Outer(f64),
 }
-
-/// A sample that is no node: an offset, and the integrand there.
-pub(super) type Witness = (f64, Complex);
 
 /// What a panel is, before it is sampled.
 #[derive(Clone, Debug)]
@@ -81,68 +73,6 @@ pub(super) enum State {
     Final(Cause),
 }
 
-/// The map from [0, 1] onto the offsets of a panel.
-#[derive(Clone, Copy)]
-pub(super) struct Stretch {
-    pub low: f64,
-    pub high: f64,
-    /// log(high/low), if the map is exponential.
-    growth: Option<f64>,
-}
-
-impl Stretch {
-    pub fn new(low: f64, high: f64) -> Self {
-        Self { low, high, growth: (low > 0.0 && high > LOGARITHMIC_RATIO * low).then(|| (high / low).ln()) }
-    }
-
-    pub fn offset(self, u: f64) -> f64 {
-        self.growth.map_or(self.low + (self.high - self.low) * u, |growth| self.low * (growth * u).exp())
-    }
-
-    fn position(self, offset: f64) -> f64 {
-        self.growth.map_or((offset - self.low) / (self.high - self.low), |growth| (offset / self.low).ln() / growth)
-    }
-
-    fn slope(self, offset: f64) -> f64 {
-        self.growth.map_or(self.high - self.low, |growth| growth * offset)
-    }
-
-    /// The nodes and then the two edges. The edge at the anchor is moved just inside, where it sees a thin layer.
-    pub fn push_offsets(self, zone: &Zone, is_near: bool, offsets: &mut Vec<f64>) {
-        offsets.extend(GAUSS.nodes.map(|u| self.offset(u)));
-        let size = match zone.anchor.abs() {
-            0.0 => self.high,
-            // With offsets it can lie well within the anchor's own rounding, where the true edge of a window may be.
-            anchor if is_near => self.high.min(anchor * 1e-9),
-            anchor => self.high.max(anchor * FEWEST_DOUBLES / 2.0),
-        };
-        let inside = (f64::EPSILON * size).min(self.high / 2.0);
-        offsets.extend([if self.low == 0.0 { inside } else { self.low }, self.high]);
-    }
-
-    /// How far rounding has moved each node, as a share of the panel.
-    fn shifts(self, zone: &Zone, is_near: bool) -> [f64; NODES] {
-        let width = self.high - self.low;
-        GAUSS.nodes.map(|u| {
-            let last_rounding = if is_near { 0.0 } else { excess(zone.anchor, zone.direction * self.offset(u)) };
-            (excess(self.low, width * u) + zone.direction * last_rounding) / width
-        })
-    }
-
-    /// The size of the numbers that stand for the nodes, in widths of the panel.
-    fn remoteness(self, zone: &Zone, is_near: bool) -> f64 {
-        let size = if is_near { self.high } else { zone.point(self.high).abs().max(zone.point(self.low).abs()) };
-        size / (self.high - self.low)
-    }
-}
-
-/// The rounded sum less the true sum (Knuth's two-sum).
-fn excess(a: f64, b: f64) -> f64 {
-    let sum = a + b;
-    let b_rounded = sum - a;
-    ((sum - b_rounded) - a) + (b_rounded - b)
-}
-
 impl Panel {
     pub fn new(plan: Plan, value: Complex, magnitude: f64, error: f64, state: State) -> Self {
         Self { plan, value, magnitude, error, state, values: None, stalls: 0, blamed: 0 }
@@ -150,53 +80,29 @@ impl Panel {
 
     /// `offsets` are those of [`Stretch::push_offsets`], or the nodes alone; the samples at the nodes are finite.
     pub fn gauss(mut plan: Plan, stretch: Stretch, zone: &Zone, offsets: &[f64], samples: &[Complex]) -> Self {
-        let mut values: Values = std::array::from_fn(|j| samples[j] * stretch.slope(offsets[j]));
-        let sizes = values.map(|value| value.l1_norm());
-        let magnitude: f64 = sizes.iter().zip(&GAUSS.weights).map(|(size, weight)| size * weight).sum();
-        let (mut tail, mut before) = if magnitude == 0.0 { (0.0, 0.0) } else { GAUSS.tails(&values) };
-
-        // Rounding the nodes moves the values by up to this much. Unlike rounding within the formula it can be undone.
-        let remoteness = stretch.remoteness(zone, plan.is_near);
-        let variation: f64 = values.windows(2).map(|pair| (pair[1] - pair[0]).l1_norm()).sum();
-        let blur = f64::EPSILON * remoteness * variation;
-        if stretch.growth.is_none() && (4.0 * f64::EPSILON * magnitude..blur).contains(&tail) && remoteness < 1e12 {
-            values = GAUSS.unshifted(&values, &stretch.shifts(zone, plan.is_near));
-            (tail, before) = GAUSS.tails(&values);
-        }
-
-        let edges = offsets.iter().zip(samples).skip(NODES).map(|(&offset, &sample)| (offset, sample));
-        let surprise = cross_examine(&mut plan.witnesses, edges.clone(), stretch, &values, 4.0 * blur);
-        // Next to a singular anchor that cannot be sampled, most of the integral may lie inside the first node.
-        let is_blind = stretch.low == 0.0 && edges.take(1).any(|(_, sample)| !sample.is_finite());
-        let is_rough = tail > 1e-3 * magnitude;
-        let caution = if is_rough && is_blind {
-            100.0
-        } else if is_rough {
-            4.0
+        let values = std::array::from_fn(|j| samples[j] * stretch.slope(offsets[j]));
+        let fit = Fit::new(values, stretch, zone, plan.is_near);
+        let edges = offsets.iter().copied().zip(samples.iter().copied()).skip(NODES);
+        let surprise = fit.cross_examine(&mut plan.witnesses, edges, stretch);
+        let is_blind = stretch.low == 0.0 && samples.get(NODES).is_some_and(|sample| !sample.is_finite());
+        let caution = if fit.is_rough() { CAUTION[usize::from(is_blind)] } else { 1.0 };
+        let error = (caution * fit.tail).max(surprise);
+        let has_lost_a_foot = surprise > STEEP * fit.magnitude && stretch.low > 0.0;
+        let state = if plan.generation < FOLLOWED && (has_lost_a_foot || fit.has_foot()) {
+            State::Suspect
+        } else if error <= 2.0 * f64::EPSILON * fit.magnitude
+            || (surprise <= 2.0 * fit.tail && fit.is_noise(stretch, zone, plan.is_near))
+        {
+            State::Noise
+        } else if stretch.resolution(zone, plan.is_near) * FEWEST_DOUBLES > 1.0 || stretch.high < f64::MIN_POSITIVE {
+            State::Narrow
         } else {
-            1.0
+            State::Open
         };
-        let error = (caution * tail).max(surprise);
-
-        let is_level = before < 4.0 * tail && surprise <= 2.0 * tail;
-        // A function that ignores offsets is a staircase near the anchor, and no smoother for being sampled finely.
-        let coarse = stretch.remoteness(zone, false) * f64::EPSILON;
-        let is_staircase =
-            plan.is_near && is_level && stretch.growth.is_none() && stretch.low > f64::EPSILON * zone.anchor.abs();
-        let state =
-            if plan.generation < FOLLOWED && (has_foot(&sizes) || surprise > STEEP * magnitude && stretch.low > 0.0) {
-                State::Suspect
-            } else if error <= 2.0 * f64::EPSILON * magnitude
-                || (is_level && tail <= blur && !is_rough)
-                || (is_staircase && tail <= coarse * variation)
-            {
-                State::Noise
-            } else if remoteness * f64::EPSILON * FEWEST_DOUBLES > 1.0 || stretch.high < f64::MIN_POSITIVE {
-                State::Narrow
-            } else {
-                State::Open
-            };
-        Self { values: Some(Box::new(values)), ..Self::new(plan, GAUSS.sum(&values), magnitude, error, state) }
+        Self {
+            values: Some(Box::new(fit.values)),
+            ..Self::new(plan, GAUSS.sum(&fit.values), fit.magnitude, error, state)
+        }
     }
 
     pub fn stretch(&self) -> Option<Stretch> {
@@ -285,28 +191,4 @@ impl Panel {
             }
         }
     }
-}
-
-/// The most that the polynomial through `values` may be out, judged by how far it misses a witness beyond `slack`.
-/// Of `witnesses` only the worst is kept.
-fn cross_examine(
-    witnesses: &mut Vec<Witness>,
-    edges: impl Iterator<Item = Witness>,
-    stretch: Stretch,
-    values: &Values,
-    slack: f64,
-) -> f64 {
-    let cost = |(offset, sample): Witness| {
-        let u = if offset == stretch.high { 1.0 } else { stretch.position(offset) };
-        let miss = (sample * stretch.slope(offset) - GAUSS.interpolate(values, u)).l1_norm();
-        if miss.is_finite() { (miss - slack).max(0.0) * GAUSS.gap(u) } else { 0.0 }
-    };
-    let worst = witnesses.iter().map(|&witness| (cost(witness), witness)).max_by(|a, b| a.0.total_cmp(&b.0));
-    *witnesses = worst.iter().map(|&(_, witness)| witness).collect();
-    edges.map(cost).fold(worst.map_or(0.0, |(cost, _)| cost), f64::max)
-}
-
-/// Whether some sample stands far above those on both sides of it.
-fn has_foot(sizes: &[f64; NODES]) -> bool {
-    sizes.windows(5).any(|five| five[2] > STEEP * five[0].max(five[4]))
 }

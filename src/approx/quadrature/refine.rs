@@ -2,9 +2,10 @@
 
 mod diagnose;
 
-use super::panel::{Panel, Plan, Span, State, Stretch, UNDERFLOW};
+use super::panel::{Panel, Plan, Span, State, UNDERFLOW};
 use super::piece::{End, NEIGHBOURHOOD, Piece, Zone};
 use super::rule::NODES;
+use super::stretch::Stretch;
 use super::{Cause, Integral, Job, Layout, MOST_EVALUATIONS, Options, Trouble, remainder};
 use crate::approx::Sampler;
 use crate::numeric::{Complex, Failure};

@@ -179,7 +179,9 @@ fn addition_formula(x: Near, (value, slope): (Complex, Complex), sine: &Unary, s
     let (value, slope) =
         (without_rounding(value, reach * slope.l1_norm()), without_rounding(slope, reach * value.l1_norm()));
     let half = sine.at(0.5 * x.offset);
-    Near::checked(value, slope * sine.at(x.offset) + 2.0 * sign * value * half * half)
+    let change = slope * sine.at(x.offset) + 2.0 * sign * value * half * half;
+    // A real sine is bounded, so adding a large change to it costs less than rounding its argument would.
+    if sign < 0.0 && x.is_real() { Some(Near::new(value, change)) } else { Near::checked(value, change) }
 }
 
 /// acos(1 − d) = 2 asin √(d/2), and likewise at −1.

@@ -2,9 +2,11 @@
 
 use super::{Discovery, Refinement, Stop};
 use crate::approx::Sampler;
-use crate::approx::quadrature::panel::{FEWEST_DOUBLES, Panel, Plan, Span, State, Stretch, Witness};
+use crate::approx::quadrature::fit::Witness;
+use crate::approx::quadrature::panel::{Panel, Plan, Span, State};
 use crate::approx::quadrature::piece::Zone;
 use crate::approx::quadrature::rule::GAUSS;
+use crate::approx::quadrature::stretch::{FEWEST_DOUBLES, Stretch};
 use crate::approx::quadrature::{Cause, Integral, Job, Layout};
 use crate::numeric::{Complex, Failure};
 

@@ -14,6 +14,8 @@ mod near;
 mod row;
 mod scalar;
 mod tape;
+#[cfg(test)]
+mod tests;
 
 pub use dual::Direction;
 pub use lanes::{Lanes, any_nan};

@@ -74,6 +74,19 @@ pub enum Step {
     Field(Rc<str>, Span),
 }
 
+impl Step {
+    /// The index of a plain `v[k]`, the commonest step by far.
+    #[inline]
+    pub fn single_index(&self) -> Option<(&Expr, Span)> {
+        match self {
+            Step::Index(indices, _) if let [IndexExpr { value: Some(index), last: None, span }] = &indices[..] => {
+                Some((index, *span))
+            }
+            _ => None,
+        }
+    }
+}
+
 pub struct IndexExpr {
     /// `None` for a bare `:`.
     pub value: Option<Expr>,

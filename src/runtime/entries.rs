@@ -19,6 +19,9 @@ pub fn apply(row: &'static Unary, value: &Value, machine: &mut Machine, span: Sp
 /// Arithmetic on numbers or objects, entry by entry where an operand is a list or a matrix.
 pub fn combine(row: &'static Binary, a: &Value, b: &Value, machine: &mut Machine, span: Span) -> Result<Value> {
     zip(a, b, &mut |a, b| {
+        if let (Value::Number(a), Value::Number(b), Some(_)) = (a, b, row.complex) {
+            return Ok(Value::Number(row.at(*a, *b)));
+        }
         if let (Some(a), Some(b)) = (a.as_scalar(), b.as_scalar()) {
             if row.complex.is_none() {
                 require_reals(row.name, [&a, &b])?;

@@ -60,8 +60,9 @@ fn masked(mask: &[Value], length: usize) -> Result<Vec<usize>> {
     mask.iter().enumerate().filter_map(chosen).collect()
 }
 
+/// The position, from 0, that a single index stands for.
 #[inline]
-fn position(index: &Value, length: usize) -> Result<usize> {
+pub fn position(index: &Value, length: usize) -> Result<usize> {
     match index.as_number() {
         Some(z) if z.im == 0.0 && z.re >= 1.0 && z.re <= length as f64 && z.re == (z.re as usize) as f64 => {
             Ok(z.re as usize - 1)
@@ -81,8 +82,8 @@ fn bad_position(index: Complex, length: usize) -> Diagnostic {
         Diagnostic::new(format!("there is no index {text}: indices start at 1"))
             .hint("the first entry is v[1] and the last v[end]")
     } else {
-        let error = Diagnostic::new(format!("the index {text} is past the end, which is at {length}"));
-        if index.re == length as f64 + 1.0 { error.hint("to lengthen a list write v = push(v, x)") } else { error }
+        Diagnostic::new(format!("the index {text} is past the end, which is at {length}"))
+            .hint("the last entry is v[end]; to lengthen a list write v = push(v, x)")
     }
 }
 

@@ -15,7 +15,7 @@ use crate::syntax::{Diagnostic, Span};
 
 /// The row that an operator applies to two numbers.
 #[inline]
-pub fn row_of(operator: BinaryOp) -> Option<&'static Binary> {
+fn row_of(operator: BinaryOp) -> Option<&'static Binary> {
     Some(match operator {
         BinaryOp::Add => &ADD,
         BinaryOp::Subtract => &SUBTRACT,
@@ -25,6 +25,18 @@ pub fn row_of(operator: BinaryOp) -> Option<&'static Binary> {
         BinaryOp::Remainder => &REMAINDER,
         BinaryOp::Solve | BinaryOp::Compose => return None,
     })
+}
+
+/// An operator on two plain numbers. `None` where that is an error, which [`binary`] words.
+#[inline(always)]
+pub fn on_numbers(operator: BinaryOp, a: Complex, b: Complex) -> Option<Complex> {
+    // Naming the commonest rows lets their code be inlined.
+    match operator {
+        BinaryOp::Add => Some(ADD.at(a, b)),
+        BinaryOp::Subtract => Some(SUBTRACT.at(a, b)),
+        BinaryOp::Multiply => Some(MULTIPLY.at(a, b)),
+        _ => row_of(operator).filter(|row| row.complex.is_some() || a.im == 0.0 && b.im == 0.0).map(|row| row.at(a, b)),
+    }
 }
 
 pub fn unary(operator: UnaryOp, value: &Value, machine: &mut Machine, span: Span) -> Result<Value> {
@@ -140,7 +152,11 @@ pub fn compare(comparison: Comparison, a: &Value, b: &Value, machine: &mut Machi
     }
 }
 
+#[inline]
 fn order(symbol: &str, test: Test, a: &Value, b: &Value) -> Result<Value> {
+    if let (Value::Number(Complex { re: a, im: 0.0 }), Value::Number(Complex { re: b, im: 0.0 })) = (a, b) {
+        return Ok(test.on_reals(*a, *b).into());
+    }
     entries::zip(a, b, &mut |a, b| match (a, b) {
         _ if let (Some(a), Some(b)) = (a.as_scalar(), b.as_scalar()) => {
             entries::require_reals(symbol, [&a, &b])?;

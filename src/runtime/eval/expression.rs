@@ -10,13 +10,27 @@ use crate::syntax::ast::{BinaryOp, Comparison};
 use crate::syntax::{Diagnostic, Span};
 
 impl Machine {
-    /// The commonest cases, kept apart from the rest so that they are inlined and use little stack.
-    #[inline]
+    /// Plain numbers in constants and variables are most of all operands, so they are read without a call.
+    #[inline(always)]
     pub(super) fn eval(&mut self, expr: &Expr, frame: &mut Frame) -> Flow<Value> {
+        match &expr.kind {
+            ExprKind::Constant(Value::Number(z)) => Ok(Value::Number(*z)),
+            ExprKind::Variable(Variable { place: Place::Slot(slot), .. })
+                if let Some(Value::Number(z)) = frame.slots[*slot] =>
+            {
+                Ok(Value::Number(z))
+            }
+            ExprKind::Binary(operator, operands) => self.binary(*operator, operands, frame, expr.span),
+            _ => self.eval_common(expr, frame),
+        }
+    }
+
+    /// Kept apart from the rarer cases, so that a deep recursion uses little stack.
+    #[inline(never)]
+    fn eval_common(&mut self, expr: &Expr, frame: &mut Frame) -> Flow<Value> {
         match &expr.kind {
             ExprKind::Constant(value) => Ok(value.clone()),
             ExprKind::Variable(variable) => frame.read(variable).ok_or_else(|| no_value(variable, expr.span)),
-            ExprKind::Binary(operator, operands) => self.binary(*operator, operands, frame, expr.span),
             ExprKind::Call(call) => self.call_expression(call, frame),
             ExprKind::If(branches, otherwise) => self.choice(branches, otherwise, frame),
             ExprKind::Compare(first, rest) => self.comparisons(first, rest, frame),
@@ -64,18 +78,19 @@ impl Machine {
 
     #[inline(never)]
     fn binary(&mut self, operator: BinaryOp, [a, b]: &[Expr; 2], frame: &mut Frame, span: Span) -> Flow<Value> {
-        let (a, b) = (self.eval(a, frame)?, self.eval(b, frame)?);
-        Ok(self.arithmetic(operator, &a, &b, span)?)
+        let a = self.eval(a, frame)?;
+        let b = self.eval(b, frame)?;
+        self.arithmetic(operator, a, b, span)
     }
 
-    #[inline]
-    pub(super) fn arithmetic(&mut self, operator: BinaryOp, a: &Value, b: &Value, span: Span) -> Result<Value> {
-        if let (Value::Number(a), Value::Number(b), Some(row)) = (a, b, operators::row_of(operator))
-            && (row.complex.is_some() || a.im == 0.0 && b.im == 0.0)
-        {
-            return Ok(Value::Number(row.at(*a, *b)));
+    #[inline(always)]
+    pub(super) fn arithmetic(&mut self, operator: BinaryOp, a: Value, b: Value, span: Span) -> Flow<Value> {
+        match (a, b) {
+            (Value::Number(a), Value::Number(b)) if let Some(z) = operators::on_numbers(operator, a, b) => {
+                Ok(Value::Number(z))
+            }
+            (a, b) => Ok(operators::binary(operator, &a, &b, self, span).at(span)?),
         }
-        operators::binary(operator, a, b, self, span).at(span)
     }
 
     #[inline(never)]
@@ -137,6 +152,13 @@ impl Machine {
     #[inline(never)]
     fn part(&mut self, target: &Expr, step: &Step, frame: &mut Frame) -> Flow<Value> {
         let target = self.eval(target, frame)?;
+        if let (Value::List(list), Some((index, span))) = (&target, step.single_index()) {
+            let index = self.eval(index, frame)?;
+            return Ok(match index {
+                Value::Number(_) => list[index::position(&index, list.len()).at(span)?].clone(),
+                _ => index::get(&target, &[Index { value: Some(index), span }])?,
+            });
+        }
         Ok(self.step(step, &target, frame)?.get(&target)?)
     }
 

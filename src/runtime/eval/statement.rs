@@ -100,10 +100,12 @@ impl Machine {
     fn update(&mut self, update: &Update, frame: &mut Frame, span: Span) -> Flow<()> {
         let mut value = self.eval(&update.value, frame)?;
         let mut part = self.eval(&update.current, frame)?;
-        if frame.slots[update.slot].is_none() && !update.steps.is_empty() {
-            // The name meant something from outside until now; from here on it is a copy of that.
-            frame.slots[update.slot] = Some(part.clone());
+        if let (Some(operator), []) = (update.operator, &update.steps[..]) {
+            frame.assign(update.slot, self.arithmetic(operator, part, value, span)?, span);
+            return Ok(());
         }
+        // If the name meant something from outside until now, from here on it is a copy of that.
+        frame.slots[update.slot].get_or_insert_with(|| part.clone());
         let mut steps = Vec::with_capacity(update.steps.len());
         for (position, step) in update.steps.iter().enumerate() {
             let step = self.step(step, &part, frame)?;
@@ -112,14 +114,13 @@ impl Machine {
             }
             steps.push(step);
         }
-        if let Some(operator) = update.operator {
-            value = self.arithmetic(operator, &part, &value, span)?;
+        match update.operator {
+            Some(operator) => value = self.arithmetic(operator, part, value, span)?,
+            // While this second reference lives, the value could not be changed in place.
+            None => drop(part),
         }
-        // While this second reference lives, the value could not be changed in place.
-        drop(part);
-        match &mut frame.slots[update.slot] {
-            Some(target) if !steps.is_empty() => index::set(target, &steps, value)?,
-            target => *target = Some(value),
+        if let Some(target) = &mut frame.slots[update.slot] {
+            index::set(target, &steps, value)?;
         }
         frame.note_change(update.slot, span);
         Ok(())

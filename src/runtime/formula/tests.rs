@@ -23,7 +23,10 @@ fn paths_after_agreeing(code: &str) -> usize {
         let points = grid();
         for (&x, got) in points.iter().zip(formula.sample(&points).unwrap()) {
             let want = formula.evaluate(x.into()).unwrap().settle();
-            assert!(got == want || got.is_nan() && want.is_nan(), "{code} at {x}: {got}, but the evaluator gives {want}");
+            assert!(
+                got == want || got.is_nan() && want.is_nan(),
+                "{code} at {x}: {got}, but the evaluator gives {want}"
+            );
         }
         formula.paths.len()
     })
@@ -70,7 +73,9 @@ fn real_programs_give_way_where_a_value_turns_complex() {
 
 #[test]
 fn infinities_and_nan_match_the_evaluator() {
-    for code in ["f(x) = sin(x)/x", "f(x) = (1 + i)/x*2", "f(x) = if isnan(0/x) then 7 else 1/x end", "f(x) = min(0/x, 1)"] {
+    for code in
+        ["f(x) = sin(x)/x", "f(x) = (1 + i)/x*2", "f(x) = if isnan(0/x) then 7 else 1/x end", "f(x) = min(0/x, 1)"]
+    {
         assert!(paths_after_agreeing(code) >= 1, "{code}");
     }
 }
@@ -125,7 +130,10 @@ fn offsets_survive_in_programs_and_in_the_evaluator() {
     for (body, anchor, offset, want) in cases {
         for code in [format!("f(x) = {body}"), format!("function f(x)\n print(1)\n {body}\nend")] {
             let values = with_formula(&code, |formula| formula.sample_near(anchor, &[offset; 20]).unwrap());
-            assert!(values.iter().all(|got| (got - want).norm() <= 1e-14 * want.abs()), "{code}: {values:?}, not {want}");
+            assert!(
+                values.iter().all(|got| (got - want).norm() <= 1e-14 * want.abs()),
+                "{code}: {values:?}, not {want}"
+            );
         }
     }
 }

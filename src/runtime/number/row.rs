@@ -122,6 +122,10 @@ impl Binary {
                 return value.into();
             }
         }
+        self.at_complex(a, b)
+    }
+
+    fn at_complex(&self, a: Complex, b: Complex) -> Complex {
         match self.complex {
             Some(complex) if !a.is_nan() && !b.is_nan() => tidy(complex(tidy(a), tidy(b))),
             _ => complex::NAN,

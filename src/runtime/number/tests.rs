@@ -79,7 +79,12 @@ fn tiny_and_huge_arguments_keep_their_digits() {
     assert_close(SQRT.at(Complex::new(-4.0, 1e-20)).re.into(), 2.5e-21.into(), 1e-15, "sqrt");
     assert_eq!(TAN.at(Complex::new(1.0, 1e3)), Complex::I);
     assert_eq!(DIVIDE.at(Complex::new(1e300, 1e300), Complex::new(0.0, 1e300)), Complex::new(1.0, -1.0));
-    assert_close(POWER.at((1.0 + 2f64.powi(-30)).into(), 2f64.powi(30).into()), 2.718_281_827_193_247.into(), 1e-15, "power");
+    assert_close(
+        POWER.at((1.0 + 2f64.powi(-30)).into(), 2f64.powi(30).into()),
+        2.718_281_827_193_247.into(),
+        1e-15,
+        "power",
+    );
 }
 
 #[test]

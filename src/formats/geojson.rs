@@ -276,7 +276,7 @@ mod tests {
             (TRIANGLE.replace("[4, 0, 9]", "[4, 0, 1, 1, 2, 2]"), "own brackets"),
             (
                 TRIANGLE.replace("[4, 0, 9]", "[NaN, 0]"),
-                "not valid JSON: expected value, near `[[0, 0], [NaN, 0], [0, 3`",
+                "not valid JSON: expected value, near `[[[0, 0], [NaN, 0], [0, 3`",
             ),
             (TRIANGLE.replace("[4, 0, 9]", "[1e999, 0]"), "out of range"),
             (TRIANGLE.replace("]]]", "]], [[1, 1], [2, 1], [1, 2]]]"), "has a hole"),

@@ -52,9 +52,9 @@ pub fn trace_graph<E>(
     for (k, sample) in samples.iter().enumerate() {
         let y = sample.point[1];
         points.push([sample.parameter, if log_y { y.exp() } else { y }]);
-        if sample.halvings == HALVINGS && sample.unsettled {
+        if sample.halvings == HALVINGS && sample.unsettled && is_steepest(&samples, k) {
             let next = samples[k + 1].point[1];
-            if scales[1].apart(y, next) > VISIBLE_JUMP && is_steepest(&samples, k) {
+            if scales[1].apart(y, next) > VISIBLE_JUMP {
                 points.push(GAP);
             }
             // Beside a pole the values still change from one sample to the next; beside a jump they have levelled off.
@@ -72,9 +72,12 @@ pub fn trace_graph<E>(
 
 /// Whether the step after sample `k` is steeper than those next to it, which at most climb towards a pole.
 fn is_steepest(samples: &[Sample], k: usize) -> bool {
+    // In logarithms, which cannot overflow.
     let slope = |j: usize| match samples.get(j..j + 2) {
-        Some([a, b]) if b.parameter > a.parameter => (b.point[1] - a.point[1]).abs() / (b.parameter - a.parameter),
-        _ => 0.0,
+        Some([a, b]) if b.parameter > a.parameter && (b.point[1] - a.point[1]).is_finite() => {
+            (b.point[1] - a.point[1]).abs().ln() - (b.parameter - a.parameter).ln()
+        }
+        _ => f64::NEG_INFINITY,
     };
     slope(k) > slope(k + 1) && (k == 0 || slope(k) > slope(k - 1))
 }
@@ -183,6 +186,7 @@ mod tests {
         assert_eq!((gaps(&stairs), stairs.focus), (3, None));
         assert_eq!(graph(|x| if x > 0.99 { 1e6 } else { x }, 0.0, 1.0).focus, None);
         assert!(graph(f64::ln, 0.0, 1.0).focus.is_some());
+        assert!(graph(|x| x.powi(-2), -1.0, 1.0).focus.is_some());
         let tangent = graph(f64::tan, -3.0, 3.0);
         assert_eq!(gaps(&tangent), 2);
         assert!(tangent.focus.is_some_and(|[low, high]| low > -50.0 && high < 50.0));

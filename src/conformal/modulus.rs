@@ -54,7 +54,7 @@ impl Corners {
         let value = mean_with_root(walls / (ends + walls)) / mean_with_root(ends / (ends + walls));
         // An extreme modulus is a logarithm of the chords, and so is the less sensitive to them.
         let error = value * (distortion + FINAL_ROUNDING + rounding / value.max(value.recip()));
-        if !(error < value) {
+        if error.is_nan() || error >= value {
             return Err(Failure::no_convergence("two corners are too close together to be told apart")
                 .hint("make them vertices of the polygon"));
         }

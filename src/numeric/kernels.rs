@@ -42,7 +42,7 @@ const ARTANH_SERIES: [f64; 9] = {
 
 /// Σ weight · ln|2 sin(angle/2)|, for angles that are normal numbers of modulus at most π.
 pub fn log_chord_sum(angles: &[f64], weights: &[f64]) -> Logarithm {
-    Arch::new().dispatch(
+    vectorised(
         #[inline(always)]
         || {
             let (mut binary, mut rest) = (Lanes::default(), Lanes::default());
@@ -72,7 +72,7 @@ pub fn scalar_log_chord_sum(angles: &[f64], weights: &[f64]) -> f64 {
 
 /// Replaces each angle, of modulus at most π, by scale · cot(angle/2).
 pub fn scaled_half_cotangents(angles: &mut [f64], scale: f64) {
-    Arch::new().dispatch(
+    vectorised(
         #[inline(always)]
         || {
             for angle in angles {
@@ -85,7 +85,7 @@ pub fn scaled_half_cotangents(angles: &mut [f64], scale: f64) {
 
 /// Adds Σ weight · ln|1 − ratio · x| to the sum that belongs to each of the points x.
 pub fn add_log_factors(sums: &mut [f64], points: &[f64], ratios: &[f64], weights: &[f64]) {
-    Arch::new().dispatch(
+    vectorised(
         #[inline(always)]
         || {
             for (ratio, weight) in ratios.iter().zip(weights) {
@@ -101,7 +101,7 @@ pub fn add_log_factors(sums: &mut [f64], points: &[f64], ratios: &[f64], weights
 /// Adds Σ weight · (scale · ratio)^(n + 1) to `sums[n]`. Powers are dropped once they are negligible after
 /// multiplication by `reach`^(n + 1), so neighbouring ratios should be of like size.
 pub fn add_power_sums(sums: &mut [f64], ratios: &[f64], weights: &[f64], scale: f64, reach: f64) {
-    Arch::new().dispatch(
+    vectorised(
         #[inline(always)]
         || {
             for (ratios, weights) in ratios.chunks(BLOCK).zip(weights.chunks(BLOCK)) {
@@ -130,7 +130,7 @@ pub fn add_power_sums(sums: &mut [f64], ratios: &[f64], weights: &[f64], scale: 
 /// As [`add_power_sums`], but about a complex centre: each ratio r is first replaced by r/(1 − r · centre).
 pub fn add_shifted_power_sums(sums: &mut [Complex], ratios: &[f64], weights: &[f64], centre: Complex, reach: f64) {
     let scale = centre.norm();
-    Arch::new().dispatch(
+    vectorised(
         #[inline(always)]
         || {
             for (ratios, weights) in ratios.chunks(BLOCK).zip(weights.chunks(BLOCK)) {
@@ -169,6 +169,13 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
         lanes.add_group(&std::array::from_fn(|k| left[k] * right[k]));
     }
     lanes.total() + left[whole..].iter().zip(&right[whole..]).map(|(a, b)| a * b).sum::<f64>()
+}
+
+/// Runs a closure with the best instructions that the processor has. They reach only code that is inlined into it,
+/// and the bound `FnOnce` keeps the compiler from putting an adapter, which it would not inline, in between.
+#[inline(always)]
+fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    Arch::new().dispatch(work)
 }
 
 /// Partial sums, one for each lane.

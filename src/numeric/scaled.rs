@@ -15,7 +15,7 @@ const EXPONENT_BIAS: i64 = f64::MAX_EXP as i64 - 1;
 const EXPONENT_OF_ZERO: i64 = i64::MIN / 4;
 
 /// Below this, a small angle, its sine and its tangent are the same double.
-const LINEAR_EXPONENT: i64 = -40;
+pub const LINEAR_EXPONENT: i64 = -40;
 
 /// A double, real or complex.
 pub trait Mantissa: Copy + Add<Output = Self> + Neg<Output = Self> + Mul<f64, Output = Self> {
@@ -250,10 +250,15 @@ impl Logarithm {
 
     /// Adds `weight · ln|x|`.
     pub fn add_term(&mut self, weight: f64, x: Scaled) {
+        self.add_power_of_two(weight, x.exponent);
+        self.rest += weight * x.mantissa.abs().ln();
+    }
+
+    /// Adds `weight · ln(2^exponent)`.
+    pub fn add_power_of_two(&mut self, weight: f64, exponent: i64) {
         let (coarse, fine) = Self::split(weight);
-        let exponent = x.exponent as f64;
-        self.binary += coarse * exponent;
-        self.rest += fine * exponent * LN_2 + weight * x.mantissa.abs().ln();
+        self.binary += coarse * exponent as f64;
+        self.rest += fine * exponent as f64 * LN_2;
     }
 
     pub fn value(self) -> f64 {

@@ -81,8 +81,7 @@ impl MapObject {
             return Ok(read(way, accuracy));
         }
         let accuracy = way.map.accuracy(machine.monitor())?;
-        let advice =
-            "it is least accurate far from the center, in long arms; a center among the points that you need may help";
+        let advice = "thin spikes and long arms cost digits, most of all between two polygons; give a larger tol if this will do";
         if let Some(warning) = shortfall("map", accuracy, self.tolerance, advice) {
             machine.warn(warning.at(self.solved.defined_at()))?;
         }

@@ -188,7 +188,7 @@ impl Atlas {
                 here.x = chart.unit.times(s);
                 if length <= last {
                     return Some(here);
-                } else if !(length <= CLOSING_STEP) {
+                } else if length > CLOSING_STEP {
                     break;
                 }
             }

@@ -6,38 +6,28 @@ use crate::geometry::triangulation::{Diagonal, Triangulation};
 use crate::numeric::Complex;
 use crate::numeric::scaled::Scaled;
 
-/// A diagonal is pinched if its ratios to the sides of its two triangles add up to less than this.
+/// A diagonal is pinched if the two angles that face it add up to less than this.
 const PINCHED: f64 = 0.5;
 
 /// The polygon's own cross-ratios.
 pub struct CrossRatios {
     squares: Vec<Scaled>,
-    pinched: Vec<Pinched>,
-}
-
-/// A short diagonal between two long triangles, as across a hole in a thin wall. Its cross-ratio is close to 1
-/// whichever way the diagonal points, so the misfit is found without cancellation, and magnified.
-struct Pinched {
-    index: usize,
-    logarithm: f64,
-    weight: f64,
+    /// The diagonals that are like a hole in a thin wall.
+    pinched: Vec<usize>,
 }
 
 impl CrossRatios {
     pub fn new(mesh: &Triangulation) -> Self {
         let vectors: Vec<Scaled<Complex>> = (0..mesh.edge_count()).map(|edge| mesh.vector(edge).into()).collect();
-        let pinched = |(index, diagonal): (usize, &Diagonal)| {
-            let ratio = |[first, _]: [usize; 2]| (vectors[mesh.sites.len() + index] / vectors[first]).norm().value();
-            let pinch = ratio(diagonal.beyond) + ratio(diagonal.behind);
-            (pinch < PINCHED).then(|| Pinched {
-                index,
-                logarithm: small_logarithm(mesh, index, &vectors),
-                weight: pinch.recip(),
-            })
+        let is_pinched = |&index: &usize| {
+            let Diagonal { triangle: [a, b, c], behind: [cd, _], .. } = mesh.diagonals[index];
+            let d = mesh.ends(cd)[usize::from(mesh.ends(cd)[0] == c)];
+            let [a, b, c, d] = [a, b, c, d].map(|site| mesh.sites[site]);
+            b.opening(c, a).arg() + d.opening(a, c).arg() < PINCHED
         };
         Self {
             squares: mesh.diagonals.iter().map(|diagonal| squared_cross_ratio(diagonal, &vectors)).collect(),
-            pinched: mesh.diagonals.iter().enumerate().filter_map(pinched).collect(),
+            pinched: (0..mesh.diagonals.len()).filter(is_pinched).collect(),
         }
     }
 
@@ -46,11 +36,15 @@ impl CrossRatios {
     }
 
     /// Their logarithms, less those of the polygon with these edges.
+    ///
+    /// Turning a diagonal changes its logarithm by the turn times the two facing angles. For a pinched one that would
+    /// be lost in rounding, so the turn itself is taken.
     pub fn residual(&self, mesh: &Triangulation, vectors: &[Scaled<Complex>]) -> Vec<f64> {
         let misfit = |(diagonal, &square)| 0.5 * Scaled::ln(square / squared_cross_ratio(diagonal, vectors));
         let mut residual: Vec<f64> = mesh.diagonals.iter().zip(&self.squares).map(misfit).collect();
-        for &Pinched { index, logarithm, weight } in &self.pinched {
-            residual[index] = weight * (logarithm - small_logarithm(mesh, index, vectors));
+        for &index in &self.pinched {
+            let edge = mesh.sites.len() + index;
+            residual[index] = (vectors[edge].mantissa() * mesh.vector(edge).conj()).arg();
         }
         residual
     }
@@ -60,13 +54,6 @@ fn squared_cross_ratio(diagonal: &Diagonal, vectors: &[Scaled<Complex>]) -> Scal
     let [[ab, bc], [cd, da]] =
         [diagonal.beyond, diagonal.behind].map(|edges| edges.map(|edge| vectors[edge].norm_sqr()));
     ab * cd / (bc * da)
-}
-
-/// The logarithm of a cross-ratio, as ln|1 − ac/bc| + ln|1 + ac/da|.
-fn small_logarithm(mesh: &Triangulation, index: usize, vectors: &[Scaled<Complex>]) -> f64 {
-    let Diagonal { triangle: [a, _, _], beyond: [_, bc], behind: [_, da] } = mesh.diagonals[index];
-    let (ac, da) = (vectors[mesh.sites.len() + index], if mesh.ends(da)[1] == a { vectors[da] } else { -vectors[da] });
-    [-(ac / vectors[bc]).value(), (ac / da).value()].iter().map(|z| 0.5 * (2.0 * z.re + z.norm_sqr()).ln_1p()).sum()
 }
 
 /// An arc of the circle, by the sine and cosine of half its angle.

@@ -114,7 +114,7 @@ impl Map for DiskMap {
 
 impl Parts {
     fn forward(&self, z: &Point) -> Option<Jet> {
-        let charted = self.atlas.rim.settle(self.frame.to_solver(z)?);
+        let charted = self.frame.to_solver(z, &self.atlas.rim)?;
         let (offset, derivatives) = self.jet(charted);
         let mesh = self.atlas.mesh();
         let (site, count) = (mesh.sites[charted.site], mesh.sites.len());

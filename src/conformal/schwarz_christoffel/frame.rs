@@ -22,6 +22,9 @@ const AT_PREVERTEX: f64 = 4e-15;
 /// A landmark is believed if its anchor has moved no more than this, as by a Möbius map and its inverse.
 const LANDMARK_DRIFT: f64 = 1e-13;
 
+/// A point is converted again if its best chart shows it this many times closer to a prevertex than the first did.
+const LOST_DIGITS: f64 = 16.0;
+
 pub struct Frame {
     rim: Rim,
     lenses: Vec<Lens>,
@@ -29,7 +32,7 @@ pub struct Frame {
     /// The sites in the order of their arguments as seen from the site `origin`, from −π to π.
     by_angle: Vec<(f64, usize)>,
     origin: usize,
-    /// The point that the user put at 1, in this disk's charts.
+    /// The point that the user put at 1, in the solver's charts.
     one: Option<Charted>,
     fingerprint: u64,
 }
@@ -78,7 +81,7 @@ impl Frame {
     /// Turns the disk so that this point of the solver's circle is at 1.
     pub fn anchored(self, point: Charted) -> Self {
         let one = self.magnified(point);
-        Self { one: Some(one), ..self.turned(one.site, -one.turn().value()) }
+        Self { one: Some(point), ..self.turned(one.site, -one.turn().value()) }
     }
 
     /// The arc anticlockwise from one prevertex to another.
@@ -94,26 +97,64 @@ impl Frame {
         self.fingerprint
     }
 
-    /// A point of this disk in the solver's charts; none if it is outside.
-    pub fn to_solver(&self, point: &Point) -> Option<Charted> {
+    /// A point of this disk, settled in the solver's charts; none if it is outside.
+    pub fn to_solver(&self, point: &Point, solver: &Rim) -> Option<Charted> {
         // The slack is relative to the diameter.
-        if !(point.value().norm() <= 1.0 + 2.0 * BOUNDARY_SLACK) {
+        if !point.value().is_finite() || point.value().norm() > 1.0 + 2.0 * BOUNDARY_SLACK {
             return None;
+        }
+        if let Some(known) = self.recognised(point) {
+            return Some(solver.settle(known));
         }
         let on_circle = point.offset.is_zero() && point.anchor.norm() >= 1.0 - ON_CIRCLE;
         let (site, offset) = self.offset_from_prevertex(point, on_circle);
         let relative = offset.times(self.prevertices[site].conj());
         let x = quotient(relative.times(-Complex::I), Complex::from(2.0).into(), relative);
-        let x = if on_circle || x.mantissa().im < 0.0 { x.re().into() } else { x };
-        let Charted { site, x } = self.rim.settle(Charted { site, x });
-        let Lens { stretch, tilt } = self.lenses[site];
-        Some(Charted { site, x: quotient(x, stretch.into(), x * tilt) })
+        let here = self.rim.settle(Charted { site, x: if on_circle { x.re().into() } else { x } }.closed());
+        let first = self.reduced(here);
+        let settled = solver.settle(first);
+        if settled.x.norm().times(LOST_DIGITS) >= first.x.norm() {
+            return Some(settled);
+        }
+        // With the centre deep in a spike, the nearest prevertex here is not the nearest for the solver.
+        let x = Rotation::new(self.rim.signed_arc(here.site, settled.site)).apply(here.x);
+        Some(solver.settle(self.reduced(Charted { site: settled.site, x }.closed())))
     }
 
     /// A point of the solver's disk in this one.
-    pub fn to_user(&self, point: Charted) -> Point {
-        let landmark = Landmark { owner: self.fingerprint, index: point.site };
-        Point { anchor: self.prevertices[point.site], offset: self.offset(point), landmark: Some(landmark) }
+    ///
+    /// It is anchored at its prevertex, or at the image of its chart's infinity if that is nearer. Landmarks from N
+    /// upwards stand for those.
+    pub fn to_user(&self, Charted { site, x }: Charted) -> Point {
+        let (slope, pole) = self.coefficients(site);
+        let remaining = Scaled::<Complex>::ONE - pole * x;
+        let (index, offset) = if (pole * x).norm() <= Scaled::<f64>::ONE {
+            (site, slope * x / remaining)
+        } else {
+            (site + self.lenses.len(), slope / (pole * remaining))
+        };
+        Point { anchor: self.landmark(index), offset, landmark: Some(Landmark { owner: self.fingerprint, index }) }
+    }
+
+    /// Undoes [`Self::to_user`], and finds the point that the user put at 1.
+    fn recognised(&self, point: &Point) -> Option<Charted> {
+        let Some(index) = point.landmark_of(self.fingerprint) else {
+            return self.one.filter(|_| point.offset.is_zero() && (point.anchor - 1.0).norm() <= ON_CIRCLE);
+        };
+        let site = index % self.lenses.len();
+        let (slope, pole) = self.coefficients(site);
+        let x = if index == site {
+            point.offset / (slope + pole * point.offset)
+        } else {
+            (Scaled::<Complex>::ONE - slope / (pole * point.offset)) / pole
+        };
+        ((point.anchor - self.landmark(index)).norm() <= LANDMARK_DRIFT).then(|| Charted { site, x }.closed())
+    }
+
+    fn landmark(&self, index: usize) -> Complex {
+        let Some(site) = index.checked_sub(self.lenses.len()) else { return self.prevertices[index] };
+        let (slope, pole) = self.coefficients(site);
+        self.prevertices[site] - (slope / pole).value()
     }
 
     /// The derivatives of x, in the solver's chart, with respect to z in this disk.
@@ -123,34 +164,32 @@ impl Frame {
         Derivatives::of_mobius(remaining * remaining / slope, -(pole * remaining / slope))
     }
 
-    fn offset(&self, point: Charted) -> Scaled<Complex> {
-        let (slope, pole) = self.coefficients(point.site);
-        slope * point.x / (Scaled::<Complex>::ONE - pole * point.x)
-    }
-
     /// A and B in z − prevertex = A x/(1 − B x).
     fn coefficients(&self, site: usize) -> (Scaled<Complex>, Scaled<Complex>) {
         let Lens { stretch, tilt } = self.lenses[site];
         (stretch.times(2.0 * Complex::I * self.prevertices[site]), Scaled::from_parts(tilt, stretch))
     }
 
+    /// From a chart of the solver's disk to the same prevertex's chart of this one.
     fn magnified(&self, Charted { site, x }: Charted) -> Charted {
         let Lens { stretch, tilt } = self.lenses[site];
         Charted { site, x: quotient(x * stretch, Scaled::<Complex>::ONE, -(x * tilt)) }
     }
 
+    /// The inverse of [`Self::magnified`].
+    fn reduced(&self, Charted { site, x }: Charted) -> Charted {
+        let Lens { stretch, tilt } = self.lenses[site];
+        Charted { site, x: quotient(x, stretch.into(), x * tilt) }
+    }
+
     fn offset_from_prevertex(&self, point: &Point, on_circle: bool) -> (usize, Scaled<Complex>) {
-        let landmark = point.landmark_of(self.fingerprint);
-        if let Some(site) = landmark.filter(|&site| (point.anchor - self.prevertices[site]).norm() <= LANDMARK_DRIFT) {
-            return (site, point.offset);
-        }
         let z = point.value();
         let from = |base: Complex| match point.anchor - base {
             step if on_circle && step.norm() <= AT_PREVERTEX => Scaled::<Complex>::ZERO,
             step => point.offset + step.into(),
         };
         let site = self.nearest_prevertex(z);
-        match self.one {
+        match self.one.map(|one| self.magnified(one)) {
             Some(one) if (z - 1.0).norm() <= (z - self.prevertices[site]).norm().max(ON_CIRCLE) => {
                 let turned = one.x.times(Complex::I);
                 let own = turned.times(2.0 * self.prevertices[one.site]) / (Scaled::<Complex>::ONE - turned);

@@ -18,6 +18,11 @@ impl Charted {
         Self { site, x: Scaled::<Complex>::ZERO }
     }
 
+    /// The point itself, or if it is just outside the disk, the one on the circle next to it.
+    pub fn closed(self) -> Self {
+        if self.x.mantissa().im < 0.0 { Self { x: self.x.re().into(), ..self } } else { self }
+    }
+
     /// The angle round the circle from the prevertex to the point.
     pub fn turn(self) -> Scaled {
         self.x.re().times(2.0).atan2(Scaled::<f64>::ONE - self.x.norm_sqr())
@@ -41,7 +46,7 @@ impl Rotation {
         [x.times(self.cosine) - self.sine.into(), x * self.sine + Complex::from(self.cosine).into()]
     }
 
-    fn apply(self, x: Scaled<Complex>) -> Scaled<Complex> {
+    pub fn apply(self, x: Scaled<Complex>) -> Scaled<Complex> {
         let [numerator, denominator] = self.homogeneous(x);
         numerator / denominator
     }

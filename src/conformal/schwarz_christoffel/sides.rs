@@ -24,7 +24,7 @@ const FAR_TERMS: usize = 20;
 const LARGEST_REACH: f64 = 1e100;
 
 /// Fewer sites than this are not worth waking a thread for.
-pub const SITES_IN_A_TASK: usize = 16;
+const SITES_IN_A_TASK: usize = 16;
 
 pub struct Quadrature {
     plain: Rule,
@@ -58,7 +58,7 @@ impl Quadrature {
     fn half_sides(&self, layout: &Layout, site: usize) -> [Scaled; 2] {
         let view = layout.view(site);
         let [before, after] = layout.gaps_beside(site).map(|gap| (gap.times(0.25).tan() / view.unit).value());
-        if !(before + after < LARGEST_REACH) {
+        if !(0.0..LARGEST_REACH).contains(&(before + after)) {
             return [f64::NAN.into(); 2];
         }
         let integrand = Integrand::new(&view, before.max(after));

@@ -29,8 +29,8 @@ const MOST_STEPS: usize = 1000;
 /// The iteration ends when the residual is below the first number, and has not halved in the second number of steps.
 const PATIENCE: [(f64, usize); 4] = [(2e-15, 0), (2e-13, 2), (1e-10, 8), (f64::INFINITY, 100)];
 
-/// A larger residual than this leaves no digit that can be trusted.
-const USELESS_RESIDUAL: f64 = 1e-4;
+/// A larger error in the shape than this leaves no digit that can be trusted.
+const USELESS_DEFECT: f64 = 1e-4;
 
 /// A diagonal is integrated across, and not summed from sides, if the sum would magnify their errors this much.
 const CANCELLATION: f64 = 64.0;
@@ -56,18 +56,23 @@ pub struct Solution {
 pub fn solve(mesh: Triangulation, monitor: &Monitor) -> Result<Solution, Failure> {
     let problem = Problem::new(&mesh);
     let (trial, iterations) = problem.iterate(monitor)?;
-    if !(trial.size < USELESS_RESIDUAL) {
-        let message = format!(
-            "the map of the polygon did not converge: after {iterations} steps its shape is still wrong by {:.0e}",
-            trial.size
-        );
-        return Err(Failure::no_convergence(message).hint("remove its thinnest spikes or slivers"));
+    if trial.size >= USELESS_DEFECT {
+        return Err(unsolved(iterations, trial.size));
     }
     let perimeter =
         |length: &dyn Fn(usize) -> Scaled| length(mesh.root[0]) + length(mesh.root[1]) + length(mesh.root[2]);
     let scale = perimeter(&|edge| mesh.vector(edge).norm().into()) / perimeter(&|edge| trial.vectors[edge].norm());
     let defect = problem.defect(&trial, scale);
+    if defect >= USELESS_DEFECT {
+        return Err(unsolved(iterations, defect));
+    }
     Ok(Solution { mesh, layout: trial.layout, scale, iterations, defect })
+}
+
+fn unsolved(steps: usize, error: f64) -> Failure {
+    let message =
+        format!("the map did not converge: after {steps} steps the polygon's shape is still wrong by {error:.0e}");
+    Failure::no_convergence(message).hint("remove its thinnest spikes or slivers")
 }
 
 struct Problem<'a> {

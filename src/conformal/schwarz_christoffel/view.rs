@@ -16,7 +16,7 @@ use std::sync::Arc;
 use crate::geometry::triangulation::Triangulation;
 use crate::numeric::Complex;
 use crate::numeric::kernels::{log_chord_sum, scaled_half_cotangents};
-use crate::numeric::scaled::{Logarithm, Scaled};
+use crate::numeric::scaled::{LINEAR_EXPONENT, Logarithm, Scaled};
 
 /// Down to this exponent a gap is a double with room to spare, and those that underflow do not matter beside it.
 const PLAIN_EXPONENT: i64 = -900;
@@ -126,16 +126,28 @@ impl Layout {
         } else {
             let arcs =
                 signed_arcs(self.ahead[site], self.behind[site], &self.spans[first..first + others - 1], PI.into());
-            let mut strength = Logarithm::default();
-            arcs.iter()
-                .zip(weights)
-                .for_each(|(arc, &weight)| strength.add_term(weight, arc.times(0.5).sin().times(2.0)));
-            (strength, arcs.iter().map(|arc| (unit / arc.times(0.5).tan()).value()).collect())
+            deep_view(&arcs, weights, unit)
         };
         let (alpha, beta) = (corners.alphas[site], corners.betas[site]);
         strength.add_term(beta, unit.times(2.0));
         View { alpha, beta, unit, gain: strength.exp() * unit.times(2.0), ratios, weights }
     }
+}
+
+/// The sum of the chords' logarithms and the ratios, for arcs that doubles cannot hold. Each is magnified by its own
+/// power of two, to a size at which it still equals its chord.
+fn deep_view(arcs: &[Scaled], weights: &[f64], unit: Scaled) -> (Logarithm, Vec<f64>) {
+    let shift = |arc: &Scaled| (arc.exponent() - LINEAR_EXPONENT).min(0);
+    let mut values: Vec<f64> =
+        arcs.iter().map(|arc| Scaled::new(arc.mantissa(), arc.exponent() - shift(arc)).value()).collect();
+    let mut strength = log_chord_sum(&values, weights);
+    scaled_half_cotangents(&mut values, unit.mantissa());
+    for ((value, arc), &weight) in values.iter_mut().zip(arcs).zip(weights) {
+        strength.add_power_of_two(weight, shift(arc));
+        let exponent = unit.exponent() - shift(arc);
+        *value = if exponent > PLAIN_EXPONENT { Scaled::new(*value, exponent).value() } else { 0.0 };
+    }
+    (strength, values)
 }
 
 /// The arcs to a run of points that are `spans` apart, the first `ahead` of here and the last `behind`.

@@ -80,6 +80,24 @@ fn a_hole_in_a_wall_need_not_be_straight_across() {
 }
 
 #[test]
+fn a_center_deep_in_a_spike_sees_a_wedge() {
+    for width in [0.02, 1e-3, 1e-8] {
+        // Far from its base the triangle is a wedge, onto which ((1 + z)/(1 − z))^α maps.
+        let shape = polygon(&[(0.0, 0.0), (1.0, -width), (1.0, width)]);
+        let map =
+            Composition::from(problem(&shape).centered(at(0.3, 0.0)).unwrap().solve(&Monitor::default()).unwrap().map);
+        let alpha = 2.0 * f64::atan(width) / PI;
+        for z in (0..50).map(|k| Complex::from_polar(1.0 - 0.9f64.powi(k), f64::from(k))) {
+            let exact = 0.3 * ((1.0 + z) / (1.0 - z)).powf(alpha);
+            assert!((value(&map, z) - exact).norm() < 1e-14, "width {width}, at {z}");
+        }
+        for w in (0..=50).map(|k| at(1.0, 0.7 * width) * (f64::from(k) / 50.0)) {
+            assert!((value(&map.inverse().then(&map), w) - w).norm() < 1e-14, "width {width}, at {w}");
+        }
+    }
+}
+
+#[test]
 fn a_spiral_of_four_turns() {
     let wall = |start: f64| {
         (0..60).map(move |k| Complex::from_polar(start + f64::from(k) * 4.0 / 59.0, 8.0 * PI * f64::from(k) / 59.0))

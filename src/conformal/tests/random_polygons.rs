@@ -51,7 +51,10 @@ fn check(seed: u64) {
         vertices.reverse();
     }
     let shape = Polygon::new(vertices.clone()).unwrap();
-    let solved = problem(&shape).solve(&Monitor::default()).unwrap();
+    let side = shape.side(random.usize(..shape.vertices().len()));
+    let near_corner = side.point(0.0) + side.velocity(0.0) * at(1.0, 0.02) * 0.01f64.powf(random.f64());
+    let posed = problem(&shape).centered(near_corner).ok().filter(|_| random.bool()).unwrap_or_else(|| problem(&shape));
+    let solved = posed.solve(&Monitor::default()).unwrap();
     let (accuracy, size) = (solved.map.accuracy(), shape.size());
     assert!(accuracy < 1e-11, "seed {seed}: accuracy {accuracy:e}");
     let map = Composition::from(solved.map);

@@ -14,9 +14,6 @@ const INFINITY: Complex = Complex::new(f64::INFINITY, 0.0);
 /// The derivative at the pole is this power of two, which stands for infinity.
 const POLE_EXPONENT: i64 = 1 << 50;
 
-/// A composition remembers this many of its factors' exact pairs.
-const MOST_PINS: usize = 6;
-
 /// w − w₀ = (a (z − z₀) + b)/(c (z − z₀) + d). The origins z₀ and w₀ keep the digits of a map between small regions
 /// far from 0.
 #[derive(Clone, Debug, PartialEq)]
@@ -62,18 +59,14 @@ impl Mobius {
 
     /// Takes three points to 0, 1 and infinity.
     fn to_standard([p, q, r]: [Complex; 3]) -> Self {
-        let (zero, one) = (Complex::ZERO, Complex::ONE);
-        let (origin, coefficients) = match [p, q, r].map(Complex::is_infinite) {
-            [true, _, _] => (r, [zero, q - r, one, zero]),
-            [_, true, _] => (p, [one, zero, one, p - r]),
-            [_, _, true] => (p, [one, zero, zero, q - p]),
-            _ => (p, [q - r, zero, q - p, zero]),
+        let (zero, one) = (Wide::ZERO, Wide::ONE);
+        let (origin, matrix) = match [p, q, r].map(Complex::is_infinite) {
+            [true, _, _] => (r, [zero, difference(q, r), one, zero]),
+            [_, true, _] => (p, [one, zero, one, difference(p, r)]),
+            [_, _, true] => (p, [one, zero, zero, difference(q, p)]),
+            _ => (p, [difference(q, r), zero, difference(q, p), difference(q, p) * difference(p, r)]),
         };
-        let mut map = Self::between([origin, zero], coefficients, Vec::new());
-        if [p, q, r].iter().all(|z| z.is_finite()) {
-            map.matrix[3] = map.matrix[2] * Wide::from(p - r);
-        }
-        map
+        Self { origins: [origin, Complex::ZERO], matrix, pins: Vec::new() }
     }
 
     /// a, b, c, d in (a z + b)/(c z + d), scaled by a power of two if they would not fit in doubles.
@@ -94,12 +87,12 @@ impl Mobius {
     /// This map, and then `outer`.
     pub fn then(&self, outer: &Self) -> Self {
         let ([a, b, c, d], [e, f, g, h]) = (self.matrix, outer.matrix);
-        let shift = Wide::from(self.origins[1] - outer.origins[0]);
+        let shift = difference(self.origins[1], outer.origins[0]);
         let (a, b) = (a + shift * c, b + shift * d);
         let matrix = [e * a + f * c, e * b + f * d, g * a + h * c, g * b + h * d];
         // A common power of two changes nothing, and would grow without bound in a long chain.
         let common = Scaled::new(1.0, matrix.iter().map(|entry| entry.exponent()).max().unwrap_or(0));
-        let pins = self.pins.iter().map(|&[z, w]| [z, outer.apply(w)]).take(MOST_PINS).collect();
+        let pins = self.pins.iter().map(|&[z, w]| [z, outer.apply(w)]).collect();
         Self { origins: [self.origins[0], outer.origins[1]], matrix: matrix.map(|entry| entry / common), pins }
     }
 
@@ -108,7 +101,7 @@ impl Mobius {
         if let Some(&[_, w]) = self.pins.iter().find(|pin| pin[0] == z) {
             return w;
         }
-        let step = Wide::from(z - self.origins[0]);
+        let step = difference(z, self.origins[0]);
         let (above, below) = if z.is_infinite() { (a, c) } else { (a * step + b, c * step + d) };
         if below.is_zero() { INFINITY } else { on_sphere(self.origins[1] + divide(above, below).value()) }
     }
@@ -119,7 +112,7 @@ impl Mobius {
     }
 
     fn denominator(&self, z: Complex) -> Wide {
-        self.matrix[2] * Wide::from(z - self.origins[0]) + self.matrix[3]
+        self.matrix[2] * difference(z, self.origins[0]) + self.matrix[3]
     }
 
     /// The point that goes to infinity.
@@ -210,6 +203,11 @@ impl Mobius {
 /// There is one point at infinity.
 fn on_sphere(z: Complex) -> Complex {
     if z.is_infinite() { INFINITY } else { z }
+}
+
+/// a − b, which cannot overflow.
+fn difference(a: Complex, b: Complex) -> Wide {
+    Wide::from(a) - Wide::from(b)
 }
 
 /// Division by a real number rounds only once.

@@ -66,7 +66,7 @@ impl RiemannProblem {
 
     /// Makes 0 go to this point.
     pub fn centered(self, center: Complex) -> Result<Self, Failure> {
-        let on_boundary = self.domain.outer().nearest(center).1 <= ROUNDING * center.l1_norm();
+        let on_boundary = self.domain.outer().nearest(center).1 <= (ROUNDING * center).l1_norm();
         if on_boundary || !self.domain.contains(center, 0.0) {
             let place = if on_boundary { "on the boundary of" } else { "outside" };
             let message = format!("the center {} is {place} the domain, but it must be inside", complex_text(center));
@@ -138,7 +138,7 @@ pub fn direction_on(circle: &Circle, point: BoundaryPoint) -> Result<Complex, Fa
         return Err(Failure::invalid("a disk has no vertices").hint("give a number on its boundary"));
     };
     let radial = z - circle.center();
-    let slack = (2.0 * BOUNDARY_SLACK * circle.radius()).max(ROUNDING * z.l1_norm());
+    let slack = (2.0 * BOUNDARY_SLACK * circle.radius()).max(ROUNDING * circle.center().l1_norm());
     if radial == Complex::ZERO || (radial.norm() - circle.radius()).abs() > slack {
         return Err(Failure::invalid(format!("the point {} is not on the boundary of the disk", complex_text(z))));
     }

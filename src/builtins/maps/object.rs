@@ -81,7 +81,8 @@ impl MapObject {
             return Ok(read(way, accuracy));
         }
         let accuracy = way.map.accuracy(machine.monitor())?;
-        let advice = "thin spikes and long arms cost digits, most of all between two polygons; give a larger tol if this will do";
+        let advice =
+            "digits are lost to a center close to the boundary, and to long arms when both domains are polygons";
         if let Some(warning) = shortfall("map", accuracy, self.tolerance, advice) {
             machine.warn(warning.at(self.solved.defined_at()))?;
         }
@@ -125,8 +126,10 @@ impl MapObject {
         let domain = shape.value.downcast::<Domain>();
         let Signature { source, target, mobius } = &self.signature;
         match (source, target, mobius) {
-            (Region::Domain(source), Region::Domain(target), _) if domain.as_deref() == Some(source) => {
-                Ok(Value::object(target.clone()))
+            (Region::Domain(source), Region::Domain(target), _)
+                if source.outer() == curve && (domain.is_some() || mobius.is_none()) =>
+            {
+                Ok(if domain.is_some() { Value::object(target.clone()) } else { Value::object(target.outer().clone()) })
             }
             (_, _, None) => Err(shape
                 .error(format!("only a Möbius map can be applied to a {}", shape.value.type_name()))

@@ -6,8 +6,9 @@ use crate::geometry::triangulation::{Diagonal, Triangulation};
 use crate::numeric::Complex;
 use crate::numeric::scaled::Scaled;
 
-/// A diagonal is pinched if the two angles that face it add up to less than this.
-const PINCHED: f64 = 0.5;
+/// A diagonal is pinched if the two angles that face it add up to less than this. In a split channel they
+/// add up to at least 0.46.
+const PINCHED: f64 = 0.25;
 
 /// The polygon's own cross-ratios.
 pub struct CrossRatios {

@@ -108,7 +108,7 @@ impl Map for DiskMap {
     }
 
     fn accuracy(&self) -> f64 {
-        self.parts.atlas.solution.defect + if self.inverted { self.parts.center_error } else { 0.0 }
+        self.parts.atlas.solution.defect + self.parts.center_error
     }
 }
 
@@ -134,7 +134,7 @@ impl Parts {
         if !site.rounded().is_finite() {
             return Ok(None);
         }
-        let slack = (BOUNDARY_SLACK * self.polygon.size()).max(ROUNDING * w.value().l1_norm()) / unit;
+        let slack = (BOUNDARY_SLACK * self.polygon.size()).max(ROUNDING * self.polygon.vertices()[0].l1_norm()) / unit;
         let jet = |charted: Charted| Jet {
             point: if *w == self.center.into() { Complex::ZERO.into() } else { self.frame.to_user(charted) },
             derivatives: self.jet(charted).1.inverted(),

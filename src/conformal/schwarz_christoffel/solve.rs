@@ -26,8 +26,11 @@ const LONGEST_STEP: f64 = 2.0;
 
 const MOST_STEPS: usize = 1000;
 
-/// The iteration ends when the residual is below the first number, and has not halved in the second number of steps.
-const PATIENCE: [(f64, usize); 4] = [(2e-15, 0), (2e-13, 2), (1e-10, 8), (f64::INFINITY, 100)];
+/// A residual this small may be only noise.
+const NEAR_ROUNDING: f64 = 2e-13;
+
+/// A run ends when the residual is below the first number, and has not halved in the second number of steps.
+const PATIENCE: [(f64, usize); 4] = [(2e-15, 0), (NEAR_ROUNDING, 3), (1e-10, 8), (f64::INFINITY, 100)];
 
 /// A larger error in the shape than this leaves no digit that can be trusted.
 const USELESS_DEFECT: f64 = 1e-4;
@@ -86,6 +89,7 @@ struct Problem<'a> {
 
 /// The polygon that one σ gives.
 struct Trial {
+    sigma: Vec<f64>,
     layout: Layout,
     /// The arc of the circle that belongs to each edge.
     arcs: Vec<HalfAngle>,
@@ -103,49 +107,52 @@ impl<'a> Problem<'a> {
         Self { mesh, quadrature: Quadrature::new(&corners), corners, squares, wanted }
     }
 
-    /// The best trial, and the number of steps taken.
+    /// The best trial, and the number of steps taken. A run that stalls short of rounding is followed by another,
+    /// free of the history of its first, nonlinear steps, for as long as that helps.
     fn iterate(&self, monitor: &Monitor) -> Result<(Trial, usize), Failure> {
-        let mut sigma = self.wanted.logarithms();
-        let mut best = self.trial(&sigma, CANCELLATION_PER_RESIDUAL, monitor)?;
-        let (mut anderson, mut residual) = (Anderson::new(ANDERSON_DEPTH), best.residual.clone());
-        let (mut milestone, mut milestone_step) = (best.size, 0);
-        for steps in 0..MOST_STEPS {
-            if PATIENCE.iter().any(|&(size, patience)| best.size <= size && steps - milestone_step >= patience) {
+        let (mut best, mut steps) = (self.trial(self.wanted.logarithms(), 1.0, monitor)?, 0);
+        loop {
+            let before = best.size;
+            steps += self.run(&mut best, MOST_STEPS - steps, monitor)?;
+            if best.size <= NEAR_ROUNDING || best.size >= 0.5 * before {
                 return Ok((best, steps));
+            }
+        }
+    }
+
+    /// Improves a trial until the residual stalls, and returns the number of steps.
+    fn run(&self, best: &mut Trial, most_steps: usize, monitor: &Monitor) -> Result<usize, Failure> {
+        let (mut sigma, mut residual) = (best.sigma.clone(), best.residual.clone());
+        let mut anderson = Anderson::new(ANDERSON_DEPTH);
+        let (mut milestone, mut idle) = (best.size, 0);
+        for steps in 0..most_steps {
+            let stalled = PATIENCE.iter().any(|&(size, patience)| best.size <= size && idle >= patience);
+            if stalled || largest(&residual).is_infinite() {
+                return Ok(steps);
             }
             let step = anderson.step(&sigma, &residual);
             let fraction = (LONGEST_STEP / largest(&step)).min(1.0);
             sigma.iter_mut().zip(step).for_each(|(sigma, step)| *sigma += fraction * step);
-            let trial = self.trial(&sigma, best.size.min(1.0) * CANCELLATION_PER_RESIDUAL, monitor)?;
-            if trial.size.is_infinite() {
-                return Ok((best, steps + 1));
-            }
+            let trial = self.trial(sigma.clone(), best.size, monitor)?;
             residual.clone_from(&trial.residual);
-            if trial.size <= 0.5 * milestone {
-                (milestone, milestone_step) = (trial.size, steps + 1);
-            }
+            (milestone, idle) = if trial.size <= 0.5 * milestone { (trial.size, 0) } else { (milestone, idle + 1) };
             if trial.size < best.size {
-                best = trial;
+                *best = trial;
             }
         }
-        Ok((best, MOST_STEPS))
+        Ok(most_steps)
     }
 
-    fn trial(&self, sigma: &[f64], cancellation: f64, monitor: &Monitor) -> Result<Trial, Failure> {
+    /// `reached` is the least residual so far, which says how much noise can be borne.
+    fn trial(&self, sigma: Vec<f64>, reached: f64, monitor: &Monitor) -> Result<Trial, Failure> {
         let (mesh, sides) = (self.mesh, self.mesh.sites.len());
-        let arcs = arcs(mesh, sigma);
+        let arcs = arcs(mesh, &sigma);
+        let cancellation = (reached.min(1.0) * CANCELLATION_PER_RESIDUAL).max(CANCELLATION);
         let layout = Layout::new(self.corners.clone(), arcs[..sides].iter().map(|arc| arc.angle()).collect());
         let across = |edge: usize| (edge, crossing(&layout, mesh.ends(edge), arcs[edge].angle()));
         let (lengths, mut necks) = rayon::join(
             || self.quadrature.side_lengths(&layout, monitor),
-            || {
-                self.necks(cancellation.max(CANCELLATION))
-                    .into_par_iter()
-                    .map(across)
-                    .collect::<Vec<_>>()
-                    .into_iter()
-                    .peekable()
-            },
+            || self.necks(cancellation).into_par_iter().map(across).collect::<Vec<_>>().into_iter().peekable(),
         );
         let mut vectors: Vec<_> = lengths?.iter().zip(&self.corners.directions).map(|(l, &way)| l.times(way)).collect();
         vectors.resize(mesh.edge_count(), Scaled::<Complex>::ZERO);
@@ -154,7 +161,7 @@ impl<'a> Problem<'a> {
             vectors[sides + index] = neck.map_or(vectors[ab] + vectors[bc], |(_, vector)| vector);
         }
         let residual = self.wanted.residual(mesh, &vectors);
-        Ok(Trial { layout, arcs, vectors, size: largest(&residual), residual })
+        Ok(Trial { sigma, layout, arcs, vectors, size: largest(&residual), residual })
     }
 
     /// The diagonals, last first, at which a sum of edges would cancel by more than the given factor.

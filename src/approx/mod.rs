@@ -4,8 +4,12 @@ pub mod breaks;
 pub mod fun;
 pub mod quadrature;
 
+mod aaa;
 mod interval;
+mod pinch;
 mod sampler;
+mod series;
 
 pub use interval::Interval;
 pub use sampler::{Pointwise, Sampler, Switch};
+pub use series::modulus;

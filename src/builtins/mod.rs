@@ -3,6 +3,7 @@
 mod elementary;
 mod figures;
 mod files;
+mod funs;
 mod general;
 mod geometry;
 mod integrate;
@@ -21,6 +22,7 @@ pub static LIBRARY: Library = &[
     ("curves and domains", geometry::CONSTRUCTORS),
     ("measuring curves and domains", geometry::QUERIES),
     ("conformal maps", maps::TABLE),
+    ("funs", funs::TABLE),
     ("funs, maps and other functions", operations::TABLE),
     ("integrals", integrate::TABLE),
     // Numbers and their collections.

@@ -1,6 +1,6 @@
 //! `plot`, and figures as values.
 
-mod graphs;
+pub mod graphs;
 mod options;
 mod shapes;
 

@@ -4,7 +4,7 @@ mod contour;
 mod nesting;
 mod warnings;
 
-use super::geometry;
+use super::{funs, geometry};
 use crate::approx::breaks::inner_point;
 use crate::approx::quadrature::{self, Integral, Options, TOLERANCE};
 use crate::approx::{Interval, Sampler};
@@ -13,6 +13,7 @@ use crate::numeric::{Complex, real_text};
 use crate::runtime::{Argument, At, Builtin, Call, Result, Value};
 use contour::Measure;
 use nesting::Nesting;
+pub use warnings::underflows;
 
 pub static TABLE: &[Builtin] = &[Builtin::new(
     &["integrate(f, a, b)", "integrate(f, interval)", "integrate(f, curve)", "integrate(fun)"],
@@ -56,6 +57,12 @@ fn integrate(call: &mut Call) -> Result<Value> {
     let (tolerance, is_full, measure) = (call.tolerance()?, call.flag("full")?, measure(call)?);
     let integrand = call.arg(0);
     integrand.function()?;
+    if call.count() == 1
+        && let Some(integral) = funs::integral(&integrand, tolerance, call)
+    {
+        let integral = integral?;
+        return Ok(answer(integral.value, integral.error, 0, is_full));
+    }
     let range = range(call)?;
     let nesting = Nesting::enter();
     let options = nesting.options(tolerance.unwrap_or(TOLERANCE));
@@ -74,15 +81,15 @@ fn integrate(call: &mut Call) -> Result<Value> {
         }
     }
     warnings::check_tolerance(call, &integral, tolerance, place)?;
-    let value = Value::from(integral.value + 0.0);
-    Ok(match is_full {
-        true => Value::record([
-            ("value", value),
-            ("error", integral.error.into()),
-            ("evaluations", integral.evaluations.into()),
-        ]),
+    Ok(answer(integral.value, integral.error, integral.evaluations, is_full))
+}
+
+fn answer(value: Complex, error: f64, evaluations: usize, is_full: bool) -> Value {
+    let value = Value::from(value + 0.0);
+    match is_full {
+        true => Value::record([("value", value), ("error", error.into()), ("evaluations", evaluations.into())]),
         false => value,
-    })
+    }
 }
 
 /// The integral, and the place where most of its error arises.

@@ -51,7 +51,7 @@ pub fn check_underflow(call: &mut Call, integrand: &Argument, point: Complex) ->
 }
 
 /// For each node, whether it is zero only because something has underflowed.
-fn underflows(nodes: &[Node]) -> Vec<bool> {
+pub fn underflows(nodes: &[Node]) -> Vec<bool> {
     let is_zero = |slot: usize| nodes[slot].value.value() == Complex::ZERO;
     let mut flags: Vec<bool> = Vec::with_capacity(nodes.len());
     for (slot, node) in nodes.iter().enumerate() {

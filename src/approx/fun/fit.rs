@@ -1,0 +1,221 @@
+//! Sampling a source, and fitting one series on a given chart.
+
+use super::chart::Chart;
+use super::piece::{History, Piece};
+use super::witness::Witness;
+use super::{Request, Sample, Source};
+use crate::approx::series::{Basis, Goal, Series, Verdict, modulus};
+use crate::numeric::{Complex, Estimate, Failure, Monitor, real_text};
+
+/// The share of a stretch, beside each anchor, in which formulas such as `(1 - cos(x))/x^2` lose their digits.
+const CAREFUL_SHARE: f64 = 1.0 / 32.0;
+/// How far a point is moved when the function is undefined exactly there: a few doubles, or this much from zero.
+const NUDGE: f64 = 1e-30;
+/// Each correction for the rounding of the nodes gains several digits.
+const MOST_CORRECTIONS: usize = 3;
+/// Witnesses are compared in blocks of this size, so that a misfit is found early.
+const BLOCK: usize = 256;
+/// A draw of an error is seldom this much smaller than the error itself.
+const DRAW_MARGIN: f64 = 16.0;
+/// The draw of an error keeps this many terms more than the series does.
+const EXTRA_DRAW_TERMS: usize = 4;
+/// Sums of larger values could overflow.
+const LARGEST_VALUE: f64 = 1e305;
+
+/// The state of one attempt to build a fun. Its steps are spread over this folder.
+pub struct Builder<'a> {
+    pub source: &'a mut dyn Source,
+    pub request: &'a Request,
+    pub monitor: &'a Monitor,
+    /// Its scale is zero: each stretch is resolved relative to its own size.
+    pub goal: Goal,
+    /// The smooth stretch in hand.
+    pub stretch: (f64, f64),
+    /// Whether points beside the ends of the stretch, and beside zero, are sampled as anchor plus offset.
+    pub careful: bool,
+    pub panels_left: usize,
+    /// Breaks that the request did not name.
+    pub found_breaks: Vec<f64>,
+}
+
+/// An interpolant before it is chopped.
+pub struct Fit {
+    pub chart: Chart,
+    pub series: Series,
+    pub size: f64,
+    pub goal: Goal,
+    pub verdict: Verdict,
+    /// The largest and the mean of the errors that the samples inherit.
+    pub inherited: (f64, f64),
+    /// The interpolant of the draws of those errors, and their largest size.
+    draw: Option<(Series, f64)>,
+}
+
+impl Fit {
+    pub fn new(chart: Chart, basis: Basis, samples: &[Sample], goal: Goal) -> Self {
+        let count = samples.len() as f64;
+        let largest = |part: fn(&Sample) -> f64| samples.iter().map(part).fold(0.0, f64::max);
+        let size = largest(|sample| modulus(sample.value));
+        let noise = samples.iter().map(|sample| sample.noise / count).sum::<f64>().max(goal.noise);
+        let goal = Goal { scale: goal.scale.max(size), noise, ..goal };
+        let is_real = largest(|sample| sample.value.im.abs()) <= f64::EPSILON * size;
+        let value = |sample: &Sample| if is_real { sample.value.re.into() } else { sample.value };
+        let series = Series::interpolate(basis, &samples.iter().map(value).collect::<Vec<_>>());
+        let drawn = largest(|sample| modulus(sample.draw));
+        let draws = || Series::interpolate(basis, &samples.iter().map(|sample| sample.draw).collect::<Vec<_>>());
+        let draw = (drawn > 0.0 && drawn.is_finite() && chart.tail().is_none()).then(|| (draws(), drawn));
+        let cap = if draw.is_some() { DRAW_MARGIN * drawn } else { f64::INFINITY };
+        let errors = samples.iter().map(|sample| sample.error.min(cap));
+        let inherited = errors.fold((0.0, 0.0), |(most, mean), error| (error.max(most), mean + error / count));
+        Self { chart, verdict: series.chop(&goal), series, size, goal, inherited, draw }
+    }
+
+    /// The chopped series, if it is resolved and the witnesses confirm it.
+    pub fn confirmed(&self, witnesses: &[Witness]) -> Option<Piece> {
+        self.confirmed_at(witnesses, |x| self.chart.coordinate(x))
+    }
+
+    /// The same for witnesses that are placed by something other than x.
+    pub fn confirmed_at(&self, witnesses: &[Witness], coordinate: impl Fn(f64) -> f64) -> Option<Piece> {
+        let series = self.verdict.resolved.then(|| self.series.truncated(self.verdict.degrees))?;
+        let miss = largest_miss(&series, witnesses, coordinate, self.allowed_miss())?;
+        Some(self.piece(series, miss))
+    }
+
+    /// By how much the chopped series may miss a witness and still be right.
+    pub fn allowed_miss(&self) -> f64 {
+        let Fit { goal, verdict, .. } = self;
+        let unseen = verdict.level * self.series.length() as f64;
+        let rounding = 4.0 * goal.noise + 32.0 * Goal { tol: 0.0, ..*goal }.negligible();
+        let asked = goal.tol * goal.scale;
+        if unseen.max(rounding) <= asked { asked } else { verdict.dropped + 4.0 * unseen + rounding }
+    }
+
+    /// The chopped series with its measured error, however large that is.
+    pub fn best_effort(&self, witnesses: &[Witness]) -> Piece {
+        let series = self.series.truncated(self.verdict.degrees);
+        let miss = largest_miss(&series, witnesses, |x| self.chart.coordinate(x), f64::INFINITY);
+        self.piece(series, miss.unwrap_or(f64::INFINITY))
+    }
+
+    fn piece(&self, series: Series, miss: f64) -> Piece {
+        let added = miss.max(self.verdict.dropped / 2.0).max(f64::EPSILON * self.size);
+        let error = added + self.inherited.0;
+        let mut piece = Piece::new(self.chart.clone(), series, self.size, error);
+        piece.history = self.draw.as_ref().map(|(draw, drawn)| {
+            let sizes = draw.magnitudes();
+            let degrees = (self.verdict.degrees + EXTRA_DRAW_TERMS).min(sizes.len());
+            let lost = sizes[degrees..].iter().sum::<f64>().min(*drawn);
+            History { draw: draw.truncated(degrees), added: added.max(lost) }
+        });
+        if let Chart::Affine(a, b) = self.chart {
+            // Before it is chopped, the series is usually accurate relative to its own size, however small that is.
+            let own = (self.verdict.level * (self.series.length() as f64).sqrt()).max(f64::EPSILON * self.size);
+            let value = self.series.integral() * ((b - a) / 2.0);
+            let own = if self.verdict.resolved { own } else { error };
+            piece.integral = Some(Estimate { value, error: (b - a) * (own + self.inherited.1) });
+        }
+        piece
+    }
+}
+
+/// The largest difference from the witnesses, unless one is more than `allowed` beyond its own noise.
+pub fn largest_miss(
+    series: &Series,
+    witnesses: &[Witness],
+    coordinate: impl Fn(f64) -> f64,
+    allowed: f64,
+) -> Option<f64> {
+    let mut largest = 0.0;
+    for block in witnesses.chunks(BLOCK) {
+        let values = series.values(&block.iter().map(|w| coordinate(w.x)).collect::<Vec<_>>());
+        for (value, witness) in values.into_iter().zip(block) {
+            let miss = modulus(value - witness.value);
+            if miss.is_nan() || miss > allowed + 4.0 * witness.noise {
+                return None;
+            }
+            // A witness that is noisier than the series says nothing about the series.
+            if miss - witness.noise > largest {
+                largest = miss - witness.noise;
+            }
+        }
+    }
+    Some(largest)
+}
+
+/// The sizes of grid from `least` to `most`, rounded up to powers of two.
+pub fn sizes(least: usize, most: usize) -> impl Iterator<Item = usize> {
+    std::iter::successors(Some(least.next_power_of_two()), |n| Some(2 * n)).take_while(move |&n| n < 2 * most)
+}
+
+impl Builder<'_> {
+    /// Finite samples at points of the stretch.
+    pub fn sample(&mut self, points: &[f64]) -> Result<Vec<Sample>, Failure> {
+        self.monitor.check()?;
+        let mut samples = self.source.samples(points)?;
+        let (a, b) = self.stretch;
+        let anchors = [Some(a), Some(b), (a < 0.0 && 0.0 < b).then_some(0.0)];
+        for anchor in anchors.into_iter().flatten().filter(|_| self.careful) {
+            let radius = CAREFUL_SHARE * (b - a).min(anchor.abs().max(2.0));
+            let close: Vec<usize> = (0..points.len()).filter(|&j| (points[j] - anchor).abs() < radius).collect();
+            if !close.is_empty() {
+                let offsets: Vec<f64> = close.iter().map(|&j| points[j] - anchor).collect();
+                close.iter().zip(self.source.samples_near(anchor, &offsets)?).for_each(|(&j, near)| samples[j] = near);
+            }
+        }
+        self.repaired(points, samples)
+    }
+
+    /// Replaces each sample that is not finite by one from just beside it, as for `sin(x)/x` at 0.
+    pub fn repaired(&mut self, points: &[f64], mut samples: Vec<Sample>) -> Result<Vec<Sample>, Failure> {
+        let is_usable = |value: Complex| value.l1_norm() <= LARGEST_VALUE;
+        for (&x, sample) in points.iter().zip(&mut samples).filter(|(_, sample)| !is_usable(sample.value)) {
+            let inward = if x - self.stretch.0 <= self.stretch.1 - x { 1.0 } else { -1.0 };
+            *sample = self.source.samples_near(x, &[inward * (2.0 * f64::EPSILON * x.abs()).max(NUDGE)])?[0];
+            if !is_usable(sample.value) {
+                let what = if sample.value.is_nan() { "nan" } else { "infinite or overflows" };
+                let failure = Failure::invalid(format!("the function is {what} at x = {}", real_text(x)));
+                return Err(failure.hint("choose an interval on which it is defined and finite"));
+            }
+        }
+        Ok(samples)
+    }
+
+    /// The interpolant in `n` points. Not for a tail, whose points cannot be written as doubles.
+    pub fn fit(&mut self, chart: &Chart, basis: Basis, n: usize, goal: Goal) -> Result<Fit, Failure> {
+        let nodes = basis.nodes(n);
+        let (points, drifts): (Vec<f64>, Vec<f64>) = chart.points(&nodes).into_iter().unzip();
+        let samples = self.sample(&points)?;
+        let mut fit = Fit::new(chart.clone(), basis, &samples, goal);
+        // Where the chart is much finer than x is large, the rounded points miss the nodes. Move the values back.
+        let drift = drifts.iter().fold(0.0, |most, drift| drift.abs().max(most));
+        let mut effect = drift * n as f64;
+        for _ in 0..MOST_CORRECTIONS {
+            let could_resolve = fit.verdict.level <= effect * fit.size;
+            if drift <= 4.0 * f64::EPSILON || effect <= 16.0 * f64::EPSILON || !could_resolve {
+                break;
+            }
+            let slopes = fit.series.derivative().values(&nodes);
+            let moved = |j: usize| Sample { value: samples[j].value - slopes[j] * drifts[j], ..samples[j] };
+            fit = Fit::new(chart.clone(), basis, &(0..n).map(moved).collect::<Vec<_>>(), goal);
+            effect *= drift * n as f64;
+        }
+        Ok(fit)
+    }
+
+    /// The first confirmed series on grids of these sizes.
+    pub fn climb(
+        &mut self,
+        (chart, basis): (&Chart, Basis),
+        sizes: impl Iterator<Item = usize>,
+        goal: Goal,
+        witnesses: &[Witness],
+    ) -> Result<Option<Piece>, Failure> {
+        for n in sizes {
+            if let Some(piece) = self.fit(chart, basis, n, goal)?.confirmed(witnesses) {
+                return Ok(Some(piece));
+            }
+        }
+        Ok(None)
+    }
+}

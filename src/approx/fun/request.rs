@@ -1,0 +1,93 @@
+//! What is asked of a new fun, and what comes back.
+
+use super::Fun;
+use super::build::LARGEST_GRID;
+use super::witness::BREAK_BLUR;
+use crate::approx::{Interval, Sampler, breaks};
+use crate::numeric::{Complex, Failure, FailureKind, Monitor};
+
+/// Products of two lengths on the interval must not overflow.
+const LARGEST_END: f64 = 1e150;
+
+#[derive(Clone, Debug, Default)]
+pub enum Mapping {
+    #[default]
+    Automatic,
+    Identity,
+    /// A pinch map with these tips, which lie above the axis.
+    Tips(Vec<Complex>),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub mapping: Mapping,
+    /// A fixed number of points between each two breaks.
+    pub points: Option<usize>,
+    /// Rounding level if there is none.
+    pub tol: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Request {
+    /// With all the breaks that are known.
+    pub interval: Interval,
+    pub options: Options,
+    /// The size of the grid on which to look for spikes.
+    pub scan: usize,
+    /// Ascending points at which the function may have narrow features.
+    pub landmarks: Vec<f64>,
+}
+
+pub struct Built {
+    pub fun: Fun,
+    /// Why the tolerance had to be loosened, if it had.
+    pub shortfall: Option<Failure>,
+}
+
+impl Options {
+    /// The most points that may be asked for.
+    pub const MOST_POINTS: usize = LARGEST_GRID;
+
+    /// Whether these options make sense on the interval.
+    pub fn check(&self, interval: &Interval) -> Result<(), Failure> {
+        if interval.points().iter().any(|x| x.is_finite() && x.abs() > LARGEST_END) {
+            return Err(
+                Failure::invalid("an end of the interval is too large").hint("use inf, or rescale the variable")
+            );
+        }
+        let is_fixed = self.points.is_some() || !matches!(self.mapping, Mapping::Automatic);
+        if is_fixed && (interval.end() - interval.start()).is_infinite() {
+            let failure = Failure::invalid("map, tips and n need a finite interval");
+            return Err(failure.hint("leave them out; a fun on an infinite interval chooses its own maps"));
+        }
+        Ok(())
+    }
+}
+
+impl Request {
+    /// Thousands of samples of a compiled formula take microseconds, and find spikes 1e-4 of the interval wide.
+    pub const FULL_SCAN: usize = 2048;
+
+    /// The interval with further breaks. Those outside it, or within rounding of another, are ignored.
+    pub fn with_breaks(interval: &Interval, breaks: impl IntoIterator<Item = f64>) -> Result<Interval, Failure> {
+        let (start, end) = (interval.start(), interval.end());
+        let mut points: Vec<f64> = interval.points().iter().copied().chain(breaks).collect();
+        points.retain(|&x| (x - start).min(end - x) > BREAK_BLUR * x.abs());
+        points.sort_by(f64::total_cmp);
+        points.dedup_by(|later, kept| *later - *kept <= BREAK_BLUR * kept.abs());
+        Interval::new([start].into_iter().chain(points).chain([end]).collect(), interval.is_periodic())
+    }
+
+    /// The interval with a break wherever a switch of the formula changes side.
+    pub fn with_switches(
+        interval: &Interval,
+        formula: &mut dyn Sampler,
+        monitor: &Monitor,
+    ) -> Result<Interval, Failure> {
+        match breaks::locate(formula, interval.start(), interval.end(), monitor) {
+            // Endless kinks may die away, as those of abs(sin(x))*exp(-x) do. The survey finds those that matter.
+            Err(failure) if failure.kind == FailureKind::NoConvergence => Ok(interval.clone()),
+            located => Self::with_breaks(interval, located?),
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! Making a fun from a formula, a number or another fun.
+
+use super::fun_argument;
+use super::held::{DEFAULT_LIMIT, Origin, ends_text};
+use super::inspect::IntervalMap;
+use super::value::FunValue;
+use crate::approx::fun::{Chart, Fun, Mapping, Options};
+use crate::approx::{Interval, Pointwise, Sampler};
+use crate::builtins::geometry;
+use crate::builtins::integrate::underflows;
+use crate::numeric::Complex;
+use crate::runtime::number::{Near, Tape};
+use crate::runtime::{Argument, At, Call, Formula, Machine, Result, Value};
+use crate::syntax::{Diagnostic, Span};
+
+/// Balancing the weights of a map takes a time that grows like the square of this.
+const MOST_TIPS: usize = 1000;
+
+fn ends_of(interval: &Interval) -> (f64, f64) {
+    (interval.start(), interval.end())
+}
+
+fn options(call: &Call) -> Result<Options> {
+    let above_axis = |tip: &Argument| match tip.finite_number()? {
+        z if (1e-100..1e100).contains(&z.im.abs()) && z.re.abs() < 1e100 => Ok(Complex::new(z.re, z.im.abs())),
+        _ => Err(tip.expected("a point off the real axis, such as 0.3+0.01i,")),
+    };
+    let mapping = match (call.option("map"), call.option("tips")) {
+        (Some(map), Some(_)) => return Err(map.error("give either `map` or `tips`, not both")),
+        (Some(map), None) => match (&map.value, map.value.downcast::<IntervalMap>()) {
+            (Value::Builtin(builtin), _) if builtin.name == "identity" => Mapping::Identity,
+            (_, Some(given)) if matches!(given.0, Chart::Pinch(_)) => Mapping::Tips(given.0.tips()),
+            _ => return Err(map.expected("identity, or the sinh or pinch map of another fun")),
+        },
+        (None, Some(tips)) => {
+            match if tips.value.as_list().is_some() { tips.each(above_axis)? } else { vec![above_axis(&tips)?] } {
+                none if none.is_empty() => Mapping::Identity,
+                many if many.len() > MOST_TIPS => return Err(tips.error(format!("the limit is {MOST_TIPS} tips"))),
+                tips => Mapping::Tips(tips),
+            }
+        }
+        (None, None) => Mapping::Automatic,
+    };
+    let points = call.option("n").map(|n| match n.integer() {
+        Ok(count) if (1..=Options::MOST_POINTS as i64).contains(&count) => Ok(count as usize),
+        _ => Err(n.expected(&format!("a whole number from 1 up to the limit of {}", Options::MOST_POINTS))),
+    });
+    Ok(Options { mapping, points: points.transpose()?, tol: call.tolerance()? })
+}
+
+/// How a fun that is built with these options is judged, if what it is built from was good to `accepted`.
+fn origin(options: &Options, accepted: f64, span: Span) -> Origin {
+    let advice = match (&options.mapping, options.tol) {
+        (Mapping::Automatic, Some(_)) => "ask for a larger tol",
+        (Mapping::Automatic, None) => {
+            "the function is noisy or rough there; rewrite it so that less cancels, or accept less with tol ="
+        }
+        _ => "leave out `map` and `tips`, so that the fun can choose its own",
+    };
+    let limit = options.tol.unwrap_or(DEFAULT_LIMIT);
+    Origin {
+        accepted: if options.points.is_some() { f64::INFINITY } else { accepted.max(options.tol.unwrap_or(0.0)) },
+        limit,
+        advice,
+        span,
+    }
+}
+
+pub fn fun(call: &mut Call) -> Result<Value> {
+    let (function, options, span) = (call.arg(0), options(call)?, call.span());
+    let given = call.optional(1).map(|interval| geometry::interval(&interval)).transpose()?;
+    if let Some(fun) = function.value.downcast::<FunValue>() {
+        return rebuilt(&fun, given, options, call);
+    }
+    let interval = given.unwrap_or_else(Interval::standard);
+    options.check(&interval)?;
+    let constant = match function.value.as_number() {
+        Some(_) => Some(function.finite_number()?),
+        None => function.function().map(|_| None)?,
+    };
+    let ends = ends_of(&interval);
+    Ok(Value::object(FunValue::lazy(ends, span, &[], move |machine| {
+        let monitor = machine.monitor().clone();
+        let build = |formula: &mut dyn Sampler| Fun::of_formula(formula, &interval, options.clone(), &monitor);
+        let built = match constant {
+            Some(constant) => build(&mut Pointwise(|_| constant))?,
+            None => {
+                let mut formula = Formula::new(machine, function.value.clone(), function.span);
+                build(&mut formula).map_err(|failure| formula.explain(failure))?
+            }
+        };
+        let is_smooth = built.fun.interval().points().len() == 2;
+        if interval.is_periodic() && is_smooth && !built.fun.ends_agree() {
+            let warning =
+                Diagnostic::new(format!("the function is not periodic: it differs at the ends of {}", ends_text(ends)));
+            machine.warn(warning.hint("leave out `periodic = true`, or give a whole period").at(span))?;
+        }
+        if built.fun.scale() == 0.0 && constant.is_none() {
+            warn_of_underflow(&function, built.fun.landmarks(1.0)[0], machine)?;
+        }
+        origin(&options, 0.0, span).admit(built, machine)
+    })))
+}
+
+/// Every sample was zero. That is right for `0*x`, but `exp(-1e20*(x - 0.3141)^2)` may only have been missed.
+fn warn_of_underflow(function: &Argument, x: f64, machine: &mut Machine) -> Result<()> {
+    let (tape, argument) = Tape::start(Near::constant(x), true);
+    let value = machine.call(&function.value, vec![argument.into()], function.span)?;
+    let traced = value.as_scalar().map(|result| tape.finish(&result));
+    if !traced.is_some_and(|(recording, slot)| underflows(&recording.nodes)[slot]) {
+        return Ok(());
+    }
+    let warning =
+        Diagnostic::new("the function underflows to 0 at every sample, so the fun may have missed a narrow peak");
+    machine.warn(warning.hint("if there is one, put a break at it, as in fun(f, [a, peak, b])").at(function.span))
+}
+
+/// The fun built afresh on a part of its interval, or on all of it.
+fn rebuilt(fun: &FunValue, part: Option<Interval>, options: Options, call: &Call) -> Result<Value> {
+    let (ends, span) = (part.as_ref().map_or(fun.ends, ends_of), call.span());
+    if ends.0 < fun.ends.0 || ends.1 > fun.ends.1 {
+        let message = format!("{} is not inside the fun's interval {}", ends_text(ends), ends_text(fun.ends));
+        return Err(call.arg(1).error(message));
+    }
+    options.check(&Interval::new(vec![ends.0, ends.1], false)?)?;
+    Ok(Value::object(fun.then(ends, span, move |held, machine| {
+        let built =
+            held.fun.rebuilt(part.as_ref().unwrap_or(held.fun.interval()), options.clone(), machine.monitor())?;
+        let origin = origin(&options, held.accepted, span);
+        let inherited = Origin::operation(origin.accepted, span);
+        if options.tol.is_some() { origin } else { inherited }.admit(built, machine)
+    })))
+}
+
+pub fn restrict(call: &mut Call) -> Result<Value> {
+    rebuilt(&*fun_argument(call)?, Some(geometry::interval(&call.arg(1))?), Options::default(), call)
+}
+
+pub fn variable(call: &mut Call) -> Result<Value> {
+    let interval = call.optional(0).map_or_else(|| Ok(Interval::standard()), |given| geometry::interval(&given))?;
+    Options::default().check(&interval).at(call.arg(0).span)?;
+    Ok(Value::object(FunValue::variable(interval, call.span())))
+}

@@ -1,0 +1,284 @@
+//! Arithmetic on funs, kept as a formula until its result is needed.
+//!
+//! Only the whole formula is sampled and resolved. That is faster than resolving each step, and it succeeds where a
+//! step could not be held at all, like `exp(x)` in `x^3/(exp(x) - 1)` on (0, ∞). Each value carries a running bound on
+//! its error, so that the result knows its accuracy.
+
+use std::rc::Rc;
+
+use super::held::Held;
+use crate::approx::Interval;
+use crate::approx::fun::{Fun, Sample, Source, Split, scramble};
+use crate::approx::modulus;
+use crate::numeric::{Complex, Failure};
+use crate::runtime::Lazy;
+use crate::runtime::number::{Binary, Near, Unary};
+
+/// A fun, built or not.
+pub type Cell = Rc<Lazy<Rc<Held>>>;
+
+/// A sum that is this small beside its terms has cancelled.
+const CANCELLED: f64 = 1e-3;
+/// A cancelled sum is a fair remainder if its error is this small beside the functions that went into it.
+const FAIR_REMAINDER: f64 = 1e-9;
+/// A higher power can make a spike out of a smooth function.
+const MILD_POWER: f64 = 16.0;
+/// A difference quotient takes at least this relative step, which leaves it three digits.
+const STEP: f64 = 1024.0 * f64::EPSILON;
+/// It takes the bound on the error as its step, unless that is this many times what was drawn.
+const LARGEST_STEP: f64 = 1000.0;
+
+/// `Leaf` is a [`Cell`] until the formula is needed, and a built fun from then on.
+pub enum Expression<Leaf> {
+    Variable(Interval),
+    Constant(Complex),
+    Fun(Leaf),
+    Unary(&'static Unary, Rc<Self>),
+    Binary(&'static Binary, Rc<Self>, Rc<Self>),
+}
+
+pub type Ready = Expression<Rc<Held>>;
+
+impl<Leaf> Expression<Leaf> {
+    /// Every step, each after its operands.
+    pub fn steps(&self) -> Vec<&Self> {
+        let (mut steps, mut waiting) = (Vec::new(), vec![self]);
+        while let Some(step) = waiting.pop() {
+            steps.push(step);
+            match step {
+                Self::Unary(_, operand) => waiting.push(operand),
+                Self::Binary(_, left, right) => waiting.extend([&**left, right]),
+                _ => {}
+            }
+        }
+        steps.reverse();
+        steps
+    }
+
+    pub fn leaves(&self) -> impl Iterator<Item = &Leaf> {
+        self.steps().into_iter().filter_map(|step| if let Self::Fun(leaf) = step { Some(leaf) } else { None })
+    }
+
+    pub fn with_leaves<New, E>(
+        &self,
+        convert: &mut impl FnMut(&Leaf) -> Result<New, E>,
+    ) -> Result<Rc<Expression<New>>, E> {
+        Ok(Rc::new(match self {
+            Self::Variable(interval) => Expression::Variable(interval.clone()),
+            Self::Constant(z) => Expression::Constant(*z),
+            Self::Fun(leaf) => Expression::Fun(convert(leaf)?),
+            Self::Unary(row, operand) => Expression::Unary(row, operand.with_leaves(convert)?),
+            Self::Binary(row, left, right) => {
+                Expression::Binary(row, left.with_leaves(convert)?, right.with_leaves(convert)?)
+            }
+        }))
+    }
+
+    /// Whether the result can have a feature that is much narrower than any of its operands'.
+    pub fn can_spike(&self) -> bool {
+        self.steps().into_iter().any(|step| match step {
+            Self::Unary(row, _) => !["-", "real", "imag", "conj", "abs"].contains(&row.name),
+            Self::Binary(row, _, right) => match (row.name, &**right) {
+                ("+" | "-" | "*" | "min" | "max", _) | ("/", Self::Constant(_)) => false,
+                ("^", Self::Constant(power)) => !(0.0..=MILD_POWER).contains(&power.re),
+                _ => true,
+            },
+            _ => false,
+        })
+    }
+}
+
+impl Ready {
+    pub fn at(&self, points: &[f64]) -> Vec<Sample> {
+        let column = self.column(points.len(), &|index| points[index].into(), &|fun| {
+            fun.samples(points)
+                .into_iter()
+                .map(|Sample { value, noise, error, draw }| Bounded { value, noise, error, draw })
+                .collect()
+        });
+        column.into_iter().map(|Bounded { value, noise, error, draw }| Sample { value, noise, error, draw }).collect()
+    }
+
+    /// Whether this measures the difference of nearly equal functions, and so cannot be expected to have many digits.
+    pub fn is_remainder(&self, points: &[f64]) -> bool {
+        let largest = |step: &Self, part: fn(&Sample) -> f64| step.at(points).iter().map(part).fold(0.0, f64::max);
+        let size = |step: &Self| largest(step, |sample| modulus(sample.value));
+        let variation = |step: &Self| match (step, step.at(points)) {
+            (Self::Fun(held), _) => held.fun.scale(),
+            (_, samples) => samples.iter().map(|sample| modulus(sample.value - samples[0].value)).fold(0.0, f64::max),
+        };
+        self.steps().into_iter().any(|step| match step {
+            Self::Binary(row, left, _) if matches!(row.name, "+" | "-") && size(step) <= CANCELLED * size(left) => {
+                let reference = step.steps().into_iter().map(variation).fold(0.0, f64::max);
+                largest(step, |sample| sample.noise) <= FAIR_REMAINDER * reference
+            }
+            Self::Unary(row, operand) => matches!(row.name, "real" | "imag") && size(step) <= CANCELLED * size(operand),
+            _ => false,
+        })
+    }
+
+    fn column<N: Number>(
+        &self,
+        count: usize,
+        variable: &impl Fn(usize) -> N,
+        of_fun: &impl Fn(&Fun) -> Vec<Bounded<N>>,
+    ) -> Vec<Bounded<N>> {
+        let exact = |value: N| Bounded { value, noise: 0.0, error: 0.0, draw: Complex::ZERO };
+        let column = |operand: &Self| operand.column(count, variable, of_fun).into_iter();
+        match self {
+            Self::Variable(_) => (0..count).map(variable).map(exact).collect(),
+            Self::Constant(z) => vec![exact(N::constant(*z)); count],
+            Self::Fun(held) => of_fun(&held.fun),
+            Self::Unary(row, operand) => column(operand).map(|x| x.apply(row)).collect(),
+            Self::Binary(row, left, right) => {
+                let sign = [("+", 1.0), ("-", -1.0)].into_iter().find(|sum| sum.0 == row.name).map(|sum| sum.1);
+                column(left).zip(column(right)).map(|(a, b)| a.combine(row, b, sign)).collect()
+            }
+        }
+    }
+}
+
+impl Source for &Ready {
+    fn samples(&mut self, points: &[f64]) -> Result<Vec<Sample>, Failure> {
+        Ok(self.at(points))
+    }
+
+    fn samples_near(&mut self, anchor: f64, offsets: &[f64]) -> Result<Vec<Sample>, Failure> {
+        let variable = |index: usize| Near::new(anchor.into(), offsets[index].into());
+        let bounded = |Split { at_anchor, change }| Bounded {
+            value: Near::new(at_anchor, change.value),
+            noise: change.noise,
+            error: change.error,
+            draw: change.draw,
+        };
+        let of_fun = |fun: &Fun| offsets.iter().map(|&offset| bounded(fun.split(anchor, offset))).collect();
+        let sample = |Bounded { value, noise, error, draw }: Bounded<Near>| {
+            let rounding = f64::EPSILON / 2.0 * modulus(value.value());
+            Sample { value: value.value(), noise: noise + rounding, error: error + rounding, draw }
+        };
+        Ok(self.column(offsets.len(), &variable, &of_fun).into_iter().map(sample).collect())
+    }
+}
+
+/// A plain number, or one held as anchor plus offset.
+trait Number: Copy {
+    fn constant(z: Complex) -> Self;
+    fn apply(self, row: &Unary) -> Self;
+    fn combine(self, row: &Binary, other: Self) -> Self;
+    /// The part that rounding acts on.
+    fn varying(self) -> Complex;
+    fn shifted(self, step: Complex) -> Self;
+    fn minus(self, other: Self) -> Complex;
+}
+
+impl Number for Complex {
+    fn constant(z: Complex) -> Self {
+        z
+    }
+
+    fn apply(self, row: &Unary) -> Self {
+        row.at(self)
+    }
+
+    fn combine(self, row: &Binary, other: Self) -> Self {
+        row.at(self, other)
+    }
+
+    fn varying(self) -> Complex {
+        self
+    }
+
+    fn shifted(self, step: Complex) -> Self {
+        self + step
+    }
+
+    fn minus(self, other: Self) -> Complex {
+        self - other
+    }
+}
+
+impl Number for Near {
+    fn constant(z: Complex) -> Self {
+        Near::constant(z)
+    }
+
+    fn apply(self, row: &Unary) -> Self {
+        Near::apply(self, row)
+    }
+
+    fn combine(self, row: &Binary, other: Self) -> Self {
+        Near::combine(self, row, other)
+    }
+
+    fn varying(self) -> Complex {
+        self.offset
+    }
+
+    fn shifted(self, step: Complex) -> Self {
+        Near::new(self.anchor, self.offset + step)
+    }
+
+    fn minus(self, other: Self) -> Complex {
+        (self - other).value()
+    }
+}
+
+/// A number with the errors of a [`Sample`].
+#[derive(Clone, Copy)]
+struct Bounded<N> {
+    value: N,
+    noise: f64,
+    error: f64,
+    draw: Complex,
+}
+
+impl<N: Number> Bounded<N> {
+    fn rounded(value: N) -> Self {
+        let varying = if value.varying().is_finite() { value.varying() } else { Complex::ZERO };
+        let rounding = f64::EPSILON / 2.0 * modulus(varying);
+        Self { value, noise: rounding, error: rounding, draw: varying * (f64::EPSILON / 2.0 * scramble(varying.re)) }
+    }
+
+    fn apply(self, row: &Unary) -> Self {
+        let result = Self::rounded(self.value.apply(row));
+        result.inheriting(self, self.gain(result.value, row.kink.is_some(), |x| x.apply(row)))
+    }
+
+    /// `sign` is that of `other`, if the operation is a sum or a difference.
+    fn combine(self, row: &Binary, other: Self, sign: Option<f64>) -> Self {
+        let result = Self::rounded(self.value.combine(row, other.value));
+        if let Some(sign) = sign {
+            return result.inheriting(self, Complex::ONE).inheriting(other, sign.into());
+        }
+        let by_left = self.gain(result.value, row.kink.is_some(), |x| x.combine(row, other.value));
+        let by_right = other.gain(result.value, row.kink.is_some(), |y| self.value.combine(row, y));
+        result.inheriting(self, by_left).inheriting(other, by_right)
+    }
+
+    /// The slope of `operation` in the direction of this number's error. A difference quotient stays right where the
+    /// slope is infinite. If the operation has jumps, the side without one counts.
+    fn gain(self, result: N, may_jump: bool, operation: impl Fn(N) -> N) -> Complex {
+        if self.error == 0.0 {
+            return Complex::ZERO;
+        }
+        let direction = if self.draw.im == 0.0 { Complex::ONE } else { self.draw / self.draw.norm() };
+        let size = self.error.min(LARGEST_STEP * modulus(self.draw)).max(STEP * modulus(self.value.varying()));
+        let quotient =
+            |size: f64| operation(self.value.shifted(direction * size)).minus(result) * direction.conj() / size;
+        let forward = quotient(size);
+        if !may_jump && forward.is_finite() {
+            return forward;
+        }
+        let backward = quotient(-size);
+        if modulus(forward) <= modulus(backward) || backward.is_nan() { forward } else { backward }
+    }
+
+    fn inheriting(self, operand: Self, gain: Complex) -> Self {
+        // A result that has overflowed has no error to speak of.
+        if !gain.is_finite() || gain == Complex::ZERO {
+            return self;
+        }
+        let (size, draw) = (modulus(gain), self.draw + gain * operand.draw);
+        Self { noise: self.noise + size * operand.noise, error: self.error + size * operand.error, draw, ..self }
+    }
+}

@@ -1,0 +1,144 @@
+//! Funs: making them, and the functions that only they have.
+
+mod composition;
+mod construct;
+mod expression;
+mod held;
+mod inspect;
+mod reductions;
+mod resolve;
+mod value;
+
+use std::rc::Rc;
+
+use crate::approx::fun::Options;
+use crate::numeric::{Complex, Estimate};
+use crate::runtime::number::arithmetic::SUBTRACT;
+use crate::runtime::{Argument, Builtin, Call, Result, Value, entries};
+use crate::syntax::Diagnostic;
+use held::{DEFAULT_LIMIT, Held};
+use value::FunValue;
+
+/// No fun that is not a polynomial has a digit left long before this.
+const HIGHEST_ORDER: usize = 1000;
+
+pub static TABLE: &[Builtin] = &[
+    Builtin::new(&["fun(f)", "fun(f, I)"], construct::fun)
+        .options(&["map", "tips", "n", "tol"])
+        .help(
+            "The function f on the interval I, by default [-1, 1], held to rounding level and built at first use. Kinks, \
+             jumps, singular ends and nearby poles are found. `tol` asks for less accuracy, and `n` fixes the number of \
+             points. `map = identity` forbids a map, and `tips` names the singularities to map round.",
+        )
+        .example("f = fun(x -> 1/(1 + 1e8*(x - 0.3)^2), domain(-1, 1))\nf(0.3001)   #=> 0.5 ± 1e-10"),
+    Builtin::new(&["variable()", "variable(I)"], construct::variable)
+        .help("The fun x on the interval I, by default [-1, 1]. Arithmetic and elementary functions make other funs of it.")
+        .example("x = variable(domain(0, pi))\nmax(x*sin(x))   #=> 1.819705741159653 ± 1e-14"),
+    Builtin::new(&["diff(f)", "diff(f, k)"], diff)
+        .help("The k-th derivative of a fun, or the k-th differences of a list; by default the first.")
+        .example("diff(fun(sin), 2)(0.5)   #=> -0.479425538604203 ± 1e-13\ndiff([1, 4, 9])   #=> [3, 5]"),
+    Builtin::new(&["roots(f)"], roots)
+        .help("The points at which a fun is zero or jumps across zero, in increasing order, each once.")
+        .example("roots(fun(x -> x^2 - 0.25))   #=> [-0.5, 0.5] ± 1e-15"),
+    Builtin::new(&["restrict(f, I)"], construct::restrict)
+        .help("The fun f on a part I of its interval.")
+        .example("max(restrict(fun(cos), [0.5, 1]))   #=> 0.8775825618903728 ± 1e-15"),
+    Builtin::new(&["coefficients(f)"], coefficients)
+        .options(&["mapped"])
+        .help(
+            "The Chebyshev coefficients of a fun from degree 0 up, or if it is periodic those of exp(2πikx/period) for k \
+             from -m to m. A mapped or piecewise fun needs `mapped = true`, which gives the series as they are stored: \
+             one list, or a list for each piece.",
+        )
+        .example("coefficients(fun(x -> x^2))   #=> [0.5, 0, 0.5] ± 1e-15"),
+    Builtin::new(&["breaks(f)"], breaks)
+        .help("The ends of a fun's interval, and the points between them where it is not smooth.")
+        .example("breaks(fun(x -> abs(x - 0.3)))   #=> [-1, 0.3, 1]"),
+    Builtin::new(&["compress(f)"], compress)
+        .help("The same fun under the maps that make it shortest. It is never longer than f.")
+        .example("f = fun(x -> 1/(1 + 1e4*x^2), map = identity)\nlength(compress(f))/length(f)   #=> <= 0.1"),
+    Builtin::new(&["singularities(f)"], singularities)
+        .help("Estimates of the poles and branch points that lie near a fun's interval, the nearest first.")
+        .example("abs(singularities(fun(x -> 1/(1 + 25*x^2))))   #=> [0.2, 0.2] ± 1e-10"),
+];
+
+/// The integral of a fun over its own interval, or `None` if the argument is not a fun. It warns if it misses `tol`.
+pub fn integral(argument: &Argument, tol: Option<f64>, call: &mut Call) -> Option<Result<Estimate<Complex>>> {
+    let fun = argument.value.downcast::<FunValue>()?;
+    Some(fun.held(call.machine, argument.span).and_then(|held| {
+        let integral = held.integral(call.machine, call.site.span)?;
+        let reached = tol.map(|_| integral.error / integral.value.norm().max(held.fun.mass()));
+        if let Some(reached) = reached.filter(|_| reached > tol) {
+            let message = format!("the integral of the fun reached a relative error of only {reached:.0e}");
+            call.warn(Diagnostic::new(message).hint("ask for a larger tol, or integrate the formula itself"))?;
+        }
+        Ok(integral)
+    }))
+}
+
+fn fun_argument(call: &Call) -> Result<Rc<FunValue>> {
+    call.arg(0).object("a fun, such as fun(sin, domain(0, 1)),")
+}
+
+fn built_argument(call: &mut Call) -> Result<Rc<Held>> {
+    fun_argument(call)?.held(call.machine, call.site.span)
+}
+
+fn diff(call: &mut Call) -> Result<Value> {
+    let (operand, span) = (call.arg(0), call.span());
+    let order = call.optional(1).map_or(Ok(1), |order| order.count())?;
+    if let Some(list) = operand.value.as_list() {
+        let mut values = list.to_vec();
+        for _ in 0..order.min(list.len()) {
+            call.machine.monitor().check()?;
+            let differences =
+                values.windows(2).map(|pair| entries::combine(&SUBTRACT, &pair[1], &pair[0], call.machine, span));
+            values = differences.collect::<Result<_>>()?;
+        }
+        return Ok(Value::list(values));
+    }
+    let fun: Rc<FunValue> = operand.object("a fun or a list")?;
+    if order > HIGHEST_ORDER {
+        return Err(call.arg(1).error(format!("the order of a derivative is limited to {HIGHEST_ORDER}")));
+    }
+    Ok(Value::object(fun.then(fun.ends, span, move |held, machine| held.nth_derivative(order, machine, span))))
+}
+
+fn roots(call: &mut Call) -> Result<Value> {
+    let held = built_argument(call)?;
+    if held.fun.scale() == 0.0 {
+        return Err(call.arg(0).error("the fun is zero everywhere, so its roots cannot be listed"));
+    }
+    Ok(Value::list(held.fun.roots(&call.monitor())?))
+}
+
+fn coefficients(call: &mut Call) -> Result<Value> {
+    let (as_stored, held) = (call.flag("mapped")?, built_argument(call)?);
+    let mut lists: Vec<Value> = held.fun.coefficients().into_iter().map(Value::list).collect();
+    if !held.fun.is_one_series() && !as_stored {
+        let error = call.arg(0).error("this fun is mapped or in pieces, so it is not one series in x");
+        return Err(error.hint("add `mapped = true` for the stored series, or use fun(f, map = identity)"));
+    }
+    Ok(if lists.len() == 1 { lists.remove(0) } else { Value::list(lists) })
+}
+
+fn breaks(call: &mut Call) -> Result<Value> {
+    Ok(Value::list(built_argument(call)?.fun.interval().points().iter().copied()))
+}
+
+fn compress(call: &mut Call) -> Result<Value> {
+    let (fun, span) = (fun_argument(call)?, call.span());
+    Ok(Value::object(fun.then(fun.ends, span, move |held, machine| {
+        // A fun that is known to few digits need not be reproduced to more.
+        let tol = Some(held.fun.accuracy()).filter(|&accuracy| accuracy > DEFAULT_LIMIT && held.accepted.is_finite());
+        let built = held.fun.rebuilt(held.fun.interval(), Options { tol, ..Options::default() }, machine.monitor())?;
+        match built.shortfall.is_none() && built.fun.length() < held.fun.length() {
+            true => held.derived(built.fun, machine, span),
+            false => Ok(held),
+        }
+    })))
+}
+
+fn singularities(call: &mut Call) -> Result<Value> {
+    Ok(Value::list(built_argument(call)?.fun.singularities(&call.monitor())?))
+}

@@ -1,0 +1,243 @@
+//! The fun as a value of the language.
+
+use std::rc::Rc;
+
+use super::expression::{Cell, Expression};
+use super::held::{Held, Origin, ends_text};
+use super::{composition, inspect, reductions, resolve};
+use crate::approx::Interval;
+use crate::numeric::{complex_text, real_text};
+use crate::plot::Figure;
+use crate::runtime::number::{Binary, Unary};
+use crate::runtime::{Argument, Call, Force, Lazy, Machine, Object, Reduction, Result, Value};
+use crate::syntax::{Diagnostic, Span};
+
+/// A formula of more steps is cut: an operand is resolved by itself, and its steps are forgotten.
+const LONGEST_FORMULA: usize = 64;
+
+pub struct FunValue {
+    cell: Cell,
+    /// How it stands in larger formulas: as its own steps, or as its cell.
+    formula: Rc<Expression<Cell>>,
+    steps: usize,
+    pub ends: (f64, f64),
+}
+
+/// A formula and the number of its steps.
+type Operand = (Rc<Expression<Cell>>, usize);
+
+impl FunValue {
+    /// A fun that `recipe` builds at first use, after `operands`.
+    pub fn lazy(
+        ends: (f64, f64),
+        span: Span,
+        operands: &[&FunValue],
+        recipe: impl Fn(&mut Machine) -> Result<Rc<Held>> + 'static,
+    ) -> Self {
+        let operands = operands.iter().map(|operand| operand.cell.clone() as Rc<dyn Force>).collect();
+        Self::of_cell(Lazy::new(span, operands, recipe), ends)
+    }
+
+    pub fn ready(held: Rc<Held>, span: Span) -> Self {
+        let ends = (held.fun.interval().start(), held.fun.interval().end());
+        Self::of_cell(Lazy::ready(span, held), ends)
+    }
+
+    pub fn variable(interval: Interval, span: Span) -> Self {
+        let ends = (interval.start(), interval.end());
+        Self::of_formula((Rc::new(Expression::Variable(interval)), 1), ends, span)
+    }
+
+    /// A lazy operation on this fun alone, whose result lives on `ends`.
+    pub fn then(
+        &self,
+        ends: (f64, f64),
+        span: Span,
+        operation: impl Fn(Rc<Held>, &mut Machine) -> Result<Rc<Held>> + 'static,
+    ) -> Self {
+        let cell = self.cell.clone();
+        Self::lazy(ends, span, &[self], move |machine| operation(Rc::clone(&*cell.force(machine, span)?), machine))
+    }
+
+    pub fn held(&self, machine: &mut Machine, span: Span) -> Result<Rc<Held>> {
+        Ok(Rc::clone(&*self.cell.force(machine, span)?))
+    }
+
+    fn of_cell(cell: Cell, ends: (f64, f64)) -> Self {
+        Self { formula: Rc::new(Expression::Fun(cell.clone())), cell, steps: 1, ends }
+    }
+
+    fn of_formula((formula, steps): Operand, ends: (f64, f64), span: Span) -> Self {
+        let operands = formula.leaves().map(|cell| cell.clone() as Rc<dyn Force>).collect();
+        let kept = formula.clone();
+        let recipe = move |machine: &mut Machine| {
+            let ready = kept.with_leaves(&mut |cell: &Cell| cell.force(machine, span).map(|held| Rc::clone(&*held)))?;
+            resolve::resolve(&ready, machine, span)
+        };
+        Self { cell: Lazy::new(span, operands, recipe), formula, steps, ends }
+    }
+
+    /// This fun as a part of a formula that has room for so many steps.
+    fn operand(&self, room: usize) -> Operand {
+        if self.steps <= room {
+            (self.formula.clone(), self.steps)
+        } else {
+            (Rc::new(Expression::Fun(self.cell.clone())), 1)
+        }
+    }
+
+    fn combined(&self, row: &'static Binary, operands: [&Value; 2], span: Span) -> Option<Result<Value>> {
+        let funs = operands.map(Value::downcast::<Self>);
+        if let [Some(left), Some(right)] = &funs
+            && left.ends != right.ends
+        {
+            let (left, right) = (ends_text(left.ends), ends_text(right.ends));
+            let error = Diagnostic::new(format!("funs on different intervals do not combine: {left} and {right}"));
+            return Some(Err(error.hint("use restrict(f, I) to bring both to one interval")));
+        }
+        let steps = funs.each_ref().map(|fun| fun.as_ref().map_or(1, |fun| fun.steps));
+        let mut parts = Vec::new();
+        for (side, fun) in funs.iter().enumerate() {
+            parts.push(match fun {
+                Some(fun) => fun.operand(LONGEST_FORMULA - steps[1 - side].min(LONGEST_FORMULA / 2)),
+                None => match operands[side].as_number()? {
+                    z if z.is_finite() || (matches!(row.name, "min" | "max") && !z.is_nan()) => {
+                        (Rc::new(Expression::Constant(z)), 1)
+                    }
+                    z => {
+                        return Some(Err(Diagnostic::new(format!(
+                            "a fun cannot be combined with {}",
+                            complex_text(z)
+                        ))));
+                    }
+                },
+            });
+        }
+        let formula = Expression::Binary(row, parts[0].0.clone(), parts[1].0.clone());
+        Some(Ok(Value::object(Self::of_formula((Rc::new(formula), parts[0].1 + parts[1].1 + 1), self.ends, span))))
+    }
+
+    fn composed(self: Rc<Self>, outer: &Value, machine: &mut Machine, span: Span) -> Result<Value> {
+        if let Value::Builtin(builtin) = outer
+            && let Some(row) = builtin.row()
+            && let Some(result) = self.clone().apply(row, machine, span)
+        {
+            return result;
+        }
+        let (outer, outer_fun) = (outer.clone(), outer.downcast::<Self>());
+        let operands: Vec<&Self> = outer_fun.as_deref().into_iter().chain([&*self]).collect();
+        let (inner, outer_cell) = (self.cell.clone(), outer_fun.as_ref().map(|fun| fun.cell.clone()));
+        Ok(Value::object(Self::lazy(self.ends, span, &operands, move |machine| {
+            let outer_fun = outer_cell.as_ref().map(|cell| cell.force(machine, span)).transpose()?;
+            let inner = inner.force(machine, span)?;
+            composition::compose(&outer, outer_fun.as_deref().map(Rc::as_ref), &inner, machine, span)
+        })))
+    }
+
+    fn evaluate(&self, call: &mut Call) -> Result<Value> {
+        let (span, points) = (call.span(), call.arg(0));
+        let held = self.held(call.machine, span)?;
+        let result = call.evaluate(held.clone())?;
+        if held.has_growing_errors() {
+            let entries = points.value.as_list().unwrap_or(std::slice::from_ref(&points.value));
+            let plain = entries
+                .iter()
+                .filter_map(|entry| if let Value::Number(z) = entry { held.place(*z).ok() } else { None });
+            let places: Vec<f64> = plain.collect();
+            let errors = held.fun.samples(&places).into_iter().map(|sample| held.relative_error(&sample));
+            if let Some((x, error)) = places.iter().zip(errors).max_by(|p, q| p.1.total_cmp(&q.1)) {
+                held.judge(&format!("the value at x = {}", real_text(*x)), error, call.machine, span)?;
+            }
+        }
+        Ok(result)
+    }
+
+    fn inverted(&self, call: &mut Call) -> Result<Value> {
+        let span = call.span();
+        let held = self.held(call.machine, span)?;
+        let origin = Origin {
+            advice: "the fun is nearly flat there, so its inverse is uncertain; restrict it to where it is not",
+            ..Origin::operation(held.accepted, span)
+        };
+        Ok(Value::object(Self::ready(origin.admit(held.fun.inverse(&call.monitor())?, call.machine)?, span)))
+    }
+}
+
+impl Object for FunValue {
+    fn type_name(&self) -> &'static str {
+        "fun"
+    }
+
+    fn summary(&self, machine: &mut Machine, span: Span) -> Result<String> {
+        Ok(inspect::summary(&self.held(machine, span)?.fun))
+    }
+
+    fn is_callable(&self) -> bool {
+        true
+    }
+
+    fn call(self: Rc<Self>, call: &mut Call) -> Result<Value> {
+        match call.arg(0).value.downcast::<Self>() {
+            Some(inner) if call.count() == 1 => {
+                call.allow_options(&[])?;
+                inner.composed(&Value::Object(self), call.machine, call.site.span)
+            }
+            _ => self.evaluate(call),
+        }
+    }
+
+    fn derivative(self: Rc<Self>, _: &mut Machine, span: Span) -> Option<Result<Value>> {
+        Some(Ok(Value::object(self.then(self.ends, span, move |held, machine| held.slope(machine, span)))))
+    }
+
+    fn apply(self: Rc<Self>, row: &'static Unary, _: &mut Machine, span: Span) -> Option<Result<Value>> {
+        let (operand, steps) = self.operand(LONGEST_FORMULA);
+        Some(Ok(Value::object(Self::of_formula(
+            (Rc::new(Expression::Unary(row, operand)), steps + 1),
+            self.ends,
+            span,
+        ))))
+    }
+
+    fn combine(
+        &self,
+        row: &'static Binary,
+        operands: [&Value; 2],
+        _: &mut Machine,
+        span: Span,
+    ) -> Option<Result<Value>> {
+        self.combined(row, operands, span)
+    }
+
+    fn compose_into(self: Rc<Self>, outer: &Value, machine: &mut Machine, span: Span) -> Option<Result<Value>> {
+        Some(self.composed(outer, machine, span))
+    }
+
+    fn reduce(self: Rc<Self>, reduction: Reduction, call: &mut Call) -> Option<Result<Value>> {
+        reductions::reduce(&self, reduction, call)
+    }
+
+    fn inverse(self: Rc<Self>, call: &mut Call) -> Option<Result<Value>> {
+        Some(self.inverted(call))
+    }
+
+    fn accuracy(&self, call: &mut Call) -> Option<Result<f64>> {
+        Some(self.held(call.machine, call.site.span).map(|held| held.fun.accuracy()))
+    }
+
+    fn parameters(&self, call: &mut Call) -> Option<Result<Value>> {
+        Some(self.held(call.machine, call.site.span).map(|held| inspect::parameters(&held.fun)))
+    }
+
+    fn plot(self: Rc<Self>, this: &Argument, call: &mut Call) -> Option<Result<Figure>> {
+        Some(self.held(call.machine, this.span).and_then(|held| inspect::plot(&held.fun, this, call)))
+    }
+
+    fn is_built(&self) -> bool {
+        self.cell.get().is_some()
+    }
+
+    fn build(&self, machine: &mut Machine, span: Span) -> Result<()> {
+        self.held(machine, span).map(drop)
+    }
+}

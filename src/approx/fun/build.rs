@@ -246,17 +246,11 @@ impl<'a> Builder<'a> {
         {
             return Ok(vec![piece]);
         }
-        let mut tails = [None, None];
-        for (side, (end, inward)) in [(a, b - a), (b, a - b)].into_iter().enumerate() {
-            if plain.is_none() && (known_singular[side] || self.is_singular(end, inward)?) {
-                tails[side] = Some(self.singular_end(end, inward, &witnesses)?);
-            }
-        }
-        let [left, right] = tails;
+        let [left, right] =
+            if plain.is_some() { [None, None] } else { self.singular_ends(known_singular, &mut witnesses)? };
         let (from, to) =
             (left.as_ref().map_or(a, |p| p.chart.ends().1), right.as_ref().map_or(b, |p| p.chart.ends().0));
         let witnesses = within(&witnesses, from, to);
-        // Beside a tail, the function varies on the scale of the tail.
         let unit = [from - a, b - to].into_iter().filter(|&width| width > 0.0).fold(1.0, f64::min);
         match self.survey((from, to), unit, witnesses)? {
             Survey::Smooth(panels, goal) => {

@@ -1,7 +1,9 @@
 //! Derivatives and integrals of funs.
 
+use std::f64::consts::FRAC_PI_2;
+
 use super::chart::Chart;
-use super::fit::{Fit, sizes};
+use super::fit::Fit;
 use super::piece::Piece;
 use super::tail::Tail;
 use super::{Fun, Sample};
@@ -11,7 +13,8 @@ use crate::numeric::{Complex, Estimate, Failure, Monitor, real_text};
 
 /// A series times a factor from its chart is resolved on a grid at most this many times its length, or this size.
 const LONGEST_PRODUCT: (usize, usize) = (16, 2048);
-/// Markov's inequality is sharp only for an error that is a single term of the highest degree.
+/// Markov's inequality is sharp only for an error that is a single term of the highest degree, as it is
+/// after the first derivative.
 const MARKOV_SHARE: f64 = 0.5;
 /// A growing integral is summed over this many cells of a tail, each with so many points.
 const CELLS: (usize, usize) = (512, 24);
@@ -84,15 +87,17 @@ impl Piece {
     /// By how much differentiating magnifies the error, from the inequalities of Bernstein and the Markov brothers.
     fn error_growth(&self) -> f64 {
         let n = (self.series.length() + 1) as f64;
+        let order = self.order as f64;
+        let share = if self.order == 0 { MARKOV_SHARE } else { 1.0 };
         let at_ends = match (self.series.basis(), &self.chart) {
-            (Basis::Fourier, _) => 2.0 * n,
-            (_, Chart::Affine(..)) => (n + self.order as f64).powi(2) / (2 * self.order + 1) as f64,
-            _ => n * n / (self.order + 1) as f64,
+            (Basis::Fourier, _) => FRAC_PI_2 * n,
+            (_, Chart::Affine(..)) => share * n * (n + 2.0 * order) / (2.0 * order + 1.0),
+            _ => share * n * n / (order + 1.0),
         };
         let nodes: Vec<f64> = (0..=64).map(|j| f64::from(j) / 32.0 - 1.0).collect();
-        let growth = |(s, run): (&f64, f64)| MARKOV_SHARE * (2.0 * n / (1.0 - s * s).sqrt()).min(at_ends) / run;
+        let growth = |(s, run): (&f64, f64)| (n / (1.0 - s * s).sqrt()).min(at_ends) / run;
         match &self.chart {
-            Chart::Affine(a, b) => MARKOV_SHARE * at_ends * 2.0 / (b - a),
+            Chart::Affine(a, b) => at_ends * 2.0 / (b - a),
             Chart::Pinch(map) => {
                 let mut nodes: Vec<f64> = map.tips().map(|tip| self.chart.coordinate(tip.re)).chain(nodes).collect();
                 nodes.sort_by(f64::total_cmp);
@@ -170,7 +175,7 @@ impl Piece {
         let (mut density, error) = self.density(monitor)?;
         let mean = density.integral() / 2.0;
         if density.basis() == Basis::Fourier && modulus(mean) > error {
-            let in_chebyshev = sizes(4 * density.length() + 64, usize::MAX / 2).next().unwrap_or_default();
+            let in_chebyshev = (4 * density.length() + 64).next_power_of_two();
             let values = density.values(&Basis::Chebyshev.nodes(in_chebyshev));
             density = trimmed(&values.into_iter().map(Sample::exact).collect::<Vec<_>>(), self.chart.clone()).series;
         }

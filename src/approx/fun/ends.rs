@@ -38,8 +38,30 @@ const HIGHEST_LOG_POWER: f64 = 12.0;
 const QUORUM: usize = 5;
 
 impl Builder<'_> {
+    /// The tails that the two ends of the stretch need. Witnesses are added beside them, where the function varies on
+    /// the scale of the tail, which may be far below that of any other witness.
+    pub(super) fn singular_ends(
+        &mut self,
+        known: [bool; 2],
+        witnesses: &mut Vec<Witness>,
+    ) -> Result<[Option<Piece>; 2], Failure> {
+        let (a, b) = self.stretch;
+        let mut tails = [None, None];
+        for (side, (end, inward)) in [(a, b - a), (b, a - b)].into_iter().enumerate() {
+            if known[side] || self.is_singular(end, inward)? {
+                let piece = self.singular_end(end, inward, witnesses)?;
+                let width = (piece.chart.ends().1 - piece.chart.ends().0).copysign(inward);
+                let offsets = (0..).map(|k| 1.01 * width * 2f64.powi(k)).take_while(|offset| offset / inward < 0.5);
+                witnesses.extend(self.observe(&offsets.map(|offset| end + offset).collect::<Vec<_>>())?);
+                witnesses.sort_by(|v, w| v.x.total_cmp(&w.x));
+                tails[side] = Some(piece);
+            }
+        }
+        Ok(tails)
+    }
+
     /// `inward` is the signed length of the stretch, seen from this end.
-    pub(super) fn is_singular(&mut self, end: f64, inward: f64) -> Result<bool, Failure> {
+    fn is_singular(&mut self, end: f64, inward: f64) -> Result<bool, Failure> {
         let width = MICROSCOPE * inward.clamp(-1.0, 1.0);
         let offsets: Vec<f64> = Basis::Chebyshev.nodes(32).iter().map(|s| width * (1.0 + s)).collect();
         let samples = self.source.samples_near(end, &offsets)?;
@@ -49,7 +71,7 @@ impl Builder<'_> {
     }
 
     /// The piece at a finite singular end.
-    pub(super) fn singular_end(&mut self, end: f64, inward: f64, witnesses: &[Witness]) -> Result<Piece, Failure> {
+    fn singular_end(&mut self, end: f64, inward: f64, witnesses: &[Witness]) -> Result<Piece, Failure> {
         let mut nearby = 0.0;
         for retreats in 0..MOST_RETREATS.1 {
             let inner = end + inward / 4.0 / RETREAT.powi(retreats);

@@ -40,7 +40,15 @@ impl Fun {
         let interval = Interval::new(inverse.corners.iter().map(|corner| corner.0).collect(), false)?;
         let mut landmarks: Vec<f64> = self.samples(&self.landmarks(0.5)).iter().map(|at| at.value.re).collect();
         landmarks.sort_by(f64::total_cmp);
-        Fun::build(&mut inverse, &Request { interval, options: Options::default(), scan: 0, landmarks }, monitor)
+        let mut built =
+            Fun::build(&mut inverse, &Request { interval, options: Options::default(), scan: 0, landmarks }, monitor)?;
+        // Where the fun is flat inside its interval, the inverse is least certain at the one point that no node touches.
+        let is_corner = |y: f64| inverse.corners.iter().any(|corner| corner.0 == y);
+        for piece in built.fun.pieces.iter_mut().filter(|piece| piece.chart.tail().is_none()) {
+            let ends = <[f64; 2]>::from(piece.chart.ends()).into_iter().filter(|&y| !is_corner(y));
+            piece.error = ends.map(|y| inverse.sample(y).error).fold(piece.error, f64::max);
+        }
+        Ok(built)
     }
 }
 

@@ -60,7 +60,7 @@ impl Series {
 
         // Noise of amplitude A in n samples gives terms of about A/√n.
         let spread = (n as f64).sqrt();
-        let rounding = (f64::EPSILON * goal.scale / 2.0).max(goal.noise / (4.0 * spread)).max(UNDERFLOW);
+        let rounding = (f64::EPSILON * goal.scale / 2.0).max(goal.noise / spread).max(UNDERFLOW);
         let expected = (LOW_PLATEAU * goal.scale).max(NOISE_MARGIN * goal.noise / spread);
         let low_plateau = level <= expected && is_flat_from(n.saturating_sub(2 * band));
         let high_plateau = level * spread <= HIGH_PLATEAU * goal.scale && is_flat_from(n / 2);

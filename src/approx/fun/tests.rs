@@ -75,7 +75,7 @@ fn poles_down_to_1e_9_from_the_interval() {
 
 #[test]
 fn steep_fronts() {
-    check_family(2, 1e-13, 500, |u, v| {
+    check_family(2, 1e-13, 800, |u, v| {
         let (centre, rate) = (3.0 * u, 10f64.powf(7.0 * v));
         let t = move |x: f64| rate * (x - centre);
         let primitive = move |x| (t(x).abs() + (-2.0 * t(x).abs()).exp().ln_1p()) / rate;
@@ -126,7 +126,7 @@ fn algebraic_decay_at_any_scale() {
 
 #[test]
 fn kinks_and_jumps_that_the_formula_does_not_announce() {
-    check_family(7, 1e-14, 60, |u, v| {
+    check_family(7, 1e-14, 200, |u, v| {
         let (at, jump) = (1.9 * u - 0.95, if v < 0.5 { 0.0 } else { v });
         let step = move |x: f64| if x < at { 0.0 } else { 1.0 };
         let value = move |x: f64| x.exp() + step(x) * (x - at + jump);

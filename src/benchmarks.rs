@@ -1,9 +1,11 @@
 //! The inner workings that `cargo bench` times. Nothing here is promised to stay.
 
+use crate::approx::Sampler;
 use crate::conformal::Corners;
 use crate::formats::{self, Choice};
 use crate::geometry::BoundaryPoint;
-use crate::numeric::{Failure, Monitor, kernels};
+use crate::numeric::{Complex, Failure, Monitor, kernels};
+use crate::runtime::{Formula, Script, Session};
 
 pub use kernels::scalar_log_chord_sum;
 
@@ -17,4 +19,15 @@ pub fn modulus_problem(file: &[u8], vertices: [usize; 4]) -> Result<impl Fn() ->
     let read = || Corners::new(&formats::read(file)?.into_domain(Choice::Only)?, vertices.map(BoundaryPoint::Vertex));
     let corners = read().map_err(|failure: Failure| failure.message)?;
     Ok(move || corners.modulus(&Monitor::default()).ok().map(|modulus| modulus.value))
+}
+
+/// Hands `work` the function `f` that `code` defines, compiled, to be called on batches as the solvers call it.
+pub fn with_compiled<T>(code: &str, work: impl FnOnce(&mut dyn FnMut(&[f64]) -> Vec<Complex>) -> T) -> T {
+    with_formula(code, |formula| work(&mut |points| formula.sample(points).expect("the formula does not fail")))
+}
+
+pub(crate) fn with_formula<T>(code: &str, work: impl FnOnce(&mut Formula) -> T) -> T {
+    let mut session = Session::new(crate::builtins::LIBRARY, Monitor::default(), Box::new(drop));
+    session.run(Script { name: "formula".to_owned(), text: code.to_owned(), path: None }).expect("the code runs");
+    work(&mut session.formula("f").expect("the code defines a function f"))
 }

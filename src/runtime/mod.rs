@@ -42,6 +42,7 @@ pub use machine::Machine;
 pub use object::{Object, Reduction};
 pub use operators::{binary, equal};
 pub use output::{Output, Picture, Report};
+pub use session::Session;
 pub use suggest::did_you_mean;
 pub use value::{Record, Value};
 

@@ -5,12 +5,12 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use super::code::TopStatement;
 use super::eval::Frame;
 use super::resolve::{Names, resolve};
-use super::{At, Library, Machine, Output, Picture, Report, Result, Script, Value};
+use super::{At, Formula, Library, Machine, Output, Picture, Report, Result, Script, Value};
 use crate::numeric::Monitor;
 use crate::syntax::{Diagnostic, Source, parse};
 
 pub struct Session {
-    pub machine: Machine,
+    machine: Machine,
     names: Names,
     frame: Frame,
 }
@@ -65,8 +65,14 @@ impl Session {
         Ok(())
     }
 
+    /// A function that code has defined, as the solvers see it.
+    pub fn formula(&mut self, name: &str) -> Option<Formula<'_>> {
+        let Value::Closure(closure) = self.value_of(name)? else { return None };
+        Some(Formula::new(&mut self.machine, Value::Closure(closure.clone()), closure.code.span))
+    }
+
     /// The value of a top-level name that code has bound.
-    pub fn value_of(&self, name: &str) -> Option<Value> {
+    fn value_of(&self, name: &str) -> Option<Value> {
         let slot = self.names.variables.get(name).or(self.names.imports.get(name).map(|import| &import.slot))?;
         self.frame.slots[*slot].clone()
     }

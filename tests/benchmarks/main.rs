@@ -1,5 +1,6 @@
 //! Ratios of speed within one run. `cargo bench` measures them all, and `cargo bench -- WORD` those with that name.
 
+mod formulas;
 mod kernel;
 mod threads;
 
@@ -9,7 +10,8 @@ use std::time::Instant;
 /// Each prints its ratios, and says whether they meet their goals.
 type Benchmark = fn() -> bool;
 
-const BENCHMARKS: &[(&str, Benchmark)] = &[("kernel", kernel::run), ("threads", threads::run)];
+const BENCHMARKS: &[(&str, Benchmark)] =
+    &[("kernel", kernel::run), ("threads", threads::run), ("formulas", formulas::run)];
 
 fn main() -> ExitCode {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();

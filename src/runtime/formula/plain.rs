@@ -6,7 +6,7 @@ use std::mem::take;
 use super::program::{Operand, Program, Register, Step};
 use super::run::{Registers, call_on_living};
 use crate::numeric::Complex;
-use crate::runtime::number::{Lanes, Near, Test, any_nan};
+use crate::runtime::number::{Lanes, Near, Test, widen};
 
 /// `P` is the type of the points: real or complex.
 pub struct PlainRegisters<P> {
@@ -40,7 +40,7 @@ impl<P> PlainRegisters<P> {
         match operand {
             Operand::Register(Register::Real(index)) => {
                 room.clear();
-                room.extend(self.real[index].iter().map(Complex::from));
+                widen(&self.real[index], room);
                 Lanes::Each(room)
             }
             Operand::Register(Register::Complex(index)) => Lanes::Each(&self.complex[index]),
@@ -101,8 +101,9 @@ impl<P: Copy + Into<Complex>> Registers for PlainRegisters<P> {
             }
             Step::Binary(row, left, right, Register::Real(target)) => {
                 let mut output = take(&mut self.real[target]);
-                let [left, right] = [left, right].map(|operand| self.reals(operand).unwrap_or(Lanes::Same(f64::NAN)));
-                row.real_column(left, right, &mut output[..count]);
+                if let (Some(left), Some(right)) = (self.reals(left), self.reals(right)) {
+                    row.real_column(left, right, &mut output[..count]);
+                }
                 self.real[target] = output;
             }
             Step::Binary(row, left, right, Register::Complex(target)) => {
@@ -123,9 +124,7 @@ impl<P: Copy + Into<Complex>> Registers for PlainRegisters<P> {
     fn store(&mut self, output: Operand, column: &mut Vec<Complex>, alive: &mut [bool]) {
         let start = column.len();
         if let Some(Lanes::Each(values)) = self.reals(output) {
-            let values = &values[..alive.len()];
-            column.extend(values.iter().map(Complex::from));
-            if !any_nan(values) {
+            if !widen(&values[..alive.len()], column) {
                 return;
             }
         } else {

@@ -27,7 +27,8 @@ pub trait Registers {
 
 impl Program {
     /// Enough points to hide the cost of a step, and few enough that the columns stay in the first-level cache.
-    const BLOCK: usize = 512;
+    /// Not a power of two, at which the columns would compete for the same cache sets.
+    const BLOCK: usize = 704;
 
     /// Bounds the memory of a program with very many registers.
     const MOST_ENTRIES: usize = 1 << 20;

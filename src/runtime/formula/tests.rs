@@ -1,17 +1,5 @@
-use super::super::session::Session;
 use super::*;
-use crate::runtime::Script;
-use crate::syntax::SourceId;
-
-const SPAN: Span = Span { source: SourceId(0), start: 0, end: 0 };
-
-/// Runs `code`, which defines `f`, and hands over f as a formula.
-fn with_formula<T>(code: &str, check: impl FnOnce(&mut Formula) -> T) -> T {
-    let mut session = Session::new(crate::builtins::LIBRARY, Default::default(), Box::new(drop));
-    session.run(Script { name: "test".to_owned(), text: code.to_owned(), path: None }).unwrap();
-    let function = session.value_of("f").unwrap();
-    check(&mut Formula::new(&mut session.machine, function, SPAN))
-}
+use crate::benchmarks::with_formula;
 
 fn grid() -> Vec<f64> {
     (0..1301).map(|k| (f64::from(k) - 650.0) / 325.0).collect()
@@ -44,8 +32,8 @@ fn straight_formulas_compile_to_one_program() {
         "g(r) = r.a*r.b[2]\nf(x) = g({a = x, b = [1, x^2]})",
         "f(x) = norm(matrix([[1, 2], [3, 4]])*[x, 1], inf)",
         "function f(x)\n v = []\n for k in 1:5\n v = push(v, x^k)\n end\n v[2] = 7\n prod(v)\nend",
-        "g(x) = exp(sin(x))\nf = g''",
-        "f = sin ∘ cos",
+        "g(x) = exp(sin(x))\nf(x) = g''(x)",
+        "f(x) = (sin ∘ cos)(x)",
     ] {
         assert_eq!(paths_after_agreeing(code), 1, "{code}");
     }

@@ -2,6 +2,8 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
+use crate::numeric::Complex;
+
 /// One operand of a batch operation.
 #[derive(Clone, Copy)]
 pub enum Lanes<'a, T> {
@@ -47,16 +49,19 @@ impl<T: Copy, F: Fn(T, T) -> T> WithSimd for Zip<'_, T, F> {
     }
 }
 
-struct AnyNan<'a>(&'a [f64]);
+struct Widen<'a>(&'a [f64], &'a mut Vec<Complex>);
 
-impl WithSimd for AnyNan<'_> {
+impl WithSimd for Widen<'_> {
     type Output = bool;
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, _: S) -> bool {
+        let Self(input, output) = self;
+        output.extend(input.iter().map(|&x| Complex::new(x, 0.0)));
+        // No early exit, so that the loop vectorises.
         let mut found = 0_u64;
-        for x in self.0 {
-            found |= u64::from(x.is_nan());
+        for x in input {
+            found |= if x.is_nan() { u64::MAX } else { 0 };
         }
         found != 0
     }
@@ -75,6 +80,7 @@ pub fn zip<T: Copy>(left: Lanes<T>, right: Lanes<T>, output: &mut [T], operation
     }
 }
 
-pub fn any_nan(column: &[f64]) -> bool {
-    Arch::new().dispatch(AnyNan(column))
+/// Appends reals to a complex column, and says whether any of them is NaN.
+pub fn widen(input: &[f64], output: &mut Vec<Complex>) -> bool {
+    Arch::new().dispatch(Widen(input, output))
 }

@@ -18,7 +18,7 @@ mod tape;
 mod tests;
 
 pub use dual::Direction;
-pub use lanes::{Lanes, any_nan};
+pub use lanes::{Lanes, widen};
 pub use near::Near;
 pub use row::{Binary, Slope, Unary};
 pub use scalar::{Scalar, Test, Tracked};

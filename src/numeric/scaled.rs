@@ -54,6 +54,7 @@ fn shifted<T: Mantissa>(value: T, exponent: i64) -> T {
 }
 
 impl<T: Mantissa> Scaled<T> {
+    #[inline]
     pub fn new(mantissa: T, exponent: i64) -> Self {
         let magnitude = mantissa.magnitude();
         let excess = if magnitude.is_normal() {

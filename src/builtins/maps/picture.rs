@@ -20,6 +20,10 @@ const STEPS_ON_A_RAY: u32 = 32;
 
 const GRID_WEIGHT: f64 = 0.5;
 
+/// The picture shows only this share of the grid's crossings if the others reach this many times as far.
+const BULK: f64 = 0.9;
+const FAR_AWAY: f64 = 3.0;
+
 pub fn of_map(map: &Composition, signature: &Signature, this: &Argument, call: &mut Call) -> Result<Figure> {
     if let Region::Interval(ends) = signature.source {
         return of_function(this, &Interval::new(ends.to_vec(), false)?, 0, call);
@@ -46,11 +50,34 @@ fn panel(map: &Composition, region: &Region, monitor: &Monitor) -> Result<Panel,
         _ => circle(1.0)?,
     };
     let layer = |points, color, weight| Layer { color: Some(color), weight, ..Layer::line(points) };
-    Ok(Panel::plane(vec![
+    let mut panel = Panel::plane(vec![
         layer(circles.join(&GAP), Color::BLUE, GRID_WEIGHT),
         layer(rays.join(&GAP), Color::ORANGE, GRID_WEIGHT),
         layer(boundary, Color::BLACK, 1.0),
-    ]))
+    ]);
+    if region.size().is_none() {
+        [panel.x.limits, panel.y.limits] = window(map, monitor)?.map_or([None; 2], |limits| limits.map(Some));
+    }
+    Ok(panel)
+}
+
+/// The ranges of x and y that hold the bulk of the grid, if the rest of it runs far away to a pole.
+fn window(map: &Composition, monitor: &Monitor) -> Result<Option<[[f64; 2]; 2]>, Failure> {
+    let crossings =
+        |radius: f64| (0..RAYS).map(move |k| Complex::from_polar(radius, TAU * f64::from(k) / f64::from(RAYS)));
+    let points: Vec<map::Point> = RADII.into_iter().flat_map(crossings).map(Into::into).collect();
+    let images: Vec<Complex> = map.evaluate(&points, monitor)?.iter().flatten().map(|jet| jet.point.value()).collect();
+    let middle = Complex::new(quantile(images.iter().map(|w| w.re), 0.5), quantile(images.iter().map(|w| w.im), 0.5));
+    let [bulk, whole] = [BULK, 1.0].map(|share| quantile(images.iter().map(|w| (w - middle).norm()), share));
+    let limits = [middle.re, middle.im].map(|centre| [centre - bulk, centre + bulk]);
+    Ok((whole > FAR_AWAY * bulk && limits.iter().all(|[low, high]| low < high && (high - low).is_finite()))
+        .then_some(limits))
+}
+
+fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
+    let mut values: Vec<f64> = values.collect();
+    values.sort_by(f64::total_cmp);
+    values.get((share * values.len().saturating_sub(1) as f64) as usize).copied().unwrap_or(f64::NAN)
 }
 
 /// The image of a line in the disk, whose parameter runs from 0 to 1.

@@ -84,8 +84,9 @@ impl Quadrature {
 struct Integrand<'a> {
     view: &'a View<'a>,
     reach: f64,
-    /// The sources at the start and at the end of the view that are taken one by one.
-    near: [std::ops::Range<usize>; 2],
+    /// The sources that are taken one by one.
+    near_ratios: Vec<f64>,
+    near_weights: Vec<f64>,
     /// The logarithm of the others' product is −Σ far[n] · (s/reach)^(n + 1).
     far: [f64; FAR_TERMS],
 }
@@ -98,7 +99,18 @@ impl<'a> Integrand<'a> {
         let mut far = [0.0; FAR_TERMS];
         add_power_sums(&mut far, &view.ratios[start..end], &view.weights[start..end], reach, 1.0);
         far.iter_mut().zip(1..).for_each(|(sum, n)| *sum /= f64::from(n));
-        Self { view, reach, near: [0..start, end..view.ratios.len()], far }
+        let (mut near_ratios, mut near_weights) = (Vec::<f64>::new(), Vec::new());
+        for k in (0..start).chain(end..view.ratios.len()) {
+            // Everything far down a channel is seen in one place, and counts as one source.
+            match near_ratios.last().zip(near_weights.last_mut()) {
+                Some((&ratio, weight)) if ratio == view.ratios[k] => *weight += view.weights[k],
+                _ => {
+                    near_ratios.push(view.ratios[k]);
+                    near_weights.push(view.weights[k]);
+                }
+            }
+        }
+        Self { view, reach, near_ratios, near_weights, far }
     }
 
     /// The reciprocal of the distance to the nearest source on one side of 0.
@@ -115,9 +127,7 @@ impl<'a> Integrand<'a> {
         for coefficient in self.far.iter().rev() {
             logarithms = std::array::from_fn(|k| (logarithms[k] - coefficient) * fractions[k]);
         }
-        for near in self.near.clone() {
-            add_log_factors(&mut logarithms, &points, &self.view.ratios[near.clone()], &self.view.weights[near]);
-        }
+        add_log_factors(&mut logarithms, &points, &self.near_ratios, &self.near_weights);
         if exponent != 0.0 {
             logarithms.iter_mut().zip(points).for_each(|(logarithm, s)| *logarithm += exponent * s.abs().ln());
         }

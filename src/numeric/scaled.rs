@@ -209,7 +209,7 @@ impl<T: Mantissa + Mul<U, Output = T>, U> Mul<Scaled<U>> for Scaled<T> {
     type Output = Self;
 
     fn mul(self, other: Scaled<U>) -> Self {
-        Self::new(Mul::<U>::mul(self.mantissa, other.mantissa), self.exponent + other.exponent)
+        Self::new(Mul::<U>::mul(self.mantissa, other.mantissa), self.exponent.saturating_add(other.exponent))
     }
 }
 
@@ -294,7 +294,7 @@ mod tests {
         let ascending =
             [(-1.0, 900), (-1.0, -3000), (0.0, 0), (1.0, -3000), (1.5, -3000), (1.0, 9), (f64::INFINITY, 0)];
         let ascending = ascending.map(|(mantissa, exponent)| Scaled::new(mantissa, exponent));
-        assert!(ascending.windows(2).all(|pair| pair[0] < pair[1] && pair[1] > pair[0]));
+        assert!(ascending.windows(2).all(|pair| pair[0] < pair[1] && -pair[1] < -pair[0]));
     }
 
     #[test]

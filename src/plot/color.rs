@@ -42,8 +42,8 @@ impl Color {
         Self::NAMED.iter().map(|&(name, _)| name)
     }
 
-    pub(super) fn in_turn(k: usize) -> Self {
-        Self::NAMED[k % Self::CYCLE].1
+    pub(super) fn palette() -> impl Iterator<Item = Self> + Clone {
+        Self::NAMED.iter().take(Self::CYCLE).map(|&(_, color)| color)
     }
 }
 

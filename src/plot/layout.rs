@@ -23,8 +23,8 @@ const GRAPH_FRAME: [f64; 2] = [600.0, 380.0];
 /// The frame of a plane panel takes the shape of its data, within these bounds.
 const LARGEST_PLANE_FRAME: [f64; 2] = [620.0, 480.0];
 const SHORTEST_PLANE_SIDE: f64 = 130.0;
-/// Frames shrink by this factor when there are several.
-const SHARED_PAGE: f64 = 0.85;
+/// Frames side by side look best at one height, so there a plane frame may be wider.
+const LARGEST_SHARED_FRAME: [f64; 2] = [860.0, GRAPH_FRAME[1]];
 /// The least distance between ticks.
 const TICK_SPACING: f64 = 42.0;
 /// The page grows to hold a long title, label or legend, up to this length.
@@ -52,8 +52,8 @@ pub struct Frame<'a> {
 
 impl<'a> Layout<'a> {
     pub fn new(figure: &'a Figure) -> Result<Self, String> {
-        let scale = if figure.panels.len() > 1 { SHARED_PAGE } else { 1.0 };
-        let mut frames = figure.panels.iter().map(|panel| Frame::new(panel, scale)).collect::<Result<Vec<_>, _>>()?;
+        let largest = if figure.panels.len() > 1 { LARGEST_SHARED_FRAME } else { LARGEST_PLANE_FRAME };
+        let mut frames = figure.panels.iter().map(|panel| Frame::new(panel, largest)).collect::<Result<Vec<_>, _>>()?;
         let lines = |present: bool| if present { LINE } else { 0.0 };
         let any = |test: fn(&Frame) -> bool| lines(frames.iter().any(test));
         let top = MARGIN + 1.3 * lines(figure.title.is_some()) + any(|frame| frame.ticks[1].note.is_some());
@@ -80,15 +80,15 @@ impl<'a> Layout<'a> {
 }
 
 impl<'a> Frame<'a> {
-    fn new(panel: &'a Panel, scale: f64) -> Result<Self, String> {
+    fn new(panel: &'a Panel, largest: [f64; 2]) -> Result<Self, String> {
         let legend_size = legend_size(panel)?;
         let mut least = legend_size.map(|side| SHORTEST_PLANE_SIDE.max(side + 2.0 * LEGEND_PADDING));
         for (side, axis) in least.iter_mut().zip([&panel.x, &panel.y]) {
             *side = side.max(text_width(axis.label.as_deref().unwrap_or(""), LABEL_FONT)?).min(LONGEST_TEXT).ceil();
         }
         let (ranges, size) = match has_equal_axes(panel) {
-            true => equalised(Range::of(panel), scale, least),
-            false => (Range::of(panel), [0, 1].map(|axis| (GRAPH_FRAME[axis] * scale).round().max(least[axis]))),
+            true => equalised(Range::of(panel), largest, least),
+            false => (Range::of(panel), [0, 1].map(|axis| GRAPH_FRAME[axis].max(least[axis]))),
         };
         let ticks_along = |axis: usize, spacing: f64| {
             let (Range { ends, log }, most) = (ranges[axis], ((size[axis] / spacing) as usize).max(3));
@@ -106,8 +106,8 @@ impl<'a> Frame<'a> {
 }
 
 /// A frame with the shape of the ranges, and the ranges widened where the frame cannot be so thin.
-fn equalised(ranges: [Range; 2], scale: f64, least: [f64; 2]) -> ([Range; 2], [f64; 2]) {
-    let half_a_pixel = [0, 1].map(|axis| ranges[axis].half() / (scale * LARGEST_PLANE_FRAME[axis]));
+fn equalised(ranges: [Range; 2], largest: [f64; 2], least: [f64; 2]) -> ([Range; 2], [f64; 2]) {
+    let half_a_pixel = [0, 1].map(|axis| ranges[axis].half() / largest[axis]);
     let half_a_pixel = half_a_pixel[0].max(half_a_pixel[1]);
     let size = [0, 1].map(|axis| (ranges[axis].half() / half_a_pixel).round().max(least[axis]));
     let widen = |axis: usize| ranges[axis].widened((size[axis] * half_a_pixel - ranges[axis].half()).max(0.0));

@@ -111,7 +111,8 @@ struct Drawing<'a> {
 }
 
 fn drawings<'a>(frame: &Frame<'a>) -> Vec<Drawing<'a>> {
-    let mut spare_colors = (0..).map(Color::in_turn);
+    let taken: Vec<Color> = frame.panel.layers.iter().filter_map(|layer| layer.color).collect();
+    let mut spare_colors = Color::palette().filter(|color| !taken.contains(color)).cycle();
     let mut color = |layer: &Layer| layer.color.or_else(|| spare_colors.next()).unwrap_or(Color::BLACK);
     frame.panel.layers.iter().map(|layer| Drawing::new(frame, layer, color(layer))).collect()
 }

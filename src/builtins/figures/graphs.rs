@@ -16,10 +16,9 @@ const LOG_WINDOW: f64 = 1e-6;
 /// An imaginary part below this fraction of the largest value is rounding, and is not drawn.
 const NEGLIGIBLE: f64 = 1e-13;
 
-/// The graph of anything callable, sampled to suit the options of `plot`. The function is known to need at least
-/// `samples` points, and to be worth a look at each break of the interval.
-pub fn of_function(function: &Argument, interval: &Interval, samples: usize, call: &mut Call) -> Result<Figure> {
-    let seeds = seeds(interval, samples.max(FIRST_SAMPLES), call)?;
+/// The graph of anything callable, sampled to suit the options of `plot`. Each break of the interval is sampled.
+pub fn of_function(function: &Argument, interval: &Interval, call: &mut Call) -> Result<Figure> {
+    let seeds = seeds(interval, call)?;
     let log_y = call.flag("ylog")?;
     let mut formula = call.formula(function)?;
     let (mut largest, mut largest_imaginary) = (0.0f64, 0.0f64);
@@ -41,14 +40,15 @@ pub fn of_function(function: &Argument, interval: &Interval, samples: usize, cal
     Ok(both_parts(real, imaginary))
 }
 
-fn seeds(interval: &Interval, count: usize, call: &Call) -> Result<Vec<f64>> {
+fn seeds(interval: &Interval, call: &Call) -> Result<Vec<f64>> {
     let log = call.flag("xlog")?;
     let [low, high] = window(interval, options::limits(call, "xlim")?, log)?;
     let between = |k: usize| {
-        let t = k as f64 / count as f64;
+        let t = k as f64 / FIRST_SAMPLES as f64;
         if log { ((1.0 - t) * low.ln() + t * high.ln()).exp() } else { (1.0 - t) * low + t * high }
     };
-    let inner = (1..count).map(between).chain(interval.points().iter().copied()).filter(|&x| low < x && x < high);
+    let inner =
+        (1..FIRST_SAMPLES).map(between).chain(interval.points().iter().copied()).filter(|&x| low < x && x < high);
     let mut seeds: Vec<f64> = inner.chain([low, high]).collect();
     seeds.sort_unstable_by(f64::total_cmp);
     seeds.dedup();

@@ -104,5 +104,5 @@ fn on_interval(function: &Argument, second: &Argument, call: &mut Call) -> Resul
         None if second.value.as_list().is_some() => interval(second)?,
         None => interval(second).map_err(together)?,
     };
-    of_function(function, &interval, 0, call)
+    of_function(function, &interval, call)
 }

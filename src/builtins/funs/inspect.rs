@@ -96,7 +96,7 @@ pub fn plot(fun: &Fun, this: &Argument, call: &mut Call) -> Result<Figure> {
     let mut seeds: Vec<f64> = inner.chain(turns).filter(|&x| a < x && x < b).chain([a, b]).collect();
     seeds.sort_by(f64::total_cmp);
     seeds.dedup();
-    graphs::of_function(this, &Interval::new(seeds, false)?, 0, call)
+    graphs::of_function(this, &Interval::new(seeds, false)?, call)
 }
 
 /// The fun's interval, or the finite part of it where something happens.

@@ -26,7 +26,7 @@ const FAR_AWAY: f64 = 3.0;
 
 pub fn of_map(map: &Composition, signature: &Signature, this: &Argument, call: &mut Call) -> Result<Figure> {
     if let Region::Interval(ends) = signature.source {
-        return of_function(this, &Interval::new(ends.to_vec(), false)?, 0, call);
+        return of_function(this, &Interval::new(ends.to_vec(), false)?, call);
     }
     let Some([onto_source, onto_target]) = map.grid_maps() else {
         return Err(this.error("this map has no grid to draw").hint("plot the image of a list of points"));

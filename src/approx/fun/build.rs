@@ -4,8 +4,6 @@
 //! their own, and what lies between is surveyed. The survey gives the tips of a pinch map, and the shorter of the
 //! mapped and the plain series is kept. The survey's own panels are the last resort.
 
-use std::sync::Arc;
-
 use super::chart::Chart;
 use super::choice::WORTHWHILE;
 use super::fit::{Builder, largest_miss, sizes};
@@ -13,7 +11,6 @@ use super::piece::Piece;
 use super::survey::Survey;
 use super::witness::within;
 use super::{Built, Exact, Fun, Mapping, Options, Request, Source, tips};
-use crate::approx::pinch::Pinch;
 use crate::approx::series::{Basis, Goal, Series, extreme_points, modulus};
 use crate::approx::{Interval, Sampler};
 use crate::numeric::{Complex, Failure, FailureKind, Monitor, real_text};
@@ -25,6 +22,8 @@ const FIRST_GRIDS: usize = 512;
 pub const LARGEST_AUTOMATIC_GRID: usize = 1 << 17;
 /// The largest grid on a chart that the user chose.
 pub const LARGEST_GRID: usize = 1 << 20;
+/// Points times tips: placing a grid under a map then takes about a second.
+const MOST_MAP_TERMS: usize = 1 << 24;
 /// Bounds the time and the memory of one attempt: two million samples.
 const MOST_PANELS: usize = 1 << 15;
 /// How often a stretch is split again at breaks that were found in it.
@@ -151,7 +150,7 @@ impl<'a> Builder<'a> {
         (self.stretch, self.careful) = ((a, b), false);
         let options = &self.request.options;
         let chart = match &options.mapping {
-            Mapping::Tips(tips) => Chart::Pinch(Arc::new(Pinch::new(a, b, tips))),
+            Mapping::Tips(tips) => Chart::with_tips(a, b, tips),
             _ => Chart::Affine(a, b),
         };
         let is_period = self.request.interval.is_periodic() && self.request.interval.points().len() == 2;
@@ -187,9 +186,10 @@ impl<'a> Builder<'a> {
     fn on_chart(&mut self, chart: Chart) -> Result<Piece, Failure> {
         self.careful = true;
         let witnesses = self.witnesses(self.stretch.0, self.stretch.1)?;
-        match self.climb((&chart, Basis::Chebyshev), sizes(16, LARGEST_GRID), self.goal, &witnesses)? {
+        let largest = (MOST_MAP_TERMS / chart.tips().len().max(1)).next_power_of_two().min(LARGEST_GRID);
+        match self.climb((&chart, Basis::Chebyshev), sizes(16, largest), self.goal, &witnesses)? {
             Some(piece) => Ok(piece),
-            None => Ok(self.fit(&chart, Basis::Chebyshev, LARGEST_GRID, self.goal)?.best_effort(&witnesses)),
+            None => Ok(self.fit(&chart, Basis::Chebyshev, largest, self.goal)?.best_effort(&witnesses)),
         }
     }
 

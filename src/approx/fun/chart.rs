@@ -6,6 +6,9 @@ use super::tail::Tail;
 use crate::approx::pinch::Pinch;
 use crate::numeric::Complex;
 
+/// A tip more than this many lengths from an interval would add nothing to its map but rounding errors.
+const FARTHEST_TIP: f64 = 8.0;
+
 #[derive(Clone, Debug)]
 pub enum Chart {
     Affine(f64, f64),
@@ -14,6 +17,13 @@ pub enum Chart {
 }
 
 impl Chart {
+    /// The pinch map of `[a, b]` with those of the tips, which lie above the axis, that are near enough to matter.
+    pub fn with_tips(a: f64, b: f64, tips: &[Complex]) -> Self {
+        let matters = |tip: &Complex| (tip - a.midpoint(b)).norm() <= FARTHEST_TIP * (b - a);
+        let resolvable = |tip: &Complex| Complex::new(tip.re, tip.im.max(f64::EPSILON * tip.re.abs()));
+        let tips: Vec<Complex> = tips.iter().filter(|tip| matters(tip)).map(resolvable).collect();
+        if tips.is_empty() { Chart::Affine(a, b) } else { Chart::Pinch(Arc::new(Pinch::new(a, b, &tips))) }
+    }
     pub fn ends(&self) -> (f64, f64) {
         match self {
             Chart::Affine(a, b) => (*a, *b),

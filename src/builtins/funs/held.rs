@@ -144,6 +144,10 @@ impl Held {
         }
     }
 
+    pub fn has_no_digit(&self, sample: &Sample) -> bool {
+        self.accepted.is_finite() && self.relative_error(sample) > NO_DIGIT
+    }
+
     /// The point of the interval that z stands for.
     pub fn place(&self, z: Complex) -> Result<f64, Failure> {
         let inside = if z.im == 0.0 { self.fun.inside(z.re) } else { None };
@@ -162,7 +166,7 @@ impl Held {
 impl BatchFunction for Held {
     fn values(&self, points: &[Complex], nan_outside: bool, monitor: &Monitor) -> Result<Vec<Complex>, Failure> {
         const BLOCK: usize = 4096;
-        let is_watched = self.accepted.is_finite() && self.has_growing_errors();
+        let is_watched = self.has_growing_errors();
         let mut values = Vec::with_capacity(points.len());
         for block in points.chunks(BLOCK) {
             monitor.check()?;
@@ -171,7 +175,7 @@ impl BatchFunction for Held {
             let places =
                 block.iter().filter(|z| is_wanted(z)).map(|&z| self.place(z)).collect::<Result<Vec<_>, _>>()?;
             let samples = self.fun.samples(&places);
-            if is_watched && let Some(lost) = samples.iter().position(|sample| self.relative_error(sample) > NO_DIGIT) {
+            if is_watched && let Some(lost) = samples.iter().position(|sample| self.has_no_digit(sample)) {
                 let failure =
                     Failure::no_convergence(format!("the fun has no correct digit at x = {}", real_text(places[lost])));
                 return Err(failure.hint("so close to a singular end, work with the formula itself"));

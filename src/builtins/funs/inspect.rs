@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::held::ends_text;
+use super::held::{Held, ends_text};
 use crate::approx::fun::{Chart, Fun};
 use crate::approx::{Interval, modulus};
 use crate::builtins::figures::graphs;
@@ -14,6 +14,8 @@ use crate::syntax::{Diagnostic, Span};
 
 /// On an infinite interval, a graph ends where the fun has come this close to its limit, relative to its range.
 const SETTLED: f64 = 0.01;
+/// How close a graph comes to a point that cannot be drawn.
+const MARGIN: f64 = 1e-6;
 /// The most points of the fun's own that a graph starts from.
 const MOST_SEEDS: usize = 100_000;
 
@@ -88,12 +90,19 @@ impl BatchFunction for IntervalMap {
     }
 }
 
-pub fn plot(fun: &Fun, this: &Argument, call: &mut Call) -> Result<Figure> {
-    let interval = fun.interval();
+pub fn plot(held: &Held, this: &Argument, call: &mut Call) -> Result<Figure> {
+    let (fun, interval) = (&held.fun, held.fun.interval());
     let (a, b) = if call.option("xlim").is_some() { (interval.start(), interval.end()) } else { window(fun) };
     let turns = fun.turning_points(&call.monitor())?;
     let inner = fun.landmarks(1.0).into_iter().take(if fun.length() < MOST_SEEDS { usize::MAX } else { 0 });
     let mut seeds: Vec<f64> = inner.chain(turns).filter(|&x| a < x && x < b).chain([a, b]).collect();
+    // A graph stops short of a singular end at which the fun has no digits.
+    let is_drawable = |x: &f64| x.is_infinite() || !held.has_no_digit(&fun.samples(&[*x])[0]);
+    if held.has_growing_errors() {
+        let beside = |x: &f64| [x - MARGIN * (b - a).min(1.0), x + MARGIN * (b - a).min(1.0)];
+        seeds.extend(interval.points().iter().filter(|x| !is_drawable(x)).flat_map(beside).filter(|&x| a < x && x < b));
+        seeds.retain(is_drawable);
+    }
     seeds.sort_by(f64::total_cmp);
     seeds.dedup();
     graphs::of_function(this, &Interval::new(seeds, false)?, call)

@@ -13,6 +13,8 @@ use crate::syntax::Span;
 
 /// A root of a series lies this close to the root of the formula, relative to the size of the interval.
 const ROOT_SLACK: f64 = 1e-12;
+/// One formula that magnifies the errors of its operands by more than this is ill-conditioned.
+const MAGNIFICATION: f64 = 1e4;
 
 pub fn resolve(expression: &Ready, machine: &mut Machine, span: Span) -> Result<Rc<Held>> {
     let monitor = machine.monitor().clone();
@@ -28,9 +30,12 @@ pub fn resolve(expression: &Ready, machine: &mut Machine, span: Span) -> Result<
     }
     let built = build(expression, interval, &monitor)?;
     let mut origin = Origin::operation(expression.leaves().map(|held| held.accepted).fold(0.0, f64::max), span);
-    if expression.leaves().next().is_none() {
-        origin.limit = DEFAULT_LIMIT;
-        origin.advice = "the formula loses digits to rounding there; write it so that less cancels";
+    match expression.leaves().map(|held| held.fun.accuracy()).reduce(f64::max) {
+        Some(before) => origin.limit = origin.limit.min((MAGNIFICATION * before).max(10.0 * DEFAULT_LIMIT)),
+        None => {
+            origin.limit = DEFAULT_LIMIT;
+            origin.advice = "the formula loses digits to rounding there; write it so that less cancels";
+        }
     }
     let is_doubtful = built.fun.accuracy() > DEFAULT_LIMIT || built.fun.scale() == 0.0;
     if is_doubtful && built.shortfall.is_none() && expression.is_remainder(&probes(expression, &built.fun)) {

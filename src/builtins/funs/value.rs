@@ -230,7 +230,7 @@ impl Object for FunValue {
     }
 
     fn plot(self: Rc<Self>, this: &Argument, call: &mut Call) -> Option<Result<Figure>> {
-        Some(self.held(call.machine, this.span).and_then(|held| inspect::plot(&held.fun, this, call)))
+        Some(self.held(call.machine, this.span).and_then(|held| inspect::plot(&held, this, call)))
     }
 
     fn is_built(&self) -> bool {

@@ -9,6 +9,7 @@ use super::stretch::Stretch;
 use super::{Cause, Integral, Job, Layout, MOST_EVALUATIONS, Options, Trouble, remainder};
 use crate::approx::Sampler;
 use crate::numeric::{Complex, Failure};
+use diagnose::Fault;
 
 /// How many panels first cover a short interval: in a thorough search no point is further than 1/300 of it from a node.
 const FIRST_PANELS: [f64; 2] = [2.0, 8.0];
@@ -20,8 +21,6 @@ const SLIVER: f64 = 1e-5;
 const SPLITS_BEFORE_DOUBT: usize = 300;
 /// Panels are sampled this many at a time, which bounds the memory and the wait for an interrupt.
 const BATCH: usize = 256;
-/// A mass, offset times integrand, beyond which sums might overflow.
-const HUGE: f64 = 1e300;
 
 /// A reason to change the pieces and start again.
 pub(super) enum Discovery {
@@ -167,24 +166,16 @@ impl Refinement {
             job.monitor.check()?;
             let batch = &plans.as_slice()[..plans.len().min(BATCH)];
             let (starts, offsets) = self.offsets(batch);
-            let samples = self.sample(job, batch, &starts, &offsets)?;
+            let mut samples = self.sample(job, batch, &starts, &offsets)?;
             for (range, plan) in starts.windows(2).zip(plans.by_ref()) {
-                let (offsets, samples) = (&offsets[range[0]..range[1]], &samples[range[0]..range[1]]);
+                let (offsets, samples) = (&offsets[range[0]..range[1]], &mut samples[range[0]..range[1]]);
                 let zone = &self.zones[plan.zone];
-                let reach = |offset: f64| if zone.length.is_infinite() { offset.max(1.0) } else { 0.0 };
-                let is_sound = |k: &usize| samples[*k].is_finite() && samples[*k].l1_norm() * reach(offsets[*k]) < HUGE;
-                let bad: Vec<_> =
-                    (0..offsets.len().min(NODES)).filter(|k| !is_sound(k)).map(|k| (offsets[k], samples[k])).collect();
-                match plan.span {
-                    _ if !bad.is_empty() => {
-                        let is_inside =
-                            samples.len() > NODES && samples[NODES..].iter().all(|sample| sample.is_finite());
-                        faults.push(diagnose::Fault { zone: plan.zone, samples: bad, is_inside });
-                    }
-                    Span::Between(low, high) => {
+                match (Fault::find(plan.zone, zone, offsets, samples), plan.span) {
+                    (Some(fault), _) => faults.push(fault),
+                    (None, Span::Between(low, high)) => {
                         panels.push(Panel::gauss(plan, Stretch::new(low, high), zone, offsets, samples))
                     }
-                    Span::Inner | Span::Outer(_) => panels.push(remainder::panel(plan, zone, offsets, samples)),
+                    (None, _) => panels.push(remainder::panel(plan, zone, offsets, samples)),
                 }
             }
         }
@@ -281,12 +272,15 @@ impl Refinement {
         Trouble { place: zone.point(offset), error: panel.error, cause }
     }
 
-    /// Each node with its term of the sum, in no order. A remainder counts as one term.
-    pub fn terms(&self) -> impl Iterator<Item = (f64, Complex)> {
-        self.panels.iter().flat_map(|panel| {
+    /// Each node, measured from `origin`, with its term of the sum, in no order. A remainder counts as one term.
+    pub fn terms(&self, origin: f64) -> impl Iterator<Item = (f64, Complex)> {
+        self.panels.iter().flat_map(move |panel| {
             let zone = &self.zones[panel.plan.zone];
             let remainder = panel.values.is_none().then_some((0.0, panel.value));
-            panel.terms().chain(remainder).map(|(offset, term)| (zone.point(offset), term))
+            panel
+                .terms()
+                .chain(remainder)
+                .map(move |(offset, term)| (zone.anchor - origin + zone.direction * offset, term))
         })
     }
 }

@@ -233,10 +233,10 @@ fn cut_off(job: &mut Job, [low, high]: [f64; 2], is_absolute: bool, before: &mut
     let (refinement, _) = job.solve(piece::pieces(&[low, high]), Layout::Stretch { scale: before.scale })?;
     let octave = refinement.total();
     job.verdict(Integral { scale: octave.scale + before.scale, value: octave.scale.into(), ..octave })?;
-    let mut terms: Vec<(f64, Complex)> = refinement.terms().collect();
+    let mut terms: Vec<(f64, Complex)> = refinement.terms(low).collect();
     terms.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-    let window = |t: f64| libm::erfc(STEEPNESS * ((t - low) / (high - low) - 0.5)) / 2.0;
-    let value = before.value + compensated_sum(terms.iter().map(|&(t, term)| term * window(t)));
+    let window = |along: f64| libm::erfc(STEEPNESS * (along / (high - low) - 0.5)) / 2.0;
+    let value = before.value + compensated_sum(terms.iter().map(|&(along, term)| term * window(along)));
     let (mut partial, mut swing, mut largest) = (before.value, 0f64, 0f64);
     for (_, term) in terms {
         partial += term;

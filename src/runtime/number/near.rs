@@ -17,9 +17,6 @@ const ROUNDING: f64 = 2.0 * f64::EPSILON;
 /// Offsets, and relative changes of a slope, up to this size leave a four-point Gauss rule exact to rounding.
 const SHORT_STEP: f64 = 0.02;
 
-/// Adding an offset this small, relative to its anchor, rounds off half its digits.
-const TINY_OFFSET: f64 = 1e-8;
-
 /// The four-point Gauss rule on [0, 1].
 const GAUSS: [(f64, f64); 4] = [
     (0.069_431_844_202_973_71, 0.173_927_422_568_726_93),
@@ -57,9 +54,9 @@ impl Near {
     }
 
     /// The number as the formula of an inner integral sees it. That has anchors of its own, which an offset from this
-    /// anchor would keep from cancelling; so the offset stays only if rounding would spoil it.
+    /// anchor would keep from cancelling; so the offset stays only if rounding would lose it.
     pub fn as_parameter(self) -> Self {
-        if self.offset.l1_norm() < TINY_OFFSET * self.anchor.l1_norm() { self } else { Self::constant(self.value()) }
+        if self.offset.l1_norm() < ROUNDING * self.anchor.l1_norm() { self } else { Self::constant(self.value()) }
     }
 
     pub fn is_constant(self) -> bool {

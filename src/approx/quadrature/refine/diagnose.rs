@@ -5,13 +5,15 @@ use crate::approx::Sampler;
 use crate::approx::quadrature::fit::Witness;
 use crate::approx::quadrature::panel::{Panel, Plan, Span, State};
 use crate::approx::quadrature::piece::Zone;
-use crate::approx::quadrature::rule::GAUSS;
+use crate::approx::quadrature::rule::{GAUSS, NODES};
 use crate::approx::quadrature::stretch::{FEWEST_DOUBLES, Stretch};
 use crate::approx::quadrature::{Cause, Integral, Job, Layout};
 use crate::numeric::{Complex, Failure};
 
 /// Values that are not finite only within this of an anchor, relative to its size, come from rounding or underflow.
 const AT_THE_ANCHOR: f64 = 1e-12;
+/// A mass, offset times integrand, beyond which sums might overflow.
+const HUGE: f64 = 1e300;
 /// How far a horizon keeps from the first bad sample, when that is at an extreme offset: 2²⁰.
 const MARGIN: f64 = 1_048_576.0;
 /// Panels pile up at an end if they lie this many times nearer to it than the zone's unit.
@@ -22,10 +24,30 @@ const DENSE_SAMPLES: [u32; 2] = [10_000, 50_000];
 
 /// The nodes of one panel at which the integrand is not finite.
 pub(super) struct Fault {
-    pub zone: usize,
-    pub samples: Vec<Witness>,
+    zone: usize,
+    samples: Vec<Witness>,
     /// Whether the integrand is finite at both edges of the panel.
-    pub is_inside: bool,
+    is_inside: bool,
+}
+
+impl Fault {
+    /// A singular point too near the anchor to become a break is no fault: its sample is dropped, and the panel is rough.
+    pub fn find(index: usize, zone: &Zone, offsets: &[f64], samples: &mut [Complex]) -> Option<Self> {
+        let reach = |offset: f64| if zone.length.is_infinite() { offset.max(1.0) } else { 0.0 };
+        let is_sound = |k: usize| samples[k].is_finite() && samples[k].l1_norm() * reach(offsets[k]) < HUGE;
+        let bad: Vec<usize> = (0..offsets.len().min(NODES)).filter(|&k| !is_sound(k)).collect();
+        let is_inside = samples.len() > NODES && samples[NODES..].iter().all(|sample| sample.is_finite());
+        match bad[..] {
+            [] => None,
+            [k] if is_inside && zone.point(offsets[k]) == zone.anchor => {
+                samples[k] = Complex::ZERO;
+                None
+            }
+            _ => {
+                Some(Self { zone: index, samples: bad.iter().map(|&k| (offsets[k], samples[k])).collect(), is_inside })
+            }
+        }
+    }
 }
 
 impl Refinement {

@@ -109,16 +109,16 @@ impl Refinement {
         let mut plans = Vec::new();
         for (index, zone) in self.zones.iter().enumerate() {
             let even = (density * (zone.length / width) - 0.1).ceil() as usize;
+            let is_sliver = |zone: &Zone| zone.length < SLIVER * zone.anchor.abs();
             let neighbours = &self.zones[index.saturating_sub(1)..self.zones.len().min(index + 2)];
-            let is_beside_sliver = neighbours
-                .iter()
-                .any(|other| other.anchor == zone.anchor && other.length < SLIVER * other.anchor.abs());
+            let is_beside_sliver = neighbours.iter().any(|other| other.anchor == zone.anchor && is_sliver(other));
             plans.extend(zone.first_spans(even, is_whole, reach).into_iter().map(|span| {
-                let is_beside_horizon =
-                    zone.horizons[0].is_some() && matches!(span, Span::Between(low, _) if zone.is_near(low));
-                let is_near = span == Span::Inner
-                    || is_beside_horizon
-                    || (is_beside_sliver && matches!(span, Span::Between(0.0, _)));
+                let is_near = match span {
+                    Span::Between(0.0, _) => is_beside_sliver,
+                    Span::Between(low, _) => is_sliver(zone) || (zone.horizons[0].is_some() && zone.is_near(low)),
+                    Span::Inner => true,
+                    Span::Outer(_) => false,
+                };
                 Plan { zone: index, span, is_near, generation: 0, witnesses: Vec::new() }
             }));
         }

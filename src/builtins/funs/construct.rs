@@ -116,7 +116,7 @@ fn warn_of_underflow(function: &Argument, x: f64, machine: &mut Machine) -> Resu
 }
 
 /// The fun built afresh on a part of its interval, or on all of it.
-fn rebuilt(fun: &FunValue, part: Option<Interval>, options: Options, call: &Call) -> Result<Value> {
+pub fn rebuilt(fun: &FunValue, part: Option<Interval>, options: Options, call: &Call) -> Result<Value> {
     let (ends, span) = (part.as_ref().map_or(fun.ends, ends_of), call.span());
     if ends.0 < fun.ends.0 || ends.1 > fun.ends.1 {
         let message = format!("{} is not inside the fun's interval {}", ends_text(ends), ends_text(fun.ends));

@@ -11,6 +11,7 @@ mod value;
 
 use std::rc::Rc;
 
+use crate::approx::Interval;
 use crate::approx::fun::Options;
 use crate::numeric::{Complex, Estimate};
 use crate::runtime::number::arithmetic::SUBTRACT;
@@ -62,9 +63,18 @@ pub static TABLE: &[Builtin] = &[
         .example("abs(singularities(fun(x -> 1/(1 + 25*x^2))))   #=> [0.2, 0.2] ± 1e-10"),
 ];
 
-/// The integral of a fun over its own interval, or `None` if the argument is not a fun. It warns if it misses `tol`.
-pub fn integral(argument: &Argument, tol: Option<f64>, call: &mut Call) -> Option<Result<Estimate<Complex>>> {
-    let fun = argument.value.downcast::<FunValue>()?;
+/// The integral of a fun over its interval or a `part` of it. It warns if it misses `tol`. `None` if the argument is
+/// not a fun, or the part is not inside its interval.
+pub fn integral(
+    argument: &Argument,
+    part: Option<&Interval>,
+    tol: Option<f64>,
+    call: &mut Call,
+) -> Option<Result<Estimate<Complex>>> {
+    let mut fun = argument.value.downcast::<FunValue>()?;
+    if let Some(part) = part.filter(|part| (part.start(), part.end()) != fun.ends) {
+        fun = construct::rebuilt(&fun, Some(part.clone()), Options::default(), call).ok()?.downcast()?;
+    }
     Some(fun.held(call.machine, argument.span).and_then(|held| {
         let integral = held.integral(call.machine, call.site.span)?;
         let reached = tol.map(|_| integral.error / integral.value.norm().max(held.fun.mass()));

@@ -57,23 +57,27 @@ fn integrate(call: &mut Call) -> Result<Value> {
     let (tolerance, is_full, measure) = (call.tolerance()?, call.flag("full")?, measure(call)?);
     let integrand = call.arg(0);
     integrand.function()?;
-    if call.count() == 1
-        && let Some(integral) = funs::integral(&integrand, tolerance, call)
-    {
-        let integral = integral?;
+    if call.count() == 1 {
+        let lacks_interval = || integrand.error("only a fun knows its own interval").hint("write integrate(f, a, b)");
+        let integral = funs::integral(&integrand, None, tolerance, call).ok_or_else(lacks_interval)??;
         return Ok(answer(integral.value, integral.error, 0, is_full));
     }
     let range = range(call)?;
+    let sign = if let (Range::Line(_, sign), Measure::Dz) = (&range, measure) { *sign } else { 1.0 };
+    // A fun knows where its own peaks are, and how accurate it is.
+    if let Range::Line(interval, _) = &range
+        && let Some(integral) = funs::integral(&integrand, Some(interval), tolerance, call).transpose()?
+    {
+        return Ok(answer(sign * integral.value, integral.error, 0, is_full));
+    }
     let nesting = Nesting::enter();
     let options = nesting.options(tolerance.unwrap_or(TOLERANCE));
-    let (mut integral, place) = match &range {
+    let (integral, place) = match &range {
         Range::Empty => Default::default(),
         Range::Line(interval, _) => over_interval(call, &integrand, interval, options)?,
         Range::Curve(curve) => contour::integrate(call, &integrand, curve, measure, options)?,
     };
-    if let (Range::Line(_, sign), Measure::Dz) = (&range, measure) {
-        integral.value *= sign;
-    }
+
     if let Some(point) = range.inner_point().filter(|_| integral.scale == 0.0) {
         nesting.note_zero();
         if nesting.is_outermost() {
@@ -81,7 +85,7 @@ fn integrate(call: &mut Call) -> Result<Value> {
         }
     }
     warnings::check_tolerance(call, &integral, tolerance, place)?;
-    Ok(answer(integral.value, integral.error, integral.evaluations, is_full))
+    Ok(answer(sign * integral.value, integral.error, integral.evaluations, is_full))
 }
 
 fn answer(value: Complex, error: f64, evaluations: usize, is_full: bool) -> Value {
@@ -127,7 +131,6 @@ fn measure(call: &Call) -> Result<Measure> {
 fn range(call: &Call) -> Result<Range> {
     let place = call.arg(1);
     match call.count() {
-        1 => Err(call.arg(0).error("only a fun knows its own interval").hint("write integrate(f, a, b)")),
         3 => between(&place, &call.arg(2)),
         _ if place.value.downcast::<Domain>().is_some() => Err(place
             .error("integrals over the area of a domain are not available")

@@ -20,8 +20,6 @@ const MOST_FAULTS_NAMED: usize = 4;
 pub(super) struct Outline {
     /// Anticlockwise, from the first listed vertex.
     pub vertices: Vec<Complex>,
-    /// In units of π.
-    pub angles: Vec<f64>,
     /// Whether the side that leaves each vertex is a bank of a slit.
     pub on_slit: Vec<bool>,
     /// Where each listed vertex is in `vertices`.
@@ -37,8 +35,7 @@ impl Outline {
         let order = walk.anticlockwise_order(clockwise);
         let nodes: Vec<usize> = order.iter().map(|&visit| walk.visits[visit].node).collect();
         let vertices: Vec<Complex> = nodes.iter().map(|&node| walk.nodes[node]).collect();
-        let angles = inner_angles(&vertices);
-        walk.check_angles(&nodes, &angles, clockwise)?;
+        walk.check_angles(&nodes, &vertices, clockwise)?;
 
         let mut position = vec![0; walk.visits.len()];
         for (k, &visit) in order.iter().enumerate() {
@@ -47,7 +44,7 @@ impl Outline {
         let on_ring = walk.nodes_on_ring();
         let on_slit = (0..nodes.len()).map(|k| !(on_ring[nodes[k]] && on_ring[nodes[(k + 1) % nodes.len()]])).collect();
         let indices = walk.visit_of_listed.iter().map(|&visit| position[visit]).collect();
-        Ok(Self { vertices, angles, on_slit, indices, clockwise })
+        Ok(Self { vertices, on_slit, indices, clockwise })
     }
 }
 
@@ -233,7 +230,7 @@ impl Walk {
 
     /// The angles at a node add up to the ring's angle there, or to a full turn on a slit. They exceed that by whole
     /// turns if a slit points outwards, or if branches are taken in the wrong order.
-    fn check_angles(&self, nodes: &[usize], angles: &[f64], clockwise: bool) -> Result<(), Failure> {
+    fn check_angles(&self, nodes: &[usize], vertices: &[Complex], clockwise: bool) -> Result<(), Failure> {
         if self.slits.is_empty() {
             return Ok(());
         }
@@ -243,7 +240,7 @@ impl Walk {
         for (&visit, angle) in ring.iter().zip(ring_angles) {
             room[self.visits[visit].node] = if clockwise { 2.0 - angle } else { angle };
         }
-        for (&node, angle) in nodes.iter().zip(angles) {
+        for (&node, angle) in nodes.iter().zip(inner_angles(vertices)) {
             room[node] -= angle;
         }
         let Some(node) = room.iter().position(|&left| left < -1.0) else { return Ok(()) };
@@ -282,7 +279,7 @@ fn spike(place: Complex) -> Failure {
 }
 
 /// The angle on the left at each vertex of a closed walk, in units of π: above 0, and 2 where the walk turns back.
-fn inner_angles(vertices: &[Complex]) -> Vec<f64> {
+pub(super) fn inner_angles(vertices: &[Complex]) -> Vec<f64> {
     let count = vertices.len();
     let angle = |k: usize| {
         let (before, here, after) = (vertices[(k + count - 1) % count], vertices[k], vertices[(k + 1) % count]);

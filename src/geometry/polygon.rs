@@ -37,7 +37,6 @@ struct Parts {
     indices: Vec<usize>,
     clockwise: bool,
     boundary: Chain,
-    angles: Vec<f64>,
     on_slit: Vec<bool>,
     area_and_centroid: OnceLock<(f64, Complex)>,
 }
@@ -68,18 +67,10 @@ impl Polygon {
     }
 
     fn assemble(listed: Vec<Complex>, outline: Outline) -> Self {
-        let Outline { mut vertices, angles, on_slit, indices, clockwise } = outline;
+        let Outline { mut vertices, on_slit, indices, clockwise } = outline;
         vertices.push(vertices[0]);
         let boundary = Chain::new(vertices);
-        Self(Arc::new(Parts {
-            listed,
-            indices,
-            clockwise,
-            boundary,
-            angles,
-            on_slit,
-            area_and_centroid: OnceLock::new(),
-        }))
+        Self(Arc::new(Parts { listed, indices, clockwise, boundary, on_slit, area_and_centroid: OnceLock::new() }))
     }
 
     /// The vertices anticlockwise, from the first that the user listed, with no two in a row equal.
@@ -87,12 +78,13 @@ impl Polygon {
     /// The two banks of a slit have exactly the same points: where the user gave only one of them a vertex, the other
     /// gets one too, which is not listed.
     pub fn vertices(&self) -> &[Complex] {
-        &self.0.boundary.points()[..self.0.angles.len()]
+        &self.0.boundary.points()[..self.0.boundary.side_count()]
     }
 
     /// The inner angle at each of [`Self::vertices`] in units of π: above 0, and 2 at the tip of a slit.
-    pub fn angles(&self) -> &[f64] {
-        &self.0.angles
+    #[cfg(test)]
+    pub fn angles(&self) -> Vec<f64> {
+        super::outline::inner_angles(self.vertices())
     }
 
     /// The side from `vertices()[k]` to the next.
@@ -189,14 +181,14 @@ impl Polygon {
 
     /// Whether the boundary passes through this point more than once.
     pub fn is_on_two_banks(&self, Location { side, fraction }: Location) -> bool {
-        let (count, on_slit) = (self.0.angles.len(), &self.0.on_slit);
+        let (count, on_slit) = (self.0.boundary.side_count(), &self.0.on_slit);
         let before = (side + count - 1) % count;
         let is_tip = self.vertices()[before] == self.vertices()[(side + 1) % count];
         if fraction > 0.0 { on_slit[side] } else { (on_slit[before] || on_slit[side]) && !is_tip }
     }
 
     fn at_vertex(&self, index: usize) -> Location {
-        Location { side: index % self.0.angles.len(), fraction: 0.0 }
+        Location { side: index % self.0.boundary.side_count(), fraction: 0.0 }
     }
 
     /// The same boundary run the other way, from the same first vertex.
@@ -204,8 +196,8 @@ impl Polygon {
         let (mut listed, mut indices) = (self.listed().to_vec(), self.listed_indices().to_vec());
         listed[1..].reverse();
         indices[1..].reverse();
-        let (vertices, angles, on_slit) = (self.vertices().to_vec(), self.0.angles.clone(), self.0.on_slit.clone());
-        Self::assemble(listed, Outline { vertices, angles, on_slit, indices, clockwise: !self.0.clockwise })
+        let (vertices, on_slit) = (self.vertices().to_vec(), self.0.on_slit.clone());
+        Self::assemble(listed, Outline { vertices, on_slit, indices, clockwise: !self.0.clockwise })
     }
 
     /// Moves the vertices that both banks share, so that slits stay closed, and checks what rounding has made of them.

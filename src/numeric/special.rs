@@ -10,7 +10,7 @@ mod gamma;
 use errorfunctions::ComplexErrorFunctions;
 
 pub use bessel::{airy, airy_prime, besselj, bessely};
-pub use elliptic::{Jacobi, Parameter, agm, ellipe, ellipe_incomplete, ellipf, ellipj, ellipk, ellipk_derivative};
+pub use elliptic::{Parameter, agm, ellipe, ellipe_incomplete, ellipf, ellipj, ellipk, ellipk_derivative};
 pub use gamma::{beta, digamma, gamma, lgamma, polygamma};
 
 use super::Complex;

@@ -67,7 +67,8 @@ impl Score {
     }
 }
 
-type Case = (fn(f64) -> f64, f64, f64, f64);
+/// An integrand, its ends, and what is expected.
+type Case<Expected = f64> = (fn(f64) -> f64, f64, f64, Expected);
 
 fn score(cases: &[Case]) -> Score {
     let mut score = Score::default();
@@ -207,7 +208,7 @@ fn what_cannot_be_had_in_full_has_an_honest_error() {
 
 #[test]
 fn divergence_is_a_failure_that_says_where() {
-    let cases: [(fn(f64) -> f64, f64, f64, &str); 13] = [
+    let cases: [Case<&str>; 13] = [
         (f64::recip, 0.0, 1.0, "diverges at 0"),
         (f64::recip, -1.0, 1.0, "diverges at"),
         (f64::recip, 1.0, INF, "diverges at inf"),

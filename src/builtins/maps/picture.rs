@@ -24,6 +24,9 @@ const GRID_WEIGHT: f64 = 0.5;
 const BULK: f64 = 0.9;
 const FAR_AWAY: f64 = 3.0;
 
+/// A point this many widths of the picture away is taken to be at infinity.
+const AT_POLE: f64 = 1e4;
+
 pub fn of_map(map: &Composition, signature: &Signature, this: &Argument, call: &mut Call) -> Result<Figure> {
     if let Region::Interval(ends) = signature.source {
         return of_function(this, &Interval::new(ends.to_vec(), false)?, call);
@@ -55,8 +58,16 @@ fn panel(map: &Composition, region: &Region, monitor: &Monitor) -> Result<Panel,
         layer(rays.join(&GAP), Color::ORANGE, GRID_WEIGHT),
         layer(boundary, Color::BLACK, 1.0),
     ]);
-    if region.size().is_none() {
-        [panel.x.limits, panel.y.limits] = window(map, monitor)?.map_or([None; 2], |limits| limits.map(Some));
+    if region.size().is_none()
+        && let Some(limits) = window(map, monitor)?
+    {
+        [panel.x.limits, panel.y.limits] = limits.map(Some);
+        // A line that passes through the pole must not be joined up across the page.
+        let is_near =
+            |point: &Point| point.iter().zip(limits).all(|(x, [low, high])| (x - low).abs() < AT_POLE * (high - low));
+        for layer in &mut panel.layers {
+            layer.points = layer.points.iter().map(|point| if is_near(point) { *point } else { GAP }).collect();
+        }
     }
     Ok(panel)
 }

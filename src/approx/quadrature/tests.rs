@@ -220,7 +220,7 @@ fn divergence_is_a_failure_that_says_where() {
         (|x| x / (1.0 + x * x), 0.0, INF, "diverges at inf"),
         (|x| 1.0 / (x * x.ln()), 2.0, INF, "diverges at inf"),
         (f64::sin, 0.0, INF, "converge near inf"),
-        (|x| x.sin().powi(2) / x, 0.0, INF, "converge near inf"),
+        (|x| x.sin().powi(2) / x, 0.0, INF, "diverges at inf"),
         (|x| if x > 0.5 { f64::NAN } else { 1.0 }, 0.0, 1.0, "nan at 0."),
     ];
     for (index, (f, a, b, words)) in cases.into_iter().enumerate() {

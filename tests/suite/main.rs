@@ -1,5 +1,6 @@
 //! The tests that use the program from outside. They are one binary, since each binary is linked on its own.
 
+mod builtins;
 mod case;
 mod command_line;
 mod judge;

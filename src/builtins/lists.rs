@@ -25,7 +25,7 @@ pub static TABLE: &[Builtin] = &[
         .example("ones(2, 2)   #=> [[1, 1], [1, 1]]"),
     Builtin::new(&["random(n, seed)"], random)
         .help("n numbers, uniform on [0, 1). The seed is a whole number; it gives the same numbers on every machine and in every release.")
-        .example("mean(random(10000, 1))   #=> 0.5 ± 0.01"),
+        .example("all(0 <= random(100, 7) < 1)   #=> true"),
     Builtin::new(&["push(list, entry)"], push)
         .help("The list with one more entry at its end. `v = push(v, x)` does not copy v, unless another name shares it.")
         .example("push([1, 2], 3)   #=> [1, 2, 3]"),
@@ -182,11 +182,12 @@ fn select(mask: &Argument, if_true: &Argument, if_false: &Argument) -> Result<Va
     if let Value::Bool(truth) = mask.value {
         return Ok(if truth { if_true } else { if_false }.value.clone());
     }
+    if [if_true, if_false].iter().any(|choice| matches!(choice.value, Value::Matrix(_))) {
+        return select_in_matrix(mask, if_true, if_false);
+    }
     let truths = mask.each(Argument::boolean)?;
     for choice in [if_true, if_false] {
-        if matches!(choice.value, Value::Matrix(_))
-            || choice.value.as_list().is_some_and(|list| list.len() != truths.len())
-        {
+        if choice.value.as_list().is_some_and(|list| list.len() != truths.len()) {
             return Err(choice.expected(&format!(
                 "a single value, or a list as long as the mask, which has length {}",
                 truths.len()
@@ -197,4 +198,20 @@ fn select(mask: &Argument, if_true: &Argument, if_false: &Argument) -> Result<Va
         let choice = &if truth { if_true } else { if_false }.value;
         choice.as_list().map_or(choice, |list| &list[position]).clone()
     })))
+}
+
+/// The mask is a list of rows, as a comparison of matrices gives.
+fn select_in_matrix(mask: &Argument, if_true: &Argument, if_false: &Argument) -> Result<Value> {
+    let truths = mask.each(|row| row.each(Argument::boolean))?;
+    let (rows, columns) = (truths.len(), truths.first().map_or(0, Vec::len));
+    if truths.iter().any(|row| row.len() != columns) {
+        return Err(mask.expected("rows of equal length"));
+    }
+    let entries = |choice: &Argument| match &choice.value {
+        Value::Matrix(matrix) if matrix.shape() == (rows, columns) => Ok(Matrix::clone(matrix)),
+        other if let Some(number) = other.as_number() => Ok(Matrix::from_element(rows, columns, number)),
+        _ => Err(choice.expected(&format!("a number or a {rows} by {columns} matrix"))),
+    };
+    let (if_true, if_false) = (entries(if_true)?, entries(if_false)?);
+    Ok(Matrix::from_fn(rows, columns, |j, k| if truths[j][k] { if_true[(j, k)] } else { if_false[(j, k)] }).into())
 }

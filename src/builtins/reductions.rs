@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::numeric::Complex;
+use crate::numeric::{Complex, compensated_sum};
 use crate::runtime::number::arithmetic::{ADD, DIVIDE, MULTIPLY, POWER};
 use crate::runtime::number::elementary::SQRT;
 use crate::runtime::number::nonsmooth::{ABS, CONJ, MAX, MIN};
@@ -11,7 +11,7 @@ use crate::runtime::{Argument, At, Builtin, Call, Reduction, Result, Value, entr
 
 pub static TABLE: &[Builtin] = &[
     Builtin::new(&["sum(list)", "sum(fun)"], |call| of_object_or(Reduction::Sum, call, |call| total(&entries_of(&call.arg(0))?, call)))
-        .help("The sum of the entries of a list or a matrix, with rounding errors compensated; the integral of a fun.")
+        .help("The sum of the entries of a list or a matrix, with rounding errors compensated; the number of true entries in a mask; the integral of a fun.")
         .example("sum(1:100)   #=> 5050"),
     Builtin::new(&["prod(list)"], |call| Ok(fold(&MULTIPLY, &entries_of(&call.arg(0))?, call)?.unwrap_or(1.0.into())))
         .help("The product of the entries.")
@@ -88,23 +88,15 @@ fn fold(row: &'static Binary, entries: &[Value], call: &mut Call) -> Result<Opti
 }
 
 fn total(entries: &[Value], call: &mut Call) -> Result<Value> {
-    let plain = entries.iter().map(|entry| if let Value::Number(z) = entry { Some(*z) } else { None });
+    let plain = entries.iter().map(|entry| match entry {
+        Value::Number(z) => Some(*z),
+        Value::Bool(truth) => Some(f64::from(*truth).into()),
+        _ => None,
+    });
     match plain.collect::<Option<Vec<Complex>>>() {
-        Some(terms) => {
-            let part = |part: fn(&Complex) -> f64| compensated_sum(terms.iter().map(part));
-            Ok(Complex::new(part(|z| z.re), part(|z| z.im)).into())
-        }
+        Some(terms) => Ok(compensated_sum(terms.into_iter()).into()),
         None => Ok(fold(&ADD, entries, call)?.unwrap_or(0.0.into())),
     }
-}
-
-/// Neumaier's sum (1974), whose error does not grow with the number of terms.
-fn compensated_sum(terms: impl Iterator<Item = f64>) -> f64 {
-    let (sum, lost) = terms.fold((0.0_f64, 0.0), |(sum, lost), term| {
-        let next = sum + term;
-        (next, lost + if sum.abs() >= term.abs() { (sum - next) + term } else { (term - next) + sum })
-    });
-    if sum.is_finite() { sum + lost } else { sum }
 }
 
 fn mean(call: &mut Call) -> Result<Value> {

@@ -3,10 +3,10 @@
 use std::sync::{Arc, OnceLock};
 
 use super::chain::Chain;
-use super::measures::Sum;
 use super::outline::Snap;
 use super::polygon::check_vertices;
 use super::{Circle, End, Piece, Polygon, ROUNDING, Similarity, magnitude, unit};
+use crate::numeric::Sum;
 use crate::numeric::{Complex, Failure};
 
 /// What kind of curve it is, for the methods that treat some kinds exactly.

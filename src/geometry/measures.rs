@@ -2,27 +2,7 @@
 
 use super::predicates::left_to_right;
 use super::{Bounds, magnitude, orientation, unit};
-use crate::numeric::Complex;
-
-/// A sum that carries its rounding errors along (Neumaier's form of compensated summation).
-#[derive(Clone, Copy, Default)]
-pub(super) struct Sum {
-    total: f64,
-    lost: f64,
-}
-
-impl Sum {
-    pub fn add(&mut self, term: f64) {
-        let total = self.total + term;
-        self.lost +=
-            if self.total.abs() >= term.abs() { (self.total - total) + term } else { (term - total) + self.total };
-        self.total = total;
-    }
-
-    pub fn value(self) -> f64 {
-        self.total + self.lost
-    }
-}
+use crate::numeric::{Complex, Sum};
 
 /// The area inside a ring that runs either way round and has not been checked.
 pub fn area_of_ring(ring: &[Complex]) -> f64 {
@@ -36,7 +16,7 @@ pub fn area_of_ring(ring: &[Complex]) -> f64 {
 pub(super) fn area_and_centroid(ring: &[Complex]) -> (f64, Complex) {
     let exponent = libm::frexp(magnitude(Bounds::of(ring).extent())).1;
     let scaled = |z: Complex, by: i32| Complex::new(libm::scalbn(z.re, by), libm::scalbn(z.im, by));
-    let [mut twice_area, mut moment_re, mut moment_im] = [Sum::default(); 3];
+    let [mut twice_area, mut moment_re, mut moment_im] = [Sum::<f64>::default(); 3];
     for side in ring.windows(2) {
         let [(a, a_lost), (b, b_lost)] = [side[0], side[1]].map(|z| {
             let (difference, lost) = exact_difference(z, ring[0]);

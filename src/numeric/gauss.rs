@@ -6,11 +6,10 @@
 
 use nalgebra::DMatrix;
 
+use super::compensated_sum;
+
 /// The eigenvalues are good to rounding in absolute terms; two steps make that relative.
 const NEWTON_STEPS: usize = 2;
-
-/// The gamma function overflows a little beyond this argument.
-const LARGEST_GAMMA_ARGUMENT: f64 = 170.0;
 
 /// Nodes, in ascending order, and their weights.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,35 +19,17 @@ pub struct Rule {
 }
 
 impl Rule {
-    /// The `n`-point rule on [−1, 1] for the weight 1.
-    pub fn legendre(n: usize) -> Self {
-        Self::jacobi(n, 0.0, 0.0)
-    }
-
-    /// The `n`-point rule on [−1, 1] for the weight (1 − x)^a (1 + x)^b, where a, b > −1.
-    pub fn jacobi(n: usize, a: f64, b: f64) -> Self {
-        let nodes = beta_nodes(n, b + 1.0, a + 1.0);
-        let mass = jacobi_mass(b + 1.0, a + 1.0);
-        Self {
-            nodes: nodes.iter().map(|node| node.from_start - node.from_end).collect(),
-            weights: nodes.iter().map(|node| mass * node.share).collect(),
-        }
-    }
-
     /// The `n`-point rule on [0, 1] for the weight t^(power − 1), where power > 0.
     ///
     /// A tiny power keeps its digits here, which it would lose as an exponent next to −1.
     pub fn singular_start(n: usize, power: f64) -> Self {
         let nodes = beta_nodes(n, power, 1.0);
+        // The shares come out a few roundings off, all the same way, which would bias every sum.
+        let excess = compensated_sum(nodes.iter().map(|node| node.share).chain([-1.0]));
         Self {
             nodes: nodes.iter().map(|node| node.from_start).collect(),
-            weights: nodes.iter().map(|node| node.share / power).collect(),
+            weights: nodes.iter().map(|node| (node.share - node.share * excess) / power).collect(),
         }
-    }
-
-    /// Each node with its weight.
-    pub fn iter(&self) -> impl Iterator<Item = (f64, f64)> + '_ {
-        self.nodes.iter().copied().zip(self.weights.iter().copied())
     }
 }
 
@@ -92,15 +73,6 @@ fn mirror_lower_half(nodes: &mut [Node]) {
     }
     if n % 2 == 1 {
         nodes[n / 2] = Node { from_start: 0.5, from_end: 0.5, share: nodes[n / 2].share };
-    }
-}
-
-/// The integral of (1 + x)^(p − 1) (1 − x)^(q − 1) over [−1, 1].
-fn jacobi_mass(p: f64, q: f64) -> f64 {
-    if p + q < LARGEST_GAMMA_ARGUMENT {
-        (p + q - 1.0).exp2() * (libm::tgamma(p) / libm::tgamma(p + q) * libm::tgamma(q))
-    } else {
-        ((p + q - 1.0) * std::f64::consts::LN_2 + libm::lgamma(p) + libm::lgamma(q) - libm::lgamma(p + q)).exp()
     }
 }
 
@@ -160,36 +132,18 @@ mod tests {
     use super::*;
 
     fn moment(rule: &Rule, f: impl Fn(f64) -> f64) -> f64 {
-        rule.iter().map(|(x, weight)| weight * f(x)).sum()
+        compensated_sum(rule.nodes.iter().zip(&rule.weights).map(|(&x, weight)| weight * f(x)))
     }
 
     #[test]
     fn legendre_rules_are_exact_to_degree_2n_minus_1() {
-        for n in [1, 2, 3, 7, 12, 40, 101] {
-            let rule = Rule::legendre(n);
-            for k in (0..2 * n as i32).step_by(2) {
-                let exact = 2.0 / f64::from(k + 1);
-                assert!((moment(&rule, |x| x.powi(k)) - exact).abs() < 2e-15, "n = {n}, degree {k}");
+        for n in [1, 2, 3, 7, 12, 32, 101] {
+            let rule = Rule::singular_start(n, 1.0);
+            for k in 0..2 * n as i32 {
+                assert!((moment(&rule, |t| t.powi(k)) - 1.0 / f64::from(k + 1)).abs() < 1e-15, "n = {n}, degree {k}");
             }
-            assert!(rule.nodes.iter().zip(rule.nodes.iter().rev()).all(|(a, b)| *a == -b));
+            assert!((moment(&rule, |_| 1.0) - 1.0).abs() <= 0.5 * f64::EPSILON);
         }
-    }
-
-    #[test]
-    fn chebyshev_weight_gives_the_closed_form() {
-        let n = 17;
-        for (k, (node, weight)) in Rule::jacobi(n, -0.5, -0.5).iter().enumerate() {
-            let step = std::f64::consts::PI / n as f64;
-            assert!((node + (step * (k as f64 + 0.5)).cos()).abs() < 1e-15);
-            assert!((weight / step - 1.0).abs() < 5e-15);
-        }
-    }
-
-    #[test]
-    fn unequal_exponents_belong_to_their_own_ends() {
-        // The integral of (1 − x)² (1 + x)^(−1/2) (1 + x)³ is 2^5.5 B(3.5, 3).
-        let exact = 5.5_f64.exp2() * 2.0 / (3.5 * 4.5 * 5.5);
-        assert!((moment(&Rule::jacobi(5, 2.0, -0.5), |x| (1.0 + x).powi(3)) - exact).abs() < 2e-15);
     }
 
     #[test]

@@ -11,11 +11,13 @@ pub mod special;
 mod estimate;
 mod failure;
 mod monitor;
+mod summation;
 mod text;
 
 pub use estimate::Estimate;
 pub use failure::{Failure, FailureKind};
 pub use monitor::Monitor;
+pub use summation::{Sum, compensated_sum};
 pub use text::{complex_text, real_text};
 
 /// The language's one kind of number.

@@ -39,13 +39,6 @@ impl Call<'_> {
     }
 }
 
-impl Machine {
-    /// The function at a number, or at each entry of a list or a matrix.
-    pub fn evaluate(&mut self, function: Rc<dyn BatchFunction>, points: &Value, span: Span) -> Result<Value> {
-        Evaluation { function, nan_outside: false, span }.of_value(points, self, 0).at(span)
-    }
-}
-
 struct Evaluation {
     function: Rc<dyn BatchFunction>,
     nan_outside: bool,

@@ -40,7 +40,6 @@ pub use interpreter::{Interpreter, Script};
 pub use lazy::{Force, Lazy};
 pub use machine::Machine;
 pub use object::{Object, Reduction};
-pub use operators::{binary, equal};
 pub use output::{Output, Picture, Report};
 pub use session::Session;
 pub use suggest::did_you_mean;

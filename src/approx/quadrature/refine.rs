@@ -8,7 +8,7 @@ use super::rule::NODES;
 use super::stretch::Stretch;
 use super::{Cause, Integral, Job, Layout, MOST_EVALUATIONS, Options, Trouble, remainder};
 use crate::approx::Sampler;
-use crate::numeric::{Complex, Failure};
+use crate::numeric::{Complex, Failure, compensated_sum};
 use diagnose::Fault;
 
 /// How many panels first cover a short interval: in a thorough search no point is further than 1/300 of it from a node.
@@ -283,14 +283,4 @@ impl Refinement {
                 .map(move |(offset, term)| (zone.anchor - origin + zone.direction * offset, term))
         })
     }
-}
-
-/// A sum that keeps what each addition rounds off, so that a hundred thousand terms round like one.
-pub(super) fn compensated_sum(terms: impl Iterator<Item = Complex>) -> Complex {
-    let (sum, lost) = terms.fold((Complex::ZERO, Complex::ZERO), |(sum, lost), term| {
-        let next = sum + term;
-        let rounded = next - sum;
-        (next, lost + ((sum - (next - rounded)) + (term - rounded)))
-    });
-    sum + lost
 }

@@ -11,12 +11,11 @@ use std::ops::Range;
 
 use super::panel::{Panel, Plan, Span};
 use super::piece::{self, Piece, Zone};
-use super::refine::compensated_sum;
 use super::rule::GAUSS;
 use super::stretch::Stretch;
 use super::{Cause, Integral, Job, Layout, MOST_EVALUATIONS, Options, Trouble};
 use crate::approx::{Sampler, Switch};
-use crate::numeric::{Complex, Failure, FailureKind};
+use crate::numeric::{Complex, Failure, FailureKind, compensated_sum};
 
 /// How many doublings of t are surveyed.
 const OCTAVES: usize = 96;

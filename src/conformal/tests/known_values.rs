@@ -4,9 +4,8 @@ use std::f64::consts::{PI, TAU};
 
 use super::*;
 
-fn coast(name: &str) -> Polygon {
-    let text = std::fs::read(format!("{}/tests/data/coast-{name}.geojson", env!("CARGO_MANIFEST_DIR"))).unwrap();
-    let mut json = &serde_json::from_slice::<serde_json::Value>(&text).unwrap();
+fn coast(text: &[u8]) -> Polygon {
+    let mut json = &serde_json::from_slice::<serde_json::Value>(text).unwrap();
     for step in ["/features/0", "/geometry", "/coordinates/0"] {
         json = json.pointer(step).unwrap_or(json);
     }
@@ -108,7 +107,7 @@ fn a_spiral_of_four_turns() {
 
 #[test]
 fn norway_is_solved_to_the_same_bits_on_any_number_of_threads() {
-    let norway = coast("norway");
+    let norway = coast(include_bytes!("../../../tests/data/coast-norway.geojson"));
     let on = |threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         pool.install(|| modulus(&norway, [1, 249, 497, 745]))
@@ -121,5 +120,10 @@ fn norway_is_solved_to_the_same_bits_on_any_number_of_threads() {
 #[test]
 #[ignore = "takes several seconds"]
 fn great_britain() {
-    check_modulus(&coast("great-britain"), [1, 925, 1849, 2773], 3.450389008063, 1e-11);
+    check_modulus(
+        &coast(include_bytes!("../../../tests/data/coast-great-britain.geojson")),
+        [1, 925, 1849, 2773],
+        3.450389008063,
+        1e-11,
+    );
 }

@@ -27,7 +27,11 @@ pub use shell::main as program;
 impl Interpreter {
     /// An interpreter with the whole library and no definitions.
     pub fn new() -> Self {
-        Self::with_library(builtins::LIBRARY)
+        Self::with_threads(None)
+    }
+
+    pub(crate) fn with_threads(threads: Option<usize>) -> Self {
+        Self::with_library(builtins::LIBRARY, threads)
     }
 }
 

@@ -1,8 +1,10 @@
 //! The public face of the runtime: a handle on a session that lives on its own thread.
 //!
-//! The thread has a large stack, so how deep a script may recurse does not depend on who calls it.
+//! The thread has a large stack, so how deep a script may recurse does not depend on who calls it. It is also the first
+//! of a pool of its own, so solvers never wait for rayon's global pool, whose threads may be the ones waiting for us.
 
 use std::path::PathBuf;
+use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
 use std::thread;
 
@@ -44,13 +46,14 @@ pub struct Script {
 type Job = Box<dyn FnOnce(&mut Session) + Send>;
 
 impl Interpreter {
-    pub(crate) fn with_library(library: Library) -> Self {
+    /// `threads` is the size of the interpreter's pool: all cores for `None`.
+    pub(crate) fn with_library(library: Library, threads: Option<usize>) -> Self {
         let (jobs, waiting_jobs) = channel::<Job>();
         let (sink, outputs) = sync_channel(OUTPUTS_IN_FLIGHT);
         let monitor = Monitor::default();
         let session_monitor = monitor.clone();
-        // If the thread cannot start, its channels close and every run reports that.
-        let _ = thread::Builder::new().name("koebe".to_owned()).stack_size(STACK_BYTES).spawn(move || {
+        // If the threads cannot start, the channels close and every run reports that.
+        start_in_own_pool(threads, move || {
             let job_sink = sink.clone();
             let mut session =
                 Session::new(library, session_monitor, Box::new(move |output| drop(job_sink.send(Some(output)))));
@@ -76,8 +79,8 @@ impl Interpreter {
     pub(crate) fn run_script(&mut self, script: Script, show: impl FnMut(Output)) -> Result<(), Report> {
         self.monitor.reset();
         self.ask(move |session| session.run(script), show).unwrap_or_else(|| {
-            let diagnostic =
-                Diagnostic::new("the interpreter's thread is not running").hint("the machine may be out of memory");
+            let diagnostic = Diagnostic::new("the interpreter's threads could not start")
+                .hint("the machine may be out of memory: ask for fewer with --threads");
             Err(Report { diagnostic, sources: Vec::new() })
         })
     }
@@ -112,5 +115,38 @@ impl Interpreter {
         self.jobs.send(Box::new(move |session| drop(reply.send(question(session))))).ok()?;
         self.outputs.iter().map_while(|output| output).for_each(show);
         answer.recv().ok()
+    }
+}
+
+/// Runs `work` on the first thread of a new pool, which ends when the work does.
+fn start_in_own_pool(threads: Option<usize>, work: impl FnOnce() + Send + 'static) {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).spawn_handler(|worker| {
+        let thread = thread::Builder::new().name(format!("koebe-{}", worker.index()));
+        let thread = if worker.index() == 0 { thread.stack_size(STACK_BYTES) } else { thread };
+        thread.spawn(|| worker.run()).map(drop)
+    });
+    let Ok(pool) = pool.build() else { return };
+    let work = Mutex::new(Some(work));
+    pool.spawn_broadcast(move |thread| {
+        if thread.index() == 0
+            && let Some(work) = work.lock().ok().and_then(|mut work| work.take())
+        {
+            work();
+        }
+    });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::runtime::Builtin;
+
+    static FAULTY: Library = &[("faults", &[Builtin::new(&["fault()"], |_| panic!("on purpose"))])];
+
+    #[test]
+    fn a_panic_is_reported_and_the_definitions_survive_it() {
+        let mut koebe = Interpreter::with_library(FAULTY, Some(1));
+        assert!(koebe.run("a = 7; fault()").unwrap_err().message().starts_with("internal error"));
+        assert!(matches!(&koebe.run("a").unwrap()[..], [Output::Value(shown)] if shown == "7"));
     }
 }

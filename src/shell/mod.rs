@@ -47,12 +47,7 @@ pub fn main() -> ExitCode {
 
 fn run(arguments: Arguments) -> Status {
     let console = Console::new();
-    if let Some(threads) = arguments.threads
-        && let Err(cause) = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global()
-    {
-        return console.complain(&format!("cannot start {threads} threads: {cause}"), "ask for fewer with --threads");
-    }
-    let mut interpreter = Interpreter::new();
+    let mut interpreter = Interpreter::with_threads(arguments.threads);
     interpreter.set_strict(arguments.strict);
     match arguments.task {
         Task::Prompt => repl::run(&mut interpreter, &console),

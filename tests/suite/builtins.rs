@@ -47,7 +47,7 @@ const ARGUMENTS: &[&str] = &[
     "mobius(0, 1, 1, 0)",
 ];
 
-const PRELUDE: &str = "square = polygon([0, 1, 1+i, i]); wave = fun(sin); conformal = map(disk, square)";
+const PRELUDE: &str = "square = polygon([0, 1, 1+i, i]); wave = fun(x -> 2 + sin(x)); conformal = map(disk, square)";
 
 /// Calls with more arguments than two are sampled this many times for each count.
 const SAMPLES: usize = 400;

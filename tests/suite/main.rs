@@ -3,6 +3,7 @@
 mod builtins;
 mod case;
 mod command_line;
+mod embedding;
 mod judge;
 mod layers;
 mod manual;

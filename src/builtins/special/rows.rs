@@ -33,7 +33,7 @@ macro_rules! binary {
             by_right: |a, b, value, change| SLOPES[1](a, b, value) * change,
             near: |_, _| None,
             kink: None,
-            vector: None,
+            instruction: None,
             complex_vector: None,
         }
     }};

@@ -1,7 +1,7 @@
 //! Answering a batch of points from the compiled ways through a function.
 
 use super::offsets::OffsetRegisters;
-use super::plain::PlainRegisters;
+use super::plain::{PlainPoint, PlainRegisters};
 use super::program::Program;
 use super::run::Outcome;
 use crate::approx::Switch;
@@ -35,7 +35,7 @@ pub trait Point: Copy {
     fn run(program: &Program, points: &[Self], monitor: &Monitor) -> Result<Outcome, Failure>;
 }
 
-impl<P: Copy + Into<Complex>> Point for P {
+impl<P: PlainPoint> Point for P {
     fn near(self) -> Near {
         Near::constant(self)
     }

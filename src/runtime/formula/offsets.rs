@@ -1,6 +1,6 @@
 //! Registers of end-plus-offset numbers.
 
-use super::program::{Operand, Program, Register, Step};
+use super::program::{Link, Operand, Program, Register, Step};
 use super::run::{Registers, call_on_living};
 use crate::numeric::Complex;
 use crate::runtime::number::Near;
@@ -33,15 +33,18 @@ impl OffsetRegisters {
         }
     }
 
-    /// A real register takes NaN for a value that is not real, as in plain arithmetic: later steps were chosen for reals.
     fn set(&mut self, target: Register, lane: usize, value: Near) {
-        let fits = value.is_real() || matches!(target, Register::Complex(_));
         let position = self.start(target) + lane;
-        self.entries[position] = if fits { value } else { Near::constant(f64::NAN) };
+        self.entries[position] = if matches!(target, Register::Real(_)) { as_real(value) } else { value };
     }
 }
 
-impl Registers for OffsetRegisters {
+/// NaN for a value that is not real, as in plain arithmetic: the later steps were chosen for reals.
+fn as_real(value: Near) -> Near {
+    if value.is_real() { value } else { Near::constant(f64::NAN) }
+}
+
+impl Registers<'_> for OffsetRegisters {
     type Point = Near;
 
     fn load(&mut self, register: Register, points: &[Near]) {
@@ -51,6 +54,15 @@ impl Registers for OffsetRegisters {
     fn execute(&mut self, step: &Step, alive: &mut [bool]) {
         let lanes = 0..alive.len();
         match *step {
+            Step::Run(start, ref links, target) => lanes.for_each(|lane| {
+                let result = links.iter().fold(self.entry(start, lane), |running, link| match *link {
+                    Link::Unary(row) => as_real(running.apply(row)),
+                    Link::WithItself(row) => running.combine(row, running),
+                    Link::AsLeft(row, other) => running.combine(row, self.entry(other, lane)),
+                    Link::AsRight(row, other) => self.entry(other, lane).combine(row, running),
+                });
+                self.set(target, lane, result);
+            }),
             Step::Unary(row, x, target) => {
                 lanes.for_each(|lane| self.set(target, lane, self.entry(x, lane).apply(row)))
             }

@@ -1,15 +1,31 @@
-//! Registers of plain numbers, where each arithmetic step is a loop of vector instructions.
+//! Registers of plain numbers, on which arithmetic is done by vector instructions.
 
 use std::marker::PhantomData;
 use std::mem::take;
 
-use super::program::{Operand, Program, Register, Step};
+use super::program::{Link, Operand, Program, Register, Step};
 use super::run::{Registers, call_on_living};
 use crate::numeric::Complex;
-use crate::runtime::number::{Lanes, Near, Test, widen};
+use crate::runtime::number::{COLUMN_UNIT, Lanes, Near, Stage, Test, run_stages, widen};
 
-/// `P` is the type of the points: real or complex.
-pub struct PlainRegisters<P> {
+/// A real or a complex point.
+pub trait PlainPoint: Copy + Into<Complex> {
+    fn as_reals(_points: &[Self]) -> Option<&[f64]> {
+        None
+    }
+}
+
+impl PlainPoint for Complex {}
+
+impl PlainPoint for f64 {
+    fn as_reals(points: &[f64]) -> Option<&[f64]> {
+        Some(points)
+    }
+}
+
+pub struct PlainRegisters<'a, P> {
+    /// The input register and the caller's points, where those can stand in for it without being copied.
+    borrowed: Option<(usize, &'a [f64])>,
     real: Vec<Vec<f64>>,
     complex: Vec<Vec<Complex>>,
     /// Room for the real operands of a complex step.
@@ -17,10 +33,11 @@ pub struct PlainRegisters<P> {
     points: PhantomData<P>,
 }
 
-impl<P> PlainRegisters<P> {
+impl<P> PlainRegisters<'_, P> {
     pub fn new(program: &Program, points: usize) -> Self {
-        let length = program.block_length(points);
+        let length = program.block_length(points).next_multiple_of(COLUMN_UNIT);
         Self {
+            borrowed: None,
             real: vec![vec![0.0; length]; program.real_registers],
             complex: vec![vec![Complex::ZERO; length]; program.complex_registers],
             widened: Default::default(),
@@ -28,9 +45,16 @@ impl<P> PlainRegisters<P> {
         }
     }
 
+    fn column(&self, index: usize) -> &[f64] {
+        match self.borrowed {
+            Some((input, points)) if input == index => points,
+            _ => &self.real[index],
+        }
+    }
+
     fn reals(&self, operand: Operand) -> Option<Lanes<'_, f64>> {
         match operand {
-            Operand::Register(Register::Real(index)) => Some(Lanes::Each(&self.real[index])),
+            Operand::Register(Register::Real(index)) => Some(Lanes::Each(self.column(index))),
             Operand::Constant(value) if value.is_real() => Some(Lanes::Same(value.value().re)),
             _ => None,
         }
@@ -40,7 +64,7 @@ impl<P> PlainRegisters<P> {
         match operand {
             Operand::Register(Register::Real(index)) => {
                 room.clear();
-                widen(&self.real[index], room);
+                widen(self.column(index), room);
                 Lanes::Each(room)
             }
             Operand::Register(Register::Complex(index)) => Lanes::Each(&self.complex[index]),
@@ -50,7 +74,7 @@ impl<P> PlainRegisters<P> {
 
     fn entry(&self, operand: Operand, lane: usize) -> Complex {
         match operand {
-            Operand::Register(Register::Real(index)) => self.real[index][lane].into(),
+            Operand::Register(Register::Real(index)) => self.column(index)[lane].into(),
             Operand::Register(Register::Complex(index)) => self.complex[index][lane],
             Operand::Constant(value) => value.value(),
         }
@@ -61,6 +85,23 @@ impl<P> PlainRegisters<P> {
             Register::Real(index) => self.real[index][lane] = if value.im == 0.0 { value.re } else { f64::NAN },
             Register::Complex(index) => self.complex[index][lane] = value,
         }
+    }
+
+    fn stage(&self, link: &Link) -> Option<Stage<'_>> {
+        let (instruction, other, reversed) = match *link {
+            Link::Unary(row) => (row.instruction, None, false),
+            Link::WithItself(row) => (row.instruction, None, false),
+            Link::AsLeft(row, other) => (row.instruction, self.reals(other), false),
+            Link::AsRight(row, other) => (row.instruction, self.reals(other), true),
+        };
+        Some(Stage { instruction: instruction?, other, reversed })
+    }
+
+    /// Fills a real register from the others. The compiler never makes a step's target one of its operands.
+    fn fill(&mut self, target: usize, compute: impl FnOnce(&Self, &mut [f64])) {
+        let mut output = take(&mut self.real[target]);
+        compute(self, &mut output);
+        self.real[target] = output;
     }
 
     fn guard(&self, test: Test, left: Operand, right: Operand, outcome: bool, alive: &mut [bool]) {
@@ -78,11 +119,18 @@ impl<P> PlainRegisters<P> {
     }
 }
 
-impl<P: Copy + Into<Complex>> Registers for PlainRegisters<P> {
+impl<'a, P: PlainPoint> Registers<'a> for PlainRegisters<'a, P> {
     type Point = P;
 
-    fn load(&mut self, register: Register, points: &[P]) {
+    fn load(&mut self, register: Register, points: &'a [P]) {
+        self.borrowed = None;
         match register {
+            Register::Real(index)
+                if let Some(reals) = P::as_reals(points)
+                    && reals.len().is_multiple_of(COLUMN_UNIT) =>
+            {
+                self.borrowed = Some((index, reals));
+            }
             Register::Real(index) => self.real[index].iter_mut().zip(points).for_each(|(x, &p)| *x = p.into().re),
             Register::Complex(index) => self.complex[index].iter_mut().zip(points).for_each(|(z, &p)| *z = p.into()),
         }
@@ -91,21 +139,27 @@ impl<P: Copy + Into<Complex>> Registers for PlainRegisters<P> {
     fn execute(&mut self, step: &Step, alive: &mut [bool]) {
         let count = alive.len();
         match *step {
+            Step::Run(Operand::Register(Register::Real(start)), ref links, Register::Real(target)) => {
+                self.fill(target, |registers, output| {
+                    let stages: Vec<Stage> = links.iter().filter_map(|link| registers.stage(link)).collect();
+                    run_stages(registers.column(start), &stages, &mut output[..count.next_multiple_of(COLUMN_UNIT)]);
+                });
+            }
+            // Runs are real throughout. Were one not, the evaluator would take over.
+            Step::Run(..) => alive.fill(false),
             Step::Unary(row, Operand::Register(Register::Real(x)), Register::Real(target)) => {
-                let mut output = take(&mut self.real[target]);
-                row.real_column(&self.real[x], &mut output[..count]);
-                self.real[target] = output;
+                self.fill(target, |registers, output| {
+                    output[..count].iter_mut().zip(registers.column(x)).for_each(|(out, &x)| *out = (row.real)(x));
+                });
             }
             Step::Unary(row, x, target) => {
                 (0..count).for_each(|lane| self.set(target, lane, row.at(self.entry(x, lane))));
             }
-            Step::Binary(row, left, right, Register::Real(target)) => {
-                let mut output = take(&mut self.real[target]);
-                if let (Some(left), Some(right)) = (self.reals(left), self.reals(right)) {
-                    row.real_column(left, right, &mut output[..count]);
+            Step::Binary(row, left, right, Register::Real(target)) => self.fill(target, |registers, output| {
+                for (lane, out) in output[..count].iter_mut().enumerate() {
+                    *out = (row.real)(registers.entry(left, lane).re, registers.entry(right, lane).re);
                 }
-                self.real[target] = output;
-            }
+            }),
             Step::Binary(row, left, right, Register::Complex(target)) => {
                 let (mut output, [mut first, mut second]) = (take(&mut self.complex[target]), take(&mut self.widened));
                 let (left, right) = (self.complexes(left, &mut first), self.complexes(right, &mut second));

@@ -15,7 +15,17 @@ pub enum Operand {
     Constant(Near),
 }
 
+/// What a run of vector instructions does next to its running value.
+pub enum Link {
+    Unary(&'static Unary),
+    WithItself(&'static Binary),
+    AsLeft(&'static Binary, Operand),
+    AsRight(&'static Binary, Operand),
+}
+
 pub enum Step {
+    /// Real arithmetic in which each result goes only into the next operation, and so needs no register.
+    Run(Operand, Vec<Link>, Register),
     Unary(&'static Unary, Operand, Register),
     Binary(&'static Binary, Operand, Operand, Register),
     Call(BatchValues, Operand, Register),
@@ -39,25 +49,64 @@ impl Program {
         let mut places: Vec<Operand> = nodes.iter().map(|node| Operand::Constant(node.value)).collect();
         places[0] = Operand::Register(input);
         let mut steps = Vec::new();
-        for (slot, node) in nodes.iter().enumerate().filter(|&(slot, _)| last_uses[slot].is_some()) {
-            let mut target = || banks.take(node.real);
-            let step = match &node.operation {
-                Operation::Input | Operation::Constant => continue,
-                Operation::Unary(row, x) => Step::Unary(row, places[*x], target()),
-                Operation::Binary(row, a, b) => Step::Binary(row, places[*a], places[*b], target()),
-                Operation::Call(function, x) => Step::Call(function.clone(), places[*x], target()),
-                Operation::Guard(test, a, b, outcome) => Step::Guard(*test, places[*a], places[*b], *outcome),
-            };
-            if let Step::Unary(.., target) | Step::Binary(.., target) | Step::Call(.., target) = step {
-                places[slot] = Operand::Register(target);
+        let is_step = |&slot: &Slot| {
+            last_uses[slot].is_some() && !matches!(nodes[slot].operation, Operation::Input | Operation::Constant)
+        };
+        let live: Vec<Slot> = (0..nodes.len()).filter(is_step).collect();
+        let run_goes_on = |&slot: &Slot, &next: &Slot| {
+            last_uses[slot] == Some(next) && is_vector_work(nodes, slot) && is_vector_work(nodes, next)
+        };
+        for group in live.chunk_by(run_goes_on) {
+            let last = group[group.len() - 1];
+            let step = step_for(nodes, group, &places, || banks.take(nodes[last].real));
+            if let Step::Run(.., target) | Step::Unary(.., target) | Step::Binary(.., target) | Step::Call(.., target) =
+                step
+            {
+                places[last] = Operand::Register(target);
             }
-            for operand in operands(&node.operation).filter(|&operand| last_uses[operand] == Some(slot)) {
-                banks.release(places[operand]);
+            for &slot in group {
+                for operand in operands(&nodes[slot].operation).filter(|&operand| last_uses[operand] == Some(slot)) {
+                    banks.release(places[operand]);
+                }
             }
             steps.push(step);
         }
         let outputs = outputs.iter().map(|&slot| places[slot]).collect();
         Self { input, steps, outputs, real_registers: banks.real.count, complex_registers: banks.complex.count }
+    }
+}
+
+fn is_vector_work(nodes: &[Node], slot: Slot) -> bool {
+    let instruction = match nodes[slot].operation {
+        Operation::Unary(row, _) => row.instruction,
+        Operation::Binary(row, ..) => row.instruction,
+        _ => None,
+    };
+    instruction.is_some() && operands(&nodes[slot].operation).chain([slot]).all(|slot| nodes[slot].real)
+}
+
+/// The step for one node, or for a run of them.
+fn step_for(nodes: &[Node], group: &[Slot], places: &[Operand], target: impl FnOnce() -> Register) -> Step {
+    let first = &nodes[group[0]].operation;
+    match first {
+        Operation::Guard(test, a, b, outcome) => Step::Guard(*test, places[*a], places[*b], *outcome),
+        Operation::Call(function, x) => Step::Call(function.clone(), places[*x], target()),
+        Operation::Unary(row, x) if !is_vector_work(nodes, group[0]) => Step::Unary(row, places[*x], target()),
+        Operation::Binary(row, a, b) if !is_vector_work(nodes, group[0]) => {
+            Step::Binary(row, places[*a], places[*b], target())
+        }
+        _ => {
+            let start = operands(first).find(|&slot| matches!(places[slot], Operand::Register(_))).unwrap_or(0);
+            let link = |(running, &slot): (Slot, &Slot)| match nodes[slot].operation {
+                Operation::Unary(row, _) => Some(Link::Unary(row)),
+                Operation::Binary(row, a, b) if a == b => Some(Link::WithItself(row)),
+                Operation::Binary(row, a, b) if a == running => Some(Link::AsLeft(row, places[b])),
+                Operation::Binary(row, a, _) => Some(Link::AsRight(row, places[a])),
+                _ => None,
+            };
+            let running = std::iter::once(start).chain(group.iter().copied());
+            Step::Run(places[start], running.zip(group).filter_map(link).collect(), target())
+        }
     }
 }
 
@@ -74,7 +123,8 @@ fn operands(operation: &Operation) -> impl Iterator<Item = Slot> {
 /// For each node the last step that reads it, or `None` if nothing needs it.
 fn last_uses(nodes: &[Node], outputs: &[Slot]) -> Vec<Option<Slot>> {
     let mut last_uses = vec![None; nodes.len()];
-    for &slot in outputs {
+    // The input's register is never reused, so it can be the caller's own points.
+    for &slot in outputs.iter().chain(&[0]) {
         last_uses[slot] = Some(nodes.len());
     }
     for (slot, node) in nodes.iter().enumerate().rev() {

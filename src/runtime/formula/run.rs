@@ -2,7 +2,7 @@
 
 use super::program::{Operand, Program, Register, Step};
 use crate::numeric::{Complex, Failure, Monitor};
-use crate::runtime::number::BatchValues;
+use crate::runtime::number::{BatchValues, COLUMN_UNIT};
 
 /// What a program made of a batch.
 pub struct Outcome {
@@ -13,10 +13,10 @@ pub struct Outcome {
 }
 
 /// Columns for a program to work in. Each step runs on one block of points before the next step starts.
-pub trait Registers {
+pub trait Registers<'a> {
     type Point: Copy;
 
-    fn load(&mut self, register: Register, points: &[Self::Point]);
+    fn load(&mut self, register: Register, points: &'a [Self::Point]);
 
     /// Clears `alive` for the points that fail.
     fn execute(&mut self, step: &Step, alive: &mut [bool]);
@@ -26,9 +26,9 @@ pub trait Registers {
 }
 
 impl Program {
-    /// Enough points to hide the cost of a step, and few enough that the columns stay in the first-level cache.
-    /// Not a power of two, at which the columns would compete for the same cache sets.
-    const BLOCK: usize = 704;
+    /// Enough points to hide the cost of a step, and few enough that the columns stay in the cache.
+    /// Not a power of two, at which they would compete for the same cache sets.
+    const BLOCK: usize = 22 * COLUMN_UNIT;
 
     /// Bounds the memory of a program with very many registers.
     const MOST_ENTRIES: usize = 1 << 20;
@@ -37,10 +37,10 @@ impl Program {
         points.min(Self::BLOCK).min(Self::MOST_ENTRIES / (self.real_registers + self.complex_registers)).max(1)
     }
 
-    pub fn run<R: Registers>(
+    pub fn run<'a, R: Registers<'a>>(
         &self,
         mut registers: R,
-        points: &[R::Point],
+        points: &'a [R::Point],
         monitor: &Monitor,
     ) -> Result<Outcome, Failure> {
         let mut columns: Vec<_> = self.outputs.iter().map(|_| Vec::with_capacity(points.len())).collect();

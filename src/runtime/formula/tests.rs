@@ -2,7 +2,7 @@ use super::*;
 use crate::benchmarks::with_formula;
 
 fn grid() -> Vec<f64> {
-    (0..1301).map(|k| (f64::from(k) - 650.0) / 325.0).collect()
+    (0..3001).map(|k| (f64::from(k) - 1500.0) / 750.0).collect()
 }
 
 /// The number of compiled ways through f, after checking every value against the evaluator's, bit for bit.
@@ -24,6 +24,8 @@ fn paths_after_agreeing(code: &str) -> usize {
 fn straight_formulas_compile_to_one_program() {
     for code in [
         "f(x) = 1/(1 + 100*(x - 0.3)^2)",
+        "f(x) = -sqrt(abs(2 - x)/(3 + x*x)) - min(x, 1/(x - 3))/max(0.1, x^5) + (x - x*x)/7",
+        "function f(x)\n a = x + 1\n b = a*a - x\n c = (b/3 - a)*b\n (c + a)*(2 - c)*x\nend",
         "f(x) = 3",
         "f(x) = x",
         "f(x) = exp(i*x)/(x + 2i)^3",
@@ -135,4 +137,23 @@ fn switches_name_the_choices_on_the_way_taken() {
         assert_eq!(with_formula(&code, |formula| formula.switches(&[0.0, 0.75]).unwrap()), want);
     }
     assert_eq!(with_formula("f(x) = sin(x)", |formula| formula.switches(&[0.0]).unwrap()), [vec![]]);
+}
+
+/// Later lines reuse earlier ones at random, which exercises the grouping into runs and the reuse of registers.
+#[test]
+fn random_programs_agree_with_the_evaluator() {
+    let forms = [
+        "A + B", "A - B", "A*B", "A/B", "2 - A", "0.7/A", "A^3", "-A", "abs(A)", "sqrt(A)", "sin(A)", "A*i", "real(A)",
+    ];
+    let choices = ["max(real(A), real(B))", "min(0.5, real(A))", "if real(A) < real(B) then A else 1 + B end"];
+    let forms = [&forms[..], &choices].concat();
+    let mut random = fastrand::Rng::with_seed(7);
+    for _ in 0..300 {
+        let mut code = "function f(v0)\n".to_owned();
+        for line in 1..=12_usize {
+            let [a, b] = [2, line].map(|reach| format!("v{}", random.usize(line.saturating_sub(reach)..line)));
+            code += &format!("v{line} = {}\n", forms[random.usize(..forms.len())].replace('A', &a).replace('B', &b));
+        }
+        paths_after_agreeing(&(code + "v12 + v9\nend"));
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::elementary::LOG;
 use super::near::without_rounding;
-use super::{Binary, Near, Unary, complex, lanes};
+use super::{Binary, Instruction, Near, Unary, complex, lanes};
 use crate::numeric::Complex;
 
 /// Whole powers of a real up to this one are products. Higher ones would gather more rounding error than `powf` has.
@@ -10,7 +10,7 @@ pub const LARGEST_PRODUCT: f64 = 16.0;
 
 pub static NEGATE: Unary = Unary::analytic("-", |x| -x, |z| -z, |_, _| (-1.0).into())
     .near(|x| Some(Near { anchor: Complex::ZERO - x.anchor, offset: Complex::ZERO - x.offset }))
-    .vector(|input, output| lanes::map(input, output, |x| -x));
+    .instruction(Instruction::Negate);
 
 pub static ADD: Binary = Binary {
     name: "+",
@@ -20,7 +20,7 @@ pub static ADD: Binary = Binary {
     by_right: |_, _, _, change| change.clone(),
     near: |a, b| Some(Near::new(without_rounding(a.anchor + b.anchor, a.anchor.l1_norm()), a.offset + b.offset)),
     kink: None,
-    vector: Some(|left, right, output| lanes::zip(left, right, output, |a, b| a + b)),
+    instruction: Some(Instruction::Add),
     complex_vector: Some(|left, right, output| lanes::zip(left, right, output, |a, b| a + b)),
 };
 
@@ -32,7 +32,7 @@ pub static SUBTRACT: Binary = Binary {
     by_right: |_, _, _, change| -change,
     near: |a, b| Some(Near::new(without_rounding(a.anchor - b.anchor, a.anchor.l1_norm()), a.offset - b.offset)),
     kink: None,
-    vector: Some(|left, right, output| lanes::zip(left, right, output, |a, b| a - b)),
+    instruction: Some(Instruction::Subtract),
     complex_vector: Some(|left, right, output| lanes::zip(left, right, output, |a, b| a - b)),
 };
 
@@ -44,7 +44,7 @@ pub static MULTIPLY: Binary = Binary {
     by_right: |a, _, _, change| a * change,
     near: |a, b| Near::checked(a.anchor * b.anchor, a.anchor * b.offset + a.offset * b.value()),
     kink: None,
-    vector: Some(|left, right, output| lanes::zip(left, right, output, |a, b| a * b)),
+    instruction: Some(Instruction::Multiply),
     complex_vector: Some(|left, right, output| lanes::zip(left, right, output, |a, b| a * b)),
 };
 
@@ -59,7 +59,7 @@ pub static DIVIDE: Binary = Binary {
         Near::checked(quotient, DIVIDE.at(a.offset - quotient * b.offset, b.value()))
     },
     kink: None,
-    vector: Some(|left, right, output| lanes::zip(left, right, output, |a, b| a / b)),
+    instruction: Some(Instruction::Divide),
     complex_vector: None,
 };
 
@@ -71,7 +71,7 @@ pub static POWER: Binary = Binary {
     by_right: |base, _, power, change| power * base.apply(&LOG) * change,
     near: near_power,
     kink: None,
-    vector: None,
+    instruction: None,
     complex_vector: None,
 };
 

@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, LN_2, LN_10, PI};
 use super::arithmetic::DIVIDE;
 use super::complex::{self, over_i, reciprocal, times_i};
 use super::near::without_rounding;
-use super::{Near, Scalar, Unary, lanes};
+use super::{Instruction, Near, Scalar, Unary};
 use crate::numeric::Complex;
 
 const ONE: Near = Near { anchor: Complex::ONE, offset: Complex::ZERO };
@@ -16,7 +16,7 @@ pub static SQRT: Unary = Unary::analytic("sqrt", f64::sqrt, complex::sqrt, |_, r
         let anchored = x.anchor != Complex::ZERO && !x.crosses_cut();
         Some(if anchored { Near::new(before, DIVIDE.at(x.offset, before + after)) } else { Near::loose(after) })
     })
-    .vector(|input, output| lanes::map(input, output, f64::sqrt));
+    .instruction(Instruction::Sqrt);
 
 pub static EXP: Unary = Unary::analytic("exp", f64::exp, complex::exp, |_, exp| exp.clone()).near(|x| {
     let at_anchor = EXP.at(x.anchor);

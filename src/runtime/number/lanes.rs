@@ -55,19 +55,20 @@ impl WithSimd for Widen<'_> {
     type Output = bool;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) -> bool {
+    fn with_simd<S: Simd>(self, simd: S) -> bool {
         let Self(input, output) = self;
         output.extend(input.iter().map(|&x| Complex::new(x, 0.0)));
-        // No early exit, so that the loop vectorises.
-        let mut found = 0_u64;
-        for x in input {
-            found |= if x.is_nan() { u64::MAX } else { 0 };
+        let (vectors, rest) = S::as_simd_f64s(input);
+        let zero = simd.splat_f64s(0.0);
+        let mut nan_bits = zero;
+        for &x in vectors {
+            nan_bits = simd.or_f64s(nan_bits, simd.select_f64s(simd.equal_f64s(x, x), zero, x));
         }
-        found != 0
+        simd.reduce_sum_f64s(nan_bits).is_nan() || rest.iter().any(|x| x.is_nan())
     }
 }
 
-pub fn map<T: Copy>(input: &[T], output: &mut [T], operation: impl Fn(T) -> T) {
+fn map<T: Copy>(input: &[T], output: &mut [T], operation: impl Fn(T) -> T) {
     Arch::new().dispatch(Map(input, output, operation));
 }
 

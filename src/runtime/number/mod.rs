@@ -9,6 +9,7 @@ pub mod nonsmooth;
 
 mod complex;
 mod dual;
+mod instructions;
 mod lanes;
 mod near;
 mod row;
@@ -18,6 +19,7 @@ mod tape;
 mod tests;
 
 pub use dual::Direction;
+pub use instructions::{COLUMN_UNIT, Instruction, Stage, run_stages};
 pub use lanes::{Lanes, widen};
 pub use near::Near;
 pub use row::{Binary, Slope, Unary};

@@ -3,7 +3,7 @@
 use super::arithmetic::DIVIDE;
 use super::elementary::LOG;
 use super::row::Kink;
-use super::{Binary, Near, Scalar, Slope, Test, Unary, lanes};
+use super::{Binary, Instruction, Near, Scalar, Slope, Test, Unary};
 use crate::numeric::Complex;
 
 const FLAT: Slope = Slope::AlongReals(|_, _, _| 0.0.into());
@@ -29,7 +29,7 @@ pub static ABS: Unary = Unary::new(
 .near(near_abs)
 .kink(sign_change)
 .gives_real()
-.vector(|input, output| lanes::map(input, output, f64::abs));
+.instruction(Instruction::Abs);
 
 pub static SIGN: Unary = Unary::new(
     "sign",
@@ -55,13 +55,11 @@ pub static ARG: Unary = Unary::new(
 
 pub static FLOOR: Unary = Unary::new("floor", f64::floor, |z| Complex::new(z.re.floor(), z.im.floor()), FLAT)
     .near(near_floor)
-    .kink(|x| Kink::AtIntegers(x.clone()))
-    .vector(|input, output| lanes::map(input, output, f64::floor));
+    .kink(|x| Kink::AtIntegers(x.clone()));
 
 pub static CEIL: Unary = Unary::new("ceil", f64::ceil, |z| Complex::new(z.re.ceil(), z.im.ceil()), FLAT)
     .near(|x| Some(-near_floor(-x)?))
-    .kink(|x| Kink::AtIntegers(x.clone()))
-    .vector(|input, output| lanes::map(input, output, f64::ceil));
+    .kink(|x| Kink::AtIntegers(x.clone()));
 
 pub static ROUND: Unary = Unary::new("round", f64::round, |z| Complex::new(z.re.round(), z.im.round()), FLAT)
     .near(|x| near_floor(x + Near::constant(0.5)))
@@ -75,7 +73,7 @@ pub static MIN: Binary = Binary {
     by_right: |a, b, _, change| only_if(b.compare(Test::Less, a), change),
     near: |a, b| Some(if Test::Less.on_near(b, a)? { b } else { a }),
     kink: Some(|a, b| Kink::AtZero(a - b)),
-    vector: Some(|left, right, output| lanes::zip(left, right, output, smaller)),
+    instruction: Some(Instruction::Min),
     complex_vector: None,
 };
 
@@ -87,7 +85,7 @@ pub static MAX: Binary = Binary {
     by_right: |a, b, _, change| only_if(a.compare(Test::Less, b), change),
     near: |a, b| Some(if Test::Less.on_near(a, b)? { b } else { a }),
     kink: Some(|a, b| Kink::AtZero(a - b)),
-    vector: Some(|left, right, output| lanes::zip(left, right, output, larger)),
+    instruction: Some(Instruction::Max),
     complex_vector: None,
 };
 
@@ -103,7 +101,7 @@ pub static REMAINDER: Binary = Binary {
     by_right: |a, b, _, change| -((a / b).apply(&FLOOR) * change),
     near: |a, b| Some(a - b * near_floor(a / b)?).filter(|rest| rest.value().is_finite()),
     kink: Some(|a, b| Kink::AtIntegers(a / b)),
-    vector: None,
+    instruction: None,
     complex_vector: None,
 };
 
@@ -115,7 +113,7 @@ pub static ATAN2: Binary = Binary {
     by_right: |y, x, _, change| -(y * change / (x * x + y * y)),
     near: |y, x| (y.is_real() && x.is_real()).then(|| (x + Near::constant(Complex::I) * y).apply(&ARG)),
     kink: Some(|y, _| Kink::AtZero(y.clone())),
-    vector: None,
+    instruction: None,
     complex_vector: None,
 };
 

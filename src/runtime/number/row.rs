@@ -1,7 +1,7 @@
 //! What one row of the table holds.
 
 use super::lanes::{self, Lanes};
-use super::{Near, Scalar, complex};
+use super::{Instruction, Near, Scalar, complex};
 use crate::numeric::Complex;
 
 /// A function of one number.
@@ -17,8 +17,8 @@ pub struct Unary {
     pub kink: Option<fn(&Scalar) -> Kink>,
     /// Whether the value is real for every argument.
     pub gives_real: bool,
-    /// `real` on a column, for operations that have a vector instruction.
-    pub vector: Option<fn(&[f64], &mut [f64])>,
+    /// The vector instruction that gives `real`, if there is one.
+    pub instruction: Option<Instruction>,
 }
 
 pub enum Slope {
@@ -45,7 +45,7 @@ impl Unary {
     }
 
     pub const fn new(name: &'static str, real: fn(f64) -> f64, complex: fn(Complex) -> Complex, slope: Slope) -> Self {
-        Self { name, real, complex, slope, near: |_| None, kink: None, gives_real: false, vector: None }
+        Self { name, real, complex, slope, near: |_| None, kink: None, gives_real: false, instruction: None }
     }
 
     pub const fn near(self, near: fn(Near) -> Option<Near>) -> Self {
@@ -60,8 +60,8 @@ impl Unary {
         Self { gives_real: true, ..self }
     }
 
-    pub const fn vector(self, vector: fn(&[f64], &mut [f64])) -> Self {
-        Self { vector: Some(vector), ..self }
+    pub const fn instruction(self, instruction: Instruction) -> Self {
+        Self { instruction: Some(instruction), ..self }
     }
 
     /// The value: real where it can be, and never with a negative zero as its imaginary part.
@@ -83,16 +83,9 @@ impl Unary {
             Slope::AlongReals(rate) => rate(x, value, &1.0.into()),
         }
     }
-
-    pub fn real_column(&self, input: &[f64], output: &mut [f64]) {
-        match self.vector {
-            Some(vector) => vector(input, output),
-            None => output.iter_mut().zip(input).for_each(|(out, &x)| *out = (self.real)(x)),
-        }
-    }
 }
 
-type Columns<T> = fn(Lanes<T>, Lanes<T>, &mut [T]);
+type ComplexColumns = fn(Lanes<Complex>, Lanes<Complex>, &mut [Complex]);
 
 /// The change in a result, given both operands, the result and the change in one operand.
 type Partial = fn(&Scalar, &Scalar, &Scalar, &Scalar) -> Scalar;
@@ -108,9 +101,9 @@ pub struct Binary {
     pub by_right: Partial,
     pub near: fn(Near, Near) -> Option<Near>,
     pub kink: Option<fn(&Scalar, &Scalar) -> Kink>,
-    pub vector: Option<Columns<f64>>,
-    /// May give NaN for an infinite operand.
-    pub complex_vector: Option<Columns<Complex>>,
+    pub instruction: Option<Instruction>,
+    /// A loop over columns that vectorises. It may give NaN for an infinite operand.
+    pub complex_vector: Option<ComplexColumns>,
 }
 
 impl Binary {
@@ -129,13 +122,6 @@ impl Binary {
         match self.complex {
             Some(complex) if !a.is_nan() && !b.is_nan() => tidy(complex(tidy(a), tidy(b))),
             _ => complex::NAN,
-        }
-    }
-
-    pub fn real_column(&self, left: Lanes<f64>, right: Lanes<f64>, output: &mut [f64]) {
-        match self.vector {
-            Some(vector) => vector(left, right, output),
-            None => lanes::zip(left, right, output, self.real),
         }
     }
 

@@ -17,13 +17,11 @@ use crate::numeric::{Complex, Failure, FailureKind, Monitor, real_text};
 
 /// A plain series this short is not worth mapping.
 pub const SHORT: usize = 128;
-/// Plain grids are tried up to this size before anything else is.
-const FIRST_GRIDS: usize = 512;
 pub const LARGEST_AUTOMATIC_GRID: usize = 1 << 17;
 /// The largest grid on a chart that the user chose.
 pub const LARGEST_GRID: usize = 1 << 20;
-/// Points times tips: placing a grid under a map then takes about a second.
-const MOST_MAP_TERMS: usize = 1 << 24;
+/// Points times tips: placing a grid under a map cannot be interrupted, and then takes a fraction of a second.
+pub const MOST_MAP_TERMS: usize = 1 << 22;
 /// Bounds the time and the memory of one attempt: two million samples.
 const MOST_PANELS: usize = 1 << 15;
 /// How often a stretch is split again at breaks that were found in it.
@@ -65,11 +63,20 @@ impl Fun {
         Err(shortfall)
     }
 
-    /// The same function built afresh, on its interval or a part of it.
-    pub fn rebuilt(&self, interval: &Interval, options: Options, monitor: &Monitor) -> Result<Built, Failure> {
+    /// The same function built afresh on its interval or a part of it: from `source`, or else from its own values.
+    pub fn rebuilt(
+        &self,
+        source: Option<&mut dyn Source>,
+        interval: &Interval,
+        options: Options,
+        monitor: &Monitor,
+    ) -> Result<Built, Failure> {
         let interval = Request::with_breaks(interval, self.interval.points().iter().copied())?;
         let request = Request { interval, options, scan: 0, landmarks: self.landmarks(0.5) };
-        Fun::build(&mut &*self, &request, monitor)
+        match source {
+            Some(source) => Fun::build(source, &Request { scan: Request::FULL_SCAN, ..request }, monitor),
+            None => Fun::build(&mut &*self, &request, monitor),
+        }
     }
 
     /// The poles and branch points near the interval, the nearest first.
@@ -105,11 +112,21 @@ impl Fun {
 }
 
 impl<'a> Builder<'a> {
-    fn new(source: &'a mut dyn Source, request: &'a Request, tol: f64, monitor: &'a Monitor) -> Self {
+    pub(super) fn new(source: &'a mut dyn Source, request: &'a Request, tol: f64, monitor: &'a Monitor) -> Self {
         let goal = Goal { tol, scale: 0.0, noise: 0.0 };
         let panels_left = MOST_PANELS + 8 * request.interval.points().len();
         let stretch = (request.interval.start(), request.interval.end());
-        Self { source, request, monitor, goal, stretch, careful: false, panels_left, found_breaks: Vec::new() }
+        Self {
+            source,
+            request,
+            monitor,
+            goal,
+            stretch,
+            careful: false,
+            panels_left,
+            found_breaks: Vec::new(),
+            patches: Vec::new(),
+        }
     }
 
     fn fun(mut self) -> Result<Fun, Failure> {
@@ -148,6 +165,7 @@ impl<'a> Builder<'a> {
 
     fn between_breaks(&mut self, a: f64, b: f64) -> Result<Vec<Piece>, Failure> {
         (self.stretch, self.careful) = ((a, b), false);
+        self.patches.clear();
         let options = &self.request.options;
         let chart = match &options.mapping {
             Mapping::Tips(tips) => Chart::with_tips(a, b, tips),
@@ -227,23 +245,8 @@ impl<'a> Builder<'a> {
 
     /// The pieces of a finite stretch. An end that is `known_singular` gets a tail whatever it looks like.
     fn bounded(&mut self, a: f64, b: f64, known_singular: [bool; 2], splits: usize) -> Result<Vec<Piece>, Failure> {
-        let mut plain = None;
-        let mut witnesses = Vec::new();
-        for careful in [false, true] {
-            (self.stretch, self.careful) = ((a, b), careful);
-            witnesses = self.witnesses(a, b)?;
-            plain =
-                self.climb((&Chart::Affine(a, b), Basis::Chebyshev), sizes(16, FIRST_GRIDS), self.goal, &witnesses)?;
-            if plain.is_some() {
-                break;
-            }
-        }
+        let (mut plain, mut witnesses) = self.plain(a, b)?;
         if let Some(piece) = plain.take_if(|p| p.series.length() <= SHORT || !tips::decays_geometrically(&p.series)) {
-            return Ok(vec![piece]);
-        }
-        if plain.is_none()
-            && let Some(piece) = self.across_removable_point(a, b, &witnesses)?
-        {
             return Ok(vec![piece]);
         }
         let [left, right] =

@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::chart::Chart;
 use super::fit::Fit;
-use super::piece::Piece;
+use super::piece::{History, Piece};
 use super::tail::Tail;
 use super::{Fun, Sample};
 use crate::approx::Interval;
@@ -184,6 +184,13 @@ impl Piece {
         let mut piece = self.with_series(density.antiderivative().plus_constant(start));
         if let Chart::Tail(tail) = &mut piece.chart {
             (tail.power, tail.log_power) = (0.0, 0.0);
+        }
+        if let (Some(history), Chart::Affine(a, b), Basis::Chebyshev) =
+            (&self.history, &self.chart, self.series.basis())
+        {
+            // Integrals of an error fade like 1/k!, which a bound that is multiplied by the length each time cannot show.
+            let draw = history.draw.scaled(((b - a) / 2.0).into()).antiderivative();
+            piece.history = Some(History { draw, added: piece.error + before.error + history.added * (b - a) });
         }
         piece.error += before.error + error + rest.error + modulus(rest.value);
         Ok(piece)

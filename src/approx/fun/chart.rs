@@ -24,6 +24,7 @@ impl Chart {
         let tips: Vec<Complex> = tips.iter().filter(|tip| matters(tip)).map(resolvable).collect();
         if tips.is_empty() { Chart::Affine(a, b) } else { Chart::Pinch(Arc::new(Pinch::new(a, b, &tips))) }
     }
+
     pub fn ends(&self) -> (f64, f64) {
         match self {
             Chart::Affine(a, b) => (*a, *b),

@@ -48,7 +48,7 @@ impl Builder<'_> {
         let (a, b) = self.stretch;
         let mut tails = [None, None];
         for (side, (end, inward)) in [(a, b - a), (b, a - b)].into_iter().enumerate() {
-            if known[side] || self.is_singular(end, inward)? {
+            if !self.is_patched(end) && (known[side] || self.is_singular(end, inward)?) {
                 let piece = self.singular_end(end, inward, witnesses)?;
                 let width = (piece.chart.ends().1 - piece.chart.ends().0).copysign(inward);
                 let offsets = (0..).map(|k| 1.01 * width * 2f64.powi(k)).take_while(|offset| offset / inward < 0.5);

@@ -2,6 +2,7 @@
 
 use super::chart::Chart;
 use super::piece::{History, Piece};
+use super::removable::Patch;
 use super::witness::Witness;
 use super::{Request, Sample, Source};
 use crate::approx::series::{Basis, Goal, Series, Verdict, modulus};
@@ -36,6 +37,7 @@ pub struct Builder<'a> {
     pub panels_left: usize,
     /// Breaks that the request did not name.
     pub found_breaks: Vec<f64>,
+    pub patches: Vec<Patch>,
 }
 
 /// An interpolant before it is chopped.
@@ -162,6 +164,10 @@ impl Builder<'_> {
                 let offsets: Vec<f64> = close.iter().map(|&j| points[j] - anchor).collect();
                 close.iter().zip(self.source.samples_near(anchor, &offsets)?).for_each(|(&j, near)| samples[j] = near);
             }
+        }
+        for patch in &self.patches {
+            let covered = points.iter().zip(&mut samples).filter(|(x, _)| patch.covers(**x));
+            covered.for_each(|(&x, sample)| *sample = patch.sample(x));
         }
         self.repaired(points, samples)
     }

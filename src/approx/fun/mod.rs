@@ -11,6 +11,8 @@ mod ends;
 mod fit;
 mod inverse;
 mod piece;
+mod plain;
+mod polish;
 mod removable;
 mod request;
 mod roots;

@@ -1,55 +1,137 @@
 //! Removable points at which a formula cancels so badly that even offsets cannot save it, like `(x - sin(x))/x^3` at 0.
+//!
+//! A short series is fitted round such a point, on a grid that keeps well away from it, and stands in for the formula
+//! nearby. At an end of the interval half of that grid lies outside, where the formula must go on smoothly.
 
-use super::build::SHORT;
+use super::Sample;
 use super::chart::Chart;
-use super::fit::{Builder, sizes};
+use super::fit::{Builder, Fit};
 use super::piece::Piece;
-use super::survey::simplest_between;
-use super::witness::Witness;
-use crate::approx::series::{Basis, modulus};
-use crate::numeric::Failure;
+use super::witness::{Witness, within};
+use crate::approx::series::{Basis, Goal, modulus};
+use crate::numeric::{Failure, FailureKind};
 
-/// The noise round a removable point covers no more than this share of a stretch.
-const WIDEST_ZONE: f64 = 1.0 / 8.0;
-/// At the edge of that zone the noise is still this faint, relative to the function.
-const FAINT: f64 = 1e-9;
-const CLOSE_POINTS: usize = 16;
+/// Both are even, so that no node is at the centre.
+const GRIDS: [usize; 2] = [24, 40];
+/// The radius is at most this or the length of the stretch, and is halved so often.
+const RADII: (f64, i32) = (4.0, 14);
+/// Scatter is measured at so many points, on this share of their distance from the centre.
+const PROBE: (usize, f64) = (16, 1.0 / 64.0);
+/// Cancellation shows at one of these distances, in units of the stretch or of one.
+const TELLING_DISTANCES: [f64; 2] = [1e-3, 1e-6];
+/// Scatter above this share of the function is not the rounding of its value.
+const ROUNDING: f64 = 64.0 * f64::EPSILON;
+/// Where the scatter passes this share of the function, the formula has nothing more to tell.
+const DEAFENING: f64 = 1e-3;
+/// A sample seldom misses by this many times the scatter that was measured beside it.
+const SCATTER_MARGIN: f64 = 16.0;
+const MOST_CENTRES: usize = 16;
+
+/// A series that stands in for the source on the middle half of its chart.
+pub struct Patch(Piece);
+
+impl Patch {
+    pub fn covers(&self, x: f64) -> bool {
+        self.0.chart.coordinate(x).abs() <= 0.5
+    }
+
+    pub fn sample(&self, x: f64) -> Sample {
+        let value = self.0.series.value(self.0.chart.coordinate(x));
+        Sample::within(value, self.0.error, self.0.error)
+    }
+}
 
 impl Builder<'_> {
-    /// A short series that misses only witnesses round one point where the formula is 0/0, if those are plainly noise.
-    pub(super) fn across_removable_point(
-        &mut self,
-        a: f64,
-        b: f64,
-        witnesses: &[Witness],
-    ) -> Result<Option<Piece>, Failure> {
-        let chart = Chart::Affine(a, b);
-        for n in sizes(16, SHORT) {
-            let fit = self.fit(&chart, Basis::Chebyshev, n, self.goal)?;
-            if !fit.verdict.resolved {
-                continue;
-            }
-            let series = fit.series.truncated(fit.verdict.degrees);
-            let values = series.values(&witnesses.iter().map(|w| chart.coordinate(w.x)).collect::<Vec<_>>());
-            let miss = |j: usize| modulus(values[j] - witnesses[j].value) - 4.0 * witnesses[j].noise;
-            let misfits: Vec<usize> = (0..witnesses.len()).filter(|&j| miss(j) > fit.allowed_miss()).collect();
-            let (Some(&first), Some(&last)) = (misfits.first(), misfits.last()) else { break };
-            let (left, right) = (witnesses[first].x, witnesses[last].x);
-            let centre = simplest_between((2.0 * left - right).max(a), (2.0 * right - left).min(b));
-            let edge = if centre - left > right - centre { first } else { last };
-            let is_confined = right - left <= WIDEST_ZONE * (b - a) && miss(edge) <= FAINT * fit.size;
-            if !is_confined || left == right || !self.source.samples(&[centre])?[0].value.is_nan() {
-                break;
-            }
-            let ends = [witnesses[edge].x, witnesses[edge].x + (centre - witnesses[edge].x) / 64.0];
-            let close = Chart::Affine(ends[0].min(ends[1]), ends[0].max(ends[1]));
-            if self.fit(&close, Basis::Chebyshev, CLOSE_POINTS, self.goal)?.verdict.level * (CLOSE_POINTS as f64)
-                < miss(edge)
+    /// Patches the ends of the stretch, zero, and the witnesses where the formula is 0/0, if it cancels there.
+    /// Tells whether it did anywhere.
+    pub(super) fn patch_removable_points(&mut self, witnesses: &[Witness]) -> Result<bool, Failure> {
+        let ((a, b), before) = (self.stretch, self.patches.len());
+        let points: Vec<f64> = witnesses.iter().map(|w| w.x).collect();
+        let samples = self.source.samples(&points)?;
+        let undefined = points.iter().zip(samples).filter(|(_, at)| at.value.is_nan()).map(|(&x, _)| x);
+        let careful = std::mem::replace(&mut self.careful, false);
+        for centre in [0.0, a, b].into_iter().filter(|x| (a..=b).contains(x)).chain(undefined).take(MOST_CENTRES) {
+            if !self.is_patched(centre)
+                && self.cancels_at(centre)?
+                && let Some(patch) = self.patch(centre)?
+                && self.misses_only_noise(&patch, centre, witnesses)?
             {
-                break;
+                self.patches.push(patch);
             }
-            return Ok(fit.confirmed(&[&witnesses[..first], &witnesses[last + 1..]].concat()));
         }
-        Ok(None)
+        self.careful = careful;
+        Ok(self.patches.len() > before)
+    }
+
+    pub(super) fn is_patched(&self, x: f64) -> bool {
+        self.patches.iter().any(|patch| patch.covers(x))
+    }
+
+    /// Whether the scatter grows towards the point, and is more than rounding.
+    fn cancels_at(&mut self, centre: f64) -> Result<bool, Failure> {
+        let unit = (self.stretch.1 - self.stretch.0).min(1.0);
+        let (far, size) = self.scatter(centre, unit / 8.0)?;
+        for distance in TELLING_DISTANCES {
+            let (near, near_size) = self.scatter(centre, unit * distance)?;
+            if near > (SCATTER_MARGIN * far).max(ROUNDING * size.max(near_size)) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The noise and the size of the source at this distance from a point, towards the middle of the stretch.
+    fn scatter(&mut self, centre: f64, distance: f64) -> Result<(f64, f64), Failure> {
+        let offset = distance.copysign(self.stretch.0.midpoint(self.stretch.1) - centre);
+        let fit = self.bare_fit(centre + offset, PROBE.1 * distance / 2.0, PROBE.0)?;
+        Ok(fit.map_or((f64::INFINITY, 0.0), |fit| (fit.verdict.level * PROBE.0 as f64, fit.size)))
+    }
+
+    /// The most accurate of the short series round the point.
+    fn patch(&mut self, centre: f64) -> Result<Option<Patch>, Failure> {
+        let widest = (self.stretch.1 - self.stretch.0).max(RADII.0);
+        let mut best: Option<Piece> = None;
+        for (halvings, n) in (0..RADII.1).flat_map(|halvings| GRIDS.map(|n| (halvings, n))) {
+            let Some(fit) = self.bare_fit(centre, widest / 2f64.powi(halvings), n)? else { continue };
+            let Some(mut piece) = fit.confirmed(&[]) else { continue };
+            piece.error += fit.verdict.level * fit.verdict.degrees as f64;
+            if best.as_ref().is_none_or(|best| piece.error < best.error) {
+                best = Some(piece);
+            }
+        }
+        Ok(best.map(Patch))
+    }
+
+    /// Whether the patch agrees with each witness on it as well as the noise there allows. The noise of a cancellation
+    /// at least doubles as the distance is halved, even where it happens to round to nothing.
+    fn misses_only_noise(&mut self, patch: &Patch, centre: f64, witnesses: &[Witness]) -> Result<bool, Failure> {
+        let Patch(piece) = patch;
+        let (mut distance, mut noise) = ((piece.chart.ends().1 - centre) / 2.0, 0.0);
+        while noise < DEAFENING * piece.size && distance > f64::EPSILON * centre.abs().max(f64::EPSILON) {
+            if distance < self.stretch.1 - self.stretch.0 {
+                let (scatter, _) = self.scatter(centre, distance / 2.0)?;
+                noise = scatter.max(if noise > ROUNDING * piece.size { 2.0 * noise } else { noise });
+            }
+            let misses =
+                |w: &Witness| modulus(w.value - patch.sample(w.x).value) > SCATTER_MARGIN * (noise + piece.error);
+            let band = within(witnesses, centre - distance, centre + distance);
+            if band.iter().filter(|w| (w.x - centre).abs() > distance / 2.0).any(misses) {
+                return Ok(false);
+            }
+            distance /= 2.0;
+        }
+        Ok(true)
+    }
+
+    /// The interpolant of the source as it comes, if that is defined and finite on the grid.
+    fn bare_fit(&mut self, centre: f64, radius: f64, n: usize) -> Result<Option<Fit>, Failure> {
+        let chart = Chart::Affine(centre - radius, centre + radius);
+        let points: Vec<f64> = Basis::Chebyshev.nodes(n).iter().map(|s| centre + radius * s).collect();
+        let samples = match self.source.samples(&points) {
+            Err(failure) if failure.kind == FailureKind::Callback => return Ok(None),
+            outcome => outcome?,
+        };
+        let is_finite = samples.iter().all(|sample| (sample.value * n as f64).is_finite());
+        Ok(is_finite.then(|| Fit::new(chart, Basis::Chebyshev, &samples, Goal { tol: 0.0, scale: 0.0, noise: 0.0 })))
     }
 }

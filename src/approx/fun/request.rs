@@ -1,7 +1,7 @@
 //! What is asked of a new fun, and what comes back.
 
 use super::Fun;
-use super::build::LARGEST_GRID;
+use super::build::{LARGEST_GRID, MOST_MAP_TERMS};
 use super::witness::BREAK_BLUR;
 use crate::approx::{Interval, Sampler, breaks};
 use crate::numeric::{Complex, Failure, FailureKind, Monitor};
@@ -59,6 +59,12 @@ impl Options {
         if is_fixed && (interval.end() - interval.start()).is_infinite() {
             let failure = Failure::invalid("map, tips and n need a finite interval");
             return Err(failure.hint("leave them out; a fun on an infinite interval chooses its own maps"));
+        }
+        if let (Some(n), Mapping::Tips(tips)) = (self.points, &self.mapping)
+            && n * tips.len() > MOST_MAP_TERMS
+        {
+            let failure = Failure::invalid(format!("n times the number of tips is limited to {MOST_MAP_TERMS}"));
+            return Err(failure.hint("use fewer points or fewer tips"));
         }
         Ok(())
     }

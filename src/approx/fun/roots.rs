@@ -132,11 +132,20 @@ impl Fun {
         Ok(stations)
     }
 
-    fn real_roots(&self, monitor: &Monitor) -> Result<Vec<f64>, Failure> {
+    /// Stations between which each series is monotone.
+    pub(super) fn stations(&self, monitor: &Monitor) -> Result<Vec<Station<'_>>, Failure> {
         let mut stations = Vec::new();
         for piece in &self.pieces {
             stations.extend(piece.stations(monitor)?);
         }
+        Ok(stations)
+    }
+
+    fn real_roots(&self, monitor: &Monitor) -> Result<Vec<f64>, Failure> {
+        self.roots_at(&self.stations(monitor)?, monitor)
+    }
+
+    pub(super) fn roots_at(&self, stations: &[Station], monitor: &Monitor) -> Result<Vec<f64>, Failure> {
         let mut roots = Vec::new();
         let mut start: usize = 0;
         for run in stations.chunk_by(|p, q| p.is_zero() == q.is_zero()) {
@@ -177,6 +186,22 @@ impl Fun {
             _ => first.x(),
         }]
     }
+}
+
+/// Each run of stations that are zero within their errors, widened by one station: its ends, and its share of its piece.
+pub(super) fn faint_stretches(stations: &[Station]) -> Vec<(f64, f64, f64)> {
+    let mut stretches = Vec::new();
+    for of_piece in stations.chunk_by(|p, q| std::ptr::eq(p.piece, q.piece)) {
+        let mut start: usize = 0;
+        for run in of_piece.chunk_by(|p, q| p.is_zero() == q.is_zero()) {
+            if run[0].is_zero() && run[0].piece.chart.tail().is_none() {
+                let (p, q) = (of_piece[start.saturating_sub(1)], of_piece[(start + run.len()).min(of_piece.len() - 1)]);
+                stretches.push((p.x(), q.x(), (run[run.len() - 1].s - run[0].s) / 2.0));
+            }
+            start += run.len();
+        }
+    }
+    stretches
 }
 
 /// The s at which the series is zero between two stations of one piece.

@@ -8,6 +8,7 @@ use std::collections::VecDeque;
 use super::chart::Chart;
 use super::fit::{Builder, Fit};
 use super::piece::Piece;
+use super::scramble;
 use super::witness::{Witness, within};
 use crate::approx::series::{Basis, Goal, modulus};
 use crate::numeric::{Failure, real_text};
@@ -29,6 +30,14 @@ const MAGNIFICATION: f64 = 1.0 / 8192.0;
 const ROUND: f64 = 1000.0;
 /// Unresolved panels fewer than this many widths apart are troubled by the same point.
 const SAME_TROUBLE: f64 = 1000.0;
+
+/// The size of the rest of a survey is first estimated when so many panels are waiting, and again as that doubles.
+const FIRST_FORECAST: usize = 128;
+/// The estimate is the median of so many descents.
+const DESCENTS: usize = 9;
+
+/// A panel to be fitted, with the samples at those of its ends where it was split off.
+type Pending = (f64, f64, [Option<Witness>; 2]);
 
 pub struct Panel {
     pub fit: Fit,
@@ -57,15 +66,18 @@ impl Builder<'_> {
         let (mut panels, mut unresolved, mut first_size) = (Vec::new(), Vec::new(), None);
         // Breadth first, so that peaks raise the scale before much work is spent on their flanks.
         let mut pending = VecDeque::from([(a, b, [None::<Witness>; 2])]);
+        let mut next_forecast = FIRST_FORECAST;
         while let Some((left, right, edges)) = pending.pop_front() {
             self.panels_left = self.panels_left.checked_sub(1).ok_or_else(|| too_rough(left, right, &pending))?;
-            let mut fit = self.fit(&Chart::Affine(left, right), Basis::Chebyshev, PANEL_POINTS, goal)?;
+            if pending.len() >= next_forecast {
+                next_forecast *= 2;
+                if self.would_run_out(&pending, goal, unit.min(b - a))? {
+                    return Err(too_rough(left, right, &pending));
+                }
+            }
+            let fit = self.panel_fit(left, right, goal)?;
             goal.scale = fit.goal.scale;
             first_size.get_or_insert(fit.size);
-            if !fit.verdict.certain && self.is_noise(&fit)? {
-                fit.goal.noise = fit.verdict.level * (PANEL_POINTS as f64).sqrt();
-                fit.verdict = fit.series.chop(&fit.goal);
-            }
             let checks = || within(witnesses, left, right).iter().chain(edges.iter().flatten()).copied().collect();
             if let Some(piece) = fit.verdict.certain.then(checks).and_then(|checks: Vec<_>| fit.confirmed(&checks)) {
                 panels.push(Panel { fit, piece });
@@ -93,6 +105,38 @@ impl Builder<'_> {
             worst_of_each.map(|fit| self.edge(fit, a, b)).collect::<Result<_, _>>()?,
             first_size.unwrap_or(0.0),
         ))
+    }
+
+    fn panel_fit(&mut self, left: f64, right: f64, goal: Goal) -> Result<Fit, Failure> {
+        let mut fit = self.fit(&Chart::Affine(left, right), Basis::Chebyshev, PANEL_POINTS, goal)?;
+        if !fit.verdict.certain && self.is_noise(&fit)? {
+            fit.goal.noise = fit.verdict.level * (PANEL_POINTS as f64).sqrt();
+            fit.verdict = fit.series.chop(&fit.goal);
+        }
+        Ok(fit)
+    }
+
+    /// Whether the waiting panels would split into far more than are left. Each descent follows one of them down
+    /// through unresolved halves (Knuth, "Estimating the efficiency of backtrack programs", 1975).
+    fn would_run_out(&mut self, pending: &VecDeque<Pending>, goal: Goal, unit: f64) -> Result<bool, Failure> {
+        let affordable = 2.0 * self.panels_left as f64 / pending.len() as f64;
+        let mut too_dear = 0;
+        for descent in 0..DESCENTS {
+            let (left, right, _) = pending[(2 * descent + 1) * pending.len() / (2 * DESCENTS)];
+            let (mut next, mut alike, mut cost) = (vec![(left, right)], 1.0, 0.0);
+            while cost <= affordable {
+                cost += alike * next.len() as f64;
+                let fits = next.iter().map(|&(left, right)| self.panel_fit(left, right, goal));
+                let mut rough = fits.collect::<Result<Vec<_>, _>>()?;
+                rough.retain(|fit| !fit.verdict.certain && !is_hopeless(fit, unit));
+                let Some(fit) = (if scramble(left + cost) < 0.0 { rough.first() } else { rough.last() }) else { break };
+                let (left, right) = fit.chart.ends();
+                let middle = left + SPLIT * (right - left);
+                (next, alike) = (vec![(left, middle), (middle, right)], alike * rough.len() as f64);
+            }
+            too_dear += usize::from(cost > affordable);
+        }
+        Ok(2 * too_dear > DESCENTS)
     }
 
     /// Whether an unresolved panel is as rough under magnification as it is as a whole.
@@ -165,11 +209,11 @@ pub fn simplest_between(left: f64, right: f64) -> f64 {
     std::iter::once(0.0).chain(rounded).find(|x| (left..=right).contains(x)).unwrap_or(middle)
 }
 
-fn too_rough<T>(left: f64, right: f64, pending: &VecDeque<(f64, f64, T)>) -> Failure {
+fn too_rough(left: f64, right: f64, pending: &VecDeque<Pending>) -> Failure {
     let (left, right) =
         pending.iter().fold((left, right), |(left, right), panel| (left.min(panel.0), right.max(panel.1)));
     let [from, to] =
         [left, right].map(|x| real_text(simplest_between(x - (right - left) / 50.0, x + (right - left) / 50.0)));
     Failure::no_convergence(format!("the function cannot be resolved between x = {from} and x = {to}"))
-        .hint("it oscillates too fast or is too noisy there; try a shorter interval")
+        .hint("it oscillates or jumps too often there, or is too noisy; try a shorter interval")
 }

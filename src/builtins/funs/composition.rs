@@ -29,7 +29,7 @@ pub fn compose(
         )
     });
     let built = built.map_err(|failure| chain.outer.explain(failure))?;
-    Origin::operation(inner.accepted.max(outer_fun.map_or(0.0, |held| held.accepted)), span).admit(built, machine)
+    Origin::operation(outer_fun.into_iter().chain([inner]), span).admit(built, machine)
 }
 
 struct Chain<'a> {

@@ -1,7 +1,9 @@
 //! Making a fun from a formula, a number or another fun.
 
+use std::rc::Rc;
+
 use super::fun_argument;
-use super::held::{DEFAULT_LIMIT, Origin, ends_text};
+use super::held::{DEFAULT_LIMIT, Ends, Origin, ends_of, ends_text};
 use super::inspect::IntervalMap;
 use super::value::FunValue;
 use crate::approx::fun::{Chart, Fun, Mapping, Options};
@@ -15,10 +17,6 @@ use crate::syntax::{Diagnostic, Span};
 
 /// Balancing the weights of a map takes a time that grows like the square of this.
 const MOST_TIPS: usize = 1000;
-
-fn ends_of(interval: &Interval) -> (f64, f64) {
-    (interval.start(), interval.end())
-}
 
 fn options(call: &Call) -> Result<Options> {
     let above_axis = |tip: &Argument| match tip.finite_number()? {
@@ -79,14 +77,14 @@ pub fn fun(call: &mut Call) -> Result<Value> {
         None => function.function().map(|_| None)?,
     };
     let ends = ends_of(&interval);
-    Ok(Value::object(FunValue::lazy(ends, span, &[], move |machine| {
+    Ok(Value::object(FunValue::lazy(Some(ends), span, &[], move |machine| {
         let monitor = machine.monitor().clone();
         let build = |formula: &mut dyn Sampler| Fun::of_formula(formula, &interval, options.clone(), &monitor);
-        let built = match constant {
-            Some(constant) => build(&mut Pointwise(|_| constant))?,
+        let (built, is_elementary) = match constant {
+            Some(constant) => (build(&mut Pointwise(|_| constant))?, false),
             None => {
                 let mut formula = Formula::new(machine, function.value.clone(), function.span);
-                build(&mut formula).map_err(|failure| formula.explain(failure))?
+                (build(&mut formula).map_err(|failure| formula.explain(failure))?, formula.is_elementary())
             }
         };
         let is_smooth = built.fun.interval().points().len() == 2;
@@ -98,7 +96,12 @@ pub fn fun(call: &mut Call) -> Result<Value> {
         if built.fun.scale() == 0.0 && constant.is_none() {
             warn_of_underflow(&function, built.fun.landmarks(1.0)[0], machine)?;
         }
-        origin(&options, 0.0, span).admit(built, machine)
+        let mut held = origin(&options, 0.0, span).admit(built, machine)?;
+        // After `n` or `tol` the user means the approximation, and not the formula.
+        if let Some(held) = Rc::get_mut(&mut held).filter(|held| is_elementary && held.accepted == 0.0) {
+            held.function = Some(function.clone());
+        }
+        Ok(held)
     })))
 }
 
@@ -117,18 +120,24 @@ fn warn_of_underflow(function: &Argument, x: f64, machine: &mut Machine) -> Resu
 
 /// The fun built afresh on a part of its interval, or on all of it.
 pub fn rebuilt(fun: &FunValue, part: Option<Interval>, options: Options, call: &Call) -> Result<Value> {
-    let (ends, span) = (part.as_ref().map_or(fun.ends, ends_of), call.span());
-    if ends.0 < fun.ends.0 || ends.1 > fun.ends.1 {
-        let message = format!("{} is not inside the fun's interval {}", ends_text(ends), ends_text(fun.ends));
-        return Err(call.arg(1).error(message));
-    }
-    options.check(&Interval::new(vec![ends.0, ends.1], false)?)?;
-    Ok(Value::object(fun.then(ends, span, move |held, machine| {
+    let (span, part_span, whole) = (call.span(), call.arg(1).span, fun.clone());
+    let wanted = part.as_ref().map(ends_of);
+    let check = move |options: &Options, ends: Ends| match wanted.unwrap_or(ends) {
+        (a, b) if ends.0 <= a && b <= ends.1 => Ok(options.check(&Interval::new(vec![a, b], false)?)?),
+        outside => {
+            let message = format!("{} is not inside the fun's interval {}", ends_text(outside), ends_text(ends));
+            Err(Diagnostic::new(message).at(part_span))
+        }
+    };
+    fun.ends.map_or(Ok(()), |ends| check(&options, ends))?;
+    Ok(Value::object(fun.then(wanted.or(fun.ends), span, move |held, machine| {
+        check(&options, ends_of(held.fun.interval()))?;
+        let (interval, monitor) = (part.as_ref().unwrap_or(held.fun.interval()), machine.monitor().clone());
         let built =
-            held.fun.rebuilt(part.as_ref().unwrap_or(held.fun.interval()), options.clone(), machine.monitor())?;
-        let origin = origin(&options, held.accepted, span);
-        let inherited = Origin::operation(origin.accepted, span);
-        if options.tol.is_some() { origin } else { inherited }.admit(built, machine)
+            whole.with_source(machine, span, |source| held.fun.rebuilt(source, interval, options.clone(), &monitor))?;
+        let asked = origin(&options, held.accepted, span);
+        let inherited = Origin { accepted: asked.accepted, ..Origin::operation([&*held], span) };
+        if options.tol.is_some() { asked } else { inherited }.admit(built, machine)
     })))
 }
 

@@ -4,13 +4,16 @@ use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::rc::Rc;
 
+use crate::approx::Interval;
 use crate::approx::fun::{Built, Chart, Fun, Sample, simplest_between};
 use crate::numeric::{Complex, Estimate, Failure, Monitor, complex_text, real_text};
-use crate::runtime::{BatchFunction, Machine, Result};
+use crate::runtime::{Argument, BatchFunction, Machine, Result};
 use crate::syntax::{Diagnostic, Span};
 
 /// A fun that is built from a formula warns if it misses this.
 pub const DEFAULT_LIMIT: f64 = 1e-10;
+/// So does an operation that magnifies the errors of its operands by more than this.
+const MAGNIFICATION: f64 = 1e3;
 /// Past this relative error no digit is correct.
 const NO_DIGIT: f64 = 0.5;
 
@@ -19,11 +22,13 @@ pub struct Held {
     /// The relative error that the user knows of: a tolerance they gave, or one they were warned about. It is infinite
     /// where no accuracy is expected: after a fixed `n`, or for the difference of two nearly equal funs.
     pub accepted: f64,
+    /// The function that it was built from, where that can be trusted below the fun's own error.
+    pub function: Option<Argument>,
     slope: OnceCell<Rc<Held>>,
 }
 
 /// The error at which the result of an operation warns. Calculus must be free to lose some digits, but not most.
-pub fn limit_after(accepted: f64) -> f64 {
+fn limit_after(accepted: f64) -> f64 {
     100.0 * accepted.max(f64::EPSILON).sqrt()
 }
 
@@ -37,9 +42,13 @@ pub struct Origin {
 }
 
 impl Origin {
-    pub fn operation(accepted: f64, span: Span) -> Self {
+    pub fn operation<'a>(operands: impl IntoIterator<Item = &'a Held>, span: Span) -> Self {
+        let worst = |(accepted, accuracy): (f64, f64), held: &Held| {
+            (accepted.max(held.accepted), accuracy.max(held.fun.accuracy()))
+        };
+        let (accepted, before) = operands.into_iter().fold((0.0, 0.0), worst);
         let advice = "the operation magnifies small errors; write the whole formula inside fun(x -> …) instead";
-        Self { accepted, limit: limit_after(accepted), advice, span }
+        Self { accepted, limit: (MAGNIFICATION * before).max(DEFAULT_LIMIT).min(limit_after(accepted)), advice, span }
     }
 
     /// Warns if the fun misses the limit, and fails if it has no correct digit.
@@ -65,14 +74,14 @@ impl Origin {
             machine.warn(warning.at(self.span))?;
             accepted = accepted.max(accuracy);
         }
-        Ok(Rc::new(Held { fun, accepted, slope: OnceCell::new() }))
+        Ok(Rc::new(Held { fun, accepted, function: None, slope: OnceCell::new() }))
     }
 }
 
 impl Held {
     /// The result of an operation on this fun alone.
     pub fn derived(&self, fun: Fun, machine: &mut Machine, span: Span) -> Result<Rc<Held>> {
-        Origin::operation(self.accepted, span).admit(Built { fun, shortfall: None }, machine)
+        Origin::operation([self], span).admit(Built { fun, shortfall: None }, machine)
     }
 
     pub fn slope(&self, machine: &mut Machine, span: Span) -> Result<Rc<Held>> {
@@ -97,7 +106,9 @@ impl Held {
         }
         let origin = Origin {
             advice: "each derivative of a fun loses digits; differentiate the formula instead, as in fun(f'')",
-            ..Origin::operation(self.accepted, span)
+            accepted: self.accepted,
+            limit: limit_after(self.accepted),
+            span,
         };
         origin.admit(Built { fun: fun.into_owned(), shortfall: None }, machine)
     }
@@ -152,12 +163,8 @@ impl Held {
     pub fn place(&self, z: Complex) -> Result<f64, Failure> {
         let inside = if z.im == 0.0 { self.fun.inside(z.re) } else { None };
         inside.ok_or_else(|| {
-            let interval = self.fun.interval();
-            let message = format!(
-                "{} is outside the fun's interval {}",
-                complex_text(z),
-                ends_text((interval.start(), interval.end()))
-            );
+            let ends = ends_text(ends_of(self.fun.interval()));
+            let message = format!("{} is outside the fun's interval {ends}", complex_text(z));
             Failure::invalid(message).hint("to get nan there, write f(x, outside = nan)")
         })
     }
@@ -199,6 +206,12 @@ impl BatchFunction for Held {
     }
 }
 
-pub fn ends_text((a, b): (f64, f64)) -> String {
+pub type Ends = (f64, f64);
+
+pub fn ends_of(interval: &Interval) -> Ends {
+    (interval.start(), interval.end())
+}
+
+pub fn ends_text((a, b): Ends) -> String {
     format!("[{}, {}]", real_text(a), real_text(b))
 }

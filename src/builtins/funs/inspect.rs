@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::held::{Held, ends_text};
+use super::held::{Held, ends_of, ends_text};
 use crate::approx::fun::{Chart, Fun};
 use crate::approx::{Interval, modulus};
 use crate::builtins::figures::graphs;
@@ -28,7 +28,7 @@ pub fn summary(fun: &Fun) -> String {
         count => format!(" in {count} pieces"),
     };
     let mapped = if fun.charts().all(|chart| matches!(chart, Chart::Affine(..))) { "" } else { ", mapped" };
-    let ends = ends_text((interval.start(), interval.end()));
+    let ends = ends_text(ends_of(interval));
     format!("{kind}fun on {ends}{pieces}{mapped}, length {}, accuracy {:.0e}", fun.length(), fun.accuracy())
 }
 
@@ -92,7 +92,7 @@ impl BatchFunction for IntervalMap {
 
 pub fn plot(held: &Held, this: &Argument, call: &mut Call) -> Result<Figure> {
     let (fun, interval) = (&held.fun, held.fun.interval());
-    let (a, b) = if call.option("xlim").is_some() { (interval.start(), interval.end()) } else { window(fun) };
+    let (a, b) = if call.option("xlim").is_some() { ends_of(interval) } else { window(fun) };
     let turns = fun.turning_points(&call.monitor())?;
     let inner = fun.landmarks(1.0).into_iter().take(if fun.length() < MOST_SEEDS { usize::MAX } else { 0 });
     let mut seeds: Vec<f64> = inner.chain(turns).filter(|&x| a < x && x < b).chain([a, b]).collect();
@@ -110,7 +110,7 @@ pub fn plot(held: &Held, this: &Argument, call: &mut Call) -> Result<Figure> {
 
 /// The fun's interval, or the finite part of it where something happens.
 fn window(fun: &Fun) -> (f64, f64) {
-    let (a, b) = (fun.interval().start(), fun.interval().end());
+    let (a, b) = ends_of(fun.interval());
     if (b - a).is_finite() {
         return (a, b);
     }

@@ -17,7 +17,7 @@ use crate::numeric::{Complex, Estimate};
 use crate::runtime::number::arithmetic::SUBTRACT;
 use crate::runtime::{Argument, Builtin, Call, Result, Value, entries};
 use crate::syntax::Diagnostic;
-use held::{DEFAULT_LIMIT, Held};
+use held::{DEFAULT_LIMIT, Held, ends_of};
 use value::FunValue;
 
 /// No fun that is not a polynomial has a digit left long before this.
@@ -72,7 +72,7 @@ pub fn integral(
     call: &mut Call,
 ) -> Option<Result<Estimate<Complex>>> {
     let mut fun = argument.value.downcast::<FunValue>()?;
-    if let Some(part) = part.filter(|part| (part.start(), part.end()) != fun.ends) {
+    if let Some(part) = part.filter(|part| Some(ends_of(part)) != fun.ends) {
         fun = construct::rebuilt(&fun, Some(part.clone()), Options::default(), call).ok()?.downcast()?;
     }
     Some(fun.held(call.machine, argument.span).and_then(|held| {
@@ -119,7 +119,12 @@ fn roots(call: &mut Call) -> Result<Value> {
     if held.fun.scale() == 0.0 {
         return Err(call.arg(0).error("the fun is zero everywhere, so its roots cannot be listed"));
     }
-    Ok(Value::list(held.fun.roots(&call.monitor())?))
+    let monitor = call.monitor();
+    let roots = fun_argument(call)?.with_source(call.machine, call.site.span, |source| match source {
+        Some(source) => held.fun.polished_roots(source, &monitor),
+        None => held.fun.roots(&monitor),
+    })?;
+    Ok(Value::list(roots))
 }
 
 fn coefficients(call: &mut Call) -> Result<Value> {
@@ -141,7 +146,8 @@ fn compress(call: &mut Call) -> Result<Value> {
     Ok(Value::object(fun.then(fun.ends, span, move |held, machine| {
         // A fun that is known to few digits need not be reproduced to more.
         let tol = Some(held.fun.accuracy()).filter(|&accuracy| accuracy > DEFAULT_LIMIT && held.accepted.is_finite());
-        let built = held.fun.rebuilt(held.fun.interval(), Options { tol, ..Options::default() }, machine.monitor())?;
+        let built =
+            held.fun.rebuilt(None, held.fun.interval(), Options { tol, ..Options::default() }, machine.monitor())?;
         match built.shortfall.is_none() && built.fun.length() < held.fun.length() {
             true => held.derived(built.fun, machine, span),
             false => Ok(held),

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::held::Held;
+use super::held::{Held, ends_of};
 use super::value::FunValue;
 use crate::approx::fun::{Extremum, Sample};
 use crate::numeric::Complex;
@@ -22,10 +22,10 @@ pub fn reduce(fun: &Rc<FunValue>, reduction: Reduction, call: &mut Call) -> Opti
     Some(match reduction {
         Reduction::Length => with_held(call, &|held, _| Ok((held.fun.length() as f64).into())),
         Reduction::Sum => with_held(call, &|held, machine| Ok(held.integral(machine, span)?.value.into())),
-        Reduction::Mean => match fun.ends.1 - fun.ends.0 {
-            f64::INFINITY => Err(Diagnostic::new("a fun on an infinite interval has no mean").hint("use integrate(f)")),
-            width => with_held(call, &|held, machine| Ok((held.integral(machine, span)?.value / width).into())),
-        },
+        Reduction::Mean => with_held(call, &|held, machine| match ends_of(held.fun.interval()) {
+            (a, b) if (b - a).is_finite() => Ok((held.integral(machine, span)?.value / (b - a)).into()),
+            _ => Err(Diagnostic::new("a fun on an infinite interval has no mean").hint("use integrate(f)")),
+        }),
         Reduction::Min => extreme(call, -1.0, |found| found.value),
         Reduction::Max => extreme(call, 1.0, |found| found.value),
         Reduction::ArgMin => extreme(call, -1.0, |found| found.x),

@@ -3,18 +3,16 @@
 use std::rc::Rc;
 
 use super::expression::{Expression, Ready};
-use super::held::{DEFAULT_LIMIT, Held, Origin};
+use super::held::{DEFAULT_LIMIT, Ends, Held, Origin, ends_of, ends_text};
 use crate::approx::fun::{Built, Fun, Options, Request, simplest_between};
 use crate::approx::{Interval, Sampler, Switch, modulus};
 use crate::numeric::{Complex, Failure, FailureKind, Monitor};
 use crate::runtime::number::arithmetic::{ADD, DIVIDE, SUBTRACT};
 use crate::runtime::{Machine, Result};
-use crate::syntax::Span;
+use crate::syntax::{Diagnostic, Span};
 
 /// A root of a series lies this close to the root of the formula, relative to the size of the interval.
 const ROOT_SLACK: f64 = 1e-12;
-/// One formula that magnifies the errors of its operands by more than this is ill-conditioned.
-const MAGNIFICATION: f64 = 1e4;
 
 pub fn resolve(expression: &Ready, machine: &mut Machine, span: Span) -> Result<Rc<Held>> {
     let monitor = machine.monitor().clone();
@@ -29,13 +27,9 @@ pub fn resolve(expression: &Ready, machine: &mut Machine, span: Span) -> Result<
         };
     }
     let built = build(expression, interval, &monitor)?;
-    let mut origin = Origin::operation(expression.leaves().map(|held| held.accepted).fold(0.0, f64::max), span);
-    match expression.leaves().map(|held| held.fun.accuracy()).reduce(f64::max) {
-        Some(before) => origin.limit = origin.limit.min((MAGNIFICATION * before).max(10.0 * DEFAULT_LIMIT)),
-        None => {
-            origin.limit = DEFAULT_LIMIT;
-            origin.advice = "the formula loses digits to rounding there; write it so that less cancels";
-        }
+    let mut origin = Origin::operation(expression.leaves().map(Rc::as_ref), span);
+    if expression.leaves().next().is_none() {
+        origin.advice = "the formula loses digits to rounding there; write it so that less cancels";
     }
     let is_doubtful = built.fun.accuracy() > DEFAULT_LIMIT || built.fun.scale() == 0.0;
     if is_doubtful && built.shortfall.is_none() && expression.is_remainder(&probes(expression, &built.fun)) {
@@ -68,16 +62,26 @@ fn probes(expression: &Ready, result: &Fun) -> Vec<f64> {
 }
 
 /// The operands' interval with all their breaks. It is periodic if all of theirs are.
-fn common_interval(expression: &Ready) -> Result<Interval, Failure> {
+fn common_interval(expression: &Ready) -> Result<Interval> {
     let intervals = expression.steps().into_iter().filter_map(|step| match step {
         Expression::Variable(interval) => Some(interval),
         Expression::Fun(held) => Some(held.fun.interval()),
         _ => None,
     });
     let intervals: Vec<&Interval> = intervals.collect();
-    let ends = intervals.iter().take(1).flat_map(|interval| [interval.start(), interval.end()]).collect();
-    let bare = Interval::new(ends, intervals.iter().all(|interval| interval.is_periodic()))?;
-    Request::with_breaks(&bare, intervals.iter().flat_map(|interval| interval.points()).copied())
+    let (a, b) = ends_of(intervals[0]);
+    intervals.iter().try_for_each(|interval| check_same_ends((a, b), ends_of(interval)))?;
+    let bare = Interval::new(vec![a, b], intervals.iter().all(|interval| interval.is_periodic()))?;
+    Ok(Request::with_breaks(&bare, intervals.iter().flat_map(|interval| interval.points()).copied())?)
+}
+
+pub fn check_same_ends(left: Ends, right: Ends) -> Result<()> {
+    if left == right {
+        return Ok(());
+    }
+    let (left, right) = (ends_text(left), ends_text(right));
+    let error = Diagnostic::new(format!("funs on different intervals do not combine: {left} and {right}"));
+    Err(error.hint("use restrict(f, I) to bring both to one interval"))
 }
 
 /// The quantity that decides which smooth branch of a step applies.
@@ -111,7 +115,7 @@ fn with_zeros(interval: &Interval, level: &Ready, monitor: &Monitor) -> Result<I
         Expression::Constant(_) => return Ok(interval.clone()),
         Expression::Fun(held) => held.fun.roots(monitor)?,
         _ => match build(level, interval.clone(), monitor) {
-            Ok(built) => built.fun.roots(monitor)?,
+            Ok(built) => built.fun.polished_roots(&mut &*level, monitor)?,
             Err(failure) if failure.kind == FailureKind::Interrupted => return Err(failure),
             Err(_) => return Request::with_switches(interval, &mut Level { level, at_integers: false }, monitor),
         },

@@ -2,25 +2,28 @@
 
 use std::rc::Rc;
 
-use super::expression::{Cell, Expression};
-use super::held::{Held, Origin, ends_text};
+use super::expression::{Cell, Expression, Ready};
+use super::held::{Ends, Held, Origin, ends_of};
 use super::{composition, inspect, reductions, resolve};
 use crate::approx::Interval;
-use crate::numeric::{complex_text, real_text};
+use crate::approx::fun::{Exact, Source};
+use crate::numeric::{Failure, complex_text, real_text};
 use crate::plot::Figure;
 use crate::runtime::number::{Binary, Unary};
-use crate::runtime::{Argument, Call, Force, Lazy, Machine, Object, Reduction, Result, Value};
+use crate::runtime::{Argument, Call, Force, Formula, Lazy, Machine, Object, Reduction, Result, Value};
 use crate::syntax::{Diagnostic, Span};
 
 /// A formula of more steps is cut: an operand is resolved by itself, and its steps are forgotten.
 const LONGEST_FORMULA: usize = 64;
 
+#[derive(Clone)]
 pub struct FunValue {
     cell: Cell,
     /// How it stands in larger formulas: as its own steps, or as its cell.
     formula: Rc<Expression<Cell>>,
     steps: usize,
-    pub ends: (f64, f64),
+    /// Those of an inverse are not known until it is built.
+    pub ends: Option<Ends>,
 }
 
 /// A formula and the number of its steps.
@@ -29,7 +32,7 @@ type Operand = (Rc<Expression<Cell>>, usize);
 impl FunValue {
     /// A fun that `recipe` builds at first use, after `operands`.
     pub fn lazy(
-        ends: (f64, f64),
+        ends: Option<Ends>,
         span: Span,
         operands: &[&FunValue],
         recipe: impl Fn(&mut Machine) -> Result<Rc<Held>> + 'static,
@@ -38,20 +41,15 @@ impl FunValue {
         Self::of_cell(Lazy::new(span, operands, recipe), ends)
     }
 
-    pub fn ready(held: Rc<Held>, span: Span) -> Self {
-        let ends = (held.fun.interval().start(), held.fun.interval().end());
-        Self::of_cell(Lazy::ready(span, held), ends)
-    }
-
     pub fn variable(interval: Interval, span: Span) -> Self {
-        let ends = (interval.start(), interval.end());
+        let ends = Some(ends_of(&interval));
         Self::of_formula((Rc::new(Expression::Variable(interval)), 1), ends, span)
     }
 
     /// A lazy operation on this fun alone, whose result lives on `ends`.
     pub fn then(
         &self,
-        ends: (f64, f64),
+        ends: Option<Ends>,
         span: Span,
         operation: impl Fn(Rc<Held>, &mut Machine) -> Result<Rc<Held>> + 'static,
     ) -> Self {
@@ -63,17 +61,31 @@ impl FunValue {
         Ok(Rc::clone(&*self.cell.force(machine, span)?))
     }
 
-    fn of_cell(cell: Cell, ends: (f64, f64)) -> Self {
+    /// Gives `read` the formula that the fun was built from, if that is still at hand.
+    pub fn with_source<T>(
+        &self,
+        machine: &mut Machine,
+        span: Span,
+        read: impl FnOnce(Option<&mut dyn Source>) -> Result<T, Failure>,
+    ) -> Result<T> {
+        match (&*self.formula, &self.held(machine, span)?.function) {
+            (Expression::Fun(_), None) => Ok(read(None)?),
+            (_, None) => Ok(read(Some(&mut &*forced(&self.formula, machine, span)?))?),
+            (_, Some(function)) => {
+                let mut formula = Formula::new(machine, function.value.clone(), function.span);
+                read(Some(&mut Exact(&mut formula))).map_err(|failure| formula.explain(failure))
+            }
+        }
+    }
+
+    fn of_cell(cell: Cell, ends: Option<Ends>) -> Self {
         Self { formula: Rc::new(Expression::Fun(cell.clone())), cell, steps: 1, ends }
     }
 
-    fn of_formula((formula, steps): Operand, ends: (f64, f64), span: Span) -> Self {
+    fn of_formula((formula, steps): Operand, ends: Option<Ends>, span: Span) -> Self {
         let operands = formula.leaves().map(|cell| cell.clone() as Rc<dyn Force>).collect();
         let kept = formula.clone();
-        let recipe = move |machine: &mut Machine| {
-            let ready = kept.with_leaves(&mut |cell: &Cell| cell.force(machine, span).map(|held| Rc::clone(&*held)))?;
-            resolve::resolve(&ready, machine, span)
-        };
+        let recipe = move |machine: &mut Machine| resolve::resolve(&*forced(&kept, machine, span)?, machine, span);
         Self { cell: Lazy::new(span, operands, recipe), formula, steps, ends }
     }
 
@@ -88,12 +100,11 @@ impl FunValue {
 
     fn combined(&self, row: &'static Binary, operands: [&Value; 2], span: Span) -> Option<Result<Value>> {
         let funs = operands.map(Value::downcast::<Self>);
-        if let [Some(left), Some(right)] = &funs
-            && left.ends != right.ends
+        let ends = funs.each_ref().map(|fun| fun.as_ref().and_then(|fun| fun.ends));
+        if let [Some(left), Some(right)] = ends
+            && let Err(error) = resolve::check_same_ends(left, right)
         {
-            let (left, right) = (ends_text(left.ends), ends_text(right.ends));
-            let error = Diagnostic::new(format!("funs on different intervals do not combine: {left} and {right}"));
-            return Some(Err(error.hint("use restrict(f, I) to bring both to one interval")));
+            return Some(Err(error));
         }
         let steps = funs.each_ref().map(|fun| fun.as_ref().map_or(1, |fun| fun.steps));
         let mut parts = Vec::new();
@@ -114,7 +125,11 @@ impl FunValue {
             });
         }
         let formula = Expression::Binary(row, parts[0].0.clone(), parts[1].0.clone());
-        Some(Ok(Value::object(Self::of_formula((Rc::new(formula), parts[0].1 + parts[1].1 + 1), self.ends, span))))
+        Some(Ok(Value::object(Self::of_formula(
+            (Rc::new(formula), parts[0].1 + parts[1].1 + 1),
+            ends[0].or(ends[1]),
+            span,
+        ))))
     }
 
     fn composed(self: Rc<Self>, outer: &Value, machine: &mut Machine, span: Span) -> Result<Value> {
@@ -152,15 +167,19 @@ impl FunValue {
         Ok(result)
     }
 
-    fn inverted(&self, call: &mut Call) -> Result<Value> {
-        let span = call.span();
-        let held = self.held(call.machine, span)?;
-        let origin = Origin {
-            advice: "the fun is nearly flat there, so its inverse is uncertain; restrict it to where it is not",
-            ..Origin::operation(held.accepted, span)
-        };
-        Ok(Value::object(Self::ready(origin.admit(held.fun.inverse(&call.monitor())?, call.machine)?, span)))
+    fn inverted(&self, span: Span) -> Self {
+        self.then(None, span, move |held, machine| {
+            let origin = Origin {
+                advice: "the fun is nearly flat there, so its inverse is uncertain; restrict it to where it is not",
+                ..Origin::operation([&*held], span)
+            };
+            origin.admit(held.fun.inverse(machine.monitor())?, machine)
+        })
     }
+}
+
+fn forced(formula: &Expression<Cell>, machine: &mut Machine, span: Span) -> Result<Rc<Ready>> {
+    formula.with_leaves(&mut |cell: &Cell| cell.force(machine, span).map(|held| Rc::clone(&*held)))
 }
 
 impl Object for FunValue {
@@ -218,7 +237,7 @@ impl Object for FunValue {
     }
 
     fn inverse(self: Rc<Self>, call: &mut Call) -> Option<Result<Value>> {
-        Some(self.inverted(call))
+        Some(Ok(Value::object(self.inverted(call.span()))))
     }
 
     fn accuracy(&self, call: &mut Call) -> Option<Result<f64>> {

@@ -14,7 +14,7 @@ mod tests;
 
 use batch::{Answer, Batch, Path, Point};
 
-use super::number::{Near, Recording, Scalar, Slot, Tape};
+use super::number::{Near, Operation, Recording, Scalar, Slot, Tape};
 use super::{Machine, Value};
 use crate::approx::{Sampler, Switch};
 use crate::numeric::{Complex, Failure, FailureKind, complex_text};
@@ -33,13 +33,14 @@ pub struct Formula<'m> {
     span: Span,
     paths: Vec<Path>,
     wasted_traces: usize,
+    is_elementary: bool,
     error: Option<Diagnostic>,
 }
 
 impl<'m> Formula<'m> {
     /// `span` is where the user gave the function.
     pub fn new(machine: &'m mut Machine, function: Value, span: Span) -> Self {
-        Self { machine, function, span, paths: Vec::new(), wasted_traces: 0, error: None }
+        Self { machine, function, span, paths: Vec::new(), wasted_traces: 0, is_elementary: true, error: None }
     }
 
     pub fn values(&mut self, points: &[Complex]) -> Result<Vec<Complex>, Failure> {
@@ -52,6 +53,11 @@ impl<'m> Formula<'m> {
 
     pub fn switches_at(&mut self, points: &[Complex]) -> Result<Vec<Vec<Switch>>, Failure> {
         self.answer(points)
+    }
+
+    /// Whether all that was sampled so far is arithmetic and numeric functions, with no fun, map or solver in it.
+    pub fn is_elementary(&self) -> bool {
+        self.is_elementary
     }
 
     /// The report for a solver's failure. If the function itself failed, that is its own error.
@@ -96,6 +102,8 @@ impl<'m> Formula<'m> {
         let result = self.evaluate(argument)?;
         let (mut recording, slot) = tape.finish(&result);
         recording.spoiled |= self.machine.effect_count() != effects;
+        self.is_elementary &=
+            !recording.spoiled && !recording.nodes.iter().any(|node| matches!(node.operation, Operation::Call(..)));
         Ok((result.peek(), recording, slot))
     }
 

@@ -1,0 +1,160 @@
+//! Roots that are held to the formula of a fun.
+//!
+//! A series is accurate relative to its largest values. Where the function is far smaller, as `exp(4*x) - 2` is at the
+//! start of [0, 10], the series misplaces roots, loses them or invents them. The formula may still know better.
+
+use super::{Fun, Sample, Source};
+use crate::approx::series::Basis;
+use crate::numeric::{Failure, Monitor};
+
+/// The points at which a faint stretch is searched: so many at least, and so many more if it is the whole piece.
+const SCAN: (usize, f64) = (64, 4096.0);
+/// Noise is not monotone over so many points.
+const STEADY_POINTS: i32 = 12;
+/// Those points are this share of a cell of the scan apart.
+const STEADY_STEP: f64 = 1.0 / 256.0;
+/// A value this small beside its neighbours in the scan is a zero.
+const DIP: f64 = 1e-3;
+/// Smaller values have lost digits to underflow.
+const UNDERFLOW: f64 = 1e-290;
+/// The search for a change of sign widens by this factor at a time.
+const WIDENING: f64 = 32.0;
+/// Takes any bracket far below the rounding of the series.
+const MOST_HALVINGS: usize = 100;
+
+/// Two ascending points with the values there, which differ in sign.
+type Bracket = [(f64, f64); 2];
+
+impl Fun {
+    /// As [`Fun::roots`], with the help of what the fun was built from.
+    pub fn polished_roots(&self, source: &mut dyn Source, monitor: &Monitor) -> Result<Vec<f64>, Failure> {
+        if !self.is_real() {
+            return self.roots(monitor);
+        }
+        let stations = self.stations(monitor)?;
+        let roots = self.roots_at(&stations, monitor)?;
+        let (mut polished, mut is_simple) = (Vec::new(), vec![true; roots.len()]);
+        for (a, b, share) in super::roots::faint_stretches(&stations) {
+            monitor.check()?;
+            let inside = roots.partition_point(|&x| x < a)..roots.partition_point(|&x| x <= b);
+            is_simple[inside.clone()].fill(false);
+            polished.extend(self.faint_roots(source, (a, b), SCAN.0 + (SCAN.1 * share) as usize, &roots[inside])?);
+        }
+        let simple: Vec<usize> = (0..roots.len()).filter(|&j| is_simple[j]).collect();
+        polished.extend(self.simple_roots(source, &roots, simple, monitor)?);
+        polished.sort_by(f64::total_cmp);
+        polished.dedup();
+        Ok(polished)
+    }
+
+    /// The roots on a stretch where the series is within its error of zero, given those that it claims there.
+    fn faint_roots(
+        &self,
+        source: &mut dyn Source,
+        (a, b): (f64, f64),
+        count: usize,
+        claimed: &[f64],
+    ) -> Result<Vec<f64>, Failure> {
+        let points: Vec<f64> =
+            Basis::Chebyshev.nodes(count).iter().map(|s| (a + (b - a) * (1.0 + s) / 2.0).clamp(a, b)).collect();
+        let samples = source.samples(&points)?;
+        let scan: Vec<(f64, f64)> =
+            points.iter().zip(&samples).filter(|(_, at)| is_clear(at)).map(|(&x, at)| (x, at.value.re)).collect();
+        let brackets: Vec<Bracket> = scan.windows(2).map(|pair| [pair[0], pair[1]]).filter(changes_sign).collect();
+        let mut roots = bisected(source, brackets.clone())?;
+        let mut steady = |x: f64, step: f64| {
+            let near = (0..STEADY_POINTS).map(|k| x + step * f64::from(2 * k + 1 - STEADY_POINTS) / 2.0);
+            let values = values(source, &near.filter(|x| a < *x && *x < b).collect::<Vec<_>>())?;
+            let is_steady = values.is_sorted_by(|p, q| p < q) || values.is_sorted_by(|p, q| p > q);
+            Ok::<_, Failure>(is_steady.then_some(values))
+        };
+        for (&x, [p, q]) in roots.iter().zip(&brackets) {
+            if steady(x, STEADY_STEP * (q.0 - p.0))?.is_none() {
+                return Ok(claimed.to_vec());
+            }
+        }
+        let cell = (b - a) / count as f64;
+        let mut kept = Vec::new();
+        for &x in claimed.iter().filter(|&&x| !brackets.iter().any(|[p, q]| (p.0..=q.0).contains(&x))) {
+            let beside = if self.is_break(x) { steady(x, STEADY_STEP * cell)? } else { None };
+            kept.push((x, beside.and_then(|values| values.first().copied())));
+        }
+        for (x, beside) in kept {
+            let around = source.samples(&[(x - cell).max(a), x, (x + cell).min(b)])?;
+            let [before, at, after] = [0, 1, 2].map(|j| around[j].value.re.abs());
+            let is_level = beside.is_some_and(|value| (value / around[1].value.re - 1.0).abs() < 0.5);
+            let is_passed_over = !brackets.is_empty() && at > DIP * before.max(after);
+            if !(is_clear(&around[1]) && (is_level || is_passed_over)) {
+                roots.push(x);
+            }
+        }
+        Ok(roots)
+    }
+
+    /// The `pending` ones of the roots, at which the series changes sign, each moved to where the source does.
+    fn simple_roots(
+        &self,
+        source: &mut dyn Source,
+        roots: &[f64],
+        mut pending: Vec<usize>,
+        monitor: &Monitor,
+    ) -> Result<Vec<f64>, Failure> {
+        let (mut polished, mut brackets) = (Vec::new(), Vec::new());
+        let mut share = 4.0 * f64::EPSILON;
+        while !pending.is_empty() {
+            monitor.check()?;
+            let mut points = Vec::new();
+            pending.retain(|&j| {
+                let (x, chart) = (roots[j], &self.piece_at(roots[j], 0.0).chart);
+                let (a, b) = chart.ends();
+                let low = j.checked_sub(1).map_or(a, |before| a.max(x.midpoint(roots[before])));
+                let high = roots.get(j + 1).map_or(b, |&after| b.min(x.midpoint(after)));
+                let reach = share * x.abs().max((b - a) / 16.0);
+                let has_room = chart.tail().is_none() && !self.is_break(x) && reach < WIDENING * (high - low);
+                match has_room {
+                    true => points.extend([(x - reach).max(low.next_up()), (x + reach).min(high.next_down())]),
+                    false => polished.push(x),
+                }
+                has_room
+            });
+            let values = values(source, &points)?;
+            let mut tried = points.chunks(2).zip(values.chunks(2)).map(|(x, y)| [(x[0], y[0]), (x[1], y[1])]);
+            pending.retain(|_| tried.next().filter(changes_sign).map(|bracket| brackets.push(bracket)).is_none());
+            share *= WIDENING;
+        }
+        polished.extend(bisected(source, brackets)?);
+        Ok(polished)
+    }
+}
+
+fn values(source: &mut dyn Source, points: &[f64]) -> Result<Vec<f64>, Failure> {
+    Ok(source.samples(points)?.iter().map(|sample| sample.value.re).collect())
+}
+
+/// Whether the sign of a sample can be believed.
+fn is_clear(sample: &Sample) -> bool {
+    sample.value.re.is_finite() && sample.value.re.abs() > (2.0 * sample.error).max(UNDERFLOW)
+}
+
+fn changes_sign([p, q]: &Bracket) -> bool {
+    (p.1 < 0.0 && q.1 > 0.0) || (p.1 > 0.0 && q.1 < 0.0)
+}
+
+/// The root in each bracket. All are halved together, since a source is asked in batches.
+fn bisected(source: &mut dyn Source, mut brackets: Vec<Bracket>) -> Result<Vec<f64>, Failure> {
+    let middle = |[p, q]: &Bracket| if p.0 < 0.0 && 0.0 < q.0 { 0.0 } else { p.0.midpoint(q.0) };
+    let mut open: Vec<&mut Bracket> = brackets.iter_mut().collect();
+    for _ in 0..MOST_HALVINGS {
+        open.retain(|bracket| changes_sign(bracket) && bracket[0].0.next_up() < bracket[1].0);
+        if open.is_empty() {
+            break;
+        }
+        let points: Vec<f64> = open.iter().map(|bracket| middle(bracket)).collect();
+        for (bracket, (&x, value)) in open.iter_mut().zip(points.iter().zip(values(source, &points)?)) {
+            // Between two signs of a continuous function, 0/0 stands for zero.
+            let side = usize::from((value < 0.0) != (bracket[0].1 < 0.0));
+            bracket[side] = (x, if value.is_nan() { 0.0 } else { value });
+        }
+    }
+    Ok(brackets.iter().map(|[p, q]| if p.1.abs() <= q.1.abs() { p.0 } else { q.0 }).collect())
+}

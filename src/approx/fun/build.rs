@@ -9,7 +9,7 @@ use super::choice::WORTHWHILE;
 use super::fit::{Builder, largest_miss, sizes};
 use super::piece::Piece;
 use super::survey::Survey;
-use super::witness::within;
+use super::witness::{Witness, within};
 use super::{Built, Exact, Fun, Mapping, Options, Request, Source, tips};
 use crate::approx::series::{Basis, Goal, Series, extreme_points, modulus};
 use crate::approx::{Interval, Sampler};
@@ -17,6 +17,10 @@ use crate::numeric::{Complex, Failure, FailureKind, Monitor, real_text};
 
 /// A plain series this short is not worth mapping.
 pub const SHORT: usize = 128;
+/// Plain grids are tried up to this size before anything else is.
+const FIRST_GRIDS: usize = 512;
+/// A series with this relative error has no need of better samples.
+const CLEAN: f64 = 1e-14;
 pub const LARGEST_AUTOMATIC_GRID: usize = 1 << 17;
 /// The largest grid on a chart that the user chose.
 pub const LARGEST_GRID: usize = 1 << 20;
@@ -24,6 +28,8 @@ pub const LARGEST_GRID: usize = 1 << 20;
 pub const MOST_MAP_TERMS: usize = 1 << 22;
 /// Bounds the time and the memory of one attempt: two million samples.
 const MOST_PANELS: usize = 1 << 15;
+/// An attempt at a looser tolerance gets this many, since it helps with noise, which needs few.
+const MOST_LOOSER_PANELS: usize = MOST_PANELS / 16;
 /// How often a stretch is split again at breaks that were found in it.
 const MOST_SPLITS: usize = 4;
 /// What is settled for, in turn, when the tolerance is out of reach.
@@ -49,13 +55,24 @@ impl Fun {
     }
 
     pub fn build(source: &mut dyn Source, request: &Request, monitor: &Monitor) -> Result<Built, Failure> {
+        let built = Fun::settle(source, request, monitor)?;
+        Ok(built
+            .fun
+            .without_rounded_arguments(source, request, monitor)?
+            .map_or(built, |fun| Built { fun, shortfall: None }))
+    }
+
+    /// The fun at the tolerance that is asked for, or else at the first looser one that can be met.
+    pub(super) fn settle(source: &mut dyn Source, request: &Request, monitor: &Monitor) -> Result<Built, Failure> {
         let tol = request.options.tol.unwrap_or(0.0);
         let shortfall = match Builder::new(source, request, tol, monitor).fun() {
             Err(failure) if failure.kind == FailureKind::NoConvergence => failure,
             outcome => return Ok(Built { fun: outcome?, shortfall: None }),
         };
         for looser in LOOSER_TOLERANCES.into_iter().filter(|&looser| looser > tol) {
-            match Builder::new(source, request, looser, monitor).fun() {
+            let mut builder = Builder::new(source, request, looser, monitor);
+            builder.panels_left -= MOST_PANELS - MOST_LOOSER_PANELS;
+            match builder.fun() {
                 Err(failure) if failure.kind == FailureKind::NoConvergence => continue,
                 outcome => return Ok(Built { fun: outcome?, shortfall: Some(shortfall) }),
             }
@@ -112,7 +129,7 @@ impl Fun {
 }
 
 impl<'a> Builder<'a> {
-    pub(super) fn new(source: &'a mut dyn Source, request: &'a Request, tol: f64, monitor: &'a Monitor) -> Self {
+    fn new(source: &'a mut dyn Source, request: &'a Request, tol: f64, monitor: &'a Monitor) -> Self {
         let goal = Goal { tol, scale: 0.0, noise: 0.0 };
         let panels_left = MOST_PANELS + 8 * request.interval.points().len();
         let stretch = (request.interval.start(), request.interval.end());
@@ -241,6 +258,27 @@ impl<'a> Builder<'a> {
         let right = b.is_infinite().then(|| self.infinite_end(origin, 1.0)).transpose()?;
         let (a, b) = (left.as_ref().map_or(a, |p| p.chart.ends().1), right.as_ref().map_or(b, |p| p.chart.ends().0));
         Ok(left.into_iter().chain(self.bounded(a, b, [false; 2], MOST_SPLITS)?).chain(right).collect())
+    }
+
+    /// A short series without a map, from samples taken with as much care as it needs, and the stretch's witnesses.
+    fn plain(&mut self, a: f64, b: f64) -> Result<(Option<Piece>, Vec<Witness>), Failure> {
+        let attempt = |builder: &mut Self| {
+            let (chart, witnesses) = (Chart::Affine(a, b), builder.witnesses(a, b)?);
+            let piece = builder.climb((&chart, Basis::Chebyshev), sizes(16, FIRST_GRIDS), builder.goal, &witnesses)?;
+            Ok::<_, Failure>((piece, witnesses))
+        };
+        (self.stretch, self.careful) = ((a, b), false);
+        let mut best = attempt(self)?;
+        if best.0.is_none() {
+            self.careful = true;
+            best = attempt(self)?;
+        }
+        let is_rough = best.0.as_ref().is_none_or(|piece| piece.error > CLEAN.max(self.goal.tol) * piece.size);
+        if is_rough && self.request.scan > 0 && self.patch_removable_points(&best.1)? {
+            let patched = attempt(self)?;
+            best = (patched.0.or(best.0), patched.1);
+        }
+        Ok(best)
     }
 
     /// The pieces of a finite stretch. An end that is `known_singular` gets a tail whatever it looks like.

@@ -16,6 +16,8 @@ const NUDGE: f64 = 1e-30;
 const MOST_CORRECTIONS: usize = 3;
 /// Witnesses are compared in blocks of this size, so that a misfit is found early.
 const BLOCK: usize = 256;
+/// An interruption is noticed after so many samples.
+const POLLED: usize = 2048;
 /// A draw of an error is seldom this much smaller than the error itself.
 const DRAW_MARGIN: f64 = 16.0;
 /// The draw of an error keeps this many terms more than the series does.
@@ -153,6 +155,9 @@ pub fn sizes(least: usize, most: usize) -> impl Iterator<Item = usize> {
 impl Builder<'_> {
     /// Finite samples at points of the stretch.
     pub fn sample(&mut self, points: &[f64]) -> Result<Vec<Sample>, Failure> {
+        if points.len() > POLLED {
+            return Ok(points.chunks(POLLED).map(|block| self.sample(block)).collect::<Result<Vec<_>, _>>()?.concat());
+        }
         self.monitor.check()?;
         let mut samples = self.source.samples(points)?;
         let (a, b) = self.stretch;

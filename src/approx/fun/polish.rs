@@ -1,11 +1,12 @@
-//! Roots that are held to the formula of a fun.
+//! Roots and extrema that are held to the formula of a fun.
 //!
 //! A series is accurate relative to its largest values. Where the function is far smaller, as `exp(4*x) - 2` is at the
 //! start of [0, 10], the series misplaces roots, loses them or invents them. The formula may still know better.
 
-use super::{Fun, Sample, Source};
+use super::{Built, Extremum, Fun, Options, Sample, Source};
+use crate::approx::Interval;
 use crate::approx::series::Basis;
-use crate::numeric::{Failure, Monitor};
+use crate::numeric::{Failure, FailureKind, Monitor};
 
 /// The points at which a faint stretch is searched: so many at least, and so many more if it is the whole piece.
 const SCAN: (usize, f64) = (64, 4096.0);
@@ -13,8 +14,13 @@ const SCAN: (usize, f64) = (64, 4096.0);
 const STEADY_POINTS: i32 = 12;
 /// Those points are this share of a cell of the scan apart.
 const STEADY_STEP: f64 = 1.0 / 256.0;
-/// A value this small beside its neighbours in the scan is a zero.
-const DIP: f64 = 1e-3;
+/// A value this small beside its neighbours in the scan confirms a zero, and one this small makes one.
+const DIP: (f64, f64) = (1e-3, 1e-10);
+/// An extreme value is looked at more closely if the fun round it is this much smaller than elsewhere.
+const SMALLER: f64 = 1e-3;
+/// The closer look takes in all that comes within so many errors of the extreme. Each gains about twelve digits.
+const ZOOM: f64 = 1e4;
+const MOST_ZOOMS: usize = 4;
 /// Smaller values have lost digits to underflow.
 const UNDERFLOW: f64 = 1e-290;
 /// The search for a change of sign widens by this factor at a time.
@@ -47,6 +53,40 @@ impl Fun {
         Ok(polished)
     }
 
+    /// As [`Fun::extremum`]. One that is small beside the rest of the fun is found again on a fun of its surroundings.
+    pub fn polished_extremum(
+        &self,
+        sign: f64,
+        source: &mut dyn Source,
+        monitor: &Monitor,
+    ) -> Result<Extremum, Failure> {
+        let (mut best, mut closer) = (self.extremum(sign, monitor)?, None);
+        for _ in 0..MOST_ZOOMS {
+            let fun = closer.as_ref().unwrap_or(self);
+            if best.error == 0.0 || best.value.abs() > SMALLER * fun.scale() {
+                break;
+            }
+            let Some((a, b, size)) = fun.surroundings(sign, sign * best.value - ZOOM * best.error, monitor)? else {
+                break;
+            };
+            if size > SMALLER * fun.scale() || b - a <= f64::EPSILON.sqrt() * a.abs() {
+                break;
+            }
+            let part = match fun.rebuilt(Some(source), &Interval::new(vec![a, b], false)?, Options::default(), monitor)
+            {
+                Ok(Built { fun, shortfall: None }) => fun,
+                Err(failure) if failure.kind == FailureKind::Interrupted => return Err(failure),
+                _ => break,
+            };
+            let found = part.extremum(sign, monitor)?;
+            if found.error > SMALLER * best.error {
+                break;
+            }
+            (best, closer) = (found, Some(part));
+        }
+        Ok(best)
+    }
+
     /// The roots on a stretch where the series is within its error of zero, given those that it claims there.
     fn faint_roots(
         &self,
@@ -62,31 +102,32 @@ impl Fun {
             points.iter().zip(&samples).filter(|(_, at)| is_clear(at)).map(|(&x, at)| (x, at.value.re)).collect();
         let brackets: Vec<Bracket> = scan.windows(2).map(|pair| [pair[0], pair[1]]).filter(changes_sign).collect();
         let mut roots = bisected(source, brackets.clone())?;
-        let mut steady = |x: f64, step: f64| {
-            let near = (0..STEADY_POINTS).map(|k| x + step * f64::from(2 * k + 1 - STEADY_POINTS) / 2.0);
-            let values = values(source, &near.filter(|x| a < *x && *x < b).collect::<Vec<_>>())?;
-            let is_steady = values.is_sorted_by(|p, q| p < q) || values.is_sorted_by(|p, q| p > q);
-            Ok::<_, Failure>(is_steady.then_some(values))
-        };
         for (&x, [p, q]) in roots.iter().zip(&brackets) {
-            if steady(x, STEADY_STEP * (q.0 - p.0))?.is_none() {
+            if steady_value(source, x, q.0 - p.0, (a, b))?.is_none() {
                 return Ok(claimed.to_vec());
             }
         }
         let cell = (b - a) / count as f64;
-        let mut kept = Vec::new();
-        for &x in claimed.iter().filter(|&&x| !brackets.iter().any(|[p, q]| (p.0..=q.0).contains(&x))) {
-            let beside = if self.is_break(x) { steady(x, STEADY_STEP * cell)? } else { None };
-            kept.push((x, beside.and_then(|values| values.first().copied())));
-        }
-        for (x, beside) in kept {
-            let around = source.samples(&[(x - cell).max(a), x, (x + cell).min(b)])?;
-            let [before, at, after] = [0, 1, 2].map(|j| around[j].value.re.abs());
-            let is_level = beside.is_some_and(|value| (value / around[1].value.re - 1.0).abs() < 0.5);
-            let is_passed_over = !brackets.is_empty() && at > DIP * before.max(after);
-            if !(is_clear(&around[1]) && (is_level || is_passed_over)) {
-                roots.push(x);
+        let likely = [a, b].into_iter().filter(|&x| self.is_break(x)).chain((a < 0.0 && 0.0 < b).then_some(0.0));
+        let unclaimed = likely.filter(|x| claimed.iter().all(|root| (root - x).abs() > cell));
+        for x in claimed.iter().copied().chain(unclaimed) {
+            if brackets.iter().any(|[p, q]| (p.0..=q.0).contains(&x)) {
+                continue;
             }
+            let beside = if x + cell < b { x + cell } else { x - cell };
+            let at = source.samples(&[x])?[0];
+            let is_dip = |depth: f64, beside: f64| at.value.re.abs() <= depth * beside.abs();
+            let is_root = if claimed.contains(&x) {
+                let is_level = self.is_break(x)
+                    && steady_value(source, x, cell, (a, b))?
+                        .is_some_and(|near| (near / at.value.re - 1.0).abs() < 0.5);
+                let is_passed_over = !brackets.is_empty() && !is_dip(DIP.0, values(source, &[beside])?[0]);
+                !is_clear(&at) || !(is_level || is_passed_over)
+            } else {
+                let near = steady_value(source, beside, cell, (a, b))?;
+                near.is_some_and(|near| is_dip(DIP.1, near) && at.error <= DIP.1 * near.abs())
+            };
+            roots.extend(is_root.then_some(x));
         }
         Ok(roots)
     }
@@ -129,6 +170,14 @@ impl Fun {
 
 fn values(source: &mut dyn Source, points: &[f64]) -> Result<Vec<f64>, Failure> {
     Ok(source.samples(points)?.iter().map(|sample| sample.value.re).collect())
+}
+
+/// A value close to x, if the source is strictly monotone there, well inside one `cell` and within `(a, b)`.
+fn steady_value(source: &mut dyn Source, x: f64, cell: f64, (a, b): (f64, f64)) -> Result<Option<f64>, Failure> {
+    let near = (0..STEADY_POINTS).map(|k| x + STEADY_STEP * cell * f64::from(2 * k + 1 - STEADY_POINTS) / 2.0);
+    let values = values(source, &near.filter(|x| a < *x && *x < b).collect::<Vec<_>>())?;
+    let is_steady = values.is_sorted_by(|p, q| p < q) || values.is_sorted_by(|p, q| p > q);
+    Ok(values.first().copied().filter(|_| is_steady))
 }
 
 /// Whether the sign of a sample can be believed.

@@ -11,8 +11,10 @@ use super::witness::{Witness, within};
 use crate::approx::series::{Basis, Goal, modulus};
 use crate::numeric::{Failure, FailureKind};
 
-/// Both are even, so that no node is at the centre.
-const GRIDS: [usize; 2] = [24, 40];
+/// All are even, so that no node is at the centre.
+const GRIDS: [usize; 3] = [24, 32, 48];
+/// A patch is no noisier than this, relative to its size.
+const FAINT: f64 = 1e-10;
 /// The radius is at most this or the length of the stretch, and is halved so often.
 const RADII: (f64, i32) = (4.0, 14);
 /// Scatter is measured at so many points, on this share of their distance from the centre.
@@ -93,8 +95,15 @@ impl Builder<'_> {
         let mut best: Option<Piece> = None;
         for (halvings, n) in (0..RADII.1).flat_map(|halvings| GRIDS.map(|n| (halvings, n))) {
             let Some(fit) = self.bare_fit(centre, widest / 2f64.powi(halvings), n)? else { continue };
-            let Some(mut piece) = fit.confirmed(&[]) else { continue };
-            piece.error += fit.verdict.level * fit.verdict.degrees as f64;
+            // The noise sits at the two middle nodes, and so fades from the last terms.
+            let sizes = fit.series.magnitudes();
+            let level = sizes[2 * n / 3..].iter().copied().fold(f64::EPSILON * fit.size / 4.0, f64::max);
+            let degrees = sizes.iter().rposition(|&size| size > 2.0 * level).map_or(1, |last| last + 1);
+            let error = level * (degrees + 2) as f64 + fit.inherited.0;
+            if error > FAINT * fit.size {
+                continue;
+            }
+            let piece = Piece::new(fit.chart, fit.series.truncated(degrees), fit.size, error);
             if best.as_ref().is_none_or(|best| piece.error < best.error) {
                 best = Some(piece);
             }

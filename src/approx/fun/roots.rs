@@ -106,6 +106,35 @@ impl Fun {
         Ok(extremum)
     }
 
+    /// The ends of the stretch that holds every point where `sign` times the fun reaches `level`, and its largest size
+    /// there. Nothing, if the stretch touches a singular or infinite end.
+    pub(super) fn surroundings(
+        &self,
+        sign: f64,
+        level: f64,
+        monitor: &Monitor,
+    ) -> Result<Option<(f64, f64, f64)>, Failure> {
+        let stations = self.monotone_stations(monitor)?;
+        let reaches = |at: &Station| sign * at.sample().value.re >= level;
+        let (Some(first), Some(last)) = (stations.iter().position(reaches), stations.iter().rposition(reaches)) else {
+            return Ok(None);
+        };
+        let edge =
+            |inner: Station, outer: Option<&Station>| match outer.filter(|at| std::ptr::eq(at.piece, inner.piece)) {
+                Some(outer) => {
+                    let gap = |s: f64| inner.piece.series.value(s).re - sign * level;
+                    inner.piece.chart.point(solve_bracketed(gap, (inner.s, gap(inner.s)), (outer.s, gap(outer.s))))
+                }
+                None => inner.x(),
+            };
+        let inside = &stations[first..=last];
+        Ok(inside.iter().all(|at| at.piece.chart.tail().is_none()).then(|| {
+            let before = first.checked_sub(1).map(|j| &stations[j]);
+            let size = inside.iter().map(|at| at.level.abs()).fold(level.abs(), f64::max);
+            (edge(stations[first], before), edge(stations[last], stations.get(last + 1)), size)
+        }))
+    }
+
     /// The points at which the real part turns, and the ends of the pieces.
     pub fn turning_points(&self, monitor: &Monitor) -> Result<Vec<f64>, Failure> {
         let stations = self.monotone_stations(monitor)?;

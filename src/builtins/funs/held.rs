@@ -79,9 +79,10 @@ impl Origin {
 }
 
 impl Held {
-    /// The result of an operation on this fun alone.
+    /// The result of an operation whose bound on the error is often far too large, like that of `cumsum`.
     pub fn derived(&self, fun: Fun, machine: &mut Machine, span: Span) -> Result<Rc<Held>> {
-        Origin::operation([self], span).admit(Built { fun, shortfall: None }, machine)
+        Origin { limit: limit_after(self.accepted), ..Origin::operation([self], span) }
+            .admit(Built { fun, shortfall: None }, machine)
     }
 
     pub fn slope(&self, machine: &mut Machine, span: Span) -> Result<Rc<Held>> {

@@ -17,7 +17,7 @@ pub fn reduce(fun: &Rc<FunValue>, reduction: Reduction, call: &mut Call) -> Opti
         fun.held(call.machine, span).and_then(|held| read(&held, call.machine))
     };
     let extreme = |call: &mut Call, sign: f64, part: fn(Extremum) -> f64| {
-        with_held(call, &|held, machine| Ok(part(extremum(held, sign, machine, span)?).into()))
+        extremum(fun, sign, call.machine, span).map(|found| part(found).into())
     };
     Some(match reduction {
         Reduction::Length => with_held(call, &|held, _| Ok((held.fun.length() as f64).into())),
@@ -39,22 +39,23 @@ pub fn reduce(fun: &Rc<FunValue>, reduction: Reduction, call: &mut Call) -> Opti
     })
 }
 
-fn extremum(held: &Held, sign: f64, machine: &mut Machine, span: Span) -> Result<Extremum> {
+fn extremum(fun: &FunValue, sign: f64, machine: &mut Machine, span: Span) -> Result<Extremum> {
+    let (held, monitor) = (fun.held(machine, span)?, machine.monitor().clone());
     if !held.fun.is_real() {
         return Err(Diagnostic::new("a complex fun has no largest or smallest value")
             .hint("take real(f), imag(f) or abs(f) first"));
     }
-    let found = held.fun.extremum(sign, machine.monitor())?;
+    let found = fun.with_source(machine, span, |source| match source {
+        Some(source) => held.fun.polished_extremum(sign, source, &monitor),
+        None => held.fun.extremum(sign, &monitor),
+    })?;
     let error = held.relative_error(&Sample { error: found.error, ..Sample::exact(found.value) });
     held.judge("the extreme value", error, machine, span)?;
     Ok(found)
 }
 
-fn held_by(value: &Value, machine: &mut Machine, span: Span) -> Result<Rc<Held>> {
-    let fun = value
-        .downcast::<FunValue>()
-        .ok_or_else(|| Diagnostic::new(format!("expected a fun, but this is {}", value.describe())))?;
-    fun.held(machine, span)
+fn as_fun(value: &Value) -> Result<Rc<FunValue>> {
+    value.downcast().ok_or_else(|| Diagnostic::new(format!("expected a fun, but this is {}", value.describe())))
 }
 
 fn dot(call: &mut Call) -> Result<Complex> {
@@ -64,7 +65,7 @@ fn dot(call: &mut Call) -> Result<Complex> {
     }
     let conjugate = entries::apply(&CONJ, &left.value, call.machine, span)?;
     let product = entries::combine(&MULTIPLY, &conjugate, &right.value, call.machine, span)?;
-    Ok(held_by(&product, call.machine, span)?.integral(call.machine, span)?.value)
+    Ok(as_fun(&product)?.held(call.machine, span)?.integral(call.machine, span)?.value)
 }
 
 fn norm(fun: &Rc<FunValue>, call: &mut Call) -> Result<f64> {
@@ -79,7 +80,7 @@ fn norm(fun: &Rc<FunValue>, call: &mut Call) -> Result<f64> {
     let (span, machine) = (call.span(), &mut *call.machine);
     let held = fun.held(machine, span)?;
     if power.is_infinite() && held.fun.is_real() {
-        return Ok(extremum(&held, 1.0, machine, span)?.value.max(-extremum(&held, -1.0, machine, span)?.value).abs());
+        return Ok(extremum(fun, 1.0, machine, span)?.value.max(-extremum(fun, -1.0, machine, span)?.value).abs());
     }
     // Scaled, so that powers neither overflow nor underflow.
     let scale = held.fun.scale();
@@ -95,9 +96,9 @@ fn norm(fun: &Rc<FunValue>, call: &mut Call) -> Result<f64> {
         (entries::apply(&ABS, &unit, machine, span)?, power)
     };
     if power.is_infinite() {
-        return Ok(scale * extremum(&*held_by(&base, machine, span)?, 1.0, machine, span)?.value.sqrt());
+        return Ok(scale * extremum(&*as_fun(&base)?, 1.0, machine, span)?.value.sqrt());
     }
     let integrand = entries::combine(&POWER, &base, &exponent.into(), machine, span)?;
-    let integral = held_by(&integrand, machine, span)?.integral(machine, span)?;
+    let integral = as_fun(&integrand)?.held(machine, span)?.integral(machine, span)?;
     Ok(scale * integral.value.re.max(0.0).powf(1.0 / power))
 }

@@ -34,26 +34,37 @@ impl Fun {
         if self.accuracy() * self.scale() > rounding {
             return Ok(None);
         }
-        let fun = match Fun::settle(&mut FromAnchor(source, a), request, monitor) {
-            Ok(Built { fun, shortfall: None }) => fun,
-            Err(failure) if failure.kind == FailureKind::Interrupted => return Err(failure),
-            _ => return Ok(None),
-        };
-        let agrees =
-            fun.samples(&points).iter().zip(&samples).all(|(p, q)| modulus(p.value - q.value) <= 2.0 * rounding);
-        Ok((agrees && fun.accuracy() < self.accuracy() && fun.interval == self.interval).then_some(fun))
+        // One anchor rounds the formula's constants alike everywhere, but a singular end needs its own.
+        for is_only_anchor in [true, false] {
+            let fun = match Fun::settle(&mut FromAnchor { source, anchor: a, is_only_anchor }, request, monitor) {
+                Ok(Built { fun, shortfall: None }) => fun,
+                Err(failure) if failure.kind == FailureKind::Interrupted => return Err(failure),
+                _ => continue,
+            };
+            let agrees = |(p, q): (Sample, &Sample)| modulus(p.value - q.value) <= 2.0 * rounding;
+            let is_better = fun.accuracy() < self.accuracy() && fun.interval == self.interval;
+            if is_better && fun.samples(&points).into_iter().zip(&samples).all(agrees) {
+                return Ok(Some(fun));
+            }
+        }
+        Ok(None)
     }
 }
 
 /// A source that is asked as one anchor plus an offset.
-struct FromAnchor<'a>(&'a mut dyn Source, f64);
+struct FromAnchor<'a> {
+    source: &'a mut dyn Source,
+    anchor: f64,
+    is_only_anchor: bool,
+}
 
 impl Source for FromAnchor<'_> {
     fn samples(&mut self, points: &[f64]) -> Result<Vec<Sample>, Failure> {
-        self.0.samples_near(self.1, &points.iter().map(|x| x - self.1).collect::<Vec<_>>())
+        self.source.samples_near(self.anchor, &points.iter().map(|x| x - self.anchor).collect::<Vec<_>>())
     }
 
     fn samples_near(&mut self, anchor: f64, offsets: &[f64]) -> Result<Vec<Sample>, Failure> {
-        self.0.samples_near(self.1, &offsets.iter().map(|offset| (anchor - self.1) + offset).collect::<Vec<_>>())
+        let from = if self.is_only_anchor { self.anchor } else { anchor };
+        self.source.samples_near(from, &offsets.iter().map(|offset| (anchor - from) + offset).collect::<Vec<_>>())
     }
 }

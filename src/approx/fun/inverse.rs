@@ -32,7 +32,7 @@ impl Fun {
             }
             heights[j] = heights[j].max(heights[j - 1]);
         }
-        let mut inverse = Inverse { stations, heights, sign, corners: Vec::new() };
+        let mut inverse = Inverse { stations, heights, sign, corners: Vec::new(), monitor };
         inverse.find_corners(self);
         if inverse.corners.windows(2).any(|pair| pair[0].0 == pair[1].0) {
             return Err(Failure::invalid("the fun has no inverse: it is constant on a part of its interval").hint(hint));
@@ -59,6 +59,7 @@ struct Inverse<'a> {
     sign: f64,
     /// The ascending values at the ends and breaks, each with the first station there.
     corners: Vec<(f64, usize)>,
+    monitor: &'a Monitor,
 }
 
 impl Inverse<'_> {
@@ -123,6 +124,7 @@ impl Source for Inverse<'_> {
     fn samples_near(&mut self, anchor: f64, offsets: &[f64]) -> Result<Vec<Sample>, Failure> {
         let corner = self.corners.iter().find(|corner| corner.0 == anchor);
         let near = |offset: f64| corner.and_then(|corner| self.solve_near(corner.1, offset));
-        Ok(offsets.iter().map(|&offset| near(offset).unwrap_or_else(|| self.sample(anchor + offset))).collect())
+        let sample = |offset: f64| near(offset).unwrap_or_else(|| self.sample(anchor + offset));
+        offsets.iter().map(|&offset| self.monitor.check().map(|()| sample(offset))).collect()
     }
 }

@@ -157,22 +157,17 @@ impl Fun {
 
     /// The breaks at which the value jumps.
     pub fn jumps(&self) -> Vec<f64> {
-        let least = f64::EPSILON * self.scale();
+        let scale = self.scale();
         let jump = |pair: &[Piece]| {
             let x = pair[1].chart.ends().0;
-            let (left, right) = (pair[0].sample_at_coordinate(1.0), pair[1].sample_at_coordinate(-1.0));
-            let differ = modulus(left.value - right.value) > JUMP_MARGIN * (left.error + right.error + least);
-            (differ && self.is_break(x)).then_some(x)
+            (self.is_break(x) && differ(&pair[0], &pair[1], scale)).then_some(x)
         };
         self.pieces.windows(2).filter_map(jump).collect()
     }
 
     /// Whether the values at the two ends agree, as a periodic fun's should.
     pub fn ends_agree(&self) -> bool {
-        let first = self.pieces[0].sample_at_coordinate(-1.0);
-        let last = self.pieces[self.pieces.len() - 1].sample_at_coordinate(1.0);
-        let slack = JUMP_MARGIN * (first.error + last.error + f64::EPSILON * self.scale());
-        first.value == last.value || modulus(first.value - last.value) <= slack
+        !differ(&self.pieces[self.pieces.len() - 1], &self.pieces[0], self.scale())
     }
 
     fn of_pieces(interval: Interval, pieces: Vec<Piece>) -> Self {
@@ -193,6 +188,13 @@ impl Fun {
     fn least_accurate_piece(&self) -> &Piece {
         self.pieces.iter().fold(&self.pieces[0], |worst, piece| if piece.error > worst.error { piece } else { worst })
     }
+}
+
+/// Whether the value at the end of one piece differs from that at the start of another, in a fun of this scale.
+fn differ(left: &Piece, right: &Piece, scale: f64) -> bool {
+    let ((left, left_shift), (right, right_shift)) = (left.at_end(1.0), right.at_end(-1.0));
+    let slack = JUMP_MARGIN * (left.error + right.error + f64::EPSILON * scale) + left_shift + right_shift;
+    modulus(left.value - right.value) > slack
 }
 
 impl Source for &Fun {

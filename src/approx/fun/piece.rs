@@ -67,6 +67,13 @@ impl Piece {
         }
     }
 
+    /// The value at the end where s is 1 or -1, and how far the rounding of that end may have moved it.
+    pub fn at_end(&self, s: f64) -> (Sample, f64) {
+        let (sample, x) = (self.sample_at_coordinate(s), self.chart.point(s));
+        let shift = || self.series.increment(s, self.chart.step(x, -4.0 * s * f64::EPSILON * x.abs()));
+        (sample, if self.chart.tail().is_none() { modulus(shift()) } else { 0.0 })
+    }
+
     /// The value at `anchor + offset`, which lies in the piece.
     pub fn split(&self, anchor: f64, offset: f64) -> Split {
         let whole = |change| Split { at_anchor: Complex::ZERO, change };

@@ -84,7 +84,8 @@ impl Fun {
             }
             (best, closer) = (found, Some(part));
         }
-        Ok(best)
+        let there = if best.x.is_finite() { values(source, &[best.x])?[0] } else { best.value };
+        Ok(if (there - best.value).abs() <= 2.0 * best.error { Extremum { value: there, ..best } } else { best })
     }
 
     /// The roots on a stretch where the series is within its error of zero, given those that it claims there.

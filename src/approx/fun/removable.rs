@@ -51,9 +51,11 @@ impl Builder<'_> {
         let points: Vec<f64> = witnesses.iter().map(|w| w.x).collect();
         let samples = self.source.samples(&points)?;
         let undefined = points.iter().zip(samples).filter(|(_, at)| at.value.is_nan()).map(|(&x, _)| x);
-        let careful = std::mem::replace(&mut self.careful, false);
         for centre in [0.0, a, b].into_iter().filter(|x| (a..=b).contains(x)).chain(undefined).take(MOST_CENTRES) {
+            // A formula may give its limit at the point itself, and be 0/0 only beside it.
+            let beside = if centre < b { centre.next_up() } else { centre.next_down() };
             if !self.is_patched(centre)
+                && self.is_undefined_at(&[centre, beside])?
                 && self.cancels_at(centre)?
                 && let Some(patch) = self.patch(centre)?
                 && self.misses_only_noise(&patch, centre, witnesses)?
@@ -61,12 +63,18 @@ impl Builder<'_> {
                 self.patches.push(patch);
             }
         }
-        self.careful = careful;
         Ok(self.patches.len() > before)
     }
 
     pub(super) fn is_patched(&self, x: f64) -> bool {
         self.patches.iter().any(|patch| patch.covers(x))
+    }
+
+    fn is_undefined_at(&mut self, points: &[f64]) -> Result<bool, Failure> {
+        match self.source.samples(points) {
+            Err(failure) if failure.kind == FailureKind::Callback => Ok(true),
+            outcome => Ok(outcome?.iter().any(|sample| !sample.value.is_finite())),
+        }
     }
 
     /// Whether the scatter grows towards the point, and is more than rounding.

@@ -7,6 +7,10 @@ use crate::numeric::{Complex, Failure, Monitor};
 
 /// A value no larger than its error counts as zero, but a large error is smooth and does not blur roots so.
 const LOUDEST_BLUR: f64 = 1e-12;
+/// Yet so many stations in a row within this many errors of zero are only the ripples of the error.
+const RIPPLES: (usize, f64) = (4, 8.0);
+/// A fun with a larger relative error is meant as it stands, ripples and all.
+const LOUDEST_RIPPLES: f64 = 1e-4;
 /// Where a fun is zero within its error over this share of a piece, it has died away, and has no root to point at.
 const WIDEST_ROOT: f64 = 0.1;
 
@@ -161,11 +165,16 @@ impl Fun {
         Ok(stations)
     }
 
-    /// Stations between which each series is monotone.
+    /// Stations between which each series is monotone. Ripples have a level of zero.
     pub(super) fn stations(&self, monitor: &Monitor) -> Result<Vec<Station<'_>>, Failure> {
         let mut stations = Vec::new();
         for piece in &self.pieces {
             stations.extend(piece.stations(monitor)?);
+        }
+        let loudest = LOUDEST_RIPPLES * self.scale();
+        let is_faint = |at: &Station| at.level.abs() <= RIPPLES.1 * at.piece.error && at.piece.error <= loudest;
+        for run in stations.chunk_by_mut(|p, q| is_faint(p) && is_faint(q)).filter(|run| run.len() >= RIPPLES.0) {
+            run.iter_mut().for_each(|at| at.level = 0.0);
         }
         Ok(stations)
     }

@@ -110,7 +110,10 @@ impl Ready {
         self.steps().into_iter().any(|step| match step {
             Self::Binary(row, left, _) if matches!(row.name, "+" | "-") && size(step) <= CANCELLED * size(left) => {
                 let reference = step.steps().into_iter().map(variation).fold(0.0, f64::max);
-                largest(step, |sample| sample.noise) <= FAIR_REMAINDER * reference
+                // A shift such as `x - 1e6` cancels too, but exactly.
+                let has_lost_digits =
+                    largest(step, |sample| sample.error) * CANCELLED >= f64::EPSILON / 8.0 * size(step);
+                has_lost_digits && largest(step, |sample| sample.noise) <= FAIR_REMAINDER * reference
             }
             Self::Unary(row, operand) => matches!(row.name, "real" | "imag") && size(step) <= CANCELLED * size(operand),
             _ => false,

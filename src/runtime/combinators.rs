@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::limits::HIGHEST_DERIVATIVE;
 use super::number::{Direction, Scalar};
 use super::release::release;
 use super::{Call, Machine, Object, Result, Value, entries};
@@ -81,6 +82,10 @@ impl Derivative {
     }
 
     fn at(&self, point: Scalar, call: &mut Call) -> Result<Value> {
+        if std::iter::successors(point.as_dual(), |dual| dual.value.as_dual()).count() >= HIGHEST_DERIVATIVE {
+            let message = format!("too many derivatives of a formula: the limit is {HIGHEST_DERIVATIVE}");
+            return Err(Diagnostic::new(message).hint("make a fun of it, and write diff(f, k)"));
+        }
         let direction = Direction::new();
         let mut values = call.values.to_vec();
         values[0] = direction.seed(point.clone()).into();

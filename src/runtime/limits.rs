@@ -16,6 +16,9 @@ pub const DEEPEST_CALL: usize = 100_000;
 /// Levels of lists and records that arithmetic, comparison and showing will go into.
 pub const DEEPEST_VALUE: usize = 1_000;
 
+/// Derivatives of a formula that may be nested. Each one doubles or trebles the work.
+pub const HIGHEST_DERIVATIVE: usize = 12;
+
 /// The interpreter's stack. Only what is used takes memory.
 pub const STACK_BYTES: usize = 512 << 20;
 

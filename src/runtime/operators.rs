@@ -1,21 +1,19 @@
-//! The operators of the language, on every kind of value.
-
-use std::rc::Rc;
+//! Arithmetic operators and the prime, on every kind of value.
 
 use super::combinators::{Derivative, compose};
-use super::limits::{check_depth, check_entries};
+use super::limits::check_entries;
+use super::number::Binary;
 use super::number::arithmetic::{ADD, DIVIDE, MULTIPLY, NEGATE, POWER, SUBTRACT};
 use super::number::nonsmooth::REMAINDER;
-use super::number::{Binary, Test};
 use super::{Machine, Result, Value, entries};
+use crate::numeric::Complex;
 use crate::numeric::dense::{self, Matrix, Solved};
-use crate::numeric::{Complex, real_text};
-use crate::syntax::ast::{BinaryOp, Comparison, UnaryOp};
+use crate::syntax::ast::{BinaryOp, UnaryOp};
 use crate::syntax::{Diagnostic, Span};
 
 /// The row that an operator applies to two numbers.
 #[inline]
-fn row_of(operator: BinaryOp) -> Option<&'static Binary> {
+pub fn row_of(operator: BinaryOp) -> Option<&'static Binary> {
     Some(match operator {
         BinaryOp::Add => &ADD,
         BinaryOp::Subtract => &SUBTRACT,
@@ -25,18 +23,6 @@ fn row_of(operator: BinaryOp) -> Option<&'static Binary> {
         BinaryOp::Remainder => &REMAINDER,
         BinaryOp::Solve | BinaryOp::Compose => return None,
     })
-}
-
-/// An operator on two plain numbers. `None` where that is an error, which [`binary`] words.
-#[inline(always)]
-pub fn on_numbers(operator: BinaryOp, a: Complex, b: Complex) -> Option<Complex> {
-    // Naming the commonest rows lets their code be inlined.
-    match operator {
-        BinaryOp::Add => Some(ADD.at(a, b)),
-        BinaryOp::Subtract => Some(SUBTRACT.at(a, b)),
-        BinaryOp::Multiply => Some(MULTIPLY.at(a, b)),
-        _ => row_of(operator).filter(|row| row.complex.is_some() || a.im == 0.0 && b.im == 0.0).map(|row| row.at(a, b)),
-    }
 }
 
 pub fn unary(operator: UnaryOp, value: &Value, machine: &mut Machine, span: Span) -> Result<Value> {
@@ -140,84 +126,6 @@ fn solved(solved: Solved, machine: &mut Machine, span: Span) -> Result<Matrix> {
     Ok(solved.matrix)
 }
 
-pub fn compare(comparison: Comparison, a: &Value, b: &Value, machine: &mut Machine) -> Result<Value> {
-    match comparison {
-        Comparison::Equal => Ok(equal(a, b, machine)?.into()),
-        Comparison::NotEqual => Ok((!equal(a, b, machine)?).into()),
-        Comparison::Less => order("<", Test::Less, a, b),
-        Comparison::LessOrEqual => order("<=", Test::LessOrEqual, a, b),
-        Comparison::Greater => order(">", Test::Less, b, a),
-        Comparison::GreaterOrEqual => order(">=", Test::LessOrEqual, b, a),
-        Comparison::In => contains(b, a, machine),
-    }
-}
-
-#[inline]
-fn order(symbol: &str, test: Test, a: &Value, b: &Value) -> Result<Value> {
-    if let (Value::Number(Complex { re: a, im: 0.0 }), Value::Number(Complex { re: b, im: 0.0 })) = (a, b) {
-        return Ok(test.on_reals(*a, *b).into());
-    }
-    entries::zip(a, b, &mut |a, b| match (a, b) {
-        _ if let (Some(a), Some(b)) = (a.as_scalar(), b.as_scalar()) => {
-            entries::require_reals(symbol, [&a, &b])?;
-            Ok(a.compare(test, &b).into())
-        }
-        (Value::Text(a), Value::Text(b)) => Ok((a < b || test == Test::LessOrEqual && a == b).into()),
-        _ => Err(Diagnostic::new(format!("`{symbol}` cannot compare {} and {}", a.describe(), b.describe()))),
-    })
-}
-
-fn contains(container: &Value, item: &Value, machine: &mut Machine) -> Result<Value> {
-    let refusal = || Diagnostic::new(format!("`in` cannot look for {} in {}", item.describe(), container.describe()));
-    match (container, item) {
-        (Value::List(list), _) => {
-            let found = list.iter().map(|entry| equal(entry, item, machine)).find(|equal| !matches!(equal, Ok(false)));
-            Ok(found.unwrap_or(Ok(false))?.into())
-        }
-        (Value::Text(text), Value::Text(part)) => Ok(text.contains(&**part).into()),
-        (Value::Record(record), Value::Text(field)) => Ok(record.get(field).is_ok().into()),
-        (Value::Object(object), _) => {
-            entries::map(item, &mut |point| Ok(object.contains(point, machine).ok_or_else(refusal)??.into()))
-        }
-        _ => Err(refusal()),
-    }
-}
-
-/// Whether two whole values are the same. Functions and objects equal themselves.
-pub fn equal(a: &Value, b: &Value, machine: &Machine) -> Result<bool> {
-    equal_at_depth(a, b, machine, 0)
-}
-
-fn equal_at_depth(a: &Value, b: &Value, machine: &Machine, depth: usize) -> Result<bool> {
-    let all_equal = |pairs: &mut dyn Iterator<Item = (&Value, Option<&Value>)>| {
-        check_depth(depth)?;
-        machine.monitor().check()?;
-        for (a, b) in pairs {
-            if !b.map_or(Ok(false), |b| equal_at_depth(a, b, machine, depth + 1))? {
-                return Ok(false);
-            }
-        }
-        Ok::<_, Diagnostic>(true)
-    };
-    Ok(match (a, b) {
-        (Value::Nothing, Value::Nothing) => true,
-        (Value::Bool(a), Value::Bool(b)) => a == b,
-        (Value::Number(a), Value::Number(b)) => a == b,
-        _ if let (Some(a), Some(b)) = (a.as_scalar(), b.as_scalar()) => a.compare(Test::Equal, &b),
-        (Value::Text(a), Value::Text(b)) => a == b,
-        (Value::List(a), Value::List(b)) => a.len() == b.len() && all_equal(&mut a.iter().zip(b.iter().map(Some)))?,
-        (Value::Record(a), Value::Record(b)) => {
-            a.fields().count() == b.fields().count()
-                && all_equal(&mut a.fields().map(|(name, value)| (value, b.get(name).ok())))?
-        }
-        (Value::Matrix(a), Value::Matrix(b)) => a == b,
-        (Value::Closure(a), Value::Closure(b)) => Rc::ptr_eq(a, b),
-        (Value::Builtin(a), Value::Builtin(b)) => a.name == b.name,
-        (Value::Object(left), Value::Object(right)) => Rc::ptr_eq(left, right) || left.equals(b),
-        _ => false,
-    })
-}
-
 /// `value'`: a derivative, or the conjugate transpose.
 pub fn prime(value: &Value, machine: &mut Machine, span: Span) -> Result<Value> {
     match value {
@@ -226,39 +134,5 @@ pub fn prime(value: &Value, machine: &mut Machine, span: Span) -> Result<Value> 
         _ if value.is_callable() => Ok(Value::object(Derivative::of(value.clone()))),
         _ => Err(Diagnostic::new(format!("`'` needs a function or a matrix, but this is {}", value.describe()))
             .hint("write conj(z) for a conjugate; a list has no direction, so needs no transpose")),
-    }
-}
-
-/// `start:step:stop`, whose entries are made only as they are needed.
-pub struct Range {
-    start: f64,
-    step: f64,
-    last: f64,
-    pub count: f64,
-}
-
-impl Range {
-    pub fn new(start: f64, step: f64, stop: f64) -> Result<Self> {
-        if step == 0.0 {
-            return Err(Diagnostic::new("the step of a range cannot be 0"));
-        }
-        let rounding = 4.0 * f64::EPSILON * start.abs().max(stop.abs());
-        let steps = (stop - start) / step;
-        let reaches_stop = (start + steps.round() * step - stop).abs() <= rounding.min(0.25 * step.abs());
-        let steps = if reaches_stop { steps.round() } else { steps.floor() };
-        if steps > 2f64.powi(53) {
-            return Err(Diagnostic::new(format!("the range is too long: it has {} entries", real_text(steps))));
-        }
-        Ok(Self {
-            start,
-            step,
-            last: if reaches_stop { stop } else { start + steps * step },
-            count: (steps + 1.0).max(0.0),
-        })
-    }
-
-    pub fn entries(&self) -> impl Iterator<Item = f64> {
-        let count = self.count as u64;
-        (0..count).map(move |index| if index + 1 == count { self.last } else { self.start + index as f64 * self.step })
     }
 }

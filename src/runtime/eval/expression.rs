@@ -2,26 +2,21 @@
 
 use super::{Exit, Flow, Frame};
 use crate::runtime::code::{Block, CallExpr, Clause, Expr, ExprKind, Place, Slot, Step, TextPart, Variable};
+use crate::runtime::comparison::compare;
 use crate::runtime::index::{self, Index};
 use crate::runtime::limits::{check_entries, check_text};
-use crate::runtime::operators::{self, Range, truth};
+use crate::runtime::operators::{self, truth};
+use crate::runtime::range::Range;
 use crate::runtime::{At, Machine, Record, Result, Value, entries};
 use crate::syntax::ast::{BinaryOp, Comparison};
 use crate::syntax::{Diagnostic, Span};
 
 impl Machine {
-    /// Plain numbers in constants and variables are most of all operands, so they are read without a call.
     #[inline(always)]
     pub(super) fn eval(&mut self, expr: &Expr, frame: &mut Frame) -> Flow<Value> {
-        match &expr.kind {
-            ExprKind::Constant(Value::Number(z)) => Ok(Value::Number(*z)),
-            ExprKind::Variable(Variable { place: Place::Slot(slot), .. })
-                if let Some(Value::Number(z)) = frame.slots[*slot] =>
-            {
-                Ok(Value::Number(z))
-            }
-            ExprKind::Binary(operator, operands) => self.binary(*operator, operands, frame, expr.span),
-            _ => self.eval_common(expr, frame),
+        match frame.number(expr) {
+            Some(z) => Ok(Value::Number(z)),
+            None => self.eval_common(expr, frame),
         }
     }
 
@@ -31,6 +26,7 @@ impl Machine {
         match &expr.kind {
             ExprKind::Constant(value) => Ok(value.clone()),
             ExprKind::Variable(variable) => frame.read(variable).ok_or_else(|| no_value(variable, expr.span)),
+            ExprKind::Binary(operator, operands) => self.binary(*operator, operands, frame, expr.span),
             ExprKind::Call(call) => self.call_expression(call, frame),
             ExprKind::If(branches, otherwise) => self.choice(branches, otherwise, frame),
             ExprKind::Compare(first, rest) => self.comparisons(first, rest, frame),
@@ -85,12 +81,12 @@ impl Machine {
 
     #[inline(always)]
     pub(super) fn arithmetic(&mut self, operator: BinaryOp, a: Value, b: Value, span: Span) -> Flow<Value> {
-        match (a, b) {
-            (Value::Number(a), Value::Number(b)) if let Some(z) = operators::on_numbers(operator, a, b) => {
-                Ok(Value::Number(z))
-            }
-            (a, b) => Ok(operators::binary(operator, &a, &b, self, span).at(span)?),
+        if let (Value::Number(a), Value::Number(b), Some(row)) = (&a, &b, operators::row_of(operator))
+            && row.complex.is_some()
+        {
+            return Ok(Value::Number(row.at(*a, *b)));
         }
+        Ok(operators::binary(operator, &a, &b, self, span).at(span)?)
     }
 
     #[inline(never)]
@@ -136,7 +132,7 @@ impl Machine {
         let (mut left, mut left_span, mut so_far) = (self.eval(first, frame)?, first.span, Value::Bool(true));
         for (comparison, operand) in rest {
             let (right, span) = (self.eval(operand, frame)?, left_span.to(operand.span));
-            let outcome = operators::compare(*comparison, &left, &right, self).at(span)?;
+            let outcome = compare(*comparison, &left, &right, self).at(span)?;
             so_far = match so_far {
                 Value::Bool(true) => outcome,
                 mask => logic(false, &mask, &outcome).at(span)?,

@@ -14,7 +14,7 @@ type Watcher = (Weak<Closure>, Rc<str>);
 #[derive(Default)]
 pub struct Frame {
     pub slots: Vec<Option<Value>>,
-    closure: Option<Rc<Closure>>,
+    pub(super) closure: Option<Rc<Closure>>,
     /// What `return` gave.
     pub(super) returned: Option<Value>,
     /// Slots whose definitions some function is waiting for.

@@ -3,6 +3,7 @@
 mod expression;
 mod frame;
 mod function;
+mod shortcut;
 mod statement;
 
 pub use frame::Frame;

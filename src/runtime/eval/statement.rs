@@ -29,6 +29,9 @@ impl Machine {
                 bind(pattern, value, frame, span)?;
             }
             StatementKind::Define { slot, function, watched } => frame.define(*slot, function, watched),
+            StatementKind::Update(update) if frame.update_number(update).is_some() => {
+                frame.note_change(update.slot, span)
+            }
             StatementKind::Update(update) => self.update(update, frame, span)?,
             StatementKind::Push { slot, call } => self.push(*slot, call, frame, span)?,
             StatementKind::For(header, body) => {

@@ -1,9 +1,11 @@
 //! Name resolution: every name gets its place, and unknown names are reported, before anything runs.
 
 mod expression;
+mod function;
 mod lookup;
 mod scope;
 mod statement;
+mod warnings;
 
 use std::sync::Arc;
 

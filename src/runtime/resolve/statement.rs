@@ -1,18 +1,11 @@
-//! Resolving statements and function definitions.
-
-use std::rc::Rc;
+//! Resolving statements.
 
 use super::Resolver;
-use super::scope::{Import, Scope};
+use super::scope::Import;
 use crate::runtime::Result;
-use crate::runtime::code::{
-    Block, Expr, ExprKind, Function, Loop, Parameter, Pattern, Place, Slot, Statement, StatementKind, Update,
-};
+use crate::runtime::code::{Block, Expr, ExprKind, Loop, Pattern, Slot, Statement, StatementKind, Update};
 use crate::syntax::ast::{self, ModuleName, Name};
 use crate::syntax::{Diagnostic, Span};
-
-/// Builtins that people expect to change their argument.
-const NOT_IN_PLACE: [&str; 3] = ["push", "sort", "reverse"];
 
 impl Resolver<'_> {
     /// `value_used` says whether anything takes the value of the block's last statement.
@@ -121,62 +114,6 @@ impl Resolver<'_> {
         })
     }
 
-    fn define(&mut self, name: &Name, function: &ast::Function, help: &Option<String>) -> Result<StatementKind> {
-        let function = self.function(function, Some(name), true, help, name.span)?;
-        let at_top_level = self.scopes.len() == 1;
-        let variables = &self.scopes[0].names.variables;
-        let watched = function.captures.iter().filter_map(|capture| match capture.place {
-            Place::Slot(slot) if at_top_level && variables.get(&capture.name) == Some(&slot) => {
-                Some((slot, capture.name.clone()))
-            }
-            _ => None,
-        });
-        let watched = watched.collect();
-        Ok(StatementKind::Define { slot: self.assign(name)?, function, watched })
-    }
-
-    pub(super) fn function(
-        &mut self,
-        function: &ast::Function,
-        name: Option<&Name>,
-        sees_itself: bool,
-        help: &Option<String>,
-        span: Span,
-    ) -> Result<Rc<Function>> {
-        let name: Option<Rc<str>> = name.map(|name| name.text.as_str().into());
-        let mut scope = Scope::default();
-        scope.own_name = name.clone().filter(|_| sees_itself);
-        for Name { text, span } in function.parameters.iter().map(|parameter| &parameter.name) {
-            if scope.names.variables.contains_key(text.as_str()) {
-                return Err(Diagnostic::new(format!("there are two parameters called `{text}`")).at(*span));
-            }
-            scope.slot_for(text);
-        }
-        self.scopes.push(scope);
-        let in_loop_body = std::mem::replace(&mut self.in_loop_body, false);
-        let parameters =
-            function.parameters.iter().map(|parameter| self.parameter(parameter)).collect::<Result<_>>()?;
-        let body = self.block(&function.body, true)?;
-        self.in_loop_body = in_loop_body;
-        let Scope { names, captures, siblings, .. } = self.scopes.pop().unwrap_or_default();
-        let slot_count = names.slot_count;
-        Ok(Rc::new(Function { name, help: help.clone(), parameters, slot_count, captures, siblings, body, span }))
-    }
-
-    fn parameter(&mut self, parameter: &ast::Parameter) -> Result<Parameter> {
-        let default = parameter
-            .default
-            .as_ref()
-            .map(|default| self.branch(|resolver| resolver.expression(default)))
-            .transpose()?;
-        self.assign(&parameter.name)?;
-        let name = &parameter.name.text;
-        let written = |span: Span| self.source.text.get(span.start as usize..span.end as usize).unwrap_or("…");
-        let text =
-            default.as_ref().map_or_else(|| name.clone(), |default| format!("{name} = {}", written(default.span)));
-        Ok(Parameter { name: name.as_str().into(), default, text })
-    }
-
     /// Declares the loop's variables. The caller takes them away again.
     pub(super) fn loop_header(&mut self, pattern: &ast::Pattern, items: &ast::Expr) -> Result<Loop> {
         let items = self.expression(items)?;
@@ -226,7 +163,7 @@ impl Resolver<'_> {
         })
     }
 
-    fn assign(&mut self, name: &Name) -> Result<Slot> {
+    pub(super) fn assign(&mut self, name: &Name) -> Result<Slot> {
         self.warn_if_i(name)?;
         Ok(self.scope().assign(&name.text))
     }
@@ -255,36 +192,5 @@ impl Resolver<'_> {
             }
         }
         Ok(StatementKind::Use(module, targets))
-    }
-
-    fn warn_if_i(&mut self, name: &Name) -> Result<()> {
-        if name.text != "i" || std::mem::replace(&mut self.warned_about_i, true) {
-            return Ok(());
-        }
-        let warning = Diagnostic::new("this `i` hides the imaginary unit")
-            .hint("use another name, such as `k`; `1i` is always imaginary");
-        self.machine.warn(warning.at(name.span))
-    }
-
-    /// Looks into an `if` too, since the value of its branches goes nowhere either.
-    fn warn_if_dropped(&mut self, statement: &ast::Statement) -> Result<()> {
-        let ast::StatementKind::Expression { value, .. } = &statement.kind else { return Ok(()) };
-        match &value.kind {
-            ast::ExprKind::If { branches, otherwise } => {
-                let blocks = branches.iter().map(|(_, block)| block).chain(otherwise);
-                blocks.filter_map(|block| block.last()).try_for_each(|last| self.warn_if_dropped(last))
-            }
-            ast::ExprKind::Call { callee, .. }
-                if let ast::ExprKind::Name(name) = &callee.kind
-                    && NOT_IN_PLACE.contains(&name.as_str())
-                    && !self.is_script_name(name) =>
-            {
-                let arguments = if name == "push" { "v, x" } else { "v" };
-                let warning =
-                    Diagnostic::new(format!("the result of `{name}` is dropped, and its argument does not change"));
-                self.machine.warn(warning.hint(format!("write v = {name}({arguments})")).at(value.span))
-            }
-            _ => Ok(()),
-        }
     }
 }

@@ -1,0 +1,88 @@
+//! Order, equality and membership.
+
+use std::rc::Rc;
+
+use super::limits::check_depth;
+use super::number::Test;
+use super::{Machine, Result, Value, entries};
+use crate::numeric::Complex;
+use crate::syntax::Diagnostic;
+use crate::syntax::ast::Comparison;
+
+pub fn compare(comparison: Comparison, a: &Value, b: &Value, machine: &mut Machine) -> Result<Value> {
+    match comparison {
+        Comparison::Equal => Ok(equal(a, b, machine)?.into()),
+        Comparison::NotEqual => Ok((!equal(a, b, machine)?).into()),
+        Comparison::Less => order("<", Test::Less, a, b),
+        Comparison::LessOrEqual => order("<=", Test::LessOrEqual, a, b),
+        Comparison::Greater => order(">", Test::Less, b, a),
+        Comparison::GreaterOrEqual => order(">=", Test::LessOrEqual, b, a),
+        Comparison::In => contains(b, a, machine),
+    }
+}
+
+#[inline]
+fn order(symbol: &str, test: Test, a: &Value, b: &Value) -> Result<Value> {
+    if let (Value::Number(Complex { re: a, im: 0.0 }), Value::Number(Complex { re: b, im: 0.0 })) = (a, b) {
+        return Ok(test.on_reals(*a, *b).into());
+    }
+    entries::zip(a, b, &mut |a, b| match (a, b) {
+        _ if let (Some(a), Some(b)) = (a.as_scalar(), b.as_scalar()) => {
+            entries::require_reals(symbol, [&a, &b])?;
+            Ok(a.compare(test, &b).into())
+        }
+        (Value::Text(a), Value::Text(b)) => Ok((a < b || test == Test::LessOrEqual && a == b).into()),
+        _ => Err(Diagnostic::new(format!("`{symbol}` cannot compare {} and {}", a.describe(), b.describe()))),
+    })
+}
+
+fn contains(container: &Value, item: &Value, machine: &mut Machine) -> Result<Value> {
+    let refusal = || Diagnostic::new(format!("`in` cannot look for {} in {}", item.describe(), container.describe()));
+    match (container, item) {
+        (Value::List(list), _) => {
+            let found = list.iter().map(|entry| equal(entry, item, machine)).find(|equal| !matches!(equal, Ok(false)));
+            Ok(found.unwrap_or(Ok(false))?.into())
+        }
+        (Value::Text(text), Value::Text(part)) => Ok(text.contains(&**part).into()),
+        (Value::Record(record), Value::Text(field)) => Ok(record.get(field).is_ok().into()),
+        (Value::Object(object), _) => {
+            entries::map(item, &mut |point| Ok(object.contains(point, machine).ok_or_else(refusal)??.into()))
+        }
+        _ => Err(refusal()),
+    }
+}
+
+/// Whether two whole values are the same. Functions and objects equal themselves.
+fn equal(a: &Value, b: &Value, machine: &Machine) -> Result<bool> {
+    equal_at_depth(a, b, machine, 0)
+}
+
+fn equal_at_depth(a: &Value, b: &Value, machine: &Machine, depth: usize) -> Result<bool> {
+    let all_equal = |pairs: &mut dyn Iterator<Item = (&Value, Option<&Value>)>| {
+        check_depth(depth)?;
+        machine.monitor().check()?;
+        for (a, b) in pairs {
+            if !b.map_or(Ok(false), |b| equal_at_depth(a, b, machine, depth + 1))? {
+                return Ok(false);
+            }
+        }
+        Ok::<_, Diagnostic>(true)
+    };
+    Ok(match (a, b) {
+        (Value::Nothing, Value::Nothing) => true,
+        (Value::Bool(a), Value::Bool(b)) => a == b,
+        (Value::Number(a), Value::Number(b)) => a == b,
+        _ if let (Some(a), Some(b)) = (a.as_scalar(), b.as_scalar()) => a.compare(Test::Equal, &b),
+        (Value::Text(a), Value::Text(b)) => a == b,
+        (Value::List(a), Value::List(b)) => a.len() == b.len() && all_equal(&mut a.iter().zip(b.iter().map(Some)))?,
+        (Value::Record(a), Value::Record(b)) => {
+            a.fields().count() == b.fields().count()
+                && all_equal(&mut a.fields().map(|(name, value)| (value, b.get(name).ok())))?
+        }
+        (Value::Matrix(a), Value::Matrix(b)) => a == b,
+        (Value::Closure(a), Value::Closure(b)) => Rc::ptr_eq(a, b),
+        (Value::Builtin(a), Value::Builtin(b)) => a.name == b.name,
+        (Value::Object(left), Value::Object(right)) => Rc::ptr_eq(left, right) || left.equals(b),
+        _ => false,
+    })
+}

@@ -1,0 +1,39 @@
+//! Ranges of equally spaced numbers.
+
+use super::Result;
+use crate::numeric::real_text;
+use crate::syntax::Diagnostic;
+
+/// `start:step:stop`, whose entries are made only as they are needed.
+pub struct Range {
+    start: f64,
+    step: f64,
+    last: f64,
+    pub count: f64,
+}
+
+impl Range {
+    pub fn new(start: f64, step: f64, stop: f64) -> Result<Self> {
+        if step == 0.0 {
+            return Err(Diagnostic::new("the step of a range cannot be 0"));
+        }
+        let rounding = 4.0 * f64::EPSILON * start.abs().max(stop.abs());
+        let steps = (stop - start) / step;
+        let reaches_stop = (start + steps.round() * step - stop).abs() <= rounding.min(0.25 * step.abs());
+        let steps = if reaches_stop { steps.round() } else { steps.floor() };
+        if steps > 2f64.powi(53) {
+            return Err(Diagnostic::new(format!("the range is too long: it has {} entries", real_text(steps))));
+        }
+        Ok(Self {
+            start,
+            step,
+            last: if reaches_stop { stop } else { start + steps * step },
+            count: (steps + 1.0).max(0.0),
+        })
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = f64> {
+        let count = self.count as u64;
+        (0..count).map(move |index| if index + 1 == count { self.last } else { self.start + index as f64 * self.step })
+    }
+}

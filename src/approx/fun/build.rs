@@ -80,7 +80,8 @@ impl Fun {
         Err(shortfall)
     }
 
-    /// The same function built afresh on its interval or a part of it: from `source`, or else from its own values.
+    /// The same function built afresh on its interval or a part of it: from its own values, or from `source` where
+    /// that is more accurate, as it is where the fun is small.
     pub fn rebuilt(
         &self,
         source: Option<&mut dyn Source>,
@@ -88,12 +89,18 @@ impl Fun {
         options: Options,
         monitor: &Monitor,
     ) -> Result<Built, Failure> {
+        let enough = CLEAN.max(options.tol.unwrap_or(0.0));
         let interval = Request::with_breaks(interval, self.interval.points().iter().copied())?;
         let request = Request { interval, options, scan: 0, landmarks: self.landmarks(0.5) };
-        match source {
-            Some(source) => Fun::build(source, &Request { scan: Request::FULL_SCAN, ..request }, monitor),
-            None => Fun::build(&mut &*self, &request, monitor),
-        }
+        let accuracy = |outcome: &Result<Built, Failure>| match outcome {
+            Ok(Built { fun, .. }) if fun.scale() > 0.0 => fun.accuracy(),
+            _ => f64::INFINITY,
+        };
+        let own = Fun::build(&mut &*self, &request, monitor);
+        let Some(source) = source.filter(|_| accuracy(&own) > enough) else { return own };
+        let fresh = Fun::build(source, &Request { scan: Request::FULL_SCAN, ..request }, monitor);
+        monitor.check()?;
+        if fresh.is_ok() && accuracy(&fresh) <= accuracy(&own) { fresh } else { own }
     }
 
     /// The poles and branch points near the interval, the nearest first.

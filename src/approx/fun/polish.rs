@@ -10,6 +10,10 @@ use crate::numeric::{Failure, FailureKind, Monitor};
 
 /// The points at which a faint stretch is searched: so many at least, and so many more if it is the whole piece.
 const SCAN: (usize, f64) = (64, 4096.0);
+/// Round each root that the series claims there, so many more points look for a cluster.
+const CLUSTER_POINTS: usize = 128;
+/// The series tells its sign where it is this many times its error.
+const CLEARANCE: f64 = 8.0;
 /// Noise is not monotone over so many points.
 const STEADY_POINTS: i32 = 12;
 /// Those points are this share of a cell of the scan apart.
@@ -96,8 +100,13 @@ impl Fun {
         count: usize,
         claimed: &[f64],
     ) -> Result<Vec<f64>, Failure> {
-        let points: Vec<f64> =
-            Basis::Chebyshev.nodes(count).iter().map(|s| (a + (b - a) * (1.0 + s) / 2.0).clamp(a, b)).collect();
+        let spread = |centre: f64, radius: f64, count: usize| {
+            Basis::Chebyshev.nodes(count).into_iter().map(move |s| centre + radius * s).filter(move |&x| a < x && x < b)
+        };
+        let zones: Vec<(f64, f64)> = claimed.iter().map(|&x| (x, self.faint_radius(x, (a, b)))).collect();
+        let clusters = zones.iter().flat_map(|&(x, radius)| spread(x, radius, CLUSTER_POINTS));
+        let mut points: Vec<f64> = spread(a.midpoint(b), (b - a) / 2.0, count).chain(clusters).collect();
+        points.sort_by(f64::total_cmp);
         let samples = source.samples(&points)?;
         let scan: Vec<(f64, f64)> =
             points.iter().zip(&samples).filter(|(_, at)| is_clear(at)).map(|(&x, at)| (x, at.value.re)).collect();
@@ -108,11 +117,14 @@ impl Fun {
                 return Ok(claimed.to_vec());
             }
         }
+        let is_replaced = |&(x, radius): &(f64, f64)| roots.iter().any(|root| (root - x).abs() <= radius);
+        let replaced: Vec<f64> =
+            zones.iter().filter(|zone| !self.is_break(zone.0) && is_replaced(zone)).map(|zone| zone.0).collect();
         let cell = (b - a) / count as f64;
         let likely = [a, b].into_iter().filter(|&x| self.is_break(x)).chain((a < 0.0 && 0.0 < b).then_some(0.0));
         let unclaimed = likely.filter(|x| claimed.iter().all(|root| (root - x).abs() > cell));
         for x in claimed.iter().copied().chain(unclaimed) {
-            if brackets.iter().any(|[p, q]| (p.0..=q.0).contains(&x)) {
+            if replaced.contains(&x) || brackets.iter().any(|[p, q]| (p.0..=q.0).contains(&x)) {
                 continue;
             }
             let beside = if x + cell < b { x + cell } else { x - cell };
@@ -133,6 +145,20 @@ impl Fun {
         Ok(roots)
     }
 
+    /// Whether the series is too small at x to tell its sign.
+    fn is_faint(&self, x: f64) -> bool {
+        let at = self.samples(&[x])[0];
+        at.value.re.abs() <= CLEARANCE * at.error
+    }
+
+    /// A distance from x, within `(a, b)`, just beyond which the series is no longer faint.
+    fn faint_radius(&self, x: f64, (a, b): (f64, f64)) -> f64 {
+        let is_faint_at =
+            |radius: f64| [x - radius, x + radius].into_iter().any(|x| a < x && x < b && self.is_faint(x));
+        let radii = (0..f64::MANTISSA_DIGITS).map(|halvings| (b - a) / 2f64.powi(halvings as i32));
+        radii.take_while(|&radius| !is_faint_at(radius)).last().unwrap_or(b - a)
+    }
+
     /// The `pending` ones of the roots, at which the series changes sign, each moved to where the source does.
     fn simple_roots(
         &self,
@@ -141,7 +167,7 @@ impl Fun {
         mut pending: Vec<usize>,
         monitor: &Monitor,
     ) -> Result<Vec<f64>, Failure> {
-        let (mut polished, mut brackets) = (Vec::new(), Vec::new());
+        let (mut polished, mut bracketed, mut brackets) = (Vec::new(), Vec::new(), Vec::new());
         let mut share = 4.0 * f64::EPSILON;
         while !pending.is_empty() {
             monitor.check()?;
@@ -161,10 +187,17 @@ impl Fun {
             });
             let values = values(source, &points)?;
             let mut tried = points.chunks(2).zip(values.chunks(2)).map(|(x, y)| [(x[0], y[0]), (x[1], y[1])]);
-            pending.retain(|_| tried.next().filter(changes_sign).map(|bracket| brackets.push(bracket)).is_none());
+            pending.retain(|&j| {
+                let bracket = tried.next().filter(changes_sign);
+                brackets.extend(bracket);
+                bracketed.extend(bracket.map(|_| roots[j]));
+                bracket.is_none()
+            });
             share *= WIDENING;
         }
-        polished.extend(bisected(source, brackets)?);
+        // Beside a removable point the series knows better than its formula.
+        let moves = bracketed.into_iter().zip(bisected(source, brackets)?);
+        polished.extend(moves.map(|(old, new)| if self.is_faint(new) { new } else { old }));
         Ok(polished)
     }
 }

@@ -171,6 +171,13 @@ impl Fun {
         for piece in &self.pieces {
             stations.extend(piece.stations(monitor)?);
         }
+        for (index, s) in [(0, -1.0), (stations.len() - 1, 1.0)] {
+            // A root that is within rounding of an end is meant to be there.
+            let end = &mut stations[index];
+            if end.level.abs() <= end.piece.at_end(s).1 {
+                end.level = 0.0;
+            }
+        }
         let loudest = LOUDEST_RIPPLES * self.scale();
         let is_faint = |at: &Station| at.level.abs() <= RIPPLES.1 * at.piece.error && at.piece.error <= loudest;
         for run in stations.chunk_by_mut(|p, q| is_faint(p) && is_faint(q)).filter(|run| run.len() >= RIPPLES.0) {

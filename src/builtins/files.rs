@@ -1,5 +1,6 @@
 //! Reading outlines and saving figures.
 
+use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::Path;
@@ -40,18 +41,20 @@ pub static TABLE: &[Builtin] = &[
         .example("write(\"disk.png\", plot(disk(0, 1)))"),
 ];
 
-fn read<T>(call: &mut Call, take: fn(Drawing, Choice) -> Result<T, Failure>) -> Result<T> {
+fn read<T: Send + 'static>(call: &mut Call, take: fn(Drawing, Choice) -> Result<T, Failure>) -> Result<T> {
     let (argument, choice) = (call.arg(0), choice(call)?);
     let path = Path::new(argument.text()?);
     if path.as_os_str().is_empty() {
         return Err(argument.expected("the name of a file"));
     }
     call.machine.note_effect();
-    let bytes = contents(path).map_err(|error| unreadable(path, &error, call)).at(argument.span)?;
-    let drawing = formats::read(&bytes);
-    drop(bytes);
+    let own_path = path.to_owned();
+    let parsed = call.monitor().wait_for(move || {
+        let drawing = formats::read(&contents(&own_path)?);
+        Ok(drawing.and_then(|drawing| take(drawing, choice)))
+    })?;
     let named = |failure: Failure| Failure { message: format!("{}: {}", path.display(), failure.message), ..failure };
-    drawing.and_then(|drawing| take(drawing, choice)).map_err(named).at(argument.span)
+    parsed.map_err(|error| unreadable(path, &error, call)).at(argument.span)?.map_err(named).at(argument.span)
 }
 
 fn choice(call: &Call) -> Result<Choice> {
@@ -126,11 +129,12 @@ fn write(call: &mut Call) -> Result<Value> {
         return Err(refusal(no_folder(path)).hint("make the folder first"));
     }
     let figure = value.object::<Figure>("a figure").map_err(|error| error.hint("make one with plot(x)"))?;
-    let bytes = match path.extension().map(|extension| extension.to_ascii_lowercase()) {
+    let (figure, extension) = (Figure::clone(&figure), path.extension().map(OsStr::to_ascii_lowercase));
+    let bytes = call.monitor().wait_for(move || match extension {
         Some(extension) if extension == "png" => figure.to_png(),
         Some(extension) if extension == "svg" => figure.to_svg().map(String::into_bytes),
         _ => Err("the name of a picture must end in .png or .svg".to_owned()),
-    };
+    })?;
     call.machine.note_effect();
     replace_file(path, &bytes.map_err(refusal)?).map_err(|error| refusal(error.to_string()))?;
     Ok(Value::Nothing)

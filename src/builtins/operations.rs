@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::runtime::{At, Builtin, Call, Object, Result, Value, compose, entries};
+use crate::runtime::{At, Builtin, Call, Object, Result, Value, compose, entries, join_maps};
 
 pub static TABLE: &[Builtin] = &[
     Builtin::new(&["compose(f, g, ...)"], compose_all)
@@ -29,11 +29,12 @@ pub static TABLE: &[Builtin] = &[
 ];
 
 fn compose_all(call: &mut Call) -> Result<Value> {
-    let mut inner = call.arg(call.count() - 1).function()?;
-    for outer in call.args().iter().rev().skip(1) {
-        inner = compose(&outer.function()?, &inner, call.machine, call.site.span)?;
-    }
-    Ok(inner)
+    let functions = call.args().iter().map(|argument| argument.function()).collect::<Result<_>>()?;
+    let chain = join_maps(functions, call.machine, call.site.span)?;
+    let innermost = chain.len() - 1;
+    chain[..innermost]
+        .iter()
+        .try_rfold(chain[innermost].clone(), |inner, outer| compose(outer, &inner, call.machine, call.site.span))
 }
 
 fn ask<T>(call: &mut Call, wanted: &str, question: fn(Rc<dyn Object>, &mut Call) -> Option<Result<T>>) -> Result<T> {

@@ -10,6 +10,9 @@ use crate::numeric::{Complex, Failure, Monitor};
 /// The error of a composition is followed through its stages from this many points of the source.
 const PROBES: usize = 64;
 
+/// A polygon also gets a probe on each side, or on this many of them.
+const MOST_SIDES_PROBED: usize = 1000;
+
 /// Probes keep this fraction of a side away from the vertices, and this fraction of a disk's radius from its rim.
 const PROBE_ON_SIDE: f64 = 0.382;
 const PROBE_IN_DISK: f64 = 0.1;
@@ -68,8 +71,10 @@ impl Composition {
             let images: Vec<Point> = jets.iter().flatten().map(|jet| jet.point).collect();
             let extent = images.iter().map(|image| image.value().norm()).filter(|x| x.is_finite()).fold(0.0, f64::max);
             size = stage.target().size().unwrap_or(extent);
-            let shared = knows_landmarks(&**stage, probes.first().map(|probe| probe.0), monitor)?;
-            let carried = |(&(_, error), jet): (&(Point, f64), &Option<Jet>)| {
+            let marked = probes.iter().map(|probe| probe.0).find(|point| point.landmark.is_some());
+            let owner = owner_of_landmarks(&**stage, marked, monitor)?;
+            let carried = |(&(point, error), jet): (&(Point, f64), &Option<Jet>)| {
+                let shared = owner.and_then(|owner| point.landmark_of(owner)).is_some();
                 let handed =
                     if shared { 0.0 } else { (jet.as_ref()?.derivatives.values[0].norm().times(error)).value() };
                 Some((jet.as_ref()?.point, handed + stage.accuracy() * size))
@@ -104,7 +109,9 @@ impl Composition {
             && domain.as_polygon().is_some()
         {
             let along = |k: usize| domain.outer().point((k as f64 + PROBE_ON_SIDE) / PROBES as f64).into();
-            return Ok((0..PROBES).map(along).collect());
+            // An arm may be too short for the evenly spaced probes to enter it.
+            let sides = domain.outer().pieces().step_by(domain.outer().piece_count().div_ceil(MOST_SIDES_PROBED));
+            return Ok((0..PROBES).map(along).chain(sides.map(|side| side.point(PROBE_ON_SIDE).into())).collect());
         }
         let Some([onto_source, _]) = self.grid_maps() else { return Ok(Vec::new()) };
         let turn = |k: usize| std::f64::consts::TAU * (k as f64 + PROBE_ON_SIDE) / PROBES as f64;
@@ -113,10 +120,10 @@ impl Composition {
     }
 }
 
-/// Whether a map takes the point's landmark for one of its own: then it puts the same on the point's way back.
-fn knows_landmarks(map: &dyn Map, point: Option<Point>, monitor: &Monitor) -> Result<bool, Failure> {
-    let Some((point, landmark)) = point.and_then(|point| Some((point, point.landmark?))) else { return Ok(false) };
-    let Some(image) = map.evaluate(&[point.value().into()], monitor)?[0] else { return Ok(false) };
+/// The owner that a map knows for its own: the one that it puts on a point's way back.
+fn owner_of_landmarks(map: &dyn Map, point: Option<Point>, monitor: &Monitor) -> Result<Option<u64>, Failure> {
+    let Some(point) = point else { return Ok(None) };
+    let Some(image) = map.evaluate(&[point.value().into()], monitor)?[0] else { return Ok(None) };
     let back = map.inverse().evaluate(&[image.point], monitor)?[0];
-    Ok(back.is_some_and(|back| back.point.landmark_of(landmark.owner).is_some()))
+    Ok(back.and_then(|back| back.point.landmark).map(|landmark| landmark.owner))
 }

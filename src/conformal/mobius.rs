@@ -1,8 +1,9 @@
 //! Möbius maps, exact at infinity and on circles.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
-use crate::geometry::map::{Derivatives, Jet, Map, Point, Region, evaluate_each};
+use crate::geometry::map::{Derivatives, Jet, Landmark, Map, Point, Region, evaluate_each, fingerprint};
 use crate::geometry::{Circle, Curve, Domain, Piece, ROUNDING, Shape, Similarity};
 use crate::numeric::scaled::Scaled;
 use crate::numeric::{Complex, Failure, Monitor, complex_text};
@@ -116,8 +117,23 @@ impl Mobius {
     }
 
     /// The point that goes to infinity.
-    fn pole(&self) -> Complex {
+    pub(super) fn pole(&self) -> Complex {
         self.inverse().apply(INFINITY)
+    }
+
+    /// What the map does to a landmark. In a crowded place, a map that moves an anchor by less than rounding still
+    /// takes it to another point, so only the identity leaves the owner as it is, and only the inverse restores it.
+    fn relabelling(&self) -> impl Fn(Landmark) -> Landmark + use<> {
+        let key = |map: &Self| fingerprint(map.matrix.into_iter().chain(map.origins.map(Wide::from)));
+        let (own, opposite) = (key(self), key(&self.inverse()));
+        move |Landmark { owner, index }| {
+            let owner = match own.cmp(&opposite) {
+                Ordering::Equal => owner,
+                Ordering::Greater => (owner ^ own).rotate_left(1),
+                Ordering::Less => owner.rotate_right(1) ^ opposite,
+            };
+            Landmark { owner, index }
+        }
     }
 
     /// An offset is carried over exactly, unless it reaches a good part of the way to the pole.
@@ -126,7 +142,7 @@ impl Mobius {
         let (at_anchor, change) = (self.denominator(point.anchor), self.matrix[2] * point.offset);
         let image = if point.anchor.is_finite() && anchor.is_finite() && change.norm() < at_anchor.norm().times(0.5) {
             let offset = point.offset * self.determinant() / (at_anchor * (at_anchor + change));
-            Point { anchor, offset, landmark: point.landmark }
+            Point { anchor, offset, ..*point }
         } else {
             self.apply(z).into()
         };
@@ -232,7 +248,11 @@ impl Map for MobiusMap {
     }
 
     fn evaluate(&self, points: &[Point], monitor: &Monitor) -> Result<Vec<Option<Jet>>, Failure> {
-        evaluate_each(points, monitor, |point| Ok(self.source.admits(point.value()).then(|| self.mobius.jet(point))))
+        let relabel = points.iter().any(|point| point.landmark.is_some()).then(|| self.mobius.relabelling());
+        evaluate_each(points, monitor, |point| {
+            let landmark = point.landmark.zip(relabel.as_ref()).map(|(landmark, relabel)| relabel(landmark));
+            Ok(self.source.admits(point.value()).then(|| self.mobius.jet(&Point { landmark, ..*point })))
+        })
     }
 
     fn inverse(&self) -> Arc<dyn Map> {

@@ -2,12 +2,15 @@
 
 use super::Mobius;
 use crate::geometry::map::Region;
-use crate::geometry::{BOUNDARY_SLACK, Curve};
+use crate::geometry::{BOUNDARY_SLACK, Curve, Domain, Shape};
 use crate::numeric::{Complex, Failure, complex_text};
 
 /// Each piece of a boundary is tried at this many points, to see whether it lies in another region.
 const TRIES_ON_A_SIDE: u32 = 4;
 const TRIES_ON_A_CURVED_PIECE: u32 = 256;
+
+/// Of a polygon that no domain describes after a Möbius map, the points of about this many sides are kept.
+const MOST_SIDES_TRIED: usize = 1000;
 
 #[derive(Clone, Debug)]
 pub struct Signature {
@@ -28,19 +31,29 @@ impl Signature {
 
     /// This map, and then `outer`. A map of the whole sphere is restricted to the part that fits.
     pub fn then(&self, outer: &Self) -> Result<Self, Failure> {
-        if let Some(stray) = stray_point(&self.target, &outer.source) {
-            let message = format!(
-                "these maps cannot be composed: the target of the first reaches {}, outside the source of the next",
-                complex_text(stray)
-            );
-            return Err(Failure::invalid(message).hint("compose(f, g) applies g first; inverse(g) goes the other way"));
-        }
+        self.check_fits(&outer.source)?;
         let everywhere = self.target == Region::Sphere;
         Ok(Self {
             source: if everywhere { self.inverse().image(&outer.source) } else { self.source.clone() },
             target: if everywhere { outer.target.clone() } else { outer.image(&self.target) },
             mobius: self.mobius.as_ref().zip(outer.mobius.as_ref()).map(|(inner, outer)| inner.then(outer)),
         })
+    }
+
+    /// Fails if the target is seen to stick out of the region on which the next function is defined.
+    pub fn check_fits(&self, next: &Region) -> Result<(), Failure> {
+        let Some(stray) = stray_point(&self.target, next) else { return Ok(()) };
+        let message = format!(
+            "these cannot be composed: the target of the first map reaches {}, outside the source of what follows",
+            complex_text(stray)
+        );
+        Err(Failure::invalid(message).hint("compose(f, g) applies g first; inverse(g) goes the other way"))
+    }
+
+    /// Whether a circle or a polygon is the boundary of the source, wherever it starts and whichever way it runs.
+    pub fn is_bounded_by(&self, curve: &Curve) -> bool {
+        matches!(curve.shape(), Shape::Circle(_) | Shape::Polygon(_))
+            && Domain::inside(curve).is_ok_and(|inside| is_same(&Region::Domain(inside), &self.source))
     }
 
     /// A point of a curve that is outside the source, if one is found.
@@ -53,19 +66,25 @@ impl Signature {
         match (part, &self.mobius) {
             _ if is_same(part, &self.source) => self.target.clone(),
             (Region::Domain(domain), Some(mobius)) => {
-                mobius.image_of_domain(domain).map_or(Region::Unnamed, Region::Domain)
+                mobius.image_of_domain(domain).map(Region::Domain).unwrap_or_else(|_| {
+                    let stride = domain.outer().piece_count().div_ceil(MOST_SIDES_TRIED);
+                    let pole = Some(mobius.pole()).filter(|&pole| domain.contains(pole, 0.0));
+                    let known = points_along(domain.outer()).step_by(stride).chain(pole);
+                    Region::Unnamed(known.map(|z| mobius.apply(z)).collect())
+                })
             }
+            (Region::Unnamed(known), Some(mobius)) => Region::Unnamed(known.iter().map(|&z| mobius.apply(z)).collect()),
             (Region::Interval(ends), Some(mobius)) if matches!(self.source, Region::Interval(_)) => {
                 Region::Interval(ends.map(|x| mobius.apply(x.into()).re))
             }
-            _ => Region::Unnamed,
+            _ => Region::Unnamed([].into()),
         }
     }
 }
 
 fn is_same(first: &Region, second: &Region) -> bool {
     match (first, second) {
-        (Region::Unnamed, _) => false,
+        (Region::Unnamed(_), _) => false,
         _ if first == second => true,
         (Region::Domain(_), Region::Domain(_)) => stray_point(first, second).or(stray_point(second, first)).is_none(),
         _ => false,
@@ -75,7 +94,8 @@ fn is_same(first: &Region, second: &Region) -> bool {
 /// A point of the closed region `inner` that shows it not to lie in `outer`, if one is found.
 fn stray_point(inner: &Region, outer: &Region) -> Option<Complex> {
     match (inner, outer) {
-        (Region::Sphere | Region::Unnamed, _) | (_, Region::Sphere | Region::Unnamed) => None,
+        (Region::Sphere, _) | (_, Region::Sphere | Region::Unnamed(_)) => None,
+        (Region::Unnamed(known), _) => known.iter().copied().find(|&z| !outer.admits(z)),
         _ if inner == outer => None,
         (Region::Interval([start, end]), _) => {
             let along = |k: u32| start + (end - start) * (f64::from(k) / f64::from(TRIES_ON_A_CURVED_PIECE));

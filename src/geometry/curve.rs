@@ -117,6 +117,15 @@ impl Curve {
         }
     }
 
+    /// Whether this is a circle or a polygon that runs clockwise.
+    pub fn is_clockwise(&self) -> bool {
+        match self.shape() {
+            Shape::Circle(circle) => circle.is_clockwise(),
+            Shape::Polygon(polygon) => polygon.is_clockwise(),
+            Shape::Piece(_) | Shape::Polyline { .. } => false,
+        }
+    }
+
     /// The parameters at which one piece ends and the next starts.
     pub fn joints(&self) -> Vec<f64> {
         self.marks()[1..self.piece_count()].iter().map(|mark| mark / self.length()).collect()

@@ -1,5 +1,6 @@
 //! The one interface of all conformal maps, whatever method found them.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -33,32 +34,34 @@ pub trait Map: Send + Sync {
 pub enum Region {
     /// The whole plane, with the point at infinity.
     Sphere,
-    /// A bounded piece of the real line, by its ends.
+    /// A piece of the real line, by its ends.
     Interval([f64; 2]),
     Domain(Domain),
-    /// A region that no domain describes, such as the image of a polygon under a Möbius map.
-    Unnamed,
+    /// A region that no domain describes, such as the image of a polygon under a Möbius map, with some points
+    /// that are known to lie in it.
+    Unnamed(Arc<[Complex]>),
 }
 
 impl Region {
     /// The diameter, if it is known and finite.
     pub fn size(&self) -> Option<f64> {
         match self {
-            Self::Interval([start, end]) => Some(end - start),
+            Self::Interval([start, end]) => Some(end - start).filter(|length| length.is_finite()),
             Self::Domain(domain) => Some(domain.size()),
-            Self::Sphere | Self::Unnamed => None,
+            Self::Sphere | Self::Unnamed(_) => None,
         }
     }
 
     /// Whether the closed region may hold the point, with the slack of a boundary point.
     pub fn admits(&self, z: Complex) -> bool {
-        let slack = BOUNDARY_SLACK * self.size().unwrap_or(0.0);
+        let slack = BOUNDARY_SLACK * self.size().unwrap_or(1.0);
         match self {
             Self::Interval([start, end]) => {
-                (z - z.re.clamp(*start, *end)).norm() <= slack.max(ROUNDING * start.abs().max(end.abs()))
+                let nearest = z.re.clamp(*start, *end);
+                (z - nearest).norm() <= slack.max(ROUNDING * nearest.abs())
             }
             Self::Domain(domain) => domain.contains(z, slack),
-            Self::Sphere | Self::Unnamed => true,
+            Self::Sphere | Self::Unnamed(_) => true,
         }
     }
 }
@@ -75,9 +78,20 @@ pub struct Point {
 /// Says which of a map's own points an anchor stands for, where several round to the same number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Landmark {
-    /// A fingerprint of the map's data, so that a map solved twice knows the landmarks of its twin.
+    /// A fingerprint of the map's data, so that a map solved twice knows the landmarks of its twin. A map that moves
+    /// the point on scrambles it, in a way that only its own inverse undoes.
     pub owner: u64,
     pub index: usize,
+}
+
+/// A hash of numbers, for the owner of a landmark. Zero has one hash, whatever its sign.
+pub fn fingerprint(numbers: impl IntoIterator<Item = Scaled<Complex>>) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    for number in numbers {
+        let Complex { re, im } = number.mantissa() + Complex::ZERO;
+        (re.to_bits(), im.to_bits(), number.exponent()).hash(&mut hasher);
+    }
+    hasher.finish()
 }
 
 impl From<Complex> for Point {
@@ -89,6 +103,11 @@ impl From<Complex> for Point {
 impl Point {
     pub fn value(&self) -> Complex {
         self.anchor + self.offset.value()
+    }
+
+    /// Whether the point is exactly this number, and stands for nothing finer.
+    pub fn is(&self, z: Complex) -> bool {
+        self.anchor == z && self.offset.is_zero() && self.landmark.is_none()
     }
 
     /// The index of the landmark, if it is one of this owner's.

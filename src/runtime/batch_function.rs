@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::limits::check_depth;
-use super::number::{BatchValues, Scalar, Tape};
+use super::number::{BatchValues, Near, Scalar, Tape};
 use super::{At, Call, Machine, Result, Value};
 use crate::numeric::{Complex, Failure, Monitor};
 use crate::syntax::{Diagnostic, Span};
@@ -12,6 +12,11 @@ use crate::syntax::{Diagnostic, Span};
 pub trait BatchFunction {
     /// A point outside the domain is an error, or gives NaN if `nan_outside`.
     fn values(&self, points: &[Complex], nan_outside: bool, monitor: &Monitor) -> Result<Vec<Complex>, Failure>;
+
+    /// The same for points given as end plus offset. Unless the function can do better, they are rounded.
+    fn values_near(&self, points: &[Near], nan_outside: bool, monitor: &Monitor) -> Result<Vec<Complex>, Failure> {
+        self.values(&points.iter().map(|point| point.value()).collect::<Vec<_>>(), nan_outside, monitor)
+    }
 
     /// Asked for when a formula that calls this function is differentiated. Keep it, if it is costly.
     fn derivative(self: Rc<Self>, machine: &mut Machine, span: Span) -> Result<Rc<dyn BatchFunction>>;
@@ -80,12 +85,13 @@ impl Evaluation {
             let derivative = Evaluation { function: self.function.clone().derivative(machine, self.span)?, ..*self };
             return Ok(dual.chain(self.of_scalar(&dual.value, machine)?, &derivative.of_scalar(&dual.value, machine)?));
         }
-        let value = Scalar::from(self.values(&[point.peek()], machine)?[0]);
-        if matches!(point, Scalar::Plain(_)) {
-            return Ok(value);
+        if let Scalar::Plain(z) = point {
+            return Ok(self.values(&[*z], machine)?[0].into());
         }
+        let value =
+            Scalar::from(self.function.values_near(&[point.peek_near()], self.nan_outside, machine.monitor())?[0]);
         let (function, nan_outside, monitor) = (self.function.clone(), self.nan_outside, machine.monitor().clone());
-        let batch: BatchValues = Rc::new(move |points| function.values(points, nan_outside, &monitor).ok());
+        let batch: BatchValues = Rc::new(move |points| function.values_near(points, nan_outside, &monitor).ok());
         Ok(Tape::call(batch, &self.function.breaks(), point, value.peek()))
     }
 }

@@ -14,13 +14,33 @@ pub fn compose(outer: &Value, inner: &Value, machine: &mut Machine, span: Span) 
     if let Some(other) = [outer, inner].into_iter().find(|operand| !operand.is_callable()) {
         return Err(Diagnostic::new(format!("only functions can be composed, but this is {}", other.describe())));
     }
-    match inner {
-        Value::Object(object) if let Some(composed) = object.clone().compose_into(outer, machine, span) => composed,
-        _ => Ok(Value::object(Composition(vec![outer.clone(), inner.clone()]))),
+    if let Value::Object(object) = inner
+        && let Some(composed) = object.clone().compose_into(outer, machine, span)
+    {
+        return composed;
     }
+    let parts = |f: &Value| f.downcast::<Composition>().map_or_else(|| vec![f.clone()], |chain| chain.0.clone());
+    let mut chain = join_maps([parts(outer), parts(inner)].concat(), machine, span)?;
+    if chain.len() > 3 {
+        let middle = chain.drain(1..chain.len() - 1).collect();
+        chain.insert(1, Value::object(Composition(middle)));
+    }
+    Ok(Value::object(Composition(chain)))
 }
 
-/// The outer function and the inner one.
+/// Makes one map of each run of maps in a chain of functions.
+pub fn join_maps(chain: Vec<Value>, machine: &mut Machine, span: Span) -> Result<Vec<Value>> {
+    let is_map = |f: &Value| matches!(f, Value::Object(object) if object.is_map());
+    let mut joined = Vec::new();
+    for outer in chain.into_iter().rev() {
+        let inner = joined.pop_if(|inner| is_map(inner) && is_map(&outer));
+        joined.push(inner.map_or(Ok(outer.clone()), |inner| compose(&outer, &inner, machine, span))?);
+    }
+    joined.reverse();
+    Ok(joined)
+}
+
+/// A few functions, the outermost first. A long chain is nested in the middle, so that its two ends stay in view.
 struct Composition(Vec<Value>);
 
 impl Object for Composition {
@@ -37,8 +57,11 @@ impl Object for Composition {
     }
 
     fn call(self: Rc<Self>, call: &mut Call) -> Result<Value> {
-        let middle = call.machine.call_at(&self.0[1], call.values.to_vec(), call.site)?;
-        call.machine.call(&self.0[0], vec![middle], call.site.span)
+        let innermost = self.0.len() - 1;
+        let first = call.machine.call_at(&self.0[innermost], call.values.to_vec(), call.site)?;
+        self.0[..innermost]
+            .iter()
+            .try_rfold(first, |value, outer| call.machine.call(outer, vec![value], call.site.span))
     }
 
     fn is_built(&self) -> bool {

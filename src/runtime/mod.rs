@@ -36,7 +36,7 @@ pub use argument::Argument;
 pub use batch_function::BatchFunction;
 pub use builtin::{Builtin, Library};
 pub use call::{Call, Site};
-pub use combinators::compose;
+pub use combinators::{compose, join_maps};
 pub use formula::Formula;
 pub use interpreter::{Interpreter, Script};
 pub use lazy::{Force, Lazy};

@@ -49,6 +49,11 @@ pub trait Object: Any {
         false
     }
 
+    /// Maps that meet in a composition are joined, so that the point between them is not rounded.
+    fn is_map(&self) -> bool {
+        false
+    }
+
     /// `object(…)`. Functions of one number pass the call on to [`Call::evaluate`].
     fn call(self: Rc<Self>, _call: &mut Call) -> Result<Value> {
         Err(Diagnostic::new(format!("this {} cannot be called", self.type_name())))

@@ -23,6 +23,11 @@ use value::FunValue;
 /// No fun that is not a polynomial has a digit left long before this.
 const HIGHEST_ORDER: usize = 1000;
 
+/// The ends of the interval of a value that is a fun, or of the whole line if they are not known yet.
+pub fn ends_of_fun(value: &Value) -> Option<[f64; 2]> {
+    value.downcast::<FunValue>().map(|fun| fun.ends.unwrap_or((f64::NEG_INFINITY, f64::INFINITY)).into())
+}
+
 pub static TABLE: &[Builtin] = &[
     Builtin::new(&["fun(f)", "fun(f, I)"], construct::fun)
         .options(&["map", "tips", "n", "tol"])

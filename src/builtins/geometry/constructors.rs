@@ -1,6 +1,6 @@
 //! The builtins that make intervals, curves and domains.
 
-use super::objects::Vertex;
+use super::objects::{Vertex, checking};
 use crate::approx::Interval;
 use crate::geometry::{Circle, Curve, Domain, Piece, Polygon};
 use crate::numeric::Complex;
@@ -93,7 +93,9 @@ fn arc(call: &mut Call) -> Result<Value> {
 
 fn polygon(call: &mut Call) -> Result<Value> {
     let list = call.arg(0);
-    Ok(Value::object(Curve::from(Polygon::new(points(&list)?).at(list.span)?)))
+    let vertices = points(&list)?;
+    let polygon = checking(vertices.len(), call.machine.monitor(), || Polygon::new(vertices));
+    Ok(Value::object(Curve::from(polygon.at(list.span)?)))
 }
 
 fn polyline(call: &mut Call) -> Result<Value> {

@@ -14,6 +14,8 @@ use crate::syntax::{Diagnostic, Span};
 
 /// A summary lists up to this many vertices, and otherwise counts them.
 const MOST_VERTICES_SHOWN: usize = 8;
+/// A polygon with fewer vertices than this is checked in a moment.
+const QUICK_VERTICES: usize = 50_000;
 /// A parameter that was meant to be 0 or 1 may have been rounded to this far beyond.
 const PARAMETER_SLACK: f64 = 1e-14;
 
@@ -81,9 +83,14 @@ impl Object for Curve {
         (row.name == "-").then(|| Ok(Value::object(self.moved(NEGATION)?)))
     }
 
-    fn combine(&self, row: &'static Binary, operands: [&Value; 2], _: &mut Machine, _: Span) -> Option<Result<Value>> {
-        let moved = |motions: Vec<_>| motions.into_iter().try_fold(self.clone(), |curve, motion| curve.moved(motion));
-        Some(motions(row, operands)?.and_then(|motions| Ok(Value::object(moved(motions)?))))
+    fn combine(
+        &self,
+        row: &'static Binary,
+        operands: [&Value; 2],
+        machine: &mut Machine,
+        _: Span,
+    ) -> Option<Result<Value>> {
+        Some(motions(row, operands)?.and_then(|motions| moved(self, self.piece_count(), Self::moved, motions, machine)))
     }
 
     /// A closed curve stands for its inside; an open one has only its own points.
@@ -124,9 +131,17 @@ impl Object for Domain {
         (row.name == "-").then(|| Ok(Value::object(self.moved(NEGATION)?)))
     }
 
-    fn combine(&self, row: &'static Binary, operands: [&Value; 2], _: &mut Machine, _: Span) -> Option<Result<Value>> {
-        let moved = |motions: Vec<_>| motions.into_iter().try_fold(self.clone(), |domain, motion| domain.moved(motion));
-        Some(motions(row, operands)?.and_then(|motions| Ok(Value::object(moved(motions)?))))
+    fn combine(
+        &self,
+        row: &'static Binary,
+        operands: [&Value; 2],
+        machine: &mut Machine,
+        _: Span,
+    ) -> Option<Result<Value>> {
+        Some(
+            motions(row, operands)?
+                .and_then(|motions| moved(self, self.outer().piece_count(), Self::moved, motions, machine)),
+        )
     }
 
     fn contains(&self, item: &Value, _: &mut Machine) -> Option<Result<bool>> {
@@ -140,6 +155,28 @@ impl Object for Domain {
     fn plot(self: Rc<Self>, _: &Argument, _: &mut Call) -> Option<Result<Figure>> {
         Some(Ok(figures::of_domain(&self)))
     }
+}
+
+/// A curve or a domain after a series of motions.
+fn moved<S: Object + Clone + Send>(
+    shape: &S,
+    vertices: usize,
+    step: fn(&S, Similarity) -> Result<S, Failure>,
+    motions: Vec<Similarity>,
+    machine: &Machine,
+) -> Result<Value> {
+    let shape = shape.clone();
+    let work = move || motions.into_iter().try_fold(shape, |shape, motion| step(&shape, motion));
+    Ok(Value::object(checking(vertices, machine.monitor(), work)?))
+}
+
+/// Does work that checks a polygon with this many vertices. The user can interrupt it if they are many.
+pub fn checking<T: Send + 'static>(
+    vertices: usize,
+    monitor: &Monitor,
+    work: impl FnOnce() -> Result<T, Failure> + Send + 'static,
+) -> Result<T, Failure> {
+    if vertices < QUICK_VERTICES { work() } else { monitor.wait_for(work)? }
 }
 
 fn is_same<T: Object + PartialEq>(object: &T, other: &Value) -> bool {

@@ -23,7 +23,19 @@ pub fn map(call: &mut Call) -> Result<Value> {
         [true, false] => from_disk(&second, call)?,
         [false, true] => from_disk(&first, call)?.inverted(),
         _ if is_interval(&first) && is_interval(&second) => between_intervals(call)?,
-        _ if first.value.is_callable() && as_curve(&first.value).is_none() && !is_shape(&first) => {
+        _ if is_interval(&first) != is_interval(&second) && !is_formula(&first) => {
+            let interval = if is_interval(&first) { first } else { second };
+            return Err(interval
+                .error("an interval can be mapped only onto another interval")
+                .hint("for a region of the plane write polygon(vertices), rectangle(z1, z2) or disk(center, radius)"));
+        }
+        _ if is_formula(&first) && (is_interval(&second) || as_curve(&second.value).is_some()) => {
+            return Err(first.error("a map cannot be made of a formula").hint(
+                "a formula can be called, differentiated and composed with maps as it is; \
+                 map(disk, D) and mobius(a, b, c, d) make maps, and map(f, list) applies f to each entry",
+            ));
+        }
+        _ if is_formula(&first) => {
             return Err(second
                 .expected("a list")
                 .hint("map(f, list) applies f to each entry; map(disk, D) is a conformal map"));
@@ -39,7 +51,11 @@ fn is_disk(argument: &Argument) -> bool {
 
 /// Whether this is the bare name of a constructor of domains.
 fn is_shape(argument: &Argument) -> bool {
-    matches!(argument.value, Value::Builtin(builtin) if ["disk", "rectangle"].contains(&builtin.name))
+    matches!(argument.value, Value::Builtin(builtin) if ["disk", "rectangle", "circle"].contains(&builtin.name))
+}
+
+fn is_formula(argument: &Argument) -> bool {
+    argument.value.is_callable() && as_curve(&argument.value).is_none() && !is_shape(argument)
 }
 
 fn each_entry(call: &mut Call) -> Result<Value> {
@@ -112,9 +128,10 @@ fn between_intervals(call: &Call) -> Result<MapObject> {
 fn problem(argument: &Argument) -> Result<RiemannProblem> {
     if let (true, Value::Builtin(shape)) = (is_shape(argument), &argument.value) {
         let message = format!("the shape `{}` is not supported: only `disk` is", shape.name);
-        return Err(argument
-            .error(message)
-            .hint("modulus(D, corners) gives the aspect ratio of the equivalent rectangle"));
+        return Err(argument.error(message).hint(match shape.name {
+            "rectangle" => "modulus(D, corners) gives the aspect ratio of the equivalent rectangle",
+            _ => "write map(disk, D)",
+        }));
     }
     RiemannProblem::new(domain(argument)?).at(argument.span)
 }

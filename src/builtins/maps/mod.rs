@@ -61,7 +61,7 @@ fn region(call: &Call, end: impl Fn(&MapObject) -> &Region) -> Result<Value> {
         Region::Sphere => {
             Err(argument.error(format!("the {} of this map is the whole plane, which is not a domain", call.name)))
         }
-        Region::Unnamed => {
+        Region::Unnamed(_) => {
             Err(argument.error(format!("the {} of this map is neither a polygon nor a disk", call.name)))
         }
     }

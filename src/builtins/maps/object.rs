@@ -5,13 +5,15 @@ use std::rc::Rc;
 
 use super::construct::exact;
 use super::{picture, shortfall};
+use crate::builtins::funs::ends_of_fun;
 use crate::builtins::geometry::as_curve;
 use crate::conformal::{Composition, Signature};
 use crate::geometry::map::{HIGHEST_ORDER, Jet, Point, Region};
 use crate::geometry::{Curve, Domain};
 use crate::numeric::{Complex, Failure, Monitor, complex_text, real_text};
 use crate::plot::Figure;
-use crate::runtime::{Argument, At, BatchFunction, Call, Force, Lazy, Machine, Object, Result, Value};
+use crate::runtime::number::Near;
+use crate::runtime::{Argument, At, BatchFunction, Call, Force, Lazy, Machine, Object, Result, Value, compose};
 use crate::syntax::{Diagnostic, Span};
 
 /// A long list is evaluated this many points at a time, which bounds the memory for their anchored forms.
@@ -82,7 +84,7 @@ impl MapObject {
         }
         let accuracy = way.map.accuracy(machine.monitor())?;
         let advice =
-            "digits are lost to a center close to the boundary, and to long arms when both domains are polygons";
+            "digits are lost to a center close to the boundary, and to long arms in a map from polygon to polygon";
         if let Some(warning) = shortfall("map", accuracy, self.tolerance, advice) {
             machine.warn(warning.at(self.solved.defined_at()))?;
         }
@@ -93,6 +95,16 @@ impl MapObject {
     fn evaluator(&self, order: usize, machine: &mut Machine, span: Span) -> Result<Rc<Evaluator>> {
         let source = self.signature.source.clone();
         self.read(machine, span, |way, _| Rc::new(Evaluator { map: way.map.clone(), source, order }))
+    }
+
+    /// A call of `this`, which is the map or one of its derivatives, on numbers or on a fun.
+    fn answer(&self, order: usize, this: Value, call: &mut Call) -> Result<Value> {
+        if call.count() == 1 && ends_of_fun(&call.arg(0).value).is_some() {
+            call.allow_options(&[])?;
+            return compose(&this, &call.arg(0).value, call.machine, call.site.span);
+        }
+        let evaluator = self.evaluator(order, call.machine, call.site.span)?;
+        call.evaluate(evaluator)
     }
 
     /// This map, and then `outer`.
@@ -126,13 +138,18 @@ impl MapObject {
         let domain = shape.value.downcast::<Domain>();
         let Signature { source, target, mobius } = &self.signature;
         match (source, target, mobius) {
-            (Region::Domain(source), Region::Domain(target), _)
-                if source.outer() == curve && (domain.is_some() || mobius.is_none()) =>
-            {
-                Ok(if domain.is_some() { Value::object(target.clone()) } else { Value::object(target.outer().clone()) })
+            (_, Region::Domain(target), _) if domain.is_some() && self.signature.is_bounded_by(curve) => {
+                Ok(Value::object(target.clone()))
+            }
+            (_, Region::Domain(target), None) if self.signature.is_bounded_by(curve) => {
+                let rim = target.outer();
+                Ok(Value::object(if rim.is_clockwise() == curve.is_clockwise() { rim.clone() } else { rim.reversed() }))
             }
             (_, _, None) => Err(shape
-                .error(format!("only a Möbius map can be applied to a {}", shape.value.type_name()))
+                .error(format!(
+                    "only a Möbius map can be applied to a {} other than its whole source",
+                    shape.value.type_name()
+                ))
                 .hint("map points of it, as in f(c(linspace(0, 1, 200)))")),
             _ if let Some(stray) = self.signature.stray_point_of(curve) => Err(outside(stray, source)).at(shape.span),
             (_, _, Some(mobius)) => match domain {
@@ -153,7 +170,7 @@ impl Object for MapObject {
             Region::Sphere => Ok("the plane".to_owned()),
             Region::Interval([start, end]) => Ok(format!("domain({}, {})", real_text(*start), real_text(*end))),
             Region::Domain(domain) => domain.summary(machine, span),
-            Region::Unnamed => Ok("a curved region".to_owned()),
+            Region::Unnamed(_) => Ok("a curved region".to_owned()),
         };
         Ok(format!("map of {} onto {}", name(&self.signature.source)?, name(&self.signature.target)?))
     }
@@ -168,13 +185,16 @@ impl Object for MapObject {
         true
     }
 
+    fn is_map(&self) -> bool {
+        true
+    }
+
     fn call(self: Rc<Self>, call: &mut Call) -> Result<Value> {
         if let (1, Some(curve)) = (call.count(), as_curve(&call.arg(0).value)) {
             call.allow_options(&[])?;
             return self.image(&call.arg(0), &curve);
         }
-        let evaluator = self.evaluator(0, call.machine, call.site.span)?;
-        call.evaluate(evaluator)
+        self.clone().answer(0, Value::Object(self), call)
     }
 
     fn derivative(self: Rc<Self>, _: &mut Machine, _: Span) -> Option<Result<Value>> {
@@ -182,6 +202,9 @@ impl Object for MapObject {
     }
 
     fn compose_into(self: Rc<Self>, outer: &Value, _: &mut Machine, span: Span) -> Option<Result<Value>> {
+        if let Some(Err(misfit)) = ends_of_fun(outer).map(|ends| self.signature.check_fits(&Region::Interval(ends))) {
+            return Some(Err(misfit.into()));
+        }
         Some(self.then(outer.downcast()?, span).map(Value::object))
     }
 
@@ -231,8 +254,7 @@ impl Object for Derivative {
     }
 
     fn call(self: Rc<Self>, call: &mut Call) -> Result<Value> {
-        let evaluator = self.map.evaluator(self.order, call.machine, call.site.span)?;
-        call.evaluate(evaluator)
+        self.map.clone().answer(self.order, Value::Object(self), call)
     }
 
     fn derivative(self: Rc<Self>, _: &mut Machine, _: Span) -> Option<Result<Value>> {
@@ -263,13 +285,19 @@ struct Evaluator {
     order: usize,
 }
 
-impl BatchFunction for Evaluator {
-    fn values(&self, points: &[Complex], nan_outside: bool, monitor: &Monitor) -> Result<Vec<Complex>, Failure> {
+impl Evaluator {
+    fn at<P>(
+        &self,
+        points: &[P],
+        anchor: impl Fn(&P) -> Point,
+        nan_outside: bool,
+        monitor: &Monitor,
+    ) -> Result<Vec<Complex>, Failure> {
         let read = |jet: Jet| if self.order == 0 { jet.point.value() } else { jet.derivatives.get(self.order) };
         let mut values = Vec::with_capacity(points.len());
         for batch in points.chunks(POINTS_IN_A_BATCH) {
-            let anchored: Vec<Point> = batch.iter().map(|&z| z.into()).collect();
-            for (&z, jet) in batch.iter().zip(self.map.evaluate(&anchored, monitor)?) {
+            let anchored: Vec<Point> = batch.iter().map(&anchor).collect();
+            for (z, jet) in anchored.iter().map(Point::value).zip(self.map.evaluate(&anchored, monitor)?) {
                 values.push(match jet {
                     _ if z.is_nan() => f64::NAN.into(),
                     Some(jet) => read(jet),
@@ -280,6 +308,17 @@ impl BatchFunction for Evaluator {
         }
         Ok(values)
     }
+}
+
+impl BatchFunction for Evaluator {
+    fn values(&self, points: &[Complex], nan_outside: bool, monitor: &Monitor) -> Result<Vec<Complex>, Failure> {
+        self.at(points, |&z| z.into(), nan_outside, monitor)
+    }
+
+    fn values_near(&self, points: &[Near], nan_outside: bool, monitor: &Monitor) -> Result<Vec<Complex>, Failure> {
+        let sample = |near: &Near| Point { offset: near.offset.into(), ..near.anchor.into() };
+        self.at(points, sample, nan_outside, monitor)
+    }
 
     fn derivative(self: Rc<Self>, _: &mut Machine, _: Span) -> Result<Rc<dyn BatchFunction>> {
         Ok(Rc::new(Self { map: self.map.clone(), source: self.source.clone(), order: next_order(self.order)? }))
@@ -288,10 +327,10 @@ impl BatchFunction for Evaluator {
 
 fn outside(z: Complex, source: &Region) -> Failure {
     let region = match source {
+        _ if source.admits(z) => "region",
         Region::Interval(_) => "interval",
         Region::Domain(domain) if domain.as_disk().is_some() => "disk",
-        Region::Domain(_) => "polygon",
-        Region::Sphere | Region::Unnamed => "region",
+        _ => "polygon",
     };
     Failure::invalid(format!("the point {} is outside the {region} on which the map is defined", complex_text(z)))
 }

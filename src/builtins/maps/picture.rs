@@ -14,6 +14,9 @@ use crate::runtime::{Argument, Call, Result};
 const RADII: [f64; 13] = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.995, 0.999];
 const RAYS: u32 = 32;
 
+/// Any nearer to the rim, and the rounding of a ray's direction would bend its image in a channel.
+const RAY_LENGTH: f64 = 1.0 - 1e-13;
+
 /// Lines start with this many steps, which are then halved where they bend.
 const STEPS_ON_A_CIRCLE: u32 = 256;
 const STEPS_ON_A_RAY: u32 = 32;
@@ -44,7 +47,7 @@ fn panel(map: &Composition, region: &Region, monitor: &Monitor) -> Result<Panel,
     // A ray slows down towards the rim, where its image speeds up.
     let ray = |k: u32| {
         let direction = Complex::cis(TAU * f64::from(k) / f64::from(RAYS));
-        trace(map, STEPS_ON_A_RAY, |t| direction * (1.0 - (1.0 - t).powi(4)), monitor)
+        trace(map, STEPS_ON_A_RAY, |t| direction * RAY_LENGTH * (1.0 - (1.0 - t).powi(4)), monitor)
     };
     let circles: Vec<_> = RADII.into_iter().map(circle).collect::<Result<_, _>>()?;
     let rays: Vec<_> = (0..RAYS).map(ray).collect::<Result<_, _>>()?;
@@ -59,7 +62,7 @@ fn panel(map: &Composition, region: &Region, monitor: &Monitor) -> Result<Panel,
         layer(boundary, Color::BLACK, 1.0),
     ]);
     if region.size().is_none()
-        && let Some(limits) = window(map, monitor)?
+        && let Some(limits) = window(map, &rays, monitor)?
     {
         [panel.x.limits, panel.y.limits] = limits.map(Some);
         // A line that passes through the pole must not be joined up across the page.
@@ -73,13 +76,15 @@ fn panel(map: &Composition, region: &Region, monitor: &Monitor) -> Result<Panel,
 }
 
 /// The ranges of x and y that hold the bulk of the grid, if the rest of it runs far away to a pole.
-fn window(map: &Composition, monitor: &Monitor) -> Result<Option<[[f64; 2]; 2]>, Failure> {
+fn window(map: &Composition, rays: &[Vec<Point>], monitor: &Monitor) -> Result<Option<[[f64; 2]; 2]>, Failure> {
     let crossings =
         |radius: f64| (0..RAYS).map(move |k| Complex::from_polar(radius, TAU * f64::from(k) / f64::from(RAYS)));
     let points: Vec<map::Point> = RADII.into_iter().flat_map(crossings).map(Into::into).collect();
     let images: Vec<Complex> = map.evaluate(&points, monitor)?.iter().flatten().map(|jet| jet.point.value()).collect();
     let middle = Complex::new(quantile(images.iter().map(|w| w.re), 0.5), quantile(images.iter().map(|w| w.im), 0.5));
-    let [bulk, whole] = [BULK, 1.0].map(|share| quantile(images.iter().map(|w| (w - middle).norm()), share));
+    let bulk = quantile(images.iter().map(|w| (w - middle).norm()), BULK);
+    let on_rays = rays.iter().flatten().map(|&[x, y]| Complex::new(x, y));
+    let whole = images.iter().copied().chain(on_rays).map(|w| (w - middle).norm()).fold(0.0, f64::max);
     let limits = [middle.re, middle.im].map(|centre| [centre - bulk, centre + bulk]);
     Ok((whole > FAR_AWAY * bulk && limits.iter().all(|[low, high]| low < high && (high - low).is_finite()))
         .then_some(limits))

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::atlas::Atlas;
 use super::frame::Frame;
 use super::rim::Charted;
-use crate::geometry::map::{Derivatives, Jet, Landmark, Map, Point, Region, evaluate_each};
+use crate::geometry::map::{Derivatives, Jet, Landmark, Map, Point, Region, evaluate_each, fingerprint};
 use crate::geometry::triangulation::Site;
 use crate::geometry::{BOUNDARY_SLACK, Circle, Location, Polygon, ROUNDING};
 use crate::numeric::scaled::Scaled;
@@ -25,6 +25,10 @@ struct Parts {
     center: Complex,
     /// The rounding of the centre's preimage, relative to its distance from the circle.
     center_error: f64,
+    /// Whether the derivative at the centre is positive.
+    is_upright: bool,
+    /// The owner of the landmarks in the polygon, which every map of it shares.
+    polygon_fingerprint: u64,
 }
 
 /// What the solver found for one vertex, as the user listed it.
@@ -55,14 +59,14 @@ impl DiskMap {
             Some(anchor) => frame.anchored(atlas.boundary_preimage(anchor)?),
             None => {
                 let slope = frame.derivatives(centre).values[0] * atlas.jet(centre).1.values[0];
-                frame.turned(centre.site, slope.mantissa().arg())
+                frame.turned(centre.site, slope.mantissa().arg().into())
             }
         };
         let center_error = f64::EPSILON * (centre.x.norm() / centre.x.im()).value();
-        Ok(Self {
-            parts: Arc::new(Parts { polygon: polygon.clone(), atlas, frame, center, center_error }),
-            inverted: false,
-        })
+        let (polygon, is_upright) = (polygon.clone(), anchor.is_none());
+        let polygon_fingerprint = fingerprint(polygon.vertices().iter().map(|&vertex| vertex.into()));
+        let parts = Parts { polygon, atlas, frame, center, center_error, is_upright, polygon_fingerprint };
+        Ok(Self { parts: Arc::new(parts), inverted: false })
     }
 
     pub fn iterations(&self) -> usize {
@@ -123,9 +127,9 @@ impl Parts {
         let point = Point {
             anchor: site.rounded() * mesh.unit,
             offset: offset + (site.remainder() * mesh.unit).into(),
-            landmark: Some(Landmark { owner: self.polygon_fingerprint(), index: side }),
+            landmark: Some(Landmark { owner: self.polygon_fingerprint, index: side }),
         };
-        Some(Jet { point: if *z == Complex::ZERO.into() { self.center.into() } else { point }, derivatives })
+        Some(if z.is(Complex::ZERO) { self.central(self.center, derivatives) } else { Jet { point, derivatives } })
     }
 
     fn backward(&self, w: &Point) -> Result<Option<Jet>, Failure> {
@@ -135,11 +139,11 @@ impl Parts {
             return Ok(None);
         }
         let slack = (BOUNDARY_SLACK * self.polygon.size()).max(ROUNDING * self.polygon.vertices()[0].l1_norm()) / unit;
-        let jet = |charted: Charted| Jet {
-            point: if *w == self.center.into() { Complex::ZERO.into() } else { self.frame.to_user(charted) },
-            derivatives: self.jet(charted).1.inverted(),
+        let jet = |charted: Charted| match self.jet(charted).1.inverted() {
+            derivatives if w.is(self.center) => self.central(Complex::ZERO, derivatives),
+            derivatives => Jet { point: self.frame.to_user(charted), derivatives },
         };
-        Ok(self.atlas.preimage(site, slack, w.landmark_of(self.polygon_fingerprint()))?.map(jet))
+        Ok(self.atlas.preimage(site, slack, w.landmark_of(self.polygon_fingerprint))?.map(jet))
     }
 
     /// The image less its vertex, and the derivatives with respect to z.
@@ -148,7 +152,11 @@ impl Parts {
         (offset, self.frame.derivatives(charted).then(&derivatives))
     }
 
-    fn polygon_fingerprint(&self) -> u64 {
-        !self.frame.fingerprint()
+    /// At the centre, either way, the normalisation holds exactly.
+    fn central(&self, image: Complex, mut derivatives: Derivatives) -> Jet {
+        if self.is_upright {
+            derivatives.values[0] = derivatives.values[0].norm().into();
+        }
+        Jet { point: image.into(), derivatives }
     }
 }

@@ -4,11 +4,10 @@
 //! X = stretch · x/(1 − tilt · x), with real coefficients, and it loses no digits however crowded either disk is.
 
 use std::f64::consts::PI;
-use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::rim::{Charted, Rim, Rotation};
 use crate::geometry::BOUNDARY_SLACK;
-use crate::geometry::map::{Derivatives, Landmark, Point};
+use crate::geometry::map::{Derivatives, Landmark, Point, fingerprint};
 use crate::numeric::Complex;
 use crate::numeric::scaled::Scaled;
 
@@ -19,8 +18,11 @@ const ON_CIRCLE: f64 = 2.0 * f64::EPSILON;
 /// either would otherwise move the image by 1e-8.
 const AT_PREVERTEX: f64 = 4e-15;
 
-/// A landmark is believed if its anchor has moved no more than this, as by a Möbius map and its inverse.
-const LANDMARK_DRIFT: f64 = 1e-13;
+/// A prevertex with gaps this wide beside it stands alone. Moving an anchor onto it costs the map under 1e-12 nearby.
+const ALONE: f64 = 4e-3;
+
+/// An offset at this angle to the circle leaves it, as does the chord between any two prevertices that stand alone.
+const INWARDS: f64 = 0.25 * ALONE;
 
 /// A point is converted again if its best chart shows it this many times closer to a prevertex than the first did.
 const LOST_DIGITS: f64 = 16.0;
@@ -64,24 +66,23 @@ impl Frame {
         let lenses = seen.iter().map(lens).collect();
         let frame =
             Self { rim, lenses, prevertices: Vec::new(), by_angle: Vec::new(), origin: 0, one: None, fingerprint: 0 };
-        frame.turned(centre.site, 0.0)
+        frame.turned(centre.site, Scaled::<f64>::ZERO)
     }
 
     /// Turns the disk so that this prevertex has this argument.
-    pub fn turned(mut self, origin: usize, argument: f64) -> Self {
+    pub fn turned(mut self, origin: usize, argument: Scaled) -> Self {
         let angles: Vec<f64> = signed_arcs(&self.rim, origin).iter().map(|arc| arc.value()).collect();
-        self.prevertices = angles.iter().map(|angle| Complex::cis(angle + argument)).collect();
+        self.prevertices = angles.iter().map(|angle| Complex::cis(angle + argument.value())).collect();
         self.by_angle = angles.into_iter().zip(0..).collect();
         self.by_angle.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let mut hasher = DefaultHasher::new();
-        self.rim.gaps().iter().for_each(|gap| (gap.mantissa().to_bits(), gap.exponent()).hash(&mut hasher));
-        Self { origin, fingerprint: hasher.finish(), ..self }
+        let data = self.rim.gaps().iter().copied().chain([argument, (origin as f64).into()]);
+        Self { origin, fingerprint: fingerprint(data.map(Scaled::<Complex>::from)), ..self }
     }
 
     /// Turns the disk so that this point of the solver's circle is at 1.
     pub fn anchored(self, point: Charted) -> Self {
         let one = self.magnified(point);
-        Self { one: Some(point), ..self.turned(one.site, -one.turn().value()) }
+        Self { one: Some(point), ..self.turned(one.site, -one.turn()) }
     }
 
     /// The arc anticlockwise from one prevertex to another.
@@ -93,10 +94,6 @@ impl Frame {
         &self.prevertices
     }
 
-    pub fn fingerprint(&self) -> u64 {
-        self.fingerprint
-    }
-
     /// A point of this disk, settled in the solver's charts; none if it is outside.
     pub fn to_solver(&self, point: &Point, solver: &Rim) -> Option<Charted> {
         // The slack is relative to the diameter.
@@ -106,6 +103,7 @@ impl Frame {
         if let Some(known) = self.recognised(point) {
             return Some(solver.settle(known));
         }
+        let point = &self.aligned(point);
         let on_circle = point.offset.is_zero() && point.anchor.norm() >= 1.0 - ON_CIRCLE;
         let (site, offset) = self.offset_from_prevertex(point, on_circle);
         let relative = offset.times(self.prevertices[site].conj());
@@ -133,7 +131,7 @@ impl Frame {
         } else {
             (site + self.lenses.len(), slope / (pole * remaining))
         };
-        Point { anchor: self.landmark(index), offset, landmark: Some(Landmark { owner: self.fingerprint, index }) }
+        Point { offset, landmark: Some(Landmark { owner: self.fingerprint, index }), ..self.landmark(index).into() }
     }
 
     /// Undoes [`Self::to_user`], and finds the point that the user put at 1.
@@ -148,7 +146,30 @@ impl Frame {
         } else {
             (Scaled::<Complex>::ONE - slope / (pole * point.offset)) / pole
         };
-        ((point.anchor - self.landmark(index)).norm() <= LANDMARK_DRIFT).then(|| Charted { site, x }.closed())
+        Some(Charted { site, x }.closed())
+    }
+
+    /// An anchor, or a whole point, that is within rounding of a prevertex that stands alone is moved onto it.
+    ///
+    /// An offset that comes from a formula is otherwise rounded away, and so is one along the circle. It would make the
+    /// map look smooth to an integral, which could then not see what the rounding of its anchors does: in a crowd they
+    /// move the corners, and two of them at one prevertex count its corner twice.
+    fn aligned(&self, point: &Point) -> Point {
+        if point.offset.is_zero() {
+            return *point;
+        }
+        let inwards = -point.offset.times(point.anchor.conj()).re() >= point.offset.norm().times(INWARDS);
+        match (self.lone_prevertex_at(point.anchor), point.landmark) {
+            (Some(anchor), landmark) if inwards || landmark.is_some() => Point { anchor, ..*point },
+            (_, None) => point.value().into(),
+            _ => self.lone_prevertex_at(point.value()).map_or(*point, Point::from),
+        }
+    }
+
+    fn lone_prevertex_at(&self, z: Complex) -> Option<Complex> {
+        let (site, gaps) = (self.nearest_prevertex(z), self.rim.gaps());
+        let is_alone = [site, site + gaps.len() - 1].iter().all(|k| gaps[k % gaps.len()] >= ALONE.into());
+        Some(self.prevertices[site]).filter(|prevertex| is_alone && (z - prevertex).norm() <= AT_PREVERTEX)
     }
 
     fn landmark(&self, index: usize) -> Complex {

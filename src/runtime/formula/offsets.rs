@@ -70,7 +70,7 @@ impl Registers<'_> for OffsetRegisters {
                 lanes.for_each(|lane| self.set(target, lane, self.entry(a, lane).combine(row, self.entry(b, lane))));
             }
             Step::Call(ref function, x, target) => {
-                for (lane, value) in call_on_living(function, |lane| self.entry(x, lane).value(), alive) {
+                for (lane, value) in call_on_living(function, |lane| self.entry(x, lane), alive) {
                     self.set(target, lane, Near::constant(value));
                 }
             }

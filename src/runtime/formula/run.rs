@@ -1,5 +1,6 @@
 //! Running a program on a batch, over any kind of number.
 
+use super::batch::Point;
 use super::program::{Operand, Program, Register, Step};
 use crate::numeric::{Complex, Failure, Monitor};
 use crate::runtime::number::{BatchValues, COLUMN_UNIT};
@@ -72,16 +73,16 @@ impl Program {
 }
 
 /// Calls a batch function on the living points alone, since the others may lie outside its domain.
-pub fn call_on_living(
+pub fn call_on_living<P: Point>(
     function: &BatchValues,
-    point: impl Fn(usize) -> Complex,
+    point: impl Fn(usize) -> P,
     alive: &mut [bool],
 ) -> Vec<(usize, Complex)> {
     for (lane, alive) in alive.iter_mut().enumerate() {
-        *alive &= !point(lane).is_nan();
+        *alive &= !point(lane).near().value().is_nan();
     }
     let lanes: Vec<usize> = (0..alive.len()).filter(|&lane| alive[lane]).collect();
-    let values = function(&lanes.iter().map(|&lane| point(lane)).collect::<Vec<_>>());
+    let values = function(&lanes.iter().map(|&lane| point(lane).near()).collect::<Vec<_>>());
     if values.is_none() {
         alive.fill(false);
     }

@@ -19,7 +19,7 @@ const LONGEST_TAPE: usize = 200_000;
 pub type Slot = usize;
 
 /// A built fun, map or other function that is evaluated a batch at a time. `None` if that fails.
-pub type BatchValues = Rc<dyn Fn(&[Complex]) -> Option<Vec<Complex>>>;
+pub type BatchValues = Rc<dyn Fn(&[Near]) -> Option<Vec<Complex>>>;
 
 #[derive(Clone)]
 pub enum Operation {

@@ -32,6 +32,23 @@ const OTHER_SPELLINGS: &[(&[&str], &str)] = &[
     (&["rand"], "write random(n, seed)"),
     (&["quad", "quadgk", "integral"], "write integrate(f, a, b)"),
     (&["chebfun"], "write fun(f, domain(a, b))"),
+    (&["diskmap", "scmap"], "write map(disk, polygon(vertices))"),
+    (&["halfplane", "hplmap"], "for the upper half-plane write compose(map(disk, D), mobius(1, -i, 1, i))"),
+    (&["rectmap"], "modulus(D, corners) gives the aspect ratio of the equivalent rectangle"),
+    (
+        &[
+            "annulus",
+            "strip",
+            "exterior",
+            "circles",
+            "parallel_slits",
+            "circular_slits",
+            "radial_slits",
+            "spiral_slits",
+        ],
+        "the domains that can be mapped are disks and bounded polygons without holes, as in map(disk, D)",
+    ),
+    (&["taylor", "laurent"], "coefficient n is integrate(z -> f(z)/z^(n + 1), circle(0, r))/(2*pi*i)"),
 ];
 
 impl Resolver<'_> {

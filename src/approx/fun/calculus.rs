@@ -9,7 +9,7 @@ use super::tail::Tail;
 use super::{Fun, Sample};
 use crate::approx::Interval;
 use crate::approx::series::{Basis, Goal, Series, modulus};
-use crate::numeric::{Complex, Estimate, Failure, Monitor, real_text};
+use crate::numeric::{Complex, Estimate, Failure, Monitor, Sum, real_text};
 
 /// A series times a factor from its chart is resolved on a grid at most this many times its length, or this size.
 const LONGEST_PRODUCT: (usize, usize) = (16, 2048);
@@ -27,16 +27,13 @@ impl Fun {
     }
 
     pub fn integral(&self, monitor: &Monitor) -> Result<Estimate<Complex>, Failure> {
-        let (mut value, mut lost, mut error) = (Complex::ZERO, Complex::ZERO, 0.0);
+        let (mut sum, mut error) = (Sum::default(), 0.0);
         for piece in &self.pieces {
-            // Kahan's summation, since there may be thousands of pieces.
             let part = piece.total(monitor)?;
-            let term = part.value - lost;
-            lost = ((value + term) - value) - term;
-            value += term;
+            sum.add(part.value);
             error += part.error;
         }
-        Ok(Estimate { value, error })
+        Ok(Estimate { value: sum.value(), error })
     }
 
     /// A rough value of the integral of the absolute value, without the tails.

@@ -52,7 +52,10 @@ pub fn trace_graph<E>(
     for (k, sample) in samples.iter().enumerate() {
         let y = sample.point[1];
         points.push([sample.parameter, if log_y { y.exp() } else { y }]);
-        if sample.halvings == HALVINGS && sample.unsettled && is_steepest(&samples, k) {
+        // A value of its own at a jump, like sign(0), makes two steps, and only one of them can be the steeper.
+        let is_level = |j: usize| matches!(samples.get(j..j + 2), Some([a, b]) if scales[1].apart(a.point[1], b.point[1]) < TOLERANCE);
+        let stands_out = || is_steepest(&samples, k) || is_level(k + 1) || (k > 0 && is_level(k - 1));
+        if sample.halvings == HALVINGS && sample.unsettled && stands_out() {
             let next = samples[k + 1].point[1];
             if scales[1].apart(y, next) > VISIBLE_JUMP {
                 points.push(GAP);
@@ -184,6 +187,7 @@ mod tests {
     fn jumps_and_poles_are_gaps_and_poles_do_not_set_the_scale() {
         let stairs = graph(f64::floor, 0.5, 3.7);
         assert_eq!((gaps(&stairs), stairs.focus), (3, None));
+        assert_eq!(gaps(&graph(|x| if x == 0.0 { 0.0 } else { x.signum() }, -1.0, 1.0)), 2);
         assert_eq!(graph(|x| if x > 0.99 { 1e6 } else { x }, 0.0, 1.0).focus, None);
         assert!(graph(f64::ln, 0.0, 1.0).focus.is_some());
         assert!(graph(|x| x.powi(-2), -1.0, 1.0).focus.is_some());

@@ -60,6 +60,7 @@ impl Fit {
         let is_staircase = is_near
             && stretch.is_even()
             && stretch.low > f64::EPSILON * zone.anchor.abs()
+            && (!self.is_rough() || stretch.high - stretch.low > 1e-6 * stretch.low)
             && self.tail <= stretch.resolution(zone, false) * self.variation;
         self.before < LEVEL * self.tail && (is_staircase || (self.tail <= self.blur && !self.is_rough()))
     }

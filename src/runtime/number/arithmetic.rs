@@ -1,7 +1,7 @@
 //! The rows for arithmetic.
 
 use super::elementary::LOG;
-use super::near::without_rounding;
+use super::near::anchor_sum;
 use super::{Binary, Instruction, Near, Unary, complex, lanes};
 use crate::numeric::Complex;
 
@@ -18,7 +18,7 @@ pub static ADD: Binary = Binary {
     complex: Some(|a, b| a + b),
     by_left: |_, _, _, change| change.clone(),
     by_right: |_, _, _, change| change.clone(),
-    near: |a, b| Some(Near::new(without_rounding(a.anchor + b.anchor, a.anchor.l1_norm()), a.offset + b.offset)),
+    near: |a, b| Some(Near::new(anchor_sum(a.anchor, b.anchor), a.offset + b.offset)),
     kink: None,
     instruction: Some(Instruction::Add),
     complex_vector: Some(|left, right, output| lanes::zip(left, right, output, |a, b| a + b)),
@@ -30,7 +30,7 @@ pub static SUBTRACT: Binary = Binary {
     complex: Some(|a, b| a - b),
     by_left: |_, _, _, change| change.clone(),
     by_right: |_, _, _, change| -change,
-    near: |a, b| Some(Near::new(without_rounding(a.anchor - b.anchor, a.anchor.l1_norm()), a.offset - b.offset)),
+    near: |a, b| Some(Near::new(anchor_sum(a.anchor, -b.anchor), a.offset - b.offset)),
     kink: None,
     instruction: Some(Instruction::Subtract),
     complex_vector: Some(|left, right, output| lanes::zip(left, right, output, |a, b| a - b)),

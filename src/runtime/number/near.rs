@@ -121,6 +121,13 @@ pub fn without_rounding(value: Complex, scale: f64) -> Complex {
     if value.l1_norm() <= ROUNDING * scale && scale.is_finite() { Complex::ZERO } else { value }
 }
 
+/// The sum of two anchor values. One off the real axis is a point of a path, or a product of complex numbers, and so
+/// has been through more roundings.
+pub fn anchor_sum(a: Complex, b: Complex) -> Complex {
+    let roundings = if a.im == 0.0 && b.im == 0.0 { 1.0 } else { 4.0 };
+    without_rounding(a + b, roundings * a.l1_norm())
+}
+
 macro_rules! operator {
     ($trait:ident, $method:ident, $row:ident) => {
         impl $trait for Near {

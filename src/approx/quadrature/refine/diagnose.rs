@@ -26,7 +26,7 @@ const DENSE_SAMPLES: [u32; 2] = [10_000, 50_000];
 pub(super) struct Fault {
     zone: usize,
     samples: Vec<Witness>,
-    /// Whether the integrand is finite at both edges of the panel.
+    /// Whether the integrand is finite at both edges of the panel, unless an edge rounds to the same point as a bad node.
     is_inside: bool,
 }
 
@@ -36,7 +36,9 @@ impl Fault {
         let reach = |offset: f64| if zone.length.is_infinite() { offset.max(1.0) } else { 0.0 };
         let is_sound = |k: usize| samples[k].is_finite() && samples[k].l1_norm() * reach(offsets[k]) < HUGE;
         let bad: Vec<usize> = (0..offsets.len().min(NODES)).filter(|&k| !is_sound(k)).collect();
-        let is_inside = samples.len() > NODES && samples[NODES..].iter().all(|sample| sample.is_finite());
+        let at_bad_point = |k: usize| bad.first().is_some_and(|&j| zone.point(offsets[j]) == zone.point(offsets[k]));
+        let is_inside =
+            samples.len() > NODES && (NODES..samples.len()).all(|k| samples[k].is_finite() || at_bad_point(k));
         match bad[..] {
             [] => None,
             [k] if is_inside && zone.point(offsets[k]) == zone.anchor => {

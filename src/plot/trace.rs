@@ -52,14 +52,18 @@ pub fn trace_graph<E>(
     for (k, sample) in samples.iter().enumerate() {
         let y = sample.point[1];
         points.push([sample.parameter, if log_y { y.exp() } else { y }]);
+        if sample.halvings != HALVINGS || !sample.unsettled {
+            continue;
+        }
+        let (next, steepest) = (samples[k + 1].point[1], is_steepest(&samples, k));
         // A value of its own at a jump, like sign(0), makes two steps, and only one of them can be the steeper.
-        let is_level = |j: usize| matches!(samples.get(j..j + 2), Some([a, b]) if scales[1].apart(a.point[1], b.point[1]) < TOLERANCE);
-        let stands_out = || is_steepest(&samples, k) || is_level(k + 1) || (k > 0 && is_level(k - 1));
-        if sample.halvings == HALVINGS && sample.unsettled && stands_out() {
-            let next = samples[k + 1].point[1];
-            if scales[1].apart(y, next) > VISIBLE_JUMP {
-                points.push(GAP);
-            }
+        let is_level = |j: usize| {
+            samples.get(j..j + 2).is_some_and(|step| scales[1].apart(step[0].point[1], step[1].point[1]) < TOLERANCE)
+        };
+        if scales[1].apart(y, next) > VISIBLE_JUMP && (steepest || is_level(k + 1) || k > 0 && is_level(k - 1)) {
+            points.push(GAP);
+        }
+        if steepest {
             // Beside a pole the values still change from one sample to the next; beside a jump they have levelled off.
             let runs_away = |y: f64, beside: usize| {
                 let climbs = samples.get(beside).is_some_and(|other| scales[1].apart(y, other.point[1]) > TOLERANCE);

@@ -38,8 +38,8 @@ impl<P> PlainRegisters<'_, P> {
         let length = program.block_length(points).next_multiple_of(COLUMN_UNIT);
         Self {
             borrowed: None,
-            real: vec![vec![0.0; length]; program.real_registers],
-            complex: vec![vec![Complex::ZERO; length]; program.complex_registers],
+            real: (0..program.real_registers).map(|_| vec![0.0; length]).collect(),
+            complex: (0..program.complex_registers).map(|_| vec![Complex::ZERO; length]).collect(),
             widened: Default::default(),
             points: PhantomData,
         }

@@ -26,6 +26,8 @@ pub trait Registers<'a> {
     fn store(&mut self, output: Operand, column: &mut Vec<Complex>, alive: &mut [bool]);
 }
 
+static ALL_ALIVE: [bool; Program::BLOCK] = [true; Program::BLOCK];
+
 impl Program {
     /// Enough points to hide the cost of a step, and few enough that the columns stay in the cache.
     /// Not a power of two, at which they would compete for the same cache sets.
@@ -47,7 +49,7 @@ impl Program {
         let mut columns: Vec<_> = self.outputs.iter().map(|_| Vec::with_capacity(points.len())).collect();
         let mut unanswered = Vec::new();
         let block_length = self.block_length(points.len());
-        let mut flags = [true; Self::BLOCK];
+        let mut flags = ALL_ALIVE;
         for (index, block) in points.chunks(block_length).enumerate() {
             monitor.check()?;
             let alive = &mut flags[..block.len()];
@@ -62,8 +64,8 @@ impl Program {
             for (&output, column) in self.outputs.iter().zip(&mut columns) {
                 registers.store(output, column, alive);
             }
-            // No early exit, so that the test vectorises.
-            if !alive.iter().fold(true, |all, &lane| all & lane) {
+            // Comparing slices is much quicker than looking at each flag.
+            if *alive != ALL_ALIVE[..block.len()] {
                 unanswered
                     .extend((0..block.len()).filter(|&lane| !alive[lane]).map(|lane| index * block_length + lane));
             }

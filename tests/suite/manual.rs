@@ -21,27 +21,21 @@ fn blocks(page: &str, text: &str) -> Vec<Case> {
     cases
 }
 
-fn cases(full_size: bool) -> Vec<Case> {
+fn cases() -> Vec<Case> {
     let page = |path: PathBuf| blocks(&name_of(&path), &read_to_string(&path).unwrap());
     let example = |path: PathBuf| Case {
         file: Some(name_of(&path)),
         ..Case::new(name_of(&path), read_to_string(&path).unwrap().lines())
     };
     let pages = files("", "md").chain(files("docs", "md")).flat_map(page);
-    pages.chain(files("examples", "kb").map(example)).filter(|case| case.full_size == full_size).collect()
+    pages.chain(files("examples", "kb").map(example)).collect()
 }
 
 #[test]
 fn the_manual_and_the_examples_run() {
-    let cases = cases(false);
+    let cases = cases();
     assert!(!cases.is_empty());
     check_all(&cases);
-}
-
-#[test]
-#[ignore = "slow"]
-fn the_full_size_examples_run() {
-    check_all(&cases(true));
 }
 
 #[test]

@@ -9,14 +9,15 @@ fn cases(full_size: bool) -> Vec<Case> {
     let read = |path: std::path::PathBuf| {
         read_cases(&path.file_stem().unwrap().to_string_lossy(), &read_to_string(&path).unwrap())
     };
-    files("tests/scripts", "kb").flat_map(read).filter(|case| case.full_size == full_size).collect()
+    let cases: Vec<Case> =
+        files("tests/scripts", "kb").flat_map(read).filter(|case| case.full_size == full_size).collect();
+    assert!(!cases.is_empty());
+    cases
 }
 
 #[test]
 fn scripts_do_what_their_marks_say() {
-    let cases = cases(false);
-    assert!(!cases.is_empty());
-    check_all(&cases);
+    check_all(&cases(false));
 }
 
 #[test]

@@ -60,8 +60,7 @@ impl Evaluation {
         match value {
             _ if let Some(point) = value.as_scalar() => Ok(self.of_scalar(&point, machine)?.into()),
             Value::List(list) => {
-                let plain = |entry: &Value| if let Value::Number(z) = entry { Some(*z) } else { None };
-                if let Some(points) = list.iter().map(plain).collect::<Option<Vec<_>>>() {
+                if let Some(points) = list.iter().map(Value::as_plain).collect::<Option<Vec<_>>>() {
                     return Ok(Value::list(self.values(&points, machine)?));
                 }
                 list.iter()

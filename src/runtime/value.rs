@@ -63,6 +63,12 @@ impl Value {
         self.as_scalar().map(|scalar| scalar.settle())
     }
 
+    /// A number that carries nothing, for shortcuts that leave every other value to the general way.
+    #[inline(always)]
+    pub fn as_plain(&self) -> Option<Complex> {
+        if let Value::Number(z) = self { Some(*z) } else { None }
+    }
+
     pub fn as_list(&self) -> Option<&[Value]> {
         match self {
             Value::List(list) => Some(list),

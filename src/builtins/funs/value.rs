@@ -155,9 +155,7 @@ impl FunValue {
         let result = call.evaluate(held.clone())?;
         if held.has_growing_errors() {
             let entries = points.value.as_list().unwrap_or(std::slice::from_ref(&points.value));
-            let plain = entries
-                .iter()
-                .filter_map(|entry| if let Value::Number(z) = entry { held.place(*z).ok() } else { None });
+            let plain = entries.iter().filter_map(|entry| held.place(entry.as_plain()?).ok());
             let places: Vec<f64> = plain.collect();
             let errors = held.fun.samples(&places).into_iter().map(|sample| held.relative_error(&sample));
             if let Some((x, error)) = places.iter().zip(errors).max_by(|p, q| p.1.total_cmp(&q.1)) {

@@ -17,7 +17,7 @@ impl Frame {
     #[inline(always)]
     pub(super) fn number(&self, expr: &Expr) -> Option<Complex> {
         let number = match self.stored(expr) {
-            Some(value) => as_plain(value)?,
+            Some(value) => value.as_plain()?,
             None => self.computed_or_nan(expr),
         };
         (!number.is_nan()).then_some(number)
@@ -92,7 +92,7 @@ impl Frame {
             }
             ExprKind::Unary(UnaryOp::Negate, operand) => Some(NEGATE.at(self.number(operand)?)),
             ExprKind::Part(list, step) => {
-                as_plain(self.stored(list)?.as_list()?.get(self.position(step.single_index()?.0)?)?)
+                Value::as_plain(self.stored(list)?.as_list()?.get(self.position(step.single_index()?.0)?)?)
             }
             ExprKind::Call(call) => match (self.stored(&call.callee)?, &call.values[..], &call.site.options[..]) {
                 (Value::Builtin(builtin), [argument], []) => Some(builtin.row()?.at(self.number(argument)?)),
@@ -101,9 +101,4 @@ impl Frame {
             _ => None,
         }
     }
-}
-
-#[inline(always)]
-fn as_plain(value: &Value) -> Option<Complex> {
-    if let Value::Number(z) = value { Some(*z) } else { None }
 }

@@ -3,6 +3,7 @@
 pub mod entries;
 pub mod limits;
 pub mod number;
+pub mod replace;
 
 mod argument;
 mod batch_function;

@@ -5,6 +5,7 @@ use std::io::{ErrorKind, Write};
 use std::path::Path;
 
 use crate::runtime::Picture;
+use crate::runtime::replace::replace_file;
 
 pub struct Figures {
     stem: String,
@@ -29,8 +30,11 @@ impl Figures {
         loop {
             self.count += 1;
             let name = format!("{}-{}.png", self.stem, self.count);
-            let file = if self.replace { File::create(&name) } else { File::create_new(&name) };
-            match file.and_then(|mut file| file.write_all(&png)) {
+            let written = match self.replace {
+                true => replace_file(Path::new(&name), &png),
+                false => File::create_new(&name).and_then(|mut file| file.write_all(&png)),
+            };
+            match written {
                 Ok(()) => return Ok(name),
                 Err(cause) if cause.kind() == ErrorKind::AlreadyExists => {}
                 Err(cause) => return Err(format!("cannot write the figure {name}: {cause}")),

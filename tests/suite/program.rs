@@ -15,6 +15,11 @@ pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
+/// `KOEBE_PROGRAM` puts another build under test, such as an installed one.
+pub fn program() -> PathBuf {
+    std::env::var_os("KOEBE_PROGRAM").unwrap_or_else(|| env!("CARGO_BIN_EXE_koebe").into()).into()
+}
+
 /// What a folder of the repository holds, in order.
 pub fn entries(folder: impl AsRef<Path>) -> Vec<PathBuf> {
     let mut paths: Vec<_> = fs::read_dir(root().join(folder)).unwrap().map(|entry| entry.unwrap().path()).collect();
@@ -67,7 +72,7 @@ impl Folder {
 
     /// The folder is its home too, so that no test touches the user's history.
     pub fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_koebe"));
+        let mut command = Command::new(program());
         command.args(arguments).current_dir(self.0.path()).env("HOME", self.0.path());
         command.env("TERM", "xterm").env_remove("XDG_DATA_HOME").env_remove("NO_COLOR");
         command

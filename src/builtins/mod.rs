@@ -33,6 +33,7 @@ pub static LIBRARY: Library = &[
     ("matrices and transforms", matrices::TABLE),
     // The rest.
     ("pictures", figures::TABLE),
-    ("files", files::TABLE),
+    ("reading outlines", files::OUTLINES),
+    ("tables and other files", files::TABLES),
     ("text, errors and help", general::TABLE),
 ];

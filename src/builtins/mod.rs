@@ -19,7 +19,8 @@ use crate::runtime::Library;
 /// Every builtin, in the order in which `help()` lists them.
 pub static LIBRARY: Library = &[
     // The four primitives and what they work on.
-    ("curves and domains", geometry::CONSTRUCTORS),
+    ("domains", geometry::DOMAINS),
+    ("curves", geometry::CONSTRUCTORS),
     ("measuring curves and domains", geometry::QUERIES),
     ("conformal maps", maps::TABLE),
     ("funs", funs::TABLE),

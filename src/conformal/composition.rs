@@ -106,11 +106,12 @@ impl Composition {
     /// Points spread over the source.
     fn probes(&self, monitor: &Monitor) -> Result<Vec<Point>, Failure> {
         if let Region::Domain(domain) = self.stages[0].source()
-            && domain.as_polygon().is_some()
+            && let Some(rim) = domain.sole_boundary()
+            && domain.as_disk().is_none()
         {
-            let along = |k: usize| domain.outer().point((k as f64 + PROBE_ON_SIDE) / PROBES as f64).into();
+            let along = |k: usize| rim.point((k as f64 + PROBE_ON_SIDE) / PROBES as f64).into();
             // An arm may be too short for the evenly spaced probes to enter it.
-            let sides = domain.outer().pieces().step_by(domain.outer().piece_count().div_ceil(MOST_SIDES_PROBED));
+            let sides = rim.pieces().step_by(rim.piece_count().div_ceil(MOST_SIDES_PROBED));
             return Ok((0..PROBES).map(along).chain(sides.map(|side| side.point(PROBE_ON_SIDE).into())).collect());
         }
         let Some([onto_source, _]) = self.grid_maps() else { return Ok(Vec::new()) };

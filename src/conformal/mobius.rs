@@ -191,7 +191,8 @@ impl Mobius {
             let message = format!("the image is unbounded: the domain holds the pole {}", complex_text(self.pole()));
             return Err(Failure::invalid(message).hint("only bounded domains are supported"));
         }
-        Domain::inside(&self.image_of_curve(domain.outer())?)
+        let refusal = || Failure::invalid(format!("this domain {}, so it cannot be mapped", domain.difficulty()));
+        Domain::inside(&self.image_of_curve(domain.sole_boundary().ok_or_else(refusal)?)?)
     }
 
     /// The mirror image of the pole goes to the centre. The new circle starts at the image of the old start.

@@ -40,7 +40,10 @@ impl Corners {
                 check_order(locations)?;
                 Ok(Self(Kind::OnPolygon(polygon.clone(), locations)))
             }
-            _ => Err(Failure::invalid("only polygons and disks have a modulus here")),
+            _ => Err(Failure::invalid(format!(
+                "`modulus` takes only polygons and disks, but this domain {}",
+                domain.difficulty()
+            ))),
         }
     }
 

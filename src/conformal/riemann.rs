@@ -59,14 +59,17 @@ impl RiemannProblem {
         let kind = match (domain.as_disk(), domain.as_polygon()) {
             (Some(&circle), _) => Kind::Disk { circle, anchor: None },
             (_, Some(polygon)) => Kind::Polygon { polygon: polygon.clone(), anchor: None },
-            _ => return Err(Failure::invalid("only polygons and disks can be mapped")),
+            _ => {
+                let message = format!("only polygons and disks can be mapped, but this domain {}", domain.difficulty());
+                return Err(Failure::invalid(message));
+            }
         };
         Ok(Self { domain, kind, center: None })
     }
 
     /// Makes 0 go to this point.
     pub fn centered(self, center: Complex) -> Result<Self, Failure> {
-        let on_boundary = self.domain.outer().nearest(center).1 <= (ROUNDING * center).l1_norm();
+        let on_boundary = self.domain.nearest(center).1 <= (ROUNDING * center).l1_norm();
         if on_boundary || !self.domain.contains(center, 0.0) {
             let place = if on_boundary { "on the boundary of" } else { "outside" };
             let message = format!("the center {} is {place} the domain, but it must be inside", complex_text(center));

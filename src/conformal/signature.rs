@@ -67,9 +67,10 @@ impl Signature {
             _ if is_same(part, &self.source) => self.target.clone(),
             (Region::Domain(domain), Some(mobius)) => {
                 mobius.image_of_domain(domain).map(Region::Domain).unwrap_or_else(|_| {
-                    let stride = domain.outer().piece_count().div_ceil(MOST_SIDES_TRIED);
+                    let stride =
+                        domain.curves().map(Curve::piece_count).sum::<usize>().max(1).div_ceil(MOST_SIDES_TRIED);
                     let pole = Some(mobius.pole()).filter(|&pole| domain.contains(pole, 0.0));
-                    let known = points_along(domain.outer()).step_by(stride).chain(pole);
+                    let known = domain.curves().flat_map(points_along).step_by(stride).chain(pole);
                     Region::Unnamed(known.map(|z| mobius.apply(z)).collect())
                 })
             }
@@ -101,13 +102,17 @@ fn stray_point(inner: &Region, outer: &Region) -> Option<Complex> {
             let along = |k: u32| start + (end - start) * (f64::from(k) / f64::from(TRIES_ON_A_CURVED_PIECE));
             (0..=TRIES_ON_A_CURVED_PIECE).map(|k| along(k).into()).find(|&z| !outer.admits(z))
         }
-        (Region::Domain(inner), Region::Interval(_)) => points_along(inner.outer()).find(|&z| !outer.admits(z)),
+        (Region::Domain(inner), Region::Interval(_)) => {
+            inner.curves().flat_map(points_along).find(|&z| !outer.admits(z))
+        }
         (Region::Domain(inner), Region::Domain(domain)) => {
             let slack = BOUNDARY_SLACK * domain.size();
-            let intrudes = |&z: &Complex| inner.contains(z, 0.0) && inner.outer().nearest(z).1 > slack;
-            points_along(inner.outer())
+            let intrudes = |&z: &Complex| inner.contains(z, 0.0) && inner.nearest(z).1 > slack;
+            inner
+                .curves()
+                .flat_map(points_along)
                 .find(|&z| !outer.admits(z))
-                .or_else(|| points_along(domain.outer()).find(intrudes))
+                .or_else(|| domain.curves().flat_map(points_along).find(intrudes))
         }
     }
 }

@@ -21,7 +21,7 @@ mod tests;
 pub use bounds::Bounds;
 pub use circle::Circle;
 pub use curve::{Curve, Shape};
-pub use domain::Domain;
+pub use domain::{Domain, Line, Outer};
 pub use measures::area_of_ring;
 pub use piece::{End, Piece};
 pub use polygon::{BoundaryPoint, Location, Polygon};

@@ -13,7 +13,7 @@ pub fn of_curve(curve: &Curve) -> Figure {
 }
 
 pub fn of_domain(domain: &Domain) -> Figure {
-    Panel::plane(vec![Layer::region(outline(domain.outer()))]).into()
+    Panel::plane(domain.curves().map(|curve| Layer::region(outline(curve))).collect()).into()
 }
 
 /// Points along a curve, with every corner among them.

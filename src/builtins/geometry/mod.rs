@@ -1,16 +1,18 @@
 //! Intervals, curves and plane domains as values, and the arguments that stand for them.
 
 mod constructors;
+mod domains;
 mod objects;
 mod queries;
 
 pub use constructors::CONSTRUCTORS;
+pub use domains::DOMAINS;
 pub use queries::QUERIES;
 
 use crate::approx::Interval;
 use crate::geometry::{BoundaryPoint, Curve, Domain};
 use crate::runtime::{Argument, At, Result, Value};
-use objects::Vertex;
+use domains::Vertex;
 
 /// An interval, or the list of its ends and breaks.
 pub fn interval(argument: &Argument) -> Result<Interval> {
@@ -23,9 +25,9 @@ pub fn interval(argument: &Argument) -> Result<Interval> {
     }
 }
 
-/// A curve, or the boundary of a domain.
+/// A curve, or the boundary of a bounded domain without holes.
 pub fn as_curve(value: &Value) -> Option<Curve> {
-    let boundary = || value.downcast::<Domain>().map(|domain| domain.outer().clone());
+    let boundary = || value.downcast::<Domain>()?.sole_boundary().cloned();
     value.downcast::<Curve>().map(|curve| Curve::clone(&curve)).or_else(boundary)
 }
 
@@ -35,6 +37,9 @@ pub fn curve(argument: &Argument) -> Result<Curve> {
 
 /// A plane domain, or the inside of a closed curve.
 pub fn domain(argument: &Argument) -> Result<Domain> {
+    if let Some(domain) = argument.value.downcast::<Domain>() {
+        return Ok(Domain::clone(&domain));
+    }
     let boundary =
         as_curve(&argument.value).ok_or_else(|| not_a_shape(argument, "a plane domain or a closed curve"))?;
     Domain::inside(&boundary).at(argument.span)
@@ -51,6 +56,8 @@ fn not_a_shape(argument: &Argument, wanted: &str) -> crate::syntax::Diagnostic {
     let error = argument.expected(wanted);
     match &argument.value {
         Value::List(_) => error.hint("join a list of points with polygon(vertices) or polyline(vertices)"),
+        value if let Some(domain) = value.downcast::<Domain>() => error
+            .hint(format!("this domain {}, so no one curve bounds it; use outer(D) or holes(D)", domain.difficulty())),
         Value::Text(_) => error.hint("read a file with read_domain(path) or read_curve(path)"),
         Value::Builtin(builtin) if builtin.name == "disk" => error.hint("the unit disk is disk(0, 1)"),
         _ => error,

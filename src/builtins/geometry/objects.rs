@@ -2,7 +2,6 @@
 
 use std::rc::Rc;
 
-use super::as_curve;
 use crate::approx::Interval;
 use crate::builtins::figures;
 use crate::geometry::{Curve, Domain, Piece, Shape, Similarity};
@@ -18,24 +17,6 @@ const MOST_VERTICES_SHOWN: usize = 8;
 const QUICK_VERTICES: usize = 50_000;
 /// A parameter that was meant to be 0 or 1 may have been rounded to this far beyond.
 const PARAMETER_SLACK: f64 = 1e-14;
-
-/// The k-th vertex, from 1, of whichever polygon it is used with.
-#[derive(PartialEq)]
-pub struct Vertex(pub usize);
-
-impl Object for Vertex {
-    fn type_name(&self) -> &'static str {
-        "vertex"
-    }
-
-    fn summary(&self, _: &mut Machine, _: Span) -> Result<String> {
-        Ok(format!("vertex({})", self.0))
-    }
-
-    fn equals(&self, other: &Value) -> bool {
-        is_same(self, other)
-    }
-}
 
 impl Object for Interval {
     fn type_name(&self) -> &'static str {
@@ -111,54 +92,8 @@ impl Object for Curve {
     }
 }
 
-impl Object for Domain {
-    fn type_name(&self) -> &'static str {
-        "domain"
-    }
-
-    fn summary(&self, _: &mut Machine, _: Span) -> Result<String> {
-        Ok(match self.as_disk() {
-            Some(disk) => format!("disk({}, {})", complex_text(disk.center()), real_text(disk.radius())),
-            None => format!("domain({})", describe(self.outer())),
-        })
-    }
-
-    fn equals(&self, other: &Value) -> bool {
-        is_same(self, other)
-    }
-
-    fn apply(self: Rc<Self>, row: &'static Unary, _: &mut Machine, _: Span) -> Option<Result<Value>> {
-        (row.name == "-").then(|| Ok(Value::object(self.moved(NEGATION)?)))
-    }
-
-    fn combine(
-        &self,
-        row: &'static Binary,
-        operands: [&Value; 2],
-        machine: &mut Machine,
-        _: Span,
-    ) -> Option<Result<Value>> {
-        Some(
-            motions(row, operands)?
-                .and_then(|motions| moved(self, self.outer().piece_count(), Self::moved, motions, machine)),
-        )
-    }
-
-    fn contains(&self, item: &Value, _: &mut Machine) -> Option<Result<bool>> {
-        Some(Ok(Domain::contains(self, item.as_number()?, 0.0)))
-    }
-
-    fn reduce(self: Rc<Self>, reduction: Reduction, _: &mut Call) -> Option<Result<Value>> {
-        reduce(self.outer(), reduction)
-    }
-
-    fn plot(self: Rc<Self>, _: &Argument, _: &mut Call) -> Option<Result<Figure>> {
-        Some(Ok(figures::of_domain(&self)))
-    }
-}
-
 /// A curve or a domain after a series of motions.
-fn moved<S: Object + Clone + Send>(
+pub fn moved<S: Object + Clone + Send>(
     shape: &S,
     vertices: usize,
     step: fn(&S, Similarity) -> Result<S, Failure>,
@@ -179,11 +114,11 @@ pub fn checking<T: Send + 'static>(
     if vertices < QUICK_VERTICES { work() } else { monitor.wait_for(work)? }
 }
 
-fn is_same<T: Object + PartialEq>(object: &T, other: &Value) -> bool {
+pub fn is_same<T: Object + PartialEq>(object: &T, other: &Value) -> bool {
     other.downcast::<T>().is_some_and(|other| *other == *object)
 }
 
-fn describe(curve: &Curve) -> String {
+pub fn describe(curve: &Curve) -> String {
     let list = |points: &[Complex]| points.iter().map(|&z| complex_text(z)).collect::<Vec<_>>().join(", ");
     let through = |name: &str, vertices: &[Complex]| match vertices.len() {
         0..=MOST_VERTICES_SHOWN => format!("{name}([{}])", list(vertices)),
@@ -201,7 +136,7 @@ fn describe(curve: &Curve) -> String {
     }
 }
 
-fn reduce(curve: &Curve, reduction: Reduction) -> Option<Result<Value>> {
+pub fn reduce(curve: &Curve, reduction: Reduction) -> Option<Result<Value>> {
     match reduction {
         Reduction::Reverse => Some(Ok(Value::object(curve.reversed()))),
         Reduction::Length => Some(Err(Diagnostic::new("`length` counts entries, and a shape has none")
@@ -210,11 +145,11 @@ fn reduce(curve: &Curve, reduction: Reduction) -> Option<Result<Value>> {
     }
 }
 
-const NEGATION: Similarity = Similarity::Multiply(Complex::new(-1.0, 0.0));
+pub const NEGATION: Similarity = Similarity::Multiply(Complex::new(-1.0, 0.0));
 
 /// What arithmetic between a shape and a number does to the shape.
-fn motions(row: &Binary, [left, right]: [&Value; 2]) -> Option<Result<Vec<Similarity>>> {
-    let shape_first = as_curve(left).is_some();
+pub fn motions(row: &Binary, [left, right]: [&Value; 2]) -> Option<Result<Vec<Similarity>>> {
+    let shape_first = left.as_number().is_none();
     let number = if shape_first { right } else { left }.as_number()?;
     let refuse = |message: String| Some(Err(Diagnostic::new(message)));
     let motions = match (row.name, shape_first) {

@@ -17,7 +17,7 @@ pub static QUERIES: &[Builtin] = &[
     Builtin::new(&["ends(c)"], ends)
         .help("The first and the last point of a curve or an interval.")
         .example("ends(reverse(segment(0, 2i)))   #=> [2i, 0]"),
-    Builtin::new(&["outer(D)"], |call| Ok(Value::object(domain(&call.arg(0))?.outer().clone())))
+    Builtin::new(&["outer(D)"], |call| Ok(Value::object(curve(&call.arg(0))?)))
         .help("The outer boundary of a domain, as a curve.")
         .example("outer(disk(0, 2))   #=> circle(0, 2)"),
     Builtin::new(&["holes(D)"], |call| domain(&call.arg(0)).map(|_| Vec::new().into()))

@@ -141,8 +141,10 @@ impl MapObject {
             (_, Region::Domain(target), _) if domain.is_some() && self.signature.is_bounded_by(curve) => {
                 Ok(Value::object(target.clone()))
             }
-            (_, Region::Domain(target), None) if self.signature.is_bounded_by(curve) => {
-                let rim = target.outer();
+            (_, Region::Domain(target), None)
+                if let Some(rim) = target.sole_boundary()
+                    && self.signature.is_bounded_by(curve) =>
+            {
                 Ok(Value::object(if rim.is_clockwise() == curve.is_clockwise() { rim.clone() } else { rim.reversed() }))
             }
             (_, _, None) => Err(shape

@@ -52,7 +52,7 @@ fn panel(map: &Composition, region: &Region, monitor: &Monitor) -> Result<Panel,
     let circles: Vec<_> = RADII.into_iter().map(circle).collect::<Result<_, _>>()?;
     let rays: Vec<_> = (0..RAYS).map(ray).collect::<Result<_, _>>()?;
     let boundary = match region {
-        Region::Domain(domain) => outline(domain.outer()),
+        Region::Domain(domain) if let Some(rim) = domain.sole_boundary() => outline(rim),
         _ => circle(1.0)?,
     };
     let layer = |points, color, weight| Layer { color: Some(color), weight, ..Layer::line(points) };

@@ -1,6 +1,7 @@
 //! The program: the command line, the prompt, and the showing of results and reports.
 
 mod arguments;
+mod bundle;
 mod console;
 mod editor;
 mod figures;

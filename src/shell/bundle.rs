@@ -1,0 +1,34 @@
+//! Outputs in the form that Jupyter sends and stores: one thing, under each of its MIME types.
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use serde_json::{Value, json};
+
+use super::report::{Severity, render};
+use crate::runtime::{Picture, Report};
+
+/// Front ends prefer the SVG, and a longer one makes them slow to scroll.
+const LONGEST_SVG: usize = 500_000;
+
+/// The `data` and `metadata` of a value.
+pub fn of_text(text: &str) -> Value {
+    json!({ "data": { "text/plain": text }, "metadata": {} })
+}
+
+/// The `data` and `metadata` of a figure, or why it cannot be drawn.
+pub fn of_picture(picture: &Picture) -> Result<Value, String> {
+    let mut bundle = of_text("figure");
+    bundle["data"]["image/png"] = STANDARD.encode(picture.to_png()?).into();
+    let svg = picture.to_svg()?;
+    if svg.len() <= LONGEST_SVG {
+        bundle["data"]["image/svg+xml"] = svg.into();
+    }
+    Ok(bundle)
+}
+
+/// The `ename`, `evalue` and `traceback` of an error. Front ends show only the traceback, and understand its colours.
+pub fn of_error(report: &Report, colour: bool) -> Value {
+    let name = if report.diagnostic.interrupted { "Interrupted" } else { "Error" };
+    let traceback = render(Severity::Error, report, colour);
+    json!({ "ename": name, "evalue": report.message(), "traceback": Vec::from_iter(traceback.lines()) })
+}

@@ -10,7 +10,7 @@ use std::thread;
 
 use super::limits::STACK_BYTES;
 use super::session::Session;
-use super::{Library, Output, Report};
+use super::{Library, Output, Report, Setting};
 use crate::numeric::Monitor;
 use crate::syntax::Diagnostic;
 
@@ -93,6 +93,20 @@ impl Interpreter {
     /// Makes every warning an error.
     pub(crate) fn set_strict(&mut self, strict: bool) {
         self.ask(move |session| session.set_strict(strict), drop);
+    }
+
+    /// Makes each `Output::Value` a line of JSON.
+    pub(crate) fn show_json(&mut self) {
+        self.ask(Session::show_json, drop);
+    }
+
+    /// Each setting will replace the first top-level assignment to its name in `scripts`, which are about to run.
+    pub(crate) fn set(&mut self, settings: &[Setting], scripts: &[&str]) -> Result<(), Report> {
+        if settings.is_empty() {
+            return Ok(());
+        }
+        let (settings, scripts) = (settings.to_vec(), Vec::from_iter(scripts.iter().map(|&text| text.to_owned())));
+        self.ask(move |session| session.set(&settings, &scripts), drop).unwrap_or(Ok(()))
     }
 
     /// Every name that code could use now, sorted.

@@ -5,7 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use super::code::TopStatement;
 use super::eval::Frame;
 use super::resolve::{Names, resolve};
-use super::{At, Formula, Library, Machine, Output, Picture, Report, Result, Script, Value};
+use super::settings::Settings;
+use super::{At, Formula, Library, Machine, NotData, Output, Picture, Report, Result, Script, Setting, Value};
 use crate::numeric::Monitor;
 use crate::syntax::{Diagnostic, Source, parse};
 
@@ -13,15 +14,33 @@ pub struct Session {
     machine: Machine,
     names: Names,
     frame: Frame,
+    settings: Settings,
+    shows_json: bool,
 }
 
 impl Session {
     pub fn new(library: Library, monitor: Monitor, sink: Box<dyn FnMut(Output)>) -> Self {
-        Self { machine: Machine::new(library, monitor, sink), names: Names::default(), frame: Frame::default() }
+        Self {
+            machine: Machine::new(library, monitor, sink),
+            names: Names::default(),
+            frame: Frame::default(),
+            settings: Settings::default(),
+            shows_json: false,
+        }
     }
 
     pub fn set_strict(&mut self, strict: bool) {
         self.machine.strict = strict;
+    }
+
+    pub fn show_json(&mut self) {
+        self.shows_json = true;
+    }
+
+    pub fn set(&mut self, settings: &[Setting], scripts: &[String]) -> Result<(), Report> {
+        let settings = Settings::for_scripts(settings, scripts, &mut self.machine);
+        self.settings = settings.map_err(|error| self.machine.report(error))?;
+        Ok(())
     }
 
     pub fn run(&mut self, script: Script) -> Result<(), Report> {
@@ -45,7 +64,8 @@ impl Session {
         self.machine.modules.forget_files();
         let (id, source) =
             self.machine.add_source(Source { name: script.name, text: script.text }, script.path.as_deref());
-        let statements = parse(&source.text, id)?;
+        let mut statements = parse(&source.text, id)?;
+        self.settings.apply(&mut statements);
         let (code, names) = resolve(&statements, self.names.clone(), source, &mut self.machine)?;
         self.frame.slots.resize(names.slot_count, None);
         self.names = names;
@@ -59,6 +79,7 @@ impl Session {
             Value::Nothing => return Ok(()),
             _ if !top.shown => return Ok(()),
             Value::Object(object) if let Some(figure) = object.as_figure() => Output::Picture(Picture(figure)),
+            value if self.shows_json => Output::Value(self.machine.json(&value, NotData::Describe, span).at(span)?),
             value => Output::Value(self.machine.shown(&value, span).at(span)?),
         };
         self.machine.show(output);

@@ -3,20 +3,25 @@
 use std::io::{ErrorKind, IsTerminal, Write, stderr, stdout};
 
 use super::Status;
+use super::arguments::Options;
 use super::figures::Figures;
 use super::report::{Severity, render};
-use crate::runtime::{Interpreter, Output, Report, Script};
+use crate::runtime::{Interpreter, Output, Report, Script, json_text};
 use crate::syntax::Diagnostic;
 
 pub struct Console {
     colour: bool,
+    /// Standard output is kept for the values, which are lines of JSON.
+    json: bool,
+    /// Only results and reports are shown.
+    quiet: bool,
 }
 
 impl Console {
-    pub fn new() -> Self {
+    pub fn new(options: &Options) -> Self {
         let refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
         let dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
-        Self { colour: stderr().is_terminal() && !refused && !dumb }
+        Self { colour: stderr().is_terminal() && !refused && !dumb, json: options.json, quiet: options.quiet }
     }
 
     /// Runs a script and shows all that comes of it.
@@ -25,9 +30,12 @@ impl Console {
         let mut unsaved = None;
         let outcome = interpreter.run_script(script, |output| match output {
             _ if unsaved.is_some() => {}
+            Output::Printed(text) if self.json => _ = writeln!(stderr(), "{text}"),
             Output::Value(text) | Output::Printed(text) => self.print(&text),
             Output::Warning(report) => self.report(Severity::Warning, &report),
             Output::Picture(picture) => match figures.save(&picture) {
+                Ok(name) if self.json => self.print(&format!("{{\"type\":\"figure\",\"file\":{}}}", json_text(&name))),
+                Ok(_) if self.quiet => {}
                 Ok(name) => self.print(&name),
                 Err(message) => {
                     monitor.interrupt();
@@ -73,7 +81,7 @@ impl Console {
         Status::Failure
     }
 
-    fn report(&self, severity: Severity, report: &Report) {
+    pub fn report(&self, severity: Severity, report: &Report) {
         // There is nowhere left to report a failure to report.
         let _ = stderr().write_all(render(severity, report, self.colour).as_bytes());
     }

@@ -12,7 +12,7 @@ mod script;
 
 use std::process::ExitCode;
 
-use arguments::{Arguments, Task};
+use arguments::{Options, Task};
 use console::Console;
 
 use crate::runtime::Interpreter;
@@ -37,7 +37,7 @@ impl Status {
 /// Does what the command line asks.
 pub fn main() -> ExitCode {
     let status = match arguments::read() {
-        Ok(arguments) => run(arguments),
+        Ok(task) => run(task),
         Err(complaint) => {
             let _ = complaint.print();
             if complaint.use_stderr() { Status::Usage } else { Status::Success }
@@ -46,13 +46,25 @@ pub fn main() -> ExitCode {
     ExitCode::from(status as u8)
 }
 
-fn run(arguments: Arguments) -> Status {
-    let console = Console::new();
-    let mut interpreter = Interpreter::with_threads(arguments.threads);
-    interpreter.set_strict(arguments.strict);
-    match arguments.task {
-        Task::Prompt => repl::run(&mut interpreter, &console),
-        Task::Run(origin) => script::run(origin, &mut interpreter, &console),
-        Task::Help(name) => console.help(&mut interpreter, name.as_deref()),
+fn run(task: Task) -> Status {
+    match task {
+        Task::Prompt(options) => repl::run(&mut interpreter(&options), &Console::new(&options)),
+        Task::Run(origin, options) => {
+            script::run(origin, &options.settings, &mut interpreter(&options), &Console::new(&options))
+        }
+        Task::Help(name) => Console::new(&Options::default()).help(&mut Interpreter::new(), name.as_deref()),
+        Task::Completions(shell) => {
+            Console::new(&Options::default()).print(&arguments::completions(shell));
+            Status::Success
+        }
     }
+}
+
+fn interpreter(options: &Options) -> Interpreter {
+    let mut interpreter = Interpreter::with_threads(options.threads);
+    interpreter.set_strict(options.strict);
+    if options.json {
+        interpreter.show_json();
+    }
+    interpreter
 }

@@ -6,8 +6,9 @@ use std::path::PathBuf;
 
 use super::console::Console;
 use super::figures::Figures;
+use super::report::Severity;
 use super::{Status, interrupt};
-use crate::runtime::{Interpreter, Script};
+use crate::runtime::{Interpreter, Script, Setting};
 
 /// Tokens and tree take about thirty times the memory of the text.
 const LONGEST_SCRIPT: usize = 100_000_000;
@@ -21,7 +22,7 @@ pub enum Origin {
 /// Why a script cannot be read, and what to do about it.
 type Fault = (String, &'static str);
 
-pub fn run(origin: Origin, interpreter: &mut Interpreter, console: &Console) -> Status {
+pub fn run(origin: Origin, settings: &[Setting], interpreter: &mut Interpreter, console: &Console) -> Status {
     interrupt::stop_program(interpreter.monitor());
     let (name, text, path) = match origin {
         Origin::File(path) => (path.display().to_string(), read(File::open(&path)), Some(path)),
@@ -30,6 +31,10 @@ pub fn run(origin: Origin, interpreter: &mut Interpreter, console: &Console) -> 
     };
     let mut figures = path.as_deref().map_or_else(Figures::unnamed, Figures::of_script);
     match text {
+        Ok(text) if let Err(report) = interpreter.set(settings, &[&text]) => {
+            console.report(Severity::Error, &report);
+            Status::Usage
+        }
         Ok(text) => console.run(interpreter, Script { name, text, path }, &mut figures),
         Err((cause, hint)) => console.complain(&format!("cannot read {name}: {cause}"), hint),
     }

@@ -40,3 +40,8 @@ impl Default for Interpreter {
         Self::new()
     }
 }
+
+/// The names of the library's functions.
+fn builtin_names() -> impl Iterator<Item = &'static str> {
+    builtins::LIBRARY.iter().flat_map(|(_, table)| *table).map(|builtin| builtin.name)
+}

@@ -9,6 +9,7 @@ use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
 use std::thread;
 
 use super::limits::STACK_BYTES;
+use super::modules::LIBRARY_MODULES;
 use super::session::Session;
 use super::{Library, Output, Report, Setting};
 use crate::numeric::Monitor;
@@ -112,6 +113,27 @@ impl Interpreter {
     /// Every name that code could use now, sorted.
     pub(crate) fn names(&mut self) -> Vec<String> {
         self.ask(|session| session.names(), drop).unwrap_or_default()
+    }
+
+    /// The fields of the record that `name` or `name.field` holds.
+    pub(crate) fn fields(&mut self, path: &str) -> Vec<String> {
+        let path = path.to_owned();
+        self.ask(move |session| session.fields(&path), drop).unwrap_or_default()
+    }
+
+    /// The options of the function that `name` or `name.field` holds.
+    pub(crate) fn options(&mut self, path: &str) -> Vec<String> {
+        let path = path.to_owned();
+        self.ask(move |session| session.options(&path), drop).unwrap_or_default()
+    }
+
+    pub(crate) fn library_modules() -> impl Iterator<Item = &'static str> {
+        LIBRARY_MODULES.iter().map(|&(name, _)| name)
+    }
+
+    /// From now on `ans` is the last value that was shown.
+    pub(crate) fn keep_answers(&mut self) {
+        self.ask(Session::keep_answers, drop);
     }
 
     /// What `help(name)` shows, or `help()` for `None`.

@@ -1,8 +1,10 @@
 //! The top level: definitions that last from one file or cell to the next.
 
+mod interactive;
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::code::TopStatement;
+use super::code::{Slot, TopStatement};
 use super::eval::Frame;
 use super::resolve::{Names, resolve};
 use super::settings::Settings;
@@ -16,6 +18,8 @@ pub struct Session {
     frame: Frame,
     settings: Settings,
     shows_json: bool,
+    /// Where `ans` is kept, if it is.
+    answer: Option<Slot>,
 }
 
 impl Session {
@@ -26,6 +30,7 @@ impl Session {
             frame: Frame::default(),
             settings: Settings::default(),
             shows_json: false,
+            answer: None,
         }
     }
 
@@ -75,13 +80,17 @@ impl Session {
     fn run_and_show(&mut self, top: &TopStatement) -> Result<()> {
         let span = top.statement.span;
         self.machine.monitor().check().at(span)?;
-        let output = match self.machine.run_top_statement(top, &mut self.frame)? {
+        let value = self.machine.run_top_statement(top, &mut self.frame)?;
+        let output = match &value {
             Value::Nothing => return Ok(()),
             _ if !top.shown => return Ok(()),
             Value::Object(object) if let Some(figure) = object.as_figure() => Output::Picture(Picture(figure)),
-            value if self.shows_json => Output::Value(self.machine.json(&value, NotData::Describe, span).at(span)?),
-            value => Output::Value(self.machine.shown(&value, span).at(span)?),
+            value if self.shows_json => Output::Value(self.machine.json(value, NotData::Describe, span).at(span)?),
+            value => Output::Value(self.machine.shown(value, span).at(span)?),
         };
+        if let Some(slot) = self.answer {
+            self.frame.slots[slot] = Some(value);
+        }
         self.machine.show(output);
         Ok(())
     }
@@ -108,7 +117,7 @@ impl Session {
 
     pub fn help(&self, name: Option<&str>) -> Result<String, Report> {
         let Some(name) = name else { return Ok(self.machine.help_index()) };
-        match (self.value_of(name), self.names.help.get(name)) {
+        match (self.value_at(name), self.names.help.get(name)) {
             (Some(value), Some(help)) if !value.is_callable() => Ok(format!("{name}\n\n{help}")),
             (Some(value), _) => Ok(self.machine.help_for_value(&value)),
             (None, _) => self.machine.help_for_name(name).map_err(|error| self.machine.report(error)),

@@ -2,9 +2,12 @@
 
 mod arguments;
 mod bundle;
+mod completion;
 mod console;
 mod editor;
+mod entry;
 mod figures;
+mod highlight;
 mod interrupt;
 mod repl;
 mod report;

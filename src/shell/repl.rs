@@ -4,24 +4,17 @@ use rustyline::error::ReadlineError;
 
 use super::console::Console;
 use super::editor::Editor;
+use super::entry::{Entry, classify};
 use super::figures::Figures;
 use super::{Status, interrupt};
 use crate::runtime::{Interpreter, Script};
-use crate::syntax::continues_name;
 
 const BANNER: &str =
     concat!("Koebe ", env!("CARGO_PKG_VERSION"), ". Type ? for help, ?name for a function, exit to leave.");
 
-#[derive(Debug, PartialEq)]
-enum Entry<'a> {
-    Empty,
-    Leave,
-    Help(Option<&'a str>),
-    Code,
-}
-
 pub fn run(interpreter: &mut Interpreter, console: &Console) -> Status {
     interrupt::stop_computation(interpreter.monitor());
+    interpreter.keep_answers();
     console.print(BANNER);
     match converse(interpreter, console) {
         Ok(()) | Err(ReadlineError::Eof) => Status::Success,
@@ -48,33 +41,6 @@ fn converse(interpreter: &mut Interpreter, console: &Console) -> Result<(), Read
                 count += 1;
                 console.run(interpreter, Script { name: format!("input {count}"), text, path: None }, &mut figures);
             }
-        }
-    }
-}
-
-fn classify(text: &str) -> Entry<'_> {
-    match text.trim() {
-        "" => Entry::Empty,
-        "exit" | "quit" | "exit()" | "quit()" => Entry::Leave,
-        "?" | "help" => Entry::Help(None),
-        text => match text.strip_prefix('?').or_else(|| text.strip_prefix("help ")).map(str::trim) {
-            Some(name) if name.chars().all(|c| continues_name(c) || c == '.') => Entry::Help(Some(name)),
-            _ => Entry::Code,
-        },
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn commands_are_told_from_code() {
-        assert_eq!(classify(" quit() "), Entry::Leave);
-        assert_eq!(classify("? sin"), Entry::Help(Some("sin")));
-        assert_eq!(classify("help sin"), Entry::Help(Some("sin")));
-        for code in ["help = 1", "exit = 2", "help(sin)", "helper"] {
-            assert_eq!(classify(code), Entry::Code);
         }
     }
 }

@@ -33,9 +33,7 @@ struct Lexer<'a> {
 }
 
 pub fn lex(text: &str, source: SourceId) -> Lexed {
-    let lexed = Lexed { tokens: Vec::new(), help: HashMap::new(), ends_in_help: false, fault: None };
-    let position = text.len() - text.trim_start_matches('\u{feff}').len();
-    let mut lexer = Lexer { text, source, position, modes: Vec::new(), help_lines: Vec::new(), lexed };
+    let mut lexer = Lexer::new(text, source);
     if let Err(fault) = lexer.run() {
         lexer.push(Kind::Invalid, 0);
         lexer.lexed.fault = Some(fault);
@@ -46,6 +44,19 @@ pub fn lex(text: &str, source: SourceId) -> Lexed {
     }
     lexer.push(Kind::Finish, 0);
     lexer.lexed
+}
+
+/// The tokens of code that is being typed. It goes on after a fault: the character there is [`Kind::Invalid`], and a
+/// text that is not closed ends with its line.
+pub fn scan(text: &str) -> Vec<Token> {
+    let mut lexer = Lexer::new(&text[..text.floor_char_boundary(u32::MAX as usize)], SourceId(0));
+    while lexer.run().is_err() {
+        match lexer.rest().chars().next() {
+            Some(c) if !is_line_break(c) => lexer.push(Kind::Invalid, c.len_utf8()),
+            _ => lexer.modes.clear(),
+        }
+    }
+    lexer.lexed.tokens
 }
 
 fn is_line_break(c: char) -> bool {
@@ -78,6 +89,12 @@ fn number_length(text: &str) -> usize {
 }
 
 impl<'a> Lexer<'a> {
+    fn new(text: &'a str, source: SourceId) -> Self {
+        let lexed = Lexed { tokens: Vec::new(), help: HashMap::new(), ends_in_help: false, fault: None };
+        let position = text.len() - text.trim_start_matches('\u{feff}').len();
+        Self { text, source, position, modes: Vec::new(), help_lines: Vec::new(), lexed }
+    }
+
     fn run(&mut self) -> Result<(), Diagnostic> {
         loop {
             let next = self.rest().chars().next();

@@ -21,8 +21,9 @@ use chumsky::Parser;
 use chumsky::extra::SimpleState;
 
 pub use diagnostic::Diagnostic;
+pub use lexer::scan;
 pub use span::{Source, SourceId, Span};
-pub use token::continues_name;
+pub use token::{Bracket, Keyword, Kind, Token, continues_name};
 
 /// Parses a whole file or cell, or gives its first error. The deepest nesting allowed needs tens of megabytes of stack.
 pub fn parse(text: &str, source: SourceId) -> Result<Vec<ast::Statement>, Diagnostic> {

@@ -151,6 +151,12 @@ pub const SIGNS: [(&str, Kind); 35] = [
     (";", Kind::Semicolon),
 ];
 
+impl Token {
+    pub fn range(&self) -> std::ops::Range<usize> {
+        self.span.start as usize..self.span.end as usize
+    }
+}
+
 impl Kind {
     pub fn is_word(self) -> bool {
         matches!(self, Self::Name | Self::Keyword(_))

@@ -9,8 +9,8 @@ mod warnings;
 
 use std::sync::Arc;
 
-pub use scope::Names;
 use scope::Scope;
+pub use scope::{Import, Names};
 
 use super::code::{StatementKind, TopStatement};
 use super::{Machine, Result};

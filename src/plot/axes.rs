@@ -1,6 +1,6 @@
 //! Chooses the stretch of each axis that a panel shows.
 
-use super::{Axis, Layer, Panel};
+use super::{Axis, Layer, Panel, Point, Window};
 
 /// Room left round the data, as a fraction of its extent.
 const PADDING: f64 = 0.04;
@@ -65,10 +65,53 @@ impl Range {
         ((0.5 * position - 0.5 * self.ends[0]) / self.half()).clamp(-FURTHEST, FURTHEST)
     }
 
+    /// The value that lies this far along the axis.
+    pub fn value_at(self, fraction: f64) -> f64 {
+        let position = (1.0 - fraction) * self.ends[0] + fraction * self.ends[1];
+        if self.log { 10f64.powf(position) } else { position }
+    }
+
     /// How far along the axis a value lies; NaN if it has no place there.
     pub fn place(self, value: f64) -> f64 {
         let position = if self.log { value.log10() } else { value };
         if position.is_finite() { self.fraction(position) } else { f64::NAN }
+    }
+}
+
+/// A stretch of the plane, and the rectangle of the page that shows it.
+#[derive(Clone, Copy)]
+pub struct View {
+    /// The top left corner.
+    pub corner: Point,
+    pub size: [f64; 2],
+    pub ranges: [Range; 2],
+}
+
+impl View {
+    /// The largest view within `room` that has equal axes. The ranges are widened where it would be under `least`.
+    pub fn equalised(ranges: [Range; 2], room: [f64; 2], least: [f64; 2], grain: [f64; 2]) -> Self {
+        let half_a_pixel = [0, 1].map(|axis| ranges[axis].half() / room[axis]);
+        let half_a_pixel = half_a_pixel[0].max(half_a_pixel[1]);
+        let size = [0, 1].map(|axis| {
+            let grains = (ranges[axis].half() / half_a_pixel).max(least[axis]) / grain[axis];
+            (grains - 1e-6).ceil() * grain[axis]
+        });
+        let widen = |axis: usize| ranges[axis].widened((size[axis] * half_a_pixel - ranges[axis].half()).max(0.0));
+        Self { corner: [0.0; 2], size, ranges: [widen(0), widen(1)] }
+    }
+
+    /// Where a point of the data lies in the unit square, in which y runs upwards.
+    pub fn place(&self, point: Point) -> Point {
+        [self.ranges[0].place(point[0]), self.ranges[1].place(point[1])]
+    }
+
+    /// The place on the page of a point of the unit square.
+    pub fn on_page(&self, [x, y]: Point) -> Point {
+        [self.corner[0] + x * self.size[0], self.corner[1] + (1.0 - y) * self.size[1]]
+    }
+
+    pub fn window(&self) -> Window {
+        self.ranges.map(|range| [0.0, 1.0].map(|fraction| range.value_at(fraction)))
     }
 }
 

@@ -1,4 +1,4 @@
-//! Cuts lines and regions to the unit square, and thins and dashes what is left.
+//! Cuts lines and regions to the unit square, and dashes what is left.
 
 use super::Point;
 
@@ -65,21 +65,6 @@ pub fn clip_region(outline: &[Point]) -> Vec<Point> {
     })
 }
 
-/// Of each run of points in a column `width` wide, keeps the first, the lowest, the highest and the last, which
-/// draw the same picture.
-pub fn thin(line: &[Point], width: f64) -> Vec<Point> {
-    let mut kept = Vec::new();
-    for run in line.chunk_by(|a, b| (a[0] / width).floor() == (b[0] / width).floor()) {
-        let by_height = |j: &usize, k: &usize| run[*j][1].total_cmp(&run[*k][1]);
-        let (lowest, highest) = ((0..run.len()).min_by(by_height), (0..run.len()).max_by(by_height));
-        let mut chosen = [0, lowest.unwrap_or(0), highest.unwrap_or(0), run.len() - 1];
-        chosen.sort_unstable();
-        kept.extend(chosen.map(|k| run[k]));
-    }
-    kept.dedup();
-    kept
-}
-
 /// Cuts a line into dashes of length `on`, with spaces of length `off`.
 pub fn dash(line: &[Point], on: f64, off: f64) -> Vec<Vec<Point>> {
     let mut dashes = vec![line[..1].to_vec()];
@@ -121,13 +106,6 @@ mod tests {
         let mut corners = clip_region(&[[-9.0, -9.0], [9.0, -9.0], [9.0, 9.0], [-9.0, 9.0]]);
         corners.sort_by(|a, b| a.partial_cmp(b).unwrap());
         assert_eq!(corners, [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]]);
-    }
-
-    #[test]
-    fn thinning_keeps_a_spike() {
-        let line: Vec<Point> = (0..1000).map(|k| [f64::from(k) / 1000.0, f64::from(k == 637)]).collect();
-        let kept = thin(&line, 0.25);
-        assert!(kept.len() <= 16 && kept.contains(&[0.637, 1.0]));
     }
 
     #[test]

@@ -1,5 +1,7 @@
 //! Colours.
 
+use std::fmt;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Color(pub u8, pub u8, pub u8);
 
@@ -44,6 +46,12 @@ impl Color {
 
     pub(super) fn palette() -> impl Iterator<Item = Self> + Clone {
         Self::NAMED.iter().take(Self::CYCLE).map(|&(_, color)| color)
+    }
+}
+
+impl fmt::Display for Color {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "#{:02x}{:02x}{:02x}", self.0, self.1, self.2)
     }
 }
 

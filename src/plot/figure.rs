@@ -1,25 +1,32 @@
 //! A figure as plain data.
 
+use std::fmt::Debug;
 use std::sync::Arc;
 
+use super::image::Image;
+use super::key::Key;
 use super::layout::Layout;
-use super::{Color, Point, raster, vector};
+use super::{Color, Pixels, Point, Window, braille, raster, vector};
 
 /// Panels side by side.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Figure {
     pub title: Option<String>,
     pub panels: Vec<Panel>,
+    /// The width and height of the page in CSS pixels. Without them the page fits what is on it.
+    pub page: Option<[f64; 2]>,
 }
 
 /// One pair of axes, and what is drawn on them, the last layer on top.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Panel {
     pub layers: Vec<Layer>,
     /// Whether a unit is as long on one axis as on the other.
     pub equal_axes: bool,
     pub x: Axis,
     pub y: Axis,
+    /// The colour bars.
+    pub keys: Vec<Key>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -31,11 +38,15 @@ pub struct Axis {
 }
 
 /// Points that are drawn in one manner. A point that is not finite leaves a gap, so one layer can hold a whole grid.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Layer {
     pub points: Arc<[Point]>,
+    /// With this the points only say what the axes should reach, and the shape is traced for the view.
+    pub shape: Option<Arc<dyn Shape>>,
+    /// Painted inside the outline, in place of the shade.
+    pub image: Option<Arc<Image>>,
     pub style: Style,
-    /// Whether the points are a closed outline whose inside is shaded.
+    /// Whether the points are closed outlines, and what an odd number of them enclose is shaded.
     pub filled: bool,
     /// The width of the line, relative to the usual one.
     pub weight: f64,
@@ -45,6 +56,21 @@ pub struct Layer {
     pub label: Option<String>,
     /// The values of y that a linear axis should show, if not all: a graph with a pole goes off the page.
     pub focus: Option<[f64; 2]>,
+    /// Whether the layer is detail that would only clutter a picture in Braille.
+    pub fine: bool,
+}
+
+/// A curve or a domain that can be drawn at any magnification.
+pub trait Shape: Debug + Send + Sync {
+    /// Chords that stay within `tolerance` of the shape inside the window. Outside it they may go anywhere.
+    fn trace(&self, window: Window, tolerance: f64) -> Traced;
+}
+
+#[derive(Default)]
+pub struct Traced {
+    pub lines: Vec<Vec<Point>>,
+    /// The inside is what an odd number of these enclose.
+    pub rings: Vec<Vec<Point>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,8 +94,18 @@ impl Style {
 
 impl Layer {
     pub fn line(points: Vec<Point>) -> Self {
-        let points = points.into();
-        Self { points, style: Style::Solid, filled: false, weight: 1.0, color: None, label: None, focus: None }
+        Self {
+            points: points.into(),
+            shape: None,
+            image: None,
+            style: Style::Solid,
+            filled: false,
+            weight: 1.0,
+            color: None,
+            label: None,
+            focus: None,
+            fine: false,
+        }
     }
 
     pub fn points(points: Vec<Point>) -> Self {
@@ -85,7 +121,7 @@ impl Layer {
 impl Panel {
     /// For graphs of functions.
     pub fn graph(layers: Vec<Layer>) -> Self {
-        Self { layers, equal_axes: false, x: Axis::default(), y: Axis::default() }
+        Self { layers, equal_axes: false, x: Axis::default(), y: Axis::default(), keys: Vec::new() }
     }
 
     /// For shapes in the complex plane.
@@ -96,6 +132,11 @@ impl Panel {
     fn overlay(&mut self, top: &Self) {
         self.layers.extend_from_slice(&top.layers);
         self.equal_axes |= top.equal_axes;
+        for key in &top.keys {
+            if !self.keys.contains(key) {
+                self.keys.push(key.clone());
+            }
+        }
         for (axis, other) in [(&mut self.x, &top.x), (&mut self.y, &top.y)] {
             axis.label = other.label.clone().or(axis.label.take());
             axis.limits = other.limits.or(axis.limits);
@@ -112,7 +153,7 @@ impl From<Panel> for Figure {
 
 impl Figure {
     pub fn side_by_side(panels: Vec<Panel>) -> Self {
-        Self { title: None, panels }
+        Self { title: None, panels, page: None }
     }
 
     /// This figure with `top` drawn over it; where both set a title, label or limit, `top` decides.
@@ -123,11 +164,27 @@ impl Figure {
         for (panel, other) in self.panels.iter_mut().rev().zip(top.panels[extra..].iter().rev()) {
             panel.overlay(other);
         }
-        Self { title: top.title.clone().or(self.title), panels: self.panels }
+        Self { title: top.title.clone().or(self.title), panels: self.panels, page: top.page.or(self.page) }
     }
 
     pub fn to_png(&self) -> Result<Vec<u8>, String> {
-        raster::render(&Layout::new(self)?)
+        raster::render(&Layout::new(self)?, raster::DENSITY)?.to_png()
+    }
+
+    /// The width and height of the page, in CSS pixels.
+    pub fn size(&self) -> Result<[f64; 2], String> {
+        Ok(Layout::new(self)?.size)
+    }
+
+    /// The page, scaled to this many pixels across.
+    pub fn to_pixels(&self, width: usize) -> Result<Pixels, String> {
+        let layout = Layout::new(self)?;
+        raster::render(&layout, width.max(1) as f64 / layout.size[0])
+    }
+
+    /// At most `rows` lines of at most `columns` cells, with no final newline.
+    pub fn to_braille(&self, columns: usize, rows: usize, colored: bool) -> Result<String, String> {
+        braille::render(self, columns, rows, colored)
     }
 
     pub fn to_svg(&self) -> Result<String, String> {

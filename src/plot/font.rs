@@ -5,7 +5,7 @@ use ab_glyph::{Font, FontRef, Glyph, ScaleFont, point};
 /// The name of the font, and then what a viewer of SVG files may use in its place.
 pub const FAMILY: &str = "DejaVu Sans, Verdana, sans-serif";
 /// The middle of the digits, in ems above the baseline.
-const MIDDLE: f32 = 0.35;
+pub const MIDDLE: f32 = 0.35;
 
 pub struct Line {
     font: FontRef<'static>,
@@ -39,6 +39,23 @@ impl Line {
         }
         pixels
     }
+}
+
+/// Breaks a text into lines no wider than `width`: at its own newlines, at spaces, and if need be inside words.
+pub fn wrap(text: &str, size: f64, width: f64) -> Result<Vec<String>, String> {
+    let mut lines = Vec::new();
+    for paragraph in text.lines() {
+        let mut line = String::new();
+        for letter in paragraph.chars() {
+            line.push(letter);
+            if letter != ' ' && line.len() > letter.len_utf8() && text_width(&line, size)? > width {
+                let rest = line.split_off(line.rfind(' ').map_or(line.len() - letter.len_utf8(), |space| space + 1));
+                lines.push(std::mem::replace(&mut line, rest).trim_end().to_owned());
+            }
+        }
+        lines.push(line);
+    }
+    Ok(lines)
 }
 
 pub fn text_width(text: &str, size: f64) -> Result<f64, String> {

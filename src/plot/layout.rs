@@ -1,7 +1,8 @@
 //! Places the panels of a figure on the page, with room for their labels.
 
-use super::axes::{Range, has_equal_axes};
-use super::font::text_width;
+use super::axes::{Range, View, has_equal_axes};
+use super::font::{text_width, wrap};
+use super::legend::Legend;
 use super::ticks::{self, Ticks};
 use super::{Figure, Panel, Point};
 
@@ -10,29 +11,30 @@ pub const LABEL_FONT: f64 = 14.0;
 pub const TITLE_FONT: f64 = 16.0;
 /// The height that one line of text takes up.
 pub const LINE: f64 = 22.0;
+pub const FRAME_WIDTH: f64 = 1.0;
+pub const TICK_LENGTH: f64 = 4.0;
 /// Between the frame and the numbers along it.
 pub const TICK_GAP: f64 = 7.0;
-const MARGIN: f64 = 12.0;
-/// The length of a layer's sample in the legend, the space round it, where the text starts, and the height of a row.
-pub const SAMPLE_LENGTH: f64 = 26.0;
-pub const LEGEND_PADDING: f64 = 8.0;
-pub const LEGEND_TEXT: f64 = SAMPLE_LENGTH + 2.0 * LEGEND_PADDING;
-pub const LEGEND_ROW: f64 = 18.0;
+pub const MARGIN: f64 = 12.0;
 
 const GRAPH_FRAME: [f64; 2] = [600.0, 380.0];
 /// The frame of a plane panel takes the shape of its data, within these bounds.
-const LARGEST_PLANE_FRAME: [f64; 2] = [620.0, 480.0];
+pub const LARGEST_PLANE_FRAME: [f64; 2] = [620.0, 480.0];
 const SHORTEST_PLANE_SIDE: f64 = 130.0;
 /// Frames side by side look best at one height, so there a plane frame may be wider.
-const LARGEST_SHARED_FRAME: [f64; 2] = [860.0, GRAPH_FRAME[1]];
-/// The least distance between ticks.
-const TICK_SPACING: f64 = 42.0;
-/// The page grows to hold a long title, label or legend, up to this length.
-const LONGEST_TEXT: f64 = 1600.0;
+const LARGEST_SHARED_FRAME: [f64; 2] = [760.0, GRAPH_FRAME[1]];
+/// On a page of fixed size a frame shrinks to this.
+const SMALLEST_FRAME: f64 = 40.0;
+/// The margins depend on the ticks, and the ticks on the frame, so a frame is fitted to a page in this many steps.
+const FITTING_STEPS: usize = 3;
+/// The least distance between ticks on each axis.
+const TICK_SPACING: [f64; 2] = [50.0, 38.0];
+/// A title is broken into lines as wide as the frames, or as this.
+const NARROWEST_TITLE: f64 = 420.0;
 
 pub struct Layout<'a> {
-    pub title: Option<&'a str>,
-    pub title_at: Point,
+    /// Each line, with its middle.
+    pub title: Vec<(String, Point)>,
     pub size: [f64; 2],
     pub frames: Vec<Frame<'a>>,
 }
@@ -40,87 +42,139 @@ pub struct Layout<'a> {
 /// A panel with its place on the page.
 pub struct Frame<'a> {
     pub panel: &'a Panel,
-    /// The top left corner.
-    pub corner: Point,
-    pub size: [f64; 2],
-    pub ranges: [Range; 2],
+    pub view: View,
     pub ticks: [Ticks; 2],
+    /// The lines of the label of each axis.
+    pub labels: [Vec<String>; 2],
     /// The width of the numbers on the left.
     pub numbers_width: f64,
-    pub legend_size: [f64; 2],
+    pub legend: Option<Legend>,
 }
 
 impl<'a> Layout<'a> {
     pub fn new(figure: &'a Figure) -> Result<Self, String> {
-        let largest = if figure.panels.len() > 1 { LARGEST_SHARED_FRAME } else { LARGEST_PLANE_FRAME };
-        let mut frames = figure.panels.iter().map(|panel| Frame::new(panel, largest)).collect::<Result<Vec<_>, _>>()?;
-        let lines = |present: bool| if present { LINE } else { 0.0 };
-        let any = |test: fn(&Frame) -> bool| lines(frames.iter().any(test));
-        let top = MARGIN + 1.3 * lines(figure.title.is_some()) + any(|frame| frame.ticks[1].note.is_some());
-        let bottom = LINE + any(|frame| frame.panel.x.label.is_some() || frame.ticks[0].note.is_some()) + MARGIN;
-        let tallest = frames.iter().map(|frame| frame.size[1]).fold(0.0, f64::max);
+        let ranges: Vec<[Range; 2]> = figure.panels.iter().map(Range::of).collect();
+        let frames = |room: Option<[f64; 2]>| -> Result<Vec<Frame<'a>>, String> {
+            let frame =
+                |(panel, &ranges)| Frame::new(panel, view(panel, ranges, room, figure.panels.len()), room.is_some());
+            figure.panels.iter().zip(&ranges).map(frame).collect()
+        };
+        let Some(page) = figure.page else { return Self::arrange(figure, frames(None)?) };
+        let count = figure.panels.len() as f64;
+        let mut layout = Self::arrange(figure, frames(Some([0.8 * page[0] / count, 0.8 * page[1]]))?)?;
+        for _ in 0..FITTING_STEPS {
+            let sizes = || layout.frames.iter().map(|frame| frame.view.size);
+            let used = [sizes().map(|size| size[0]).sum(), sizes().map(|size| size[1]).fold(0.0, f64::max)];
+            let [across, down] = [0, 1].map(|axis| page[axis] - layout.size[axis] + used[axis]);
+            layout = Self::arrange(figure, frames(Some([across / count, down]))?)?;
+        }
+        layout.shift([0, 1].map(|axis| (0.5 * (page[axis] - layout.size[axis])).floor()));
+        Ok(Self { size: page, ..layout })
+    }
 
+    /// On a page that just holds the frames and the title.
+    fn arrange(figure: &Figure, mut frames: Vec<Frame<'a>>) -> Result<Self, String> {
         let mut right = 0.0;
         for frame in &mut frames {
-            let left = right + MARGIN + lines(frame.panel.y.label.is_some()) + frame.numbers_width + TICK_GAP;
-            frame.corner = [left.ceil(), (top + 0.5 * (tallest - frame.size[1])).round()];
-            right = frame.corner[0] + frame.size[0] + MARGIN.max(0.5 * widest(&frame.ticks[0])? + 2.0);
+            let left = right + MARGIN + LINE * frame.labels[1].len() as f64 + frame.numbers_width + TICK_GAP;
+            frame.view.corner[0] = left.ceil();
+            right = (left.ceil() + frame.view.size[0] + frame.right_margin()?).ceil();
         }
-        let title = figure.title.as_deref();
-        let title_width = (text_width(title.unwrap_or(""), TITLE_FONT)? + 2.0 * MARGIN).min(LONGEST_TEXT);
-        let width = right.max(title_width).ceil();
-        frames.iter_mut().for_each(|frame| frame.corner[0] += (0.5 * (width - right)).floor());
-        let middle = match (frames.first(), frames.last()) {
-            (Some(first), Some(last)) => first.corner[0].midpoint(last.corner[0] + last.size[0]),
+        let widest_title = figure.page.map_or(right.max(NARROWEST_TITLE), |page| page[0]) - 2.0 * MARGIN;
+        let title = wrap(figure.title.as_deref().unwrap_or(""), TITLE_FONT, widest_title)?;
+        let title_width = widest(&title, TITLE_FONT)? + 2.0 * MARGIN;
+
+        let most = |length: &dyn Fn(&Frame) -> f64| frames.iter().map(length).fold(0.0, f64::max);
+        let title_height = if title.is_empty() { 0.0 } else { LINE * (title.len() as f64 + 0.3) };
+        let top = MARGIN + title_height + most(&|frame| if frame.ticks[1].note.is_some() { LINE } else { 0.0 });
+        let tallest = most(&|frame| frame.view.size[1]);
+        let height = most(&|frame| frame.depth(0.5 * (tallest - frame.view.size[1])));
+        frames.iter_mut().for_each(|frame| frame.view.corner[1] = (top + 0.5 * (tallest - frame.view.size[1])).round());
+
+        let width = if figure.page.is_some() { right } else { right.max(title_width).ceil() };
+        let mut layout = Self { title: Vec::new(), size: [width, (top + height + MARGIN).ceil()], frames };
+        layout.shift([(0.5 * (width - right)).floor(), 0.0]);
+        let middle = match (layout.frames.first(), layout.frames.last()) {
+            (Some(first), Some(last)) if title_width <= width => {
+                let middle = first.view.corner[0].midpoint(last.view.corner[0] + last.view.size[0]);
+                middle.min(width - 0.5 * title_width).max(0.5 * title_width)
+            }
             _ => 0.5 * width,
         };
-        let title_at = [middle.min(width - 0.5 * title_width).max(0.5 * title_width), MARGIN + 0.4 * LINE];
-        Ok(Self { title, title_at, size: [width, (top + tallest + bottom).ceil()], frames })
+        let place = |(k, line)| (line, [middle, MARGIN + (k as f64 + 0.4) * LINE]);
+        Ok(Self { title: title.into_iter().enumerate().map(place).collect(), ..layout })
     }
+
+    fn shift(&mut self, by: Point) {
+        let corners = self.frames.iter_mut().map(|frame| &mut frame.view.corner);
+        for point in corners.chain(self.title.iter_mut().map(|line| &mut line.1)) {
+            *point = [point[0] + by[0], point[1] + by[1]];
+        }
+    }
+}
+
+/// The view of one of `count` panels. A page of fixed size says how much room it has.
+fn view(panel: &Panel, ranges: [Range; 2], room: Option<[f64; 2]>, count: usize) -> View {
+    let room = room.map(|room| room.map(|side| side.floor().max(SMALLEST_FRAME)));
+    if !has_equal_axes(panel) {
+        return View { corner: [0.0; 2], size: room.unwrap_or(GRAPH_FRAME), ranges };
+    }
+    let largest = room.unwrap_or(if count > 1 { LARGEST_SHARED_FRAME } else { LARGEST_PLANE_FRAME });
+    let has_both_limits = panel.x.limits.is_some() && panel.y.limits.is_some();
+    View::equalised(
+        ranges,
+        largest,
+        [if room.is_some() || has_both_limits { SMALLEST_FRAME } else { SHORTEST_PLANE_SIDE }; 2],
+        [1.0; 2],
+    )
 }
 
 impl<'a> Frame<'a> {
-    fn new(panel: &'a Panel, largest: [f64; 2]) -> Result<Self, String> {
-        let legend_size = legend_size(panel)?;
-        let mut least = legend_size.map(|side| SHORTEST_PLANE_SIDE.max(side + 2.0 * LEGEND_PADDING));
-        for (side, axis) in least.iter_mut().zip([&panel.x, &panel.y]) {
-            *side = side.max(text_width(axis.label.as_deref().unwrap_or(""), LABEL_FONT)?).min(LONGEST_TEXT).ceil();
-        }
-        let (ranges, size) = match has_equal_axes(panel) {
-            true => equalised(Range::of(panel), largest, least),
-            false => (Range::of(panel), [0, 1].map(|axis| GRAPH_FRAME[axis].max(least[axis]))),
+    fn new(panel: &'a Panel, view: View, cramped: bool) -> Result<Self, String> {
+        let ticks_along =
+            |axis: usize, spacing: f64| ticks::along(view.ranges[axis], (view.size[axis] / spacing).max(2.5));
+        let x_spacing = TICK_SPACING[0].max(widest_number(&ticks_along(0, TICK_SPACING[0]))? + 1.5 * TICK_FONT);
+        // Equal axes look it only with equal steps.
+        let y_spacing = if has_equal_axes(panel) {
+            x_spacing.min(view.size[0] / 2.5).max(1.5 * TICK_FONT)
+        } else {
+            TICK_SPACING[1]
         };
-        let ticks_along = |axis: usize, spacing: f64| {
-            let (Range { ends, log }, most) = (ranges[axis], ((size[axis] / spacing) as usize).max(3));
-            if log { ticks::logarithmic(ends, most) } else { ticks::linear(ends, most) }
+        let ticks = [ticks_along(0, x_spacing), ticks_along(1, y_spacing)];
+        let lines = |label: &Option<String>, axis: usize| {
+            wrap(label.as_deref().unwrap_or(""), LABEL_FONT, view.size[axis] + 2.0 * MARGIN)
         };
-        let x_spacing = TICK_SPACING.max(widest(&ticks_along(0, TICK_SPACING))? + 1.5 * TICK_FONT);
-        let ticks = [ticks_along(0, x_spacing), ticks_along(1, TICK_SPACING)];
-        Ok(Self { panel, corner: [0.0; 2], size, ranges, numbers_width: widest(&ticks[1])?, legend_size, ticks })
+        let labels = [lines(&panel.x.label, 0)?, lines(&panel.y.label, 1)?];
+        let legend = Legend::of(panel, &view, cramped)?;
+        Ok(Self { panel, view, labels, numbers_width: widest_number(&ticks[1])?, legend, ticks })
     }
 
-    /// The place on the page of a point of the unit square, in which y runs upwards.
-    pub fn on_page(&self, [x, y]: Point) -> Point {
-        [self.corner[0] + x * self.size[0], self.corner[1] + (1.0 - y) * self.size[1]]
+    fn legend_beside(&self) -> Option<[f64; 2]> {
+        self.legend.as_ref().filter(|legend| legend.inside.is_none()).map(|legend| legend.size)
+    }
+
+    /// Room for the last number, the colour bars, and a legend that is not in the frame.
+    fn right_margin(&self) -> Result<f64, String> {
+        let last = self.ticks[0].labelled.last().map_or(Ok(0.0), |(position, label)| {
+            let inside = (1.0 - self.view.ranges[0].fraction(*position)) * self.view.size[0];
+            text_width(label, TICK_FONT).map(|width| 0.5 * width - inside + 4.0)
+        })?;
+        let bars = self.panel.keys.iter().try_fold(0.0, |sum, key| key.width().map(|width| sum + MARGIN + width))?;
+        Ok(last.max(bars + self.legend_beside().map_or(0.0, |size| MARGIN + size[0]) + MARGIN))
+    }
+
+    /// How far down everything reaches, if the frame starts at `top`.
+    fn depth(&self, top: f64) -> f64 {
+        let lines = 1 + self.labels[0].len() + usize::from(self.ticks[0].note.is_some());
+        top + (self.view.size[1] + LINE * lines as f64 - 0.3 * MARGIN)
+            .max(self.legend_beside().map_or(0.0, |size| size[1]))
     }
 }
 
-/// A frame with the shape of the ranges, and the ranges widened where the frame cannot be so thin.
-fn equalised(ranges: [Range; 2], largest: [f64; 2], least: [f64; 2]) -> ([Range; 2], [f64; 2]) {
-    let half_a_pixel = [0, 1].map(|axis| ranges[axis].half() / largest[axis]);
-    let half_a_pixel = half_a_pixel[0].max(half_a_pixel[1]);
-    let size = [0, 1].map(|axis| (ranges[axis].half() / half_a_pixel).round().max(least[axis]));
-    let widen = |axis: usize| ranges[axis].widened((size[axis] * half_a_pixel - ranges[axis].half()).max(0.0));
-    ([widen(0), widen(1)], size)
+fn widest<'t>(texts: impl IntoIterator<Item = &'t String>, size: f64) -> Result<f64, String> {
+    texts.into_iter().try_fold(0.0, |widest, text| Ok(text_width(text, size)?.max(widest)))
 }
 
-fn legend_size(panel: &Panel) -> Result<[f64; 2], String> {
-    let mut labels = panel.layers.iter().filter_map(|layer| layer.label.as_ref());
-    labels.try_fold([0.0, LEGEND_PADDING], |[width, height], label| {
-        Ok([(LEGEND_TEXT + text_width(label, TICK_FONT)? + LEGEND_PADDING).max(width), height + LEGEND_ROW])
-    })
-}
-
-fn widest(ticks: &Ticks) -> Result<f64, String> {
-    ticks.labelled.iter().try_fold(0.0, |widest, (_, label)| Ok(text_width(label, TICK_FONT)?.max(widest)))
+fn widest_number(ticks: &Ticks) -> Result<f64, String> {
+    widest(ticks.labelled.iter().map(|tick| &tick.1), TICK_FONT)
 }

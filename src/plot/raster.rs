@@ -1,112 +1,112 @@
-//! PNG files.
+//! Pixels, and PNG files.
 
-use plotters::coord::Shift;
-use plotters::prelude::{BitMapBackend, DrawingArea, IntoDrawingArea, Polygon};
+use plotters::prelude::{BitMapBackend, DrawingBackend, RGBColor};
+use plotters::style::Color as _;
 use plotters::style::text_anchor::HPos;
 
-use super::canvas::{Canvas, Text, rgba, whole};
+use super::canvas::{Bitmap, Canvas, Text, magnified, printable};
+use super::coverage::Coverage;
 use super::font::Line;
 use super::layout::Layout;
 use super::paint::paint;
 use super::{Color, Point};
 
-/// Pixels of the file for each CSS pixel: a figure that fills a column of a journal then has over 300 to the inch.
-const DENSITY: f64 = 2.0;
+/// Pixels of a file for each CSS pixel: a figure that fills a column of a journal then has over 300 to the inch.
+pub const DENSITY: f64 = 2.0;
 const CSS_PIXELS_IN_A_METRE: f64 = 96.0 / 0.0254;
+const MOST_PIXELS: f64 = 1e8;
 
-pub fn render(layout: &Layout) -> Result<Vec<u8>, String> {
-    let [width, height] = layout.size.map(|length| (length * DENSITY) as u32);
-    let count = width as usize * height as usize;
-    let mut pixels = vec![u8::MAX; 3 * count];
-    let area = BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area();
-    let size = [width as usize, height as usize];
-    paint(layout, &mut Raster { area, size, coverage: vec![0; count], covered: Vec::new() })?;
-    encode(&pixels, width, height).map_err(|error| error.to_string())
+/// Red, green and blue, in rows from the top.
+pub struct Pixels {
+    pub width: usize,
+    pub height: usize,
+    pub rgb: Vec<u8>,
 }
 
-fn encode(pixels: &[u8], width: u32, height: u32) -> Result<Vec<u8>, png::EncodingError> {
+impl Pixels {
+    pub fn to_png(&self) -> Result<Vec<u8>, String> {
+        encode(&self.rgb, [self.width, self.height], png::ColorType::Rgb)
+    }
+}
+
+pub fn render(layout: &Layout, density: f64) -> Result<Pixels, String> {
+    if layout.size[0] * layout.size[1] * density * density > MOST_PIXELS {
+        return Err("the figure is too large to draw; it may have too many labels".to_owned());
+    }
+    let [width, height] = layout.size.map(|length| (length * density).round().max(1.0) as usize);
+    let mut rgb = vec![u8::MAX; 3 * width * height];
+    let backend = BitMapBackend::with_buffer(&mut rgb, (width as u32, height as u32));
+    paint(layout, &mut Raster { backend, density, coverage: Coverage::new([width, height]) })?;
+    Ok(Pixels { width, height, rgb })
+}
+
+pub fn encode(pixels: &[u8], [width, height]: [usize; 2], kind: png::ColorType) -> Result<Vec<u8>, String> {
     let mut file = Vec::new();
-    let mut encoder = png::Encoder::new(&mut file, width, height);
-    encoder.set_color(png::ColorType::Rgb);
+    let mut encoder = png::Encoder::new(&mut file, width as u32, height as u32);
+    encoder.set_color(kind);
     let resolution = (DENSITY * CSS_PIXELS_IN_A_METRE) as u32;
     encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: resolution, yppu: resolution, unit: png::Unit::Meter }));
-    let mut writer = encoder.write_header()?;
-    writer.write_image_data(pixels)?;
-    writer.finish()?;
-    Ok(file)
+    let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(pixels).and(writer.finish()));
+    written.map(|()| file).map_err(|error| error.to_string())
 }
 
 struct Raster<'a> {
-    area: DrawingArea<BitMapBackend<'a>, Shift>,
-    size: [usize; 2],
-    /// How much of each pixel the current stroke covers, and the pixels where that is not zero.
-    coverage: Vec<u8>,
-    covered: Vec<usize>,
+    backend: BitMapBackend<'a>,
+    density: f64,
+    coverage: Coverage,
+}
+
+fn blend(backend: &mut BitMapBackend, place: (i32, i32), color: Color, opacity: f64) -> Result<(), String> {
+    let color = RGBColor(color.0, color.1, color.2).mix(opacity).to_backend_color();
+    backend.draw_pixel(place, color).map_err(|error| error.to_string())
 }
 
 impl Raster<'_> {
-    /// Plotters does not smooth the edges of wide lines, so each pixel is shaded here by its distance from the segment.
-    fn cover(&mut self, a: Point, b: Point, radius: f64) {
-        let reach = radius + 0.5;
-        let step = [b[0] - a[0], b[1] - a[1]];
-        let length_squared = (step[0] * step[0] + step[1] * step[1]).max(f64::MIN_POSITIVE);
-        let pixels =
-            |p: f64, q: f64, count| (p.min(q) - reach) as usize..((p.max(q) + reach + 1.0) as usize).min(count);
-        for row in pixels(a[1], b[1], self.size[1]) {
-            let y = row as f64 + 0.5 - a[1];
-            let along = if step[1] == 0.0 { [0.0, 1.0] } else { [y - reach, y + reach].map(|y| y / step[1]) };
-            let [from, to] = along.map(|t| a[0] + t.clamp(0.0, 1.0) * step[0]);
-            for column in pixels(from, to, self.size[0]) {
-                let index = row * self.size[0] + column;
-                if self.coverage[index] == u8::MAX {
-                    continue;
-                }
-                let x = column as f64 + 0.5 - a[0];
-                let t = ((x * step[0] + y * step[1]) / length_squared).clamp(0.0, 1.0);
-                let distance = ((x - t * step[0]).powi(2) + (y - t * step[1]).powi(2)).sqrt();
-                let amount = (255.0 * (reach - distance)) as u8;
-                if self.coverage[index] == 0 && amount > 0 {
-                    self.covered.push(index);
-                }
-                self.coverage[index] = self.coverage[index].max(amount);
-            }
-        }
+    fn paint_covered(&mut self, color: Color, opacity: f64) -> Result<(), String> {
+        self.coverage.drain().try_for_each(|([column, row], amount)| {
+            blend(&mut self.backend, (column as i32, row as i32), color, opacity * f64::from(amount) / 255.0)
+        })
     }
 }
 
 impl Canvas for Raster<'_> {
     fn stroke(&mut self, lines: &[Vec<Point>], color: Color, width: f64) -> Result<(), String> {
-        for line in lines {
-            for k in 0..line.len() {
-                let [a, b] = [line[k.saturating_sub(1)], line[k]].map(|point| point.map(|x| x * DENSITY));
-                self.cover(a, b, 0.5 * width * DENSITY);
-            }
-        }
-        for index in self.covered.drain(..) {
-            let opacity = f64::from(std::mem::take(&mut self.coverage[index])) / 255.0;
-            let place = ((index % self.size[0]) as i32, (index / self.size[0]) as i32);
-            self.area.draw_pixel(place, &rgba(color, opacity)).map_err(|error| error.to_string())?;
-        }
-        Ok(())
+        // A line narrower than a pixel is drawn paler instead.
+        let width = width * self.density;
+        self.coverage.stroke(&magnified(lines, self.density, [0.0; 2]), width.max(1.0));
+        self.paint_covered(color, width.min(1.0))
     }
 
-    fn fill(&mut self, outline: &[Point], color: Color, opacity: f64) -> Result<(), String> {
-        let corners: Vec<_> = outline.iter().map(|&point| whole(point, DENSITY)).collect();
-        self.area.draw(&Polygon::new(corners, rgba(color, opacity))).map_err(|error| error.to_string())
+    fn fill(&mut self, rings: &[Vec<Point>], color: Color, opacity: f64) -> Result<(), String> {
+        self.coverage.fill(&magnified(rings, self.density, [0.0; 2]));
+        self.paint_covered(color, opacity)
     }
 
     fn text(&mut self, text: &Text) -> Result<(), String> {
-        let line = Line::set(&text.printable(), text.size * DENSITY)?;
+        let line = Line::set(&printable(text.content), text.size * self.density)?;
         let start = match text.align {
             HPos::Left => 0.0,
             HPos::Center => -0.5 * line.width,
             HPos::Right => -line.width,
         };
-        let (x, y) = whole(text.at, DENSITY);
+        let [x, y] = text.at.map(|x| (x * self.density).round() as i32);
         for ((along, down), cover) in line.ink() {
             let along = along + start.round() as i32;
             let place = if text.upright { (x + down, y - along) } else { (x + along, y + down) };
-            self.area.draw_pixel(place, &rgba(Color::BLACK, cover.min(1.0))).map_err(|error| error.to_string())?;
+            blend(&mut self.backend, place, Color::BLACK, cover.min(1.0))?;
+        }
+        Ok(())
+    }
+
+    fn density(&self) -> f64 {
+        self.density
+    }
+
+    fn bitmap(&mut self, bitmap: &Bitmap) -> Result<(), String> {
+        let ([left, top], width) = (bitmap.corner, bitmap.size[0]);
+        for (index, &[red, green, blue, opacity]) in bitmap.pixels.iter().enumerate().filter(|pixel| pixel.1[3] > 0) {
+            let place = ((left + index % width) as i32, (top + index / width) as i32);
+            blend(&mut self.backend, place, Color(red, green, blue), f64::from(opacity) / 255.0)?;
         }
         Ok(())
     }

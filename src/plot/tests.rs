@@ -10,7 +10,7 @@ fn color_at(figure: &Figure, point: Point) -> Color {
     let width = reader.next_frame(&mut pixels).unwrap().width as usize;
     let layout = Layout::new(figure).unwrap();
     let frame = &layout.frames[0];
-    let on_page = frame.on_page([0, 1].map(|axis| frame.ranges[axis].place(point[axis])));
+    let on_page = frame.view.on_page(frame.view.place(point));
     let [column, row] = on_page.map(|x| (x * width as f64 / layout.size[0]) as usize);
     let pixel = &pixels[3 * (row * width + column)..];
     Color(pixel[0], pixel[1], pixel[2])
@@ -42,7 +42,7 @@ fn plane_figures_have_equal_axes_at_any_scale() {
     for layer in [triangle(1.0), triangle(1e-200), triangle(1e200), flat] {
         let figure = Figure::from(Panel::plane(vec![layer]));
         let frame = Layout::new(&figure).unwrap().frames.remove(0);
-        let [across, up] = [0, 1].map(|axis| frame.ranges[axis].half() / frame.size[axis]);
+        let [across, up] = [0, 1].map(|axis| frame.view.ranges[axis].half() / frame.view.size[axis]);
         assert!((across / up - 1.0).abs() < 5e-3, "{across} {up}");
     }
 }
@@ -62,7 +62,7 @@ fn any_data_give_finite_axes_with_ticks() {
         for (equal_axes, log) in [(false, false), (true, false), (false, true)] {
             let axis = Axis { log, ..Axis::default() };
             let layers = vec![Layer { style: Style::Dashed, ..Layer::region(vec![[a, b], [b, 1.0], [a, a]]) }];
-            let figure = Figure::from(Panel { layers, equal_axes, x: axis.clone(), y: axis });
+            let figure = Figure::from(Panel { layers, equal_axes, x: axis.clone(), y: axis, keys: Vec::new() });
             let layout = Layout::new(&figure).unwrap();
             assert!(layout.size.iter().all(|side| (100.0..1000.0).contains(side)), "{a} {b}");
             assert!(layout.frames[0].ticks.iter().all(|ticks| (1..20).contains(&ticks.labelled.len())), "{a} {b}");

@@ -1,5 +1,7 @@
 //! Round numbers along an axis, and their labels.
 
+use super::axes::Range;
+
 /// Numbers up to this many digits are written out, as surveyors write their coordinates.
 const PLAIN_DIGITS: i32 = 7;
 /// Labels that would need more significant digits than this are given relative to an offset.
@@ -14,9 +16,14 @@ pub struct Ticks {
     pub note: Option<String>,
 }
 
+/// At most `most` + 1 ticks on an axis.
+pub fn along(range: Range, most: f64) -> Ticks {
+    if range.log { logarithmic(range.ends, most) } else { linear(range.ends, most) }
+}
+
 /// At most `most` + 1 multiples of 1, 2 or 5 times a power of ten. The range is far wider than its own rounding.
-pub fn linear([low, high]: [f64; 2], most: usize) -> Ticks {
-    let (digit, exponent) = round_step(high / most as f64 - low / most as f64);
+fn linear([low, high]: [f64; 2], most: f64) -> Ticks {
+    let (digit, exponent) = round_step(high / most - low / most);
     let step = decimal(digit, exponent);
     // The margin lets in a limit that is itself a round number.
     let multiples = (low / step - 1e-6).ceil() as i64..=(high / step + 1e-6).floor() as i64;
@@ -42,7 +49,7 @@ pub fn linear([low, high]: [f64; 2], most: usize) -> Ticks {
 }
 
 /// For an axis from 10^low to 10^high.
-pub fn logarithmic([low, high]: [f64; 2], most: usize) -> Ticks {
+fn logarithmic([low, high]: [f64; 2], most: f64) -> Ticks {
     let inside = |position: &f64| (low - 1e-9..=high + 1e-9).contains(position);
     let decades = || low.floor() as i32..=high.ceil() as i32;
     if decades().map(f64::from).filter(inside).count() < 2 {
@@ -51,7 +58,7 @@ pub fn logarithmic([low, high]: [f64; 2], most: usize) -> Ticks {
         ticks.labelled.iter_mut().for_each(|(value, _)| *value = value.log10());
         return ticks;
     }
-    let (digit, exponent) = round_step(((high - low) / most as f64).max(1.0));
+    let (digit, exponent) = round_step(((high - low) / most).max(1.0));
     let stride = decimal(digit, exponent) as i32;
     let labelled = decades().filter(|k| k % stride == 0 && inside(&f64::from(*k)));
     let minor: Vec<f64> = match stride {
@@ -114,18 +121,18 @@ mod tests {
 
     #[test]
     fn linear_labels_are_round_at_any_scale_and_offset() {
-        assert_eq!(shown(linear([-0.3, 0.3], 6)), "−0.3 −0.2 −0.1 0.0 0.1 0.2 0.3");
-        assert_eq!(shown(linear([-30.0, 250.0], 4)), "0 100 200");
-        assert_eq!(shown(linear([5_999_999.9, 6_000_002.1], 3)), "6000000 6000001 6000002");
-        assert_eq!(shown(linear([0.0, 2e-100], 4)), "0.0 0.5 1.0 1.5 2.0 (×10⁻¹⁰⁰)");
-        assert_eq!(shown(linear([-1.7e308, 1.7e308], 4)), "−1 0 1 (×10³⁰⁸)");
-        assert_eq!(shown(linear([1.0 - 1.2e-12, 1.0 + 2.2e-12], 4)), "−1 0 1 2 (×10⁻¹² + 1)");
+        assert_eq!(shown(linear([-0.3, 0.3], 6.0)), "−0.3 −0.2 −0.1 0.0 0.1 0.2 0.3");
+        assert_eq!(shown(linear([-30.0, 250.0], 4.0)), "0 100 200");
+        assert_eq!(shown(linear([5_999_999.9, 6_000_002.1], 3.0)), "6000000 6000001 6000002");
+        assert_eq!(shown(linear([0.0, 2e-100], 4.0)), "0.0 0.5 1.0 1.5 2.0 (×10⁻¹⁰⁰)");
+        assert_eq!(shown(linear([-1.7e308, 1.7e308], 4.0)), "−1 0 1 (×10³⁰⁸)");
+        assert_eq!(shown(linear([1.0 - 1.2e-12, 1.0 + 2.2e-12], 4.0)), "−1 0 1 2 (×10⁻¹² + 1)");
     }
 
     #[test]
     fn logarithmic_labels_are_powers_unless_the_range_is_short() {
-        assert_eq!(shown(logarithmic([-16.3, 0.2], 5)), "10⁻¹⁵ 10⁻¹⁰ 10⁻⁵ 10⁰");
-        assert_eq!(shown(logarithmic([0.0, 2.0], 8)), "10⁰ 10¹ 10²");
-        assert_eq!(shown(logarithmic([0.25, 0.95], 4)), "2 4 6 8");
+        assert_eq!(shown(logarithmic([-16.3, 0.2], 5.0)), "10⁻¹⁵ 10⁻¹⁰ 10⁻⁵ 10⁰");
+        assert_eq!(shown(logarithmic([0.0, 2.0], 8.0)), "10⁰ 10¹ 10²");
+        assert_eq!(shown(logarithmic([0.25, 0.95], 4.0)), "2 4 6 8");
     }
 }

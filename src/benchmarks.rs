@@ -2,7 +2,7 @@
 
 use crate::approx::Sampler;
 use crate::conformal::Corners;
-use crate::formats::{self, Choice};
+use crate::formats::{self, Choice, Purpose, Request};
 use crate::geometry::BoundaryPoint;
 use crate::numeric::{Complex, Failure, Monitor, kernels};
 use crate::runtime::{Formula, Script, Session};
@@ -16,7 +16,10 @@ pub fn log_chord_sum(angles: &[f64], weights: &[f64]) -> f64 {
 
 /// Reads a polygon, and returns the whole computation of its modulus for four of its vertices.
 pub fn modulus_problem(file: &[u8], vertices: [usize; 4]) -> Result<impl Fn() -> Option<f64> + Sync, String> {
-    let read = || Corners::new(&formats::read(file)?.into_domain(Choice::Only)?, vertices.map(BoundaryPoint::Vertex));
+    let read = || {
+        let outline = formats::read(file, &Request::default())?.take(Choice::Only, Purpose::Domain)?;
+        Corners::new(&outline.into_domain()?, vertices.map(BoundaryPoint::Vertex))
+    };
     let corners = read().map_err(|failure: Failure| failure.message)?;
     Ok(move || corners.modulus(&Monitor::default()).ok().map(|modulus| modulus.value))
 }

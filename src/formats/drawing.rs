@@ -1,22 +1,18 @@
 //! What a file holds, whatever its format, and the choice of one shape from it.
 
-use crate::geometry::{Curve, Domain, Polygon, area_of_ring};
+use super::outline::Outline;
 use crate::numeric::{Complex, Failure};
 
 /// The shapes of a file in its own order, not yet checked, so that a flaw in one does not bar the others.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, Default)]
 pub struct Drawing {
     pub(super) shapes: Vec<Outline>,
     /// Points that stand alone.
     pub(super) points: Vec<Complex>,
-}
-
-#[derive(Debug, PartialEq)]
-pub(super) struct Outline {
-    /// If the outline is closed, the first is not repeated at the end.
-    vertices: Vec<Complex>,
-    closed: bool,
-    holes: Vec<Outline>,
+    /// Why the lines of the file do not all form loops, if it is of a kind in which they should.
+    pub(super) loose_end: Option<Failure>,
+    /// What the user must be told, whichever shape is chosen.
+    pub warnings: Vec<Failure>,
 }
 
 /// Which shape of a file is wanted.
@@ -30,65 +26,36 @@ pub enum Choice {
     Largest,
 }
 
-impl Outline {
-    pub fn ring(mut vertices: Vec<Complex>, holes: Vec<Self>) -> Self {
-        if vertices.len() > 1 && vertices.first() == vertices.last() {
-            vertices.pop();
-        }
-        Self { vertices, closed: true, holes }
-    }
-
-    /// Closed if it goes round and ends where it starts.
-    pub fn line(vertices: Vec<Complex>) -> Self {
-        match vertices[..] {
-            [first, _, _, .., last] if first == last => Self::ring(vertices, Vec::new()),
-            _ => Self { vertices, closed: false, holes: Vec::new() },
-        }
-    }
-
-    fn area(&self) -> f64 {
-        if self.closed { area_of_ring(&self.vertices) - self.holes.iter().map(Self::area).sum::<f64>() } else { 0.0 }
-    }
-
-    fn length(&self) -> f64 {
-        self.vertices.windows(2).map(|side| (side[1] - side[0]).norm()).sum()
-    }
+/// What is to be made of a shape.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Purpose {
+    Domain,
+    Curve,
+    Points,
 }
 
 impl Drawing {
-    pub fn into_domain(self, choice: Choice) -> Result<Domain, Failure> {
-        let Outline { vertices, closed, .. } = self.into_shape(choice)?;
-        if !closed {
-            return Err(Failure::invalid("the line is not closed, so it has no inside")
-                .hint("to join its ends by a straight side, write polygon(read_points(path))"));
+    pub(super) fn of(shapes: Vec<Outline>) -> Self {
+        Self { shapes, ..Self::default() }
+    }
+
+    /// Takes one shape out. For a list of points that is the points that stand alone, unless a shape is chosen.
+    pub fn take(&mut self, choice: Choice, purpose: Purpose) -> Result<Outline, Failure> {
+        if (choice, purpose) == (Choice::Only, Purpose::Points) && !self.points.is_empty() {
+            return Ok(Outline::listed(std::mem::take(&mut self.points)));
         }
-        Polygon::new(vertices).map(Domain::from)
-    }
-
-    pub fn into_curve(self, choice: Choice) -> Result<Curve, Failure> {
-        let Outline { vertices, closed, .. } = self.into_shape(choice)?;
-        if closed { Polygon::new(vertices).map(Curve::from) } else { Curve::polyline(vertices) }
-    }
-
-    /// The points that stand alone, if there are any and no shape is chosen; otherwise the vertices of a shape.
-    pub fn into_points(self, choice: Choice) -> Result<Vec<Complex>, Failure> {
-        if choice == Choice::Only && !self.points.is_empty() {
-            return Ok(self.points);
+        if let (Choice::Only, Purpose::Domain, Some(loose_end)) = (choice, purpose, &self.loose_end) {
+            return Err(loose_end.clone());
         }
-        Ok(self.into_shape(choice)?.vertices)
-    }
-
-    fn into_shape(mut self, choice: Choice) -> Result<Outline, Failure> {
         let index = self.index_of(choice)?;
-        let shape = self.shapes.swap_remove(index);
-        match shape.holes.len() {
-            0 => Ok(shape),
-            count => {
-                let holes = if count == 1 { "a hole".to_owned() } else { format!("{count} holes") };
-                Err(Failure::invalid(format!("the polygon has {holes}, and domains with holes are not supported"))
-                    .hint("if the outer boundary alone will do, delete the inner rings from the file"))
-            }
+        let mut shape = self.shapes.swap_remove(index);
+        self.warnings.append(&mut shape.warnings);
+        if purpose != Purpose::Domain && !shape.holes.is_empty() {
+            let holes = counted(std::mem::take(&mut shape.holes).len(), "hole");
+            let message = format!("the shape has {holes}, and only its outer boundary is read");
+            self.warnings.push(Failure::invalid(message).hint("read it with read_domain, and use outer and holes"));
         }
+        Ok(shape)
     }
 
     fn index_of(&self, choice: Choice) -> Result<usize, Failure> {
@@ -102,13 +69,21 @@ impl Drawing {
                 .hint(format!("write part = \"largest\", or part = k with k from 1 to {count}"))),
             Choice::Number(k) if (1..=count).contains(&k) => Ok(k - 1),
             Choice::Number(k) => {
-                let shapes = if count == 1 { "one shape".to_owned() } else { format!("{count} shapes") };
-                Err(Failure::invalid(format!("there is no part {k}: the file holds {shapes}")))
+                Err(Failure::invalid(format!("there is no part {k}: the file holds {}", counted(count, "shape"))))
             }
             Choice::Largest => {
-                let sizes = self.shapes.iter().map(|shape| (shape.area(), shape.length())).enumerate();
+                let sizes = self.shapes.iter().map(Outline::area_and_length).enumerate();
                 Ok(sizes.reduce(|best, next| if next.1 > best.1 { next } else { best }).map_or(0, |best| best.0))
             }
         }
     }
+}
+
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    if count == 1 { format!("one {noun}") } else { format!("{count} {noun}s") }
+}
+
+/// Puts the line of the file in front of a complaint.
+pub(super) fn on_line(line: u32, failure: Failure) -> Failure {
+    Failure { message: format!("line {line}: {}", failure.message), ..failure }
 }

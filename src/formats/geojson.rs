@@ -8,7 +8,8 @@ use std::fmt;
 use serde::de::{Deserialize, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::error::Category;
 
-use super::drawing::{Drawing, Outline};
+use super::drawing::Drawing;
+use super::outline::Outline;
 use crate::numeric::{Complex, Failure};
 
 /// Reads one GeoJSON object, a list of them, or one after another.
@@ -139,8 +140,8 @@ fn add_line(drawing: &mut Drawing, coordinates: Coordinates) -> Option<()> {
 fn add_polygon(drawing: &mut Drawing, coordinates: Coordinates) -> Option<()> {
     let mut rings = coordinates.into_list()?.into_iter().map(Coordinates::into_positions);
     let outer = rings.next()??;
-    let holes = rings.map(|ring| Some(Outline::ring(ring?, Vec::new()))).collect::<Option<_>>()?;
-    drawing.shapes.push(Outline::ring(outer, holes));
+    let holes = rings.map(|ring| Some(Outline::ring(ring?))).collect::<Option<_>>()?;
+    drawing.shapes.push(Outline::ring(outer).with_holes(holes));
     Some(())
 }
 
@@ -227,12 +228,13 @@ fn rest_of_position<'de, A: SeqAccess<'de>>(x: f64, mut entries: A) -> Result<Co
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::formats::{self, Choice};
+    use crate::formats::{self, Choice, Purpose, Request};
 
     const TRIANGLE: &str = r#"{"coordinates": [[[0, 0], [4, 0, 9], [0, 3e0, null], [0, 0]]], "type": "Polygon"}"#;
 
     fn area(text: &str, choice: Choice) -> Result<f64, String> {
-        let domain = formats::read(text.as_bytes()).and_then(|drawing| drawing.into_domain(choice));
+        let drawing = formats::read(text.as_bytes(), &Request::default());
+        let domain = drawing.and_then(|mut drawing| drawing.take(choice, Purpose::Domain)?.into_domain());
         domain.map(|domain| domain.area()).map_err(|failure| failure.message)
     }
 
@@ -279,7 +281,6 @@ mod tests {
                 "not valid JSON: expected value, near `[[[0, 0], [NaN, 0], [0, 3`",
             ),
             (TRIANGLE.replace("[4, 0, 9]", "[1e999, 0]"), "out of range"),
-            (TRIANGLE.replace("]]]", "]], [[1, 1], [2, 1], [1, 2]]]"), "has a hole"),
             (TRIANGLE.replace("Polygon", "MultiPolygon"), "must have the form [[[[x, y], …]], …]"),
             (TRIANGLE.replace("Polygon", "Polygn"), "\"Polygn\""),
             (TRIANGLE.replace("coordinates", "points"), "no \"coordinates\""),
@@ -288,7 +289,6 @@ mod tests {
             (deep, "recursion limit"),
             (r#"{"type": "LineString", "coordinates": [[0, 0], [1, 0], [0, 1]]}"#.to_owned(), "not closed"),
             (r#"{"type": "FeatureCollection", "features": []}"#.to_owned(), "no coordinates"),
-            ("\nx,y\n0,0".to_owned(), "not GeoJSON: line 2"),
             (" \n".to_owned(), "empty"),
         ] {
             let message = area(&text, Choice::Only).unwrap_err();

@@ -1,25 +1,39 @@
 //! Bytes to geometry.
 
+mod detect;
 mod drawing;
 mod geojson;
+mod mending;
+mod outline;
 mod text;
 
-pub use drawing::{Choice, Drawing};
+pub use drawing::{Choice, Drawing, Purpose};
+pub use outline::Outline;
 
 use crate::numeric::Failure;
+use detect::Format;
 
-/// Reads the contents of a file, whose format is told from those alone. Messages do not name the file.
-pub fn read(bytes: &[u8]) -> Result<Drawing, Failure> {
+/// What is known of a file besides its contents.
+#[derive(Debug, Default)]
+pub struct Request {
+    /// In lower case, without the dot.
+    pub extension: String,
+}
+
+/// Reads the contents of a file. Messages do not name the file.
+pub fn read(bytes: &[u8], request: &Request) -> Result<Drawing, Failure> {
+    detect::refuse_binary(bytes)?;
     let text = text::decode(bytes)?;
-    match text.trim_start().chars().next() {
-        None => Err(Failure::invalid("the file is empty")),
-        Some('{' | '[') => geojson::read(&text),
-        Some(_) => {
+    if text.trim_start().is_empty() {
+        return Err(Failure::invalid("the file is empty"));
+    }
+    match detect::format_of(&text, &request.extension) {
+        Format::GeoJson => geojson::read(&text),
+        Format::Listing => {
             let (line, content) =
                 text.lines().enumerate().find(|(_, line)| !line.trim().is_empty()).unwrap_or_default();
             let start: String = content.trim().chars().take(24).collect();
-            Err(Failure::invalid(format!("the file is not GeoJSON: line {} starts with {start:?}", line + 1))
-                .hint("save the outline as GeoJSON, the only format that can be read"))
+            Err(Failure::invalid(format!("the file is not GeoJSON: line {} starts with {start:?}", line + 1)))
         }
     }
 }

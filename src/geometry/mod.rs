@@ -1,6 +1,7 @@
 //! Curves and plane domains, checked once, when they are made.
 
 pub mod map;
+pub mod repair;
 pub mod triangulation;
 
 mod bounds;
@@ -23,6 +24,7 @@ pub use circle::Circle;
 pub use curve::{Curve, Shape};
 pub use domain::{Domain, Line, Outer};
 pub use measures::area_of_ring;
+pub use outline::sides_at_fault;
 pub use piece::{End, Piece};
 pub use polygon::{BoundaryPoint, Location, Polygon};
 pub use predicates::orientation;

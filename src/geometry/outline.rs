@@ -48,6 +48,14 @@ impl Outline {
     }
 }
 
+/// If a polygon is refused because two sides meet: the vertices at which they start, counting from 0.
+pub fn sides_at_fault(listed: &[Complex]) -> Option<[usize; 2]> {
+    if listed.len() < 3 || super::polygon::check_vertices(listed).is_err() {
+        return None;
+    }
+    Some(Walk::follow(listed).ok()?.meetings(1)?.1)
+}
+
 /// Decides which points differ by rounding alone.
 #[derive(Clone, Copy)]
 pub(super) struct Snap {
@@ -198,17 +206,26 @@ impl Walk {
 
     /// Refuses edges that cross or touch, and tells whether the ring runs clockwise.
     fn check_drawing(&self) -> Result<bool, Failure> {
-        let arrivals = || self.ring[1..].iter().chain(&self.slits).map(|&visit| &self.visits[visit]);
-        let edges: Vec<_> = arrivals().map(|visit| [self.visits[visit.previous].node, visit.node]).collect();
         let [after, before] = [self.ring[1], self.ring[self.ring.len() - 2]].map(|visit| self.place(visit));
         let turn = orientation(before, self.nodes[0], after);
         if turn.is_eq() {
             return Err(spike(self.nodes[0]));
         }
-        let meetings = find_meetings(&self.nodes, &edges, MOST_FAULTS_NAMED);
-        let Some(first) = meetings.first() else { return Ok(turn.is_lt()) };
-        let sides = first.edges.map(|edge| arrivals().nth(edge).map_or(0, |visit| visit.side));
-        Err(contact(&meetings, sides, self.visit_of_listed.len()))
+        match self.meetings(MOST_FAULTS_NAMED) {
+            Some((meetings, starts)) => Err(contact(&meetings, starts, self.visit_of_listed.len())),
+            None => Ok(turn.is_lt()),
+        }
+    }
+
+    /// Up to `most` meetings, and the listed vertices at which the two sides of the first start, in order.
+    fn meetings(&self, most: usize) -> Option<(Vec<Meeting>, [usize; 2])> {
+        let arrivals = || self.ring[1..].iter().chain(&self.slits).map(|&visit| &self.visits[visit]);
+        let edges: Vec<_> = arrivals().map(|visit| [self.visits[visit.previous].node, visit.node]).collect();
+        let (meetings, count) = (find_meetings(&self.nodes, &edges, most), self.visit_of_listed.len());
+        let sides = meetings.first()?.edges.map(|edge| arrivals().nth(edge).map_or(0, |visit| visit.side));
+        let mut starts = sides.map(|side| (side + count - 1) % count);
+        starts.sort_unstable();
+        Some((meetings, starts))
     }
 
     fn anticlockwise_order(&self, clockwise: bool) -> Vec<usize> {
@@ -253,10 +270,8 @@ impl Walk {
     }
 }
 
-/// The report of one or more meetings. `sides` are those of the first, in a list of `count` vertices.
-fn contact(meetings: &[Meeting], sides: [usize; 2], count: usize) -> Failure {
-    let mut starts = sides.map(|side| (side + count - 1) % count);
-    starts.sort_unstable();
+/// The report of one or more meetings. The sides of the first begin at `starts`, in a list of `count` vertices.
+fn contact(meetings: &[Meeting], starts: [usize; 2], count: usize) -> Failure {
     let [first, second] = starts.map(|k| format!("from vertex {} to {}", k + 1, (k + 1) % count + 1));
     let (verb, hint) = match meetings[0].crossing {
         true => ("crosses", "the vertices must go round the boundary in order, without loops"),

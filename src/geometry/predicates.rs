@@ -2,7 +2,8 @@
 
 use std::cmp::Ordering;
 
-use super::magnitude;
+use super::measures::cross;
+use super::{magnitude, unit};
 use crate::numeric::Complex;
 
 /// Coordinates of these magnitudes can be multiplied, with their rounding errors, without overflow or underflow.
@@ -38,6 +39,12 @@ pub(super) fn on_segment(z: Complex, a: Complex, b: Complex) -> bool {
 pub(super) fn segments_cross([a, b]: [Complex; 2], [c, d]: [Complex; 2]) -> bool {
     let opposite = |first: Ordering, second: Ordering| first.is_ne() && first == second.reverse();
     opposite(orientation(a, b, c), orientation(a, b, d)) && opposite(orientation(c, d, a), orientation(c, d, b))
+}
+
+/// Where two segments that cross do so, to within rounding.
+pub(super) fn crossing_point([a, b]: [Complex; 2], [c, d]: [Complex; 2]) -> Complex {
+    let [before, after] = [a, b].map(|end| cross(unit(d - c), end - c).abs());
+    a + (b - a) * if before + after > 0.0 { before / (before + after) } else { 0.5 }
 }
 
 #[cfg(test)]

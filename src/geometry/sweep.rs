@@ -8,9 +8,8 @@ use std::cmp::Ordering;
 use std::collections::BTreeSet;
 use std::ops::Bound::{Excluded, Unbounded};
 
-use super::measures::cross;
-use super::predicates::{left_to_right, on_segment, segments_cross};
-use super::{orientation, unit};
+use super::orientation;
+use super::predicates::{crossing_point, left_to_right, on_segment, segments_cross};
 use crate::numeric::Complex;
 
 /// Two edges that have a point in common, other than a node that they share.
@@ -106,9 +105,7 @@ impl Edge {
             }
         }
         if segments_cross(ours, theirs) {
-            let [before, after] = ours.map(|end| cross(unit(other.right - other.left), end - other.left).abs());
-            let fraction = if before + after > 0.0 { before / (before + after) } else { 0.5 };
-            return meeting(self.left + (self.right - self.left) * fraction, true);
+            return meeting(crossing_point(ours, theirs), true);
         }
         Ok(())
     }

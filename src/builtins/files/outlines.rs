@@ -1,34 +1,90 @@
 //! Reading outlines.
 
+use std::path::Path;
+
 use super::access::read_file;
-use crate::formats::{self, Choice, Drawing};
-use crate::numeric::Failure;
-use crate::runtime::{Builtin, Call, Result, Value};
+use crate::formats::{self, Choice, Outline, Purpose, Request};
+use crate::numeric::{Complex, Failure, complex_text};
+use crate::runtime::{Argument, At, Builtin, Call, Result, Value};
+use crate::syntax::Diagnostic;
+
+const OPTIONS: &[&str] = &["part", "projection", "repair"];
 
 pub static TABLE: &[Builtin] = &[
-    Builtin::new(&["read_domain(path)"], |call| read(call, Drawing::into_domain).map(Value::object))
-        .options(&["part"])
+    Builtin::new(&["read_domain(path)"], |call| read(call, Purpose::Domain, Outline::into_domain).map(Value::object))
+        .options(OPTIONS)
         .help(
-            "The domain inside the polygon in a GeoJSON file. A position [x, y] becomes x + y*i, and the vertices keep \
-             their order. If the file holds several shapes, choose one with part = k or part = \"largest\".",
+            "The domain that a file outlines, with its holes: CSV or other delimited text, GeoJSON, WKT, SVG, DXF or an \
+             airfoil. A position x, y becomes x + y*i, and the vertices keep their order. If the file holds several \
+             shapes, choose one with part = k or part = \"largest\". `projection` is a function that moves each point, \
+             such as `mercator`. repair = true removes the small loops of an outline that touches or crosses itself, \
+             and says where they were.",
         )
         .example("length(vertices(read_domain(\"coast-iceland.geojson\")))   #=> 452"),
-    Builtin::new(&["read_curve(path)"], |call| read(call, Drawing::into_curve).map(Value::object))
-        .options(&["part"])
-        .help("The line or polygon in a GeoJSON file, as a curve. part is as for `read_domain`.")
+    Builtin::new(&["read_curve(path)"], |call| read(call, Purpose::Curve, Outline::into_curve).map(Value::object))
+        .options(OPTIONS)
+        .help("The open or closed curve in a file. The formats and the options are those of `read_domain`.")
         .example("read_curve(\"coast-iceland.geojson\")   #=> polygon with 452 vertices"),
-    Builtin::new(&["read_points(path)"], |call| read(call, Drawing::into_points).map(Value::list))
-        .options(&["part"])
+    Builtin::new(&["read_points(path)"], |call| read(call, Purpose::Points, Outline::into_points).map(Value::list))
+        .options(OPTIONS)
         .help(
-            "The points in a GeoJSON file, as a list. If it has none, or if part chooses a shape, the vertices of that \
-             line or polygon, which may cross itself.",
+            "The points in a file, as a list. If it has none, or if part chooses a shape, the vertices of that shape, \
+             which may cross itself. The formats and the options are those of `read_domain`.",
         )
         .example("read_points(\"coast-iceland.geojson\")[1]   #=> -15.64756+66.25867i"),
 ];
 
-fn read<T: Send + 'static>(call: &mut Call, take: fn(Drawing, Choice) -> Result<T, Failure>) -> Result<T> {
-    let choice = choice(call)?;
-    read_file(call, move |bytes| take(formats::read(&bytes)?, choice))
+fn read<T: Send + 'static>(call: &mut Call, purpose: Purpose, make: fn(Outline) -> Result<T, Failure>) -> Result<T> {
+    let (choice, repair, request) = (choice(call)?, call.flag("repair")?, request(call)?);
+    let projection = call.option("projection").map(|option| option.function().map(|_| option)).transpose()?;
+    let mend = move |outline: &mut Outline| if repair { outline.repair(purpose) } else { Ok(None) };
+    let (mut outline, mut warnings) = read_file(call, move |bytes| {
+        let mut drawing = formats::read(&bytes, &request)?;
+        drop(bytes);
+        let mut outline = drawing.take(choice, purpose)?;
+        drawing.warnings.extend(mend(&mut outline)?);
+        Ok((outline, drawing.warnings))
+    })?;
+    let original = projection.is_some().then(|| outline.clone());
+    if let Some(projection) = projection {
+        outline.project(&mut |points| project(points, &projection, call))?;
+    }
+    let made = call.monitor().wait_for(move || {
+        let Some(original) = original else { return Ok((make(outline)?, None)) };
+        // Straight sides do not follow a projection, so it can make contacts of its own. Those that were there
+        // before are told in the coordinates of the file.
+        let made = mend(&mut outline).and_then(|warning| Ok((make(outline)?, warning.map(after_projection))));
+        made.map_err(|failure| make(original).err().unwrap_or_else(|| after_projection(failure)))
+    })?;
+    let path = call.arg(0);
+    let name = path.text()?;
+    let named =
+        |failure: Failure| Diagnostic::from(Failure { message: format!("{name}: {}", failure.message), ..failure });
+    let (value, warning) = made.map_err(named).at(path.span)?;
+    warnings.extend(warning);
+    warnings.into_iter().try_for_each(|warning| call.warn(named(warning)))?;
+    Ok(value)
+}
+
+fn after_projection(failure: Failure) -> Failure {
+    Failure { message: format!("after the projection, {}", failure.message), ..failure }
+}
+
+fn project(points: &[Complex], projection: &Argument, call: &mut Call) -> Result<Vec<Complex>> {
+    let mut formula = call.formula(projection)?;
+    let images = formula.values(points).map_err(|failure| formula.explain(failure))?;
+    match points.iter().zip(&images).find(|(_, image)| !image.is_finite()) {
+        Some((&z, &image)) => {
+            Err(projection.error(format!("the projection takes {} to {}", complex_text(z), complex_text(image))))
+        }
+        None => Ok(images),
+    }
+}
+
+fn request(call: &Call) -> Result<Request> {
+    let path = call.arg(0);
+    let extension = Path::new(path.text()?).extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    Ok(Request { extension })
 }
 
 fn choice(call: &Call) -> Result<Choice> {

@@ -119,7 +119,7 @@ fn stray_point(inner: &Region, outer: &Region) -> Option<Complex> {
 
 fn points_along(curve: &Curve) -> impl Iterator<Item = Complex> {
     curve.pieces().flat_map(|piece| {
-        let tries = if piece.sweep() == 0.0 { TRIES_ON_A_SIDE } else { TRIES_ON_A_CURVED_PIECE };
+        let tries = if piece.is_straight() { TRIES_ON_A_SIDE } else { TRIES_ON_A_CURVED_PIECE };
         (0..=tries).map(move |k| piece.point(f64::from(k) / f64::from(tries)))
     })
 }

@@ -11,7 +11,7 @@ const SIDES_IN_A_LEAF: usize = 8;
 
 #[derive(Debug)]
 pub struct Chain {
-    /// No two in a row are equal. A closed chain repeats the first at the end.
+    /// A closed chain repeats the first at the end.
     points: Vec<Complex>,
     /// Box 1 holds every side, and boxes 2k and 2k + 1 hold the two halves of the run of sides in box k.
     boxes: OnceLock<Vec<Bounds>>,
@@ -70,9 +70,23 @@ impl Chain {
     }
 
     pub(super) fn nearest(&self, z: Complex) -> Nearest {
-        let mut best = Nearest { side: 0, fraction: 0.0, distance: f64::INFINITY };
-        self.improve_nearest(&self.root(), z, &mut best);
-        self.slide(best, z)
+        self.slide(self.nearest_by(z, f64::INFINITY, &|side, _| self.side(side).nearest(z)), z)
+    }
+
+    /// The nearest within `reach` of things that each lie in the box of one side. `measure` is given a side and the
+    /// distance to beat, and answers with a place and its distance.
+    pub(super) fn nearest_by(&self, z: Complex, reach: f64, measure: &impl Fn(usize, f64) -> (f64, f64)) -> Nearest {
+        let mut best = Nearest { side: 0, fraction: 0.0, distance: reach };
+        self.improve_nearest(&self.root(), z, measure, &mut best);
+        best
+    }
+
+    pub(super) fn whole_bounds(&self) -> Bounds {
+        self.bounds(&self.root())
+    }
+
+    pub(super) fn side_bounds(&self, k: usize) -> Bounds {
+        Bounds::of(&self.points[k..=k + 1])
     }
 
     /// Moves on from a vertex for as long as that leads closer to `z`. Distances are flat at their minimum, so comparing
@@ -95,15 +109,24 @@ impl Chain {
     /// Whether a finite `z` is within `slack` of a side, or within the rounding of that side's ends.
     pub(super) fn comes_near(&self, z: Complex, slack: f64) -> bool {
         let reach = |a: Complex, b: Complex| slack.max(ROUNDING * magnitude(a).max(magnitude(b)));
-        let Bounds { low, high } = self.bounds(&self.root());
-        let mut best = Nearest { side: 0, fraction: 0.0, distance: reach(low, high).next_up() };
-        self.improve_nearest(&self.root(), z, &mut best);
+        let Bounds { low, high } = self.whole_bounds();
+        let best = self.nearest_by(z, reach(low, high).next_up(), &|side, _| self.side(side).nearest(z));
         best.distance <= reach(self.points[best.side], self.points[best.side + 1])
     }
 
-    /// Whether a closed chain goes round `z` an odd number of times. Exact for a point that is not on the chain.
+    /// Whether a closed chain winds round `z`. Exact for a point that is not on the chain.
     pub(super) fn encloses(&self, z: Complex) -> bool {
-        self.crosses_ray_oddly(&self.root(), z)
+        let passes_right = |k: usize| {
+            let (lower, upper) = if self.points[k].im > z.im { (k + 1, k) } else { (k, k + 1) };
+            orientation(self.points[lower], self.points[upper], z).is_gt()
+        };
+        self.winding_by(z, &passes_right) != 0
+    }
+
+    /// How often a closed chain goes anticlockwise round `z`. Each side stands for something in its box, of which
+    /// `passes_right` tells whether it crosses the level of `z` to the right of it.
+    pub(super) fn winding_by(&self, z: Complex, passes_right: &impl Fn(usize) -> bool) -> i64 {
+        self.upward_crossings(&self.root(), z, passes_right)
     }
 
     fn root(&self) -> Branch {
@@ -128,10 +151,16 @@ impl Chain {
         boxes[branch.index]
     }
 
-    fn improve_nearest(&self, branch: &Branch, z: Complex, best: &mut Nearest) {
+    fn improve_nearest(
+        &self,
+        branch: &Branch,
+        z: Complex,
+        measure: &impl Fn(usize, f64) -> (f64, f64),
+        best: &mut Nearest,
+    ) {
         let Some(halves) = branch.halves() else {
             for side in branch.sides.clone() {
-                let (fraction, distance) = self.side(side).nearest(z);
+                let (fraction, distance) = measure(side, best.distance);
                 if distance < best.distance {
                     *best = Nearest { side, fraction, distance };
                 }
@@ -144,28 +173,25 @@ impl Chain {
         }
         for (distance, half) in halves {
             if distance < best.distance {
-                self.improve_nearest(&half, z, best);
+                self.improve_nearest(&half, z, measure, best);
             }
         }
     }
 
     /// The ray runs to the right from `z`, and a vertex on its line counts as below it.
-    fn crosses_ray_oddly(&self, branch: &Branch, z: Complex) -> bool {
-        let above = |k: usize| self.points[k].im > z.im;
+    fn upward_crossings(&self, branch: &Branch, z: Complex, passes_right: &impl Fn(usize) -> bool) -> i64 {
+        let rise =
+            |from: usize, to: usize| i64::from(self.points[to].im > z.im) - i64::from(self.points[from].im > z.im);
         let Bounds { low, high } = self.bounds(branch);
         if high.im <= z.im || low.im > z.im || high.re < z.re {
-            return false;
+            return 0;
         }
         if low.re > z.re {
-            return above(branch.sides.start) != above(branch.sides.end);
+            return rise(branch.sides.start, branch.sides.end);
         }
-        if let Some([first, second]) = branch.halves() {
-            return self.crosses_ray_oddly(&first, z) != self.crosses_ray_oddly(&second, z);
+        if let Some(halves) = branch.halves() {
+            return halves.iter().map(|half| self.upward_crossings(half, z, passes_right)).sum();
         }
-        let crosses = |&k: &usize| {
-            let (lower, upper) = if above(k) { (k + 1, k) } else { (k, k + 1) };
-            above(k) != above(k + 1) && orientation(self.points[lower], self.points[upper], z).is_gt()
-        };
-        branch.sides.clone().filter(crosses).count() % 2 == 1
+        branch.sides.clone().filter(|&k| rise(k, k + 1) != 0 && passes_right(k)).map(|k| rise(k, k + 1)).sum()
     }
 }

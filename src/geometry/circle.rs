@@ -30,6 +30,10 @@ impl Circle {
         Self { center: Complex::ZERO, radius: 1.0, phase: Complex::ONE, clockwise: false }
     }
 
+    pub(super) fn starting_towards(self, phase: Complex) -> Self {
+        Self { phase, ..self }
+    }
+
     pub fn center(&self) -> Complex {
         self.center
     }
@@ -66,10 +70,14 @@ impl Circle {
     }
 
     pub(super) fn moved(&self, motion: Similarity) -> Result<Self, Failure> {
-        let image = motion.apply_to_vector(Complex::ONE);
         let radius = motion.apply_to_vector(self.radius.into()).norm();
         let plain = Self::new(motion.apply(self.center), radius)?;
-        Ok(Self { phase: self.phase * unit(image), clockwise: self.clockwise, ..plain })
+        let phase = if motion.is_mirror() {
+            self.phase.conj()
+        } else {
+            self.phase * unit(motion.apply_to_vector(Complex::ONE))
+        };
+        Ok(Self { phase, clockwise: self.clockwise != motion.is_mirror(), ..plain })
     }
 
     fn sense(&self) -> f64 {

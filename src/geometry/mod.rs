@@ -21,7 +21,7 @@ mod tests;
 
 pub use bounds::Bounds;
 pub use circle::Circle;
-pub use curve::{Curve, Shape};
+pub use curve::{Curve, Origin, Shape, SplineOptions};
 pub use domain::{Domain, Line, Outer};
 pub use measures::area_of_ring;
 pub use outline::sides_at_fault;

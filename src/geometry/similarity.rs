@@ -9,6 +9,8 @@ pub enum Similarity {
     Shift(Complex),
     Multiply(Complex),
     Divide(Complex),
+    /// Conjugation, which turns anticlockwise into clockwise.
+    Mirror,
 }
 
 impl Similarity {
@@ -18,7 +20,12 @@ impl Similarity {
             Self::Multiply(by) => z * by,
             Self::Divide(by) if by.im == 0.0 => z.unscale(by.re),
             Self::Divide(by) => (z * unit(by).conj()).unscale(by.norm()),
+            Self::Mirror => Complex::new(z.re, 0.0 - z.im),
         }
+    }
+
+    pub fn is_mirror(self) -> bool {
+        matches!(self, Self::Mirror)
     }
 
     /// What becomes of a difference of points.

@@ -126,13 +126,14 @@ pub fn describe(curve: &Curve) -> String {
     };
     match curve.shape() {
         Shape::Piece(Piece::Segment { .. }) => format!("segment({})", list(&curve.ends())),
-        Shape::Piece(Piece::Arc { .. }) => format!("arc({})", list(&[0.0, 0.5, 1.0].map(|t| curve.point(t)))),
+        Shape::Piece(_) => format!("arc({})", list(&[0.0, 0.5, 1.0].map(|t| curve.point(t)))),
         Shape::Circle(circle) => {
             let text = format!("circle({}, {})", complex_text(circle.center()), real_text(circle.radius()));
             if circle.is_clockwise() { format!("reverse({text})") } else { text }
         }
         Shape::Polyline { listed, .. } => through("polyline", listed),
         Shape::Polygon(polygon) => through("polygon", polygon.listed()),
+        Shape::Path(_) => "path".to_owned(),
     }
 }
 

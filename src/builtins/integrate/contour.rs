@@ -104,8 +104,7 @@ impl<'a> Route<'a> {
     /// z(t + step) − z(t), without cancellation.
     fn chord(&self, t: f64, step: f64) -> Complex {
         let (piece, start, finish) = self.piece_at(t, step);
-        let half_turn = piece.sweep() * step / (finish - start) / 2.0;
-        self.velocity(t, step / 2.0) * (step * if half_turn == 0.0 { 1.0 } else { half_turn.sin() / half_turn })
+        piece.chord((t - start) / (finish - start), step / (finish - start))
     }
 }
 

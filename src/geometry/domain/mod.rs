@@ -156,7 +156,7 @@ impl Domain {
     /// A box round the bounded curves and a point of each wall.
     pub fn bounds(&self) -> Bounds {
         let points = self.curves().flat_map(Curve::pieces).flat_map(|piece| {
-            let steps = if piece.sweep() == 0.0 { 1 } else { 64 };
+            let steps = if piece.is_straight() { 1 } else { 64 };
             (0..=steps).map(move |k| piece.point(f64::from(k) / f64::from(steps)))
         });
         Bounds::of(&points.chain(self.walls().iter().map(Line::point)).collect::<Vec<_>>())

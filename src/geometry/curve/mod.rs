@@ -1,13 +1,22 @@
 //! Curves: smooth pieces joined end to end, run through for 0 ≤ t ≤ 1.
 
+mod join;
+mod path;
+mod plane;
+mod skeleton;
+mod spline;
+
+use std::f64::consts::TAU;
 use std::sync::{Arc, OnceLock};
 
 use super::chain::Chain;
 use super::outline::Snap;
 use super::polygon::check_vertices;
 use super::{Circle, End, Piece, Polygon, ROUNDING, Similarity, magnitude, unit};
-use crate::numeric::Sum;
-use crate::numeric::{Complex, Failure};
+use crate::numeric::{Complex, Failure, Sum};
+pub use path::Origin;
+use path::Path;
+pub use spline::SplineOptions;
 
 /// What kind of curve it is, for the methods that treat some kinds exactly.
 #[derive(Debug, PartialEq)]
@@ -20,6 +29,8 @@ pub enum Shape {
         sides: Chain,
     },
     Polygon(Polygon),
+    /// Any other curve. It may cross itself.
+    Path(Path),
 }
 
 /// A curve with a direction. Cloning is cheap.
@@ -30,7 +41,7 @@ pub struct Curve(Arc<Parts>);
 struct Parts {
     shape: Shape,
     /// The arclength at which each piece starts, and then the whole length.
-    marks: OnceLock<Vec<f64>>,
+    lengths: OnceLock<Vec<f64>>,
 }
 
 impl PartialEq for Curve {
@@ -41,7 +52,18 @@ impl PartialEq for Curve {
 
 impl From<Piece> for Curve {
     fn from(piece: Piece) -> Self {
-        Self::new(Shape::Piece(piece))
+        match piece {
+            Piece::Segment { .. } | Piece::Arc { .. } if piece.end(End::Start) != piece.end(End::Finish) => {
+                Self::new(Shape::Piece(piece))
+            }
+            _ => Path::new(vec![piece], vec![0.0, 1.0], Origin::Joined).into(),
+        }
+    }
+}
+
+impl From<Path> for Curve {
+    fn from(path: Path) -> Self {
+        Self::new(Shape::Path(path))
     }
 }
 
@@ -59,7 +81,7 @@ impl From<Polygon> for Curve {
 
 impl Curve {
     fn new(shape: Shape) -> Self {
-        Self(Arc::new(Parts { shape, marks: OnceLock::new() }))
+        Self(Arc::new(Parts { shape, lengths: OnceLock::new() }))
     }
 
     /// A polyline bounds nothing, so it may cross itself.
@@ -74,6 +96,20 @@ impl Curve {
         Ok(Self::new(Shape::Polyline { listed, sides: Chain::new(points) }))
     }
 
+    /// Runs anticlockwise from the end of the first semi-axis, which is at `angle` to the real axis.
+    pub fn ellipse(center: Complex, first: f64, second: f64, angle: f64) -> Result<Self, Failure> {
+        if !(first > 0.0 && second > 0.0) {
+            return Err(Failure::invalid("the semi-axes of an ellipse must be positive"));
+        }
+        let direction = super::piece::cis_turns(angle / TAU);
+        let axes = [direction * first, direction * Complex::new(0.0, second)];
+        if first == second {
+            return Ok(Circle::new(center, first)?.starting_towards(direction).into());
+        }
+        let piece = Piece::elliptic_arc(center, axes, 0.0, TAU)?;
+        Ok(Path::with_corners(vec![piece], vec![0.0, 1.0], Vec::new(), Origin::Ellipse { center, axes }).into())
+    }
+
     pub fn shape(&self) -> &Shape {
         &self.0.shape
     }
@@ -83,6 +119,7 @@ impl Curve {
             Shape::Piece(_) | Shape::Circle(_) => 1,
             Shape::Polyline { sides, .. } => sides.side_count(),
             Shape::Polygon(polygon) => polygon.vertices().len(),
+            Shape::Path(path) => path.pieces.len(),
         }
     }
 
@@ -91,13 +128,14 @@ impl Curve {
         (0..self.piece_count()).map(|k| self.piece(k))
     }
 
-    fn piece(&self, k: usize) -> Piece {
+    pub fn piece(&self, k: usize) -> Piece {
         match self.shape() {
             Shape::Piece(piece) => piece.clone(),
             Shape::Circle(circle) => circle.piece(),
             Shape::Polyline { sides, .. } => sides.side(k),
             Shape::Polygon(polygon) if polygon.is_clockwise() => polygon.side(self.piece_count() - 1 - k).reversed(),
             Shape::Polygon(polygon) => polygon.side(k),
+            Shape::Path(path) => path.pieces[k].clone(),
         }
     }
 
@@ -110,6 +148,7 @@ impl Curve {
         match self.shape() {
             Shape::Piece(_) => false,
             Shape::Circle(_) | Shape::Polygon(_) => true,
+            Shape::Path(path) => path.is_closed(),
             Shape::Polyline { listed, .. } => {
                 let [start, finish] = self.ends();
                 magnitude(finish - start) <= ROUNDING * magnitude(start) && Snap::new(listed).same(start, finish)
@@ -117,23 +156,9 @@ impl Curve {
         }
     }
 
-    /// Whether this is a circle or a polygon that runs clockwise.
-    pub fn is_clockwise(&self) -> bool {
-        match self.shape() {
-            Shape::Circle(circle) => circle.is_clockwise(),
-            Shape::Polygon(polygon) => polygon.is_clockwise(),
-            Shape::Piece(_) | Shape::Polyline { .. } => false,
-        }
-    }
-
     /// The parameters at which one piece ends and the next starts.
     pub fn joints(&self) -> Vec<f64> {
-        self.marks()[1..self.piece_count()].iter().map(|mark| mark / self.length()).collect()
-    }
-
-    /// Whether `z` lies on the curve, to within rounding.
-    pub fn passes_through(&self, z: Complex) -> bool {
-        z.is_finite() && self.nearest(z).1 <= ROUNDING * magnitude(z).max(self.size())
+        (1..self.piece_count()).map(|k| self.parameter_at(k, 0.0)).collect()
     }
 
     /// The corners and ends, as the user listed them.
@@ -143,62 +168,44 @@ impl Curve {
             Shape::Circle(_) => Vec::new(),
             Shape::Polyline { listed, .. } => listed.clone(),
             Shape::Polygon(polygon) => polygon.listed().to_vec(),
+            Shape::Path(path) => {
+                let [start, finish] = self.ends().map(|end| (!path.is_closed()).then_some(end));
+                let corners = path.corners.iter().map(|&k| path.pieces[k].end(End::Start));
+                start.into_iter().chain(corners).chain(finish).collect()
+            }
         }
     }
 
     pub fn length(&self) -> f64 {
-        self.marks()[self.piece_count()]
+        self.lengths()[self.piece_count()]
     }
 
-    /// The diameter.
-    pub fn size(&self) -> f64 {
-        match self.shape() {
-            Shape::Piece(piece) => piece.diameter(),
-            Shape::Circle(circle) => 2.0 * circle.radius(),
-            Shape::Polyline { sides, .. } => sides.diameter(),
-            Shape::Polygon(polygon) => polygon.size(),
-        }
-    }
-
-    /// The point at the fraction `t` of the length.
+    /// On segments, arcs and polygons, `t` is the fraction of the length.
     pub fn point(&self, t: f64) -> Complex {
         if let Shape::Circle(circle) = self.shape() {
             return circle.point(t);
         }
-        let (piece, local) = self.piece_at(t);
-        piece.point(local)
+        let (k, local) = self.place(t);
+        self.piece(k).point(local)
     }
 
     /// A derivative of [`Self::point`], of order 1 or more. At a corner it is that of the piece that starts there.
     pub fn derivative(&self, t: f64, order: u32) -> Complex {
-        let (piece, local) = self.piece_at(t);
-        let spin = Complex::I * (piece.sweep() * (self.length() / piece.length()));
-        unit(piece.velocity(local)) * self.length() * spin.powu(order - 1)
+        let (k, local) = self.place(t);
+        let piece = self.piece(k);
+        match self.shape() {
+            Shape::Path(path) => {
+                piece.derivative(local, order) / (path.marks[k + 1] - path.marks[k]).powi(order as i32)
+            }
+            _ if order == 1 => unit(piece.velocity(local)) * self.length(),
+            _ => piece.derivative(local, order),
+        }
     }
 
     /// Positive where the curve turns to the left.
     pub fn curvature(&self, t: f64) -> f64 {
-        let (piece, _) = self.piece_at(t);
-        piece.sweep() / piece.length()
-    }
-
-    /// The point of the curve that is nearest to a finite `z`, and the distance to it.
-    pub fn nearest(&self, z: Complex) -> (Complex, f64) {
-        match self.shape() {
-            Shape::Piece(piece) => {
-                let (t, distance) = piece.nearest(z);
-                (piece.point(t), distance)
-            }
-            Shape::Circle(circle) => circle.nearest(z),
-            Shape::Polyline { sides, .. } => {
-                let nearest = sides.nearest(z);
-                (sides.side(nearest.side).point(nearest.fraction), nearest.distance)
-            }
-            Shape::Polygon(polygon) => {
-                let (location, distance) = polygon.nearest(z);
-                (polygon.point(location), distance)
-            }
-        }
+        let (k, local) = self.place(t);
+        self.piece(k).curvature(local)
     }
 
     /// The curve c(1 − t).
@@ -211,6 +218,7 @@ impl Curve {
                 Self::new(Shape::Polyline { listed: backwards(listed), sides: Chain::new(backwards(sides.points())) })
             }
             Shape::Polygon(polygon) => polygon.reversed().into(),
+            Shape::Path(path) => path.reversed().into(),
         }
     }
 
@@ -219,30 +227,48 @@ impl Curve {
             Shape::Piece(piece) => piece.moved(motion).map(Self::from),
             Shape::Circle(circle) => circle.moved(motion).map(Self::from),
             Shape::Polyline { listed, .. } => Self::polyline(listed.iter().map(|&z| motion.apply(z)).collect()),
+            Shape::Polygon(polygon) if motion.is_mirror() => {
+                Polygon::new(polygon.listed().iter().map(|&z| motion.apply(z)).collect()).map(Self::from)
+            }
             Shape::Polygon(polygon) => polygon.moved(motion).map(Self::from),
+            Shape::Path(path) => path.moved(motion).map(Self::from),
         }
     }
 
-    fn marks(&self) -> &[f64] {
-        self.0.marks.get_or_init(|| {
-            let so_far = self.pieces().scan(Sum::default(), |sum, piece| {
-                sum.add(piece.length());
-                Some(sum.value())
-            });
-            std::iter::once(0.0).chain(so_far).collect()
-        })
+    fn lengths(&self) -> &[f64] {
+        self.0.lengths.get_or_init(|| running_sums(self.pieces().map(|piece| piece.length())))
     }
 
-    /// The piece that holds the point at `t`, and that point's parameter on it.
-    fn piece_at(&self, t: f64) -> (Piece, f64) {
+    /// In proportion to the parameter at which each piece starts, and then to 1.
+    fn marks(&self) -> &[f64] {
+        if let Shape::Path(path) = self.shape() { &path.marks } else { self.lengths() }
+    }
+
+    /// The index of the piece that holds the point at `t`, and that point's parameter on it.
+    pub fn place(&self, t: f64) -> (usize, f64) {
         let count = self.piece_count();
         if count == 1 || t >= 1.0 {
-            return (self.piece(count - 1), t);
+            return (count - 1, t);
         }
-        let (marks, along) = (self.marks(), t * self.length());
+        let marks = self.marks();
+        let along = t * marks[count];
         let k = marks[1..count].partition_point(|&mark| mark <= along);
-        let piece = self.piece(k);
-        let local = ((along - marks[k]) / piece.length()).min(1.0);
-        (piece, local)
+        let share = if let Shape::Path(_) = self.shape() { marks[k + 1] - marks[k] } else { self.piece(k).length() };
+        (k, ((along - marks[k]) / share).min(1.0))
     }
+
+    /// The inverse of [`Self::place`].
+    pub fn parameter_at(&self, k: usize, local: f64) -> f64 {
+        let marks = self.marks();
+        (marks[k] * (1.0 - local) + marks[k + 1] * local) / marks[self.piece_count()]
+    }
+}
+
+/// Zero, and then the sum of each first few terms.
+fn running_sums(terms: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    let so_far = terms.into_iter().scan(Sum::default(), |sum, term| {
+        sum.add(term);
+        Some(sum.value())
+    });
+    std::iter::once(0.0).chain(so_far).collect()
 }

@@ -79,7 +79,25 @@ impl Interpreter {
     /// Runs a script, and hands over each output as it comes.
     pub(crate) fn run_script(&mut self, script: Script, show: impl FnMut(Output)) -> Result<(), Report> {
         self.monitor.reset();
-        self.ask(move |session| session.run(script), show).unwrap_or_else(|| {
+        self.run_cell(script, show)
+    }
+
+    /// As `run_script`, but the caller resets the monitor, so an interrupt that came just before still counts.
+    pub(crate) fn run_cell(&mut self, script: Script, show: impl FnMut(Output)) -> Result<(), Report> {
+        self.run_job(move |session| session.run(script), show)
+    }
+
+    /// As `run_cell`, and leaves `ans` as it is.
+    pub(crate) fn run_aside(&mut self, script: Script, show: impl FnMut(Output)) -> Result<(), Report> {
+        self.run_job(move |session| session.run_aside(script), show)
+    }
+
+    fn run_job(
+        &mut self,
+        job: impl FnOnce(&mut Session) -> Result<(), Report> + Send + 'static,
+        show: impl FnMut(Output),
+    ) -> Result<(), Report> {
+        self.ask(job, show).unwrap_or_else(|| {
             let diagnostic = Diagnostic::new("the interpreter's threads could not start")
                 .hint("the machine may be out of memory: ask for fewer with --threads");
             Err(Report { diagnostic, sources: Vec::new() })

@@ -7,6 +7,7 @@ use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 use clap_complete::Shell;
 
+use super::kernel;
 use super::script::Origin;
 use crate::runtime::Setting;
 
@@ -17,6 +18,7 @@ pub enum Task {
     Prompt(Options),
     Run(Origin, Options),
     Help(Option<String>),
+    Kernel(kernel::Task),
     Completions(Shell),
 }
 
@@ -79,6 +81,7 @@ fn command() -> Command {
         .disable_help_subcommand(true)
         .args_conflicts_with_subcommands(true)
         .subcommand(help.arg(Arg::new("name").value_name("NAME")))
+        .subcommand(kernel::command())
         .subcommand(completions.arg(shell))
 }
 
@@ -89,6 +92,7 @@ pub fn read() -> Result<Task, clap::Error> {
         Some((name, mut matches)) if name == "completions" => {
             Ok(Task::Completions(matches.remove_one("shell").unwrap_or(Shell::Bash)))
         }
+        Some((name, matches)) if name == "kernel" => Ok(Task::Kernel(kernel::Task::new(matches))),
         Some((_, mut matches)) => Ok(Task::Help(matches.remove_one("name"))),
         None => read_run(matches),
     }

@@ -9,6 +9,7 @@ mod entry;
 mod figures;
 mod highlight;
 mod interrupt;
+mod kernel;
 mod repl;
 mod report;
 mod script;
@@ -56,6 +57,7 @@ fn run(task: Task) -> Status {
             script::run(origin, &options.settings, &mut interpreter(&options), &Console::new(&options))
         }
         Task::Help(name) => Console::new(&Options::default()).help(&mut Interpreter::new(), name.as_deref()),
+        Task::Kernel(task) => kernel::run(task, &Console::new(&Options::default())),
         Task::Completions(shell) => {
             Console::new(&Options::default()).print(&arguments::completions(shell));
             Status::Success

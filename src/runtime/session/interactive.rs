@@ -1,8 +1,8 @@
 //! What a prompt or a notebook kernel needs of a session: `ans`, and the things that completion offers.
 
 use super::Session;
-use crate::runtime::Value;
 use crate::runtime::resolve::Import;
+use crate::runtime::{Report, Script, Value};
 
 impl Session {
     /// `ans` ranks with the names from modules, so a variable of that name hides it and is never overwritten.
@@ -13,6 +13,14 @@ impl Session {
         self.frame.slots.resize(slot, None);
         self.frame.slots.push(Some(Value::Nothing));
         self.answer = Some(slot);
+    }
+
+    /// Runs code whose values are not to become `ans`.
+    pub fn run_aside(&mut self, script: Script) -> Result<(), Report> {
+        let answer = self.answer.take();
+        let outcome = self.run(script);
+        self.answer = answer;
+        outcome
     }
 
     /// The value of `name` or of `name.field.field`, if code has bound the name.

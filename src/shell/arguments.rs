@@ -8,6 +8,7 @@ use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 use clap_complete::Shell;
 
 use super::kernel;
+use super::notebook;
 use super::script::Origin;
 use crate::runtime::Setting;
 
@@ -17,6 +18,7 @@ const MOST_THREADS: i64 = 1024;
 pub enum Task {
     Prompt(Options),
     Run(Origin, Options),
+    Notebook(notebook::Request),
     Help(Option<String>),
     Kernel(kernel::Task),
     Completions(Shell),
@@ -80,6 +82,7 @@ fn command() -> Command {
         .args(Options::flags())
         .disable_help_subcommand(true)
         .args_conflicts_with_subcommands(true)
+        .subcommand(notebook::command())
         .subcommand(help.arg(Arg::new("name").value_name("NAME")))
         .subcommand(kernel::command())
         .subcommand(completions.arg(shell))
@@ -93,6 +96,7 @@ pub fn read() -> Result<Task, clap::Error> {
             Ok(Task::Completions(matches.remove_one("shell").unwrap_or(Shell::Bash)))
         }
         Some((name, matches)) if name == "kernel" => Ok(Task::Kernel(kernel::Task::new(matches))),
+        Some((name, matches)) if name == "notebook" => notebook::Request::read(matches).map(Task::Notebook),
         Some((_, mut matches)) => Ok(Task::Help(matches.remove_one("name"))),
         None => read_run(matches),
     }

@@ -10,6 +10,7 @@ mod figures;
 mod highlight;
 mod interrupt;
 mod kernel;
+mod notebook;
 mod repl;
 mod report;
 mod script;
@@ -55,6 +56,9 @@ fn run(task: Task) -> Status {
         Task::Prompt(options) => repl::run(&mut interpreter(&options), &Console::new(&options)),
         Task::Run(origin, options) => {
             script::run(origin, &options.settings, &mut interpreter(&options), &Console::new(&options))
+        }
+        Task::Notebook(request) => {
+            notebook::run(&request, &mut interpreter(&request.options), &Console::new(&request.options))
         }
         Task::Help(name) => Console::new(&Options::default()).help(&mut Interpreter::new(), name.as_deref()),
         Task::Kernel(task) => kernel::run(task, &Console::new(&Options::default())),

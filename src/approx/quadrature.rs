@@ -114,6 +114,7 @@ pub fn integrate(
     describe: Describe,
     monitor: &Monitor,
 ) -> Result<Integral, Failure> {
+    let _task = monitor.begin("integrating");
     let mut job = Job {
         sampler,
         evaluations: 0,

@@ -4,16 +4,17 @@ mod arguments;
 mod bundle;
 mod completion;
 mod console;
-mod editor;
 mod entry;
 mod figures;
 mod highlight;
 mod interrupt;
 mod kernel;
 mod notebook;
-mod repl;
+mod progress;
+mod prompt;
 mod report;
 mod script;
+mod terminal;
 
 use std::process::ExitCode;
 
@@ -53,7 +54,7 @@ pub fn main() -> ExitCode {
 
 fn run(task: Task) -> Status {
     match task {
-        Task::Prompt(options) => repl::run(&mut interpreter(&options), &Console::new(&options)),
+        Task::Prompt(options) => prompt::run(&mut interpreter(&options), Console::new(&options)),
         Task::Run(origin, options) => {
             script::run(origin, &options.settings, &mut interpreter(&options), &Console::new(&options))
         }

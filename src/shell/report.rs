@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use ariadne::{Cache, Color, Config, Fmt, Label, ReportKind, Source};
 
+use super::terminal::harmless;
 use crate::runtime::Report;
 use crate::syntax::Span;
 
@@ -26,10 +27,10 @@ pub fn render(severity: Severity, report: &Report, colour: bool) -> String {
         Severity::Error => ("error:", Color::Red),
         Severity::Warning => ("warning:", Color::Yellow),
     };
-    let mut text = format!("{} {}\n", word.fg(colour.then_some(tint)), report.message());
+    let mut text = format!("{} {}\n", word.fg(colour.then_some(tint)), harmless(report.message()));
     text += &places(report, tint, colour);
     if let Some(hint) = report.hint() {
-        text += &format!("{} {hint}\n", "hint:".fg(colour.then_some(Color::Cyan)));
+        text += &format!("{} {}\n", "hint:".fg(colour.then_some(Color::Cyan)), harmless(hint));
     }
     text + &trace(report)
 }

@@ -55,6 +55,7 @@ impl Fun {
     }
 
     pub fn build(source: &mut dyn Source, request: &Request, monitor: &Monitor) -> Result<Built, Failure> {
+        let _task = monitor.begin("building a fun");
         let built = Fun::settle(source, request, monitor)?;
         Ok(built
             .fun
@@ -144,6 +145,7 @@ impl<'a> Builder<'a> {
             source,
             request,
             monitor,
+            sampled: 0,
             goal,
             stretch,
             careful: false,

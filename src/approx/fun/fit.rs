@@ -30,6 +30,8 @@ pub struct Builder<'a> {
     pub source: &'a mut dyn Source,
     pub request: &'a Request,
     pub monitor: &'a Monitor,
+    /// How many points have been sampled.
+    pub sampled: usize,
     /// Its scale is zero: each stretch is resolved relative to its own size.
     pub goal: Goal,
     /// The smooth stretch in hand.
@@ -160,6 +162,8 @@ impl Builder<'_> {
         }
         self.monitor.check()?;
         let mut samples = self.source.samples(points)?;
+        self.sampled += points.len();
+        self.monitor.report(format_args!("{} samples", self.sampled));
         let (a, b) = self.stretch;
         let anchors = [Some(a), Some(b), (a < 0.0 && 0.0 < b).then_some(0.0)];
         for anchor in anchors.into_iter().flatten().filter(|_| self.careful) {

@@ -79,6 +79,8 @@ impl Refinement {
             let target = (job.options.tolerance * scale).max(UNDERFLOW);
             self.find_singular_points(job, target)?;
             let (fixed, open) = self.errors();
+            let error = (fixed + open) / scale.max(UNDERFLOW);
+            job.monitor.report(format_args!("{} evaluations, error {error:.0e}", job.evaluations));
             let mut allowance = (target - fixed).max(fixed / 4.0);
             let is_slow = self.panels.len() > doubt;
             if open > target {

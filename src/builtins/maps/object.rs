@@ -168,13 +168,23 @@ impl Object for MapObject {
     }
 
     fn summary(&self, machine: &mut Machine, span: Span) -> Result<String> {
+        let Signature { source, target, mobius } = &self.signature;
+        if let (Some(mobius), Region::Sphere) = (mobius, source) {
+            return Ok(format!("mobius({})", mobius.coefficients().map(complex_text).join(", ")));
+        }
         let mut name = |region: &Region| match region {
             Region::Sphere => Ok("the plane".to_owned()),
             Region::Interval([start, end]) => Ok(format!("domain({}, {})", real_text(*start), real_text(*end))),
             Region::Domain(domain) => domain.summary(machine, span),
             Region::Unnamed(_) => Ok("a curved region".to_owned()),
         };
-        Ok(format!("map of {} onto {}", name(&self.signature.source)?, name(&self.signature.target)?))
+        let accuracy = self.solved.get().and_then(|solved| solved.0[usize::from(self.inverted)].accuracy.get());
+        let state = match accuracy {
+            Some(accuracy) => format!(", accuracy {accuracy:.0e}"),
+            None if self.is_built() || mobius.is_some() => String::new(),
+            None => ", not solved yet".to_owned(),
+        };
+        Ok(format!("map of {} onto {}{state}", name(source)?, name(target)?))
     }
 
     fn equals(&self, other: &Value) -> bool {

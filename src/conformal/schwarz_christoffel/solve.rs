@@ -57,6 +57,7 @@ pub struct Solution {
 
 /// Solves to rounding level, or as near as the iteration gets.
 pub fn solve(mesh: Triangulation, monitor: &Monitor) -> Result<Solution, Failure> {
+    let _task = monitor.begin("solving for the map of a polygon");
     let problem = Problem::new(&mesh);
     let (trial, iterations) = problem.iterate(monitor)?;
     if trial.size >= USELESS_DEFECT {
@@ -130,6 +131,7 @@ impl<'a> Problem<'a> {
             if stalled || largest(&residual).is_infinite() {
                 return Ok(steps);
             }
+            monitor.report(format_args!("step {}, error {:.0e}", steps + 1, best.size));
             let step = anderson.step(&sigma, &residual);
             let fraction = (LONGEST_STEP / largest(&step)).min(1.0);
             sigma.iter_mut().zip(step).for_each(|(sigma, step)| *sigma += fraction * step);

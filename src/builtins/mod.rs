@@ -35,6 +35,7 @@ pub static LIBRARY: Library = &[
     // The rest.
     ("pictures", figures::TABLE),
     ("reading outlines", files::OUTLINES),
+    ("map projections", files::PROJECTIONS),
     ("tables and other files", files::TABLES),
     ("text, errors and help", general::TABLE),
 ];

@@ -11,7 +11,7 @@ pub static TABLE: &[Builtin] = &[
     Builtin::new(&["identity(x)"], |call| Ok(call.values()[0].clone()))
         .help("Its argument.")
         .example("identity(3)   #=> 3"),
-    Builtin::new(&["inverse(f)"], |call| ask(call, "a map or a monotone fun", |object, call| object.inverse(call)))
+    Builtin::new(&["inverse(f)"], inverse)
         .help("The inverse of a map, or of a fun that only rises or only falls. For a matrix use inv.")
         .example("inverse(fun(x -> x*exp(x), domain(0, 3)))(1)   #=> 0.5671432904097838 ± 1e-13"),
     Builtin::new(&["accuracy(f)"], |call| ask(call, "a fun or a map", |object, call| object.accuracy(call)).map(Value::from))
@@ -35,6 +35,13 @@ fn compose_all(call: &mut Call) -> Result<Value> {
     chain[..innermost]
         .iter()
         .try_rfold(chain[innermost].clone(), |inner, outer| compose(outer, &inner, call.machine, call.site.span))
+}
+
+fn inverse(call: &mut Call) -> Result<Value> {
+    match super::files::inverse_projection(&call.values()[0]) {
+        Some(inverse) => Ok(inverse),
+        None => ask(call, "a map or a monotone fun", |object, call| object.inverse(call)),
+    }
 }
 
 fn ask<T>(call: &mut Call, wanted: &str, question: fn(Rc<dyn Object>, &mut Call) -> Option<Result<T>>) -> Result<T> {

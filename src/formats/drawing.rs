@@ -9,8 +9,6 @@ pub struct Drawing {
     pub(super) shapes: Vec<Outline>,
     /// Points that stand alone.
     pub(super) points: Vec<Complex>,
-    /// Why the lines of the file do not all form loops, if it is of a kind in which they should.
-    pub(super) loose_end: Option<Failure>,
     /// What the user must be told, whichever shape is chosen.
     pub warnings: Vec<Failure>,
 }
@@ -44,10 +42,18 @@ impl Drawing {
         if (choice, purpose) == (Choice::Only, Purpose::Points) && !self.points.is_empty() {
             return Ok(Outline::listed(std::mem::take(&mut self.points)));
         }
-        if let (Choice::Only, Purpose::Domain, Some(loose_end)) = (choice, purpose, &self.loose_end) {
-            return Err(loose_end.clone());
-        }
-        let index = self.index_of(choice)?;
+        let gaps = self.shapes.iter().filter_map(|shape| shape.gap.as_ref()).filter(|_| purpose == Purpose::Domain);
+        let widest_gap = gaps.reduce(|widest, next| if next.area > widest.area { next } else { widest });
+        let index = match (self.index_of(choice), widest_gap) {
+            (_, Some(gap)) if choice == Choice::Only => return Err(gap.failure.clone()),
+            // Or an outline with a gap would give way to one of its own holes.
+            (Ok(index), Some(gap))
+                if choice == Choice::Largest && gap.area > self.shapes[index].area_and_length().0 =>
+            {
+                return Err(gap.failure.clone());
+            }
+            (index, _) => index?,
+        };
         let mut shape = self.shapes.swap_remove(index);
         self.warnings.append(&mut shape.warnings);
         if purpose != Purpose::Domain && !shape.holes.is_empty() {

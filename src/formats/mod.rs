@@ -1,11 +1,17 @@
 //! Bytes to geometry.
 
+mod affine;
 mod detect;
 mod drawing;
+mod dxf;
 mod geojson;
 mod mending;
 mod outline;
+mod sheet;
+mod stroke;
+mod svg;
 mod text;
+mod wkt;
 
 pub use drawing::{Choice, Drawing, Purpose};
 pub use outline::Outline;
@@ -18,6 +24,8 @@ use detect::Format;
 pub struct Request {
     /// In lower case, without the dot.
     pub extension: String,
+    /// The one layer of a drawing that is wanted.
+    pub layer: Option<String>,
 }
 
 /// Reads the contents of a file. Messages do not name the file.
@@ -27,7 +35,12 @@ pub fn read(bytes: &[u8], request: &Request) -> Result<Drawing, Failure> {
     if text.trim_start().is_empty() {
         return Err(Failure::invalid("the file is empty"));
     }
+    let layer = request.layer.as_deref();
     match detect::format_of(&text, &request.extension) {
+        Format::Svg => svg::read(&text, layer),
+        Format::Dxf => dxf::read(&text, layer),
+        _ if layer.is_some() => Err(Failure::invalid("the option `layer` is only for DXF and SVG files")),
+        Format::Wkt => wkt::read(&text),
         Format::GeoJson => geojson::read(&text),
         Format::Listing => {
             let (line, content) =

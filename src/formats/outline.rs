@@ -17,6 +17,8 @@ pub struct Outline {
     pub(super) holes: Vec<Outline>,
     /// The line of the file on which each point is, or only that of the first, or none.
     pub(super) lines: Vec<u32>,
+    /// Why it has no inside, if it is made of the loose lines of a drawing.
+    pub(super) gap: Option<Gap>,
     /// What the user must be told if this shape is chosen.
     pub(super) warnings: Vec<Failure>,
 }
@@ -29,11 +31,22 @@ pub(super) enum Course {
     /// The file does not say whether it is closed.
     Listed,
     Fitted(Fit),
+    /// The points are the ends of its pieces.
+    Curved(Curve),
+    /// It is no curve at all.
+    Flawed(Failure),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Gap {
+    /// About what the shape would have if it were closed.
+    pub area: f64,
+    pub failure: Failure,
 }
 
 impl Outline {
     pub(super) fn new(points: Vec<Complex>, course: Course) -> Self {
-        Self { points, course, holes: Vec::new(), lines: Vec::new(), warnings: Vec::new() }
+        Self { points, course, holes: Vec::new(), lines: Vec::new(), gap: None, warnings: Vec::new() }
     }
 
     pub(super) fn ring(mut points: Vec<Complex>) -> Self {
@@ -67,8 +80,14 @@ impl Outline {
 
     pub(super) fn area_and_length(&self) -> (f64, f64) {
         let holes: f64 = self.holes.iter().map(|hole| hole.area_and_length().0).sum();
-        let area = if matches!(self.course, Course::Open) { 0.0 } else { area_of_ring(&self.points) - holes };
-        (area, self.points.windows(2).map(|side| (side[1] - side[0]).norm()).sum())
+        let length = || self.points.windows(2).map(|side| (side[1] - side[0]).norm()).sum();
+        match &self.course {
+            Course::Curved(curve) if curve.is_closed() => (curve.signed_area().abs() - holes, curve.length()),
+            Course::Curved(curve) => (0.0, curve.length()),
+            Course::Open => (0.0, length()),
+            Course::Flawed(_) if self.gap.is_some() => (0.0, length()),
+            _ => (area_of_ring(&self.points) - holes, length()),
+        }
     }
 
     /// Moves every point. Sides that were straight stay straight.
@@ -76,17 +95,22 @@ impl Outline {
         &mut self,
         projection: &mut impl FnMut(&[Complex]) -> Result<Vec<Complex>, E>,
     ) -> Result<(), E> {
+        if matches!(self.course, Course::Curved(_)) {
+            return Err(Failure::invalid("only outlines with straight sides can be projected").into());
+        }
         self.points = projection(&self.points)?;
         self.holes.iter_mut().try_for_each(|hole| hole.project(projection))
     }
 
     pub fn into_points(self) -> Result<Vec<Complex>, Failure> {
-        Ok(self.points)
+        if let Course::Flawed(failure) = self.course { Err(failure) } else { Ok(self.points) }
     }
 
     pub fn into_curve(self) -> Result<Curve, Failure> {
         match self.course {
             Course::Fitted(fit) => fit(self.points),
+            Course::Curved(curve) => Ok(curve),
+            Course::Flawed(failure) => Err(failure),
             _ if self.is_closed_polygon() => self.into_polygon().map(Curve::from),
             _ => Curve::polyline(self.points).map_err(|failure| located(&self.lines, failure)),
         }
@@ -118,7 +142,11 @@ impl Outline {
     }
 
     fn into_inside(self) -> Result<Domain, Failure> {
+        let inside = |curve: &Curve| Domain::inside(curve).map_err(|failure| located(&self.lines, failure));
         match self.course {
+            _ if let Some(gap) = self.gap => Err(gap.failure),
+            Course::Flawed(failure) => Err(failure),
+            Course::Curved(ref curve) => inside(curve),
             Course::Ring | Course::Listed => self.into_polygon().map(Domain::from),
             Course::Open => {
                 let failure = Failure::invalid("the line is not closed, so it has no inside");

@@ -8,7 +8,7 @@ use crate::numeric::{Complex, Failure, complex_text};
 use crate::runtime::{Argument, At, Builtin, Call, Result, Value};
 use crate::syntax::Diagnostic;
 
-const OPTIONS: &[&str] = &["part", "projection", "repair"];
+const OPTIONS: &[&str] = &["part", "layer", "projection", "repair"];
 
 pub static TABLE: &[Builtin] = &[
     Builtin::new(&["read_domain(path)"], |call| read(call, Purpose::Domain, Outline::into_domain).map(Value::object))
@@ -16,8 +16,8 @@ pub static TABLE: &[Builtin] = &[
         .help(
             "The domain that a file outlines, with its holes: CSV or other delimited text, GeoJSON, WKT, SVG, DXF or an \
              airfoil. A position x, y becomes x + y*i, and the vertices keep their order. If the file holds several \
-             shapes, choose one with part = k or part = \"largest\". `projection` is a function that moves each point, \
-             such as `mercator`. repair = true removes the small loops of an outline that touches or crosses itself, \
+             shapes, choose one with part = k or part = \"largest\"; layer = \"name\" reads one layer of a DXF or SVG \
+             drawing. `projection` is a function that moves each point, such as `mercator`. repair = true removes the small loops of an outline that touches or crosses itself, \
              and says where they were.",
         )
         .example("length(vertices(read_domain(\"coast-iceland.geojson\")))   #=> 452"),
@@ -84,7 +84,8 @@ fn project(points: &[Complex], projection: &Argument, call: &mut Call) -> Result
 fn request(call: &Call) -> Result<Request> {
     let path = call.arg(0);
     let extension = Path::new(path.text()?).extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    Ok(Request { extension })
+    let layer = call.option("layer").map(|layer| layer.text().map(str::to_owned)).transpose()?;
+    Ok(Request { extension, layer })
 }
 
 fn choice(call: &Call) -> Result<Choice> {

@@ -1,13 +1,19 @@
 //! The prompt, driven through a pseudo-terminal.
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use rexpect::process::WaitStatus;
 use rexpect::session::{PtySession, spawn_command};
 
-use crate::program::{Folder, PATIENCE};
+use crate::program::{Folder, PATIENCE, program};
 
 /// The editor turns bracketed paste on when it starts to read, and off when it stops.
 const READING: &str = "\x1b[?2004h";
 const DONE_READING: &str = "\x1b[?2004l";
+const WIPE: &str = "\r\x1b[K";
+const UP: &str = "\x1b[A";
+const DOWN: &str = "\x1b[B";
+const RIGHT: &str = "\x1b[C";
 
 struct Terminal(PtySession);
 
@@ -19,7 +25,14 @@ impl Terminal {
     }
 
     fn at_prompt(folder: &Folder) -> Self {
-        let mut terminal = Self::spawn(folder.command(&[]));
+        Self::at_prompt_with(folder, &[])
+    }
+
+    fn at_prompt_with(folder: &Folder, variables: &[(&str, &str)]) -> Self {
+        let mut command = folder.command(&[]);
+        // The terminal that runs the tests must not choose how figures are drawn.
+        command.env_clear().envs([("HOME", folder.path("")), ("TERM", "xterm".into())]).envs(variables.iter().copied());
+        let mut terminal = Self::spawn(command);
         assert!(terminal.until(READING).contains("Koebe"));
         terminal.until("koebe> ");
         terminal
@@ -42,7 +55,9 @@ impl Terminal {
 
     fn answer(&mut self) -> String {
         self.until(DONE_READING);
-        self.until(READING).trim().replace('\r', "")
+        // On a loaded machine any entry may take long enough to show progress.
+        let shown = self.until(READING).replace("\r\n", "\n");
+        shown.split('\n').filter_map(|line| line.rsplit(WIPE).next()).collect::<Vec<_>>().join("\n").trim().to_owned()
     }
 
     fn status(mut self) -> i32 {
@@ -118,6 +133,197 @@ fn tab_completes_names() {
     let mut terminal = Terminal::at_prompt(&folder);
     terminal.enter("θ_wide = 3");
     assert_eq!(terminal.enter("lengt\t([θ_\t, 1])"), "2");
+}
+
+#[test]
+fn tab_completes_fields_options_modules_paths_and_symbols() {
+    let folder = Folder::new();
+    std::fs::create_dir(folder.path("library")).unwrap();
+    folder.write("library/mine {1}.kb", "grown(x, factor = 2) = factor*x");
+    let mut terminal = Terminal::at_prompt(&folder);
+    assert_eq!(terminal.enter("use \"lib\t\t\" as m; r = {inner = {deepest = 7}}"), "");
+    assert_eq!(terminal.enter("m.g\t(r.\t.d\t, fac\t3)"), "21");
+    assert_eq!(terminal.enter("use frac\t; length(vertices(koc\t(1)))"), "3");
+    assert_eq!(terminal.enter("(abs\\circ\t cos)(\\pi\t)"), "1");
+    terminal.press("integrate(sin, 0, 1, \t");
+    terminal.until("measure =");
+}
+
+#[test]
+fn ans_is_the_last_value_shown() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::at_prompt(&folder);
+    assert_eq!(terminal.enter("6*7"), "42");
+    for unshown in ["x = 1", "2;", "print(3)", "error(\"no\")"] {
+        terminal.enter(unshown);
+    }
+    assert_eq!(terminal.enter("ans + 1"), "43");
+    terminal.enter("ans = 5");
+    terminal.enter("9");
+    assert_eq!(terminal.enter("ans"), "5");
+}
+
+#[test]
+fn code_is_coloured_unless_that_is_refused() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::at_prompt(&folder);
+    terminal.press("if (x)");
+    terminal.until("\x1b[35mif\x1b[0m \x1b[1;4m(\x1b[0mx\x1b[1;4m)");
+    let mut plain = Terminal::at_prompt_with(&folder, &[("NO_COLOR", "1")]);
+    plain.press("plot(fun(sin)); plot(fun(cos))\r?sin\r2x\rexit\r");
+    let shown = plain.0.exp_eof().unwrap();
+    let is_colour =
+        |sequence: &str| sequence.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';').starts_with('m');
+    assert!(shown.contains("2*x") && !shown.split("\x1b[").any(is_colour), "{shown:?}");
+}
+
+#[test]
+fn a_dumb_terminal_gets_no_escape_sequences() {
+    let folder = Folder::new();
+    let mut command = folder.command(&[]);
+    command.env("TERM", "dumb").env_remove("KOEBE_GRAPHICS");
+    let mut terminal = Terminal::spawn(command);
+    terminal.press("sum([40,\n2])\nplot(fun(sin))\n2x\nexit\n");
+    let shown = terminal.0.exp_eof().unwrap();
+    assert!(shown.contains("42") && shown.contains("2*x") && !shown.contains('\x1b'), "{shown:?}");
+}
+
+#[test]
+fn lines_are_indented_and_reports_do_not_count_the_margin() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::at_prompt_with(&folder, &[("NO_COLOR", "1")]);
+    terminal.press("if true\rmissing\rend");
+    terminal.until("koebe> if true\r\n         missing\r\n       end");
+    assert!(terminal.enter("").contains("input 1:2:3"));
+}
+
+#[test]
+fn a_pasted_session_runs_without_its_prompts_and_answers() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::at_prompt(&folder);
+    let session = "koebe> a = [1,\r         2]\rkoebe> a\r[9, 9]\rkoebe> sum(a)\x07\r18\r";
+    assert_eq!(terminal.enter(&format!("\x1b[200~{session}\x1b[201~")), "[1, 2]\n3");
+    assert_eq!(terminal.enter("koebe> a[2]"), "2");
+}
+
+#[test]
+fn help_fits_the_terminal() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::at_prompt_with(&folder, &[("NO_COLOR", "1")]);
+    for question in ["?integrate", "?"] {
+        let help = terminal.enter(question);
+        let prose = help.split("Example:").next().unwrap();
+        assert!(prose.contains("integrate") && prose.lines().all(|line| line.chars().count() <= 80), "{help}");
+    }
+}
+
+#[test]
+fn values_cannot_command_the_terminal() {
+    let folder = Folder::new();
+    folder.write("wild.kb", "wild = \"\x1b[2J\x0e\"");
+    let mut terminal = Terminal::at_prompt_with(&folder, &[("NO_COLOR", "1")]);
+    terminal.enter("use \"wild.kb\"");
+    for entry in ["wild", "[wild]", "print(wild)", "error(wild)"] {
+        let shown = terminal.enter(entry);
+        assert!(shown.contains("␛[2J␎") && !shown.contains('\x1b'), "{shown:?}");
+    }
+}
+
+#[test]
+fn figures_are_drawn_as_the_terminal_allows() {
+    let folder = Folder::new();
+    let drawn = |variable| Terminal::at_prompt_with(&folder, &[variable]).enter("plot([1, 4, 2])");
+    let is_png = |encoded: &str| {
+        let bytes = STANDARD.decode(encoded).unwrap();
+        let mut reader = png::Decoder::new(std::io::Cursor::new(bytes)).read_info().unwrap();
+        reader.next_frame(&mut vec![0; reader.output_buffer_size().unwrap()]).is_ok()
+    };
+    let dots = drawn(("NO_COLOR", "1"));
+    assert!(dots.lines().count() < 24 && dots.lines().all(|line| line.chars().count() <= 80), "{dots}");
+    let kitty = drawn(("TERM", "xterm-kitty"));
+    let chunks: Vec<_> = kitty.split_terminator("\x1b\\").map(|chunk| chunk.split_once(';').unwrap()).collect();
+    assert!(chunks[0].0.starts_with("\x1b_Ga=T,f=100") && chunks.last().unwrap().0.ends_with("m=0"));
+    assert!(is_png(&chunks.iter().map(|(_, data)| *data).collect::<String>()));
+    let iterm = drawn(("TERM_PROGRAM", "WezTerm"));
+    assert!(iterm.starts_with("\x1b]1337;File=") && is_png(iterm.split([':', '\x07']).nth(1).unwrap()));
+    assert!(drawn(("TERM", "foot")).starts_with("\x1bP"));
+    assert!(!folder.path("figure-1.png").exists());
+    assert_eq!(drawn(("KOEBE_GRAPHICS", "file")), "figure-1.png");
+    assert!(folder.path("figure-1.png").exists());
+}
+
+#[test]
+fn control_c_stops_figures_from_being_drawn() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::at_prompt_with(&folder, &[("KOEBE_GRAPHICS", "file")]);
+    terminal
+        .press(&format!("p = plot(random(5000, 1)); {}\r", "\x1b[200~".to_owned() + &"p\r".repeat(200) + "\x1b[201~"));
+    terminal.until("figure-1.png");
+    terminal.press("\x03");
+    assert!(terminal.until(READING).contains("interrupted"));
+    assert_eq!(terminal.enter("typeof(p)"), "figure");
+}
+
+#[test]
+fn long_work_shows_progress_that_is_wiped() {
+    let folder = Folder::new();
+    let endless = "function never(x) while true end end";
+    for (work, activity) in [("never(1)", "working"), ("integrate(never, 0, 1)", "integrating")] {
+        let mut terminal = Terminal::spawn(folder.command(&["-e", &format!("{endless}; {work}")]));
+        terminal.until(activity);
+        terminal.press("\x03");
+        assert!(terminal.0.exp_eof().unwrap().contains(WIPE));
+    }
+}
+
+#[test]
+fn progress_needs_a_terminal_and_no_quiet() {
+    let folder = Folder::new();
+    let work = "spent = 0; while spent < 1 spent += elapsed(() -> sum(1:100000)) end; 42";
+    assert_eq!(Terminal::spawn(folder.command(&["--quiet", "-e", work])).0.exp_eof().unwrap(), "42\r\n");
+    assert_eq!(folder.run(&["-e", work]).reports, "");
+}
+
+#[test]
+fn a_closed_pipe_ends_the_prompt_quietly() {
+    let folder = Folder::new();
+    let mut shell = std::process::Command::new("sh");
+    // The reader has closed the pipe before it says so.
+    shell.args(["-c", "(\"$0\"; echo \"status $?\" >&2) | (read banner; exec <&-; echo closed)"]).arg(program());
+    shell.env("HOME", folder.path("")).env("TERM", "xterm").env_remove("XDG_DATA_HOME");
+    let mut terminal = Terminal::spawn(shell);
+    let before = terminal.until("closed");
+    let _ = terminal.0.send_line("1");
+    let shown = before + &terminal.0.exp_eof().unwrap();
+    assert!(shown.contains("status 0") && !shown.contains("error"), "{shown}");
+}
+
+#[test]
+fn history_is_searched_and_hinted() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::at_prompt(&folder);
+    for entry in ["sum([1, 2])", "sum([3, 4])", "sqrt(81)"] {
+        terminal.enter(entry);
+    }
+    assert_eq!(terminal.enter(&format!("su{UP}{UP}")), "3");
+    assert_eq!(terminal.enter(&format!("sq{UP}{DOWN}rt(4)")), "2");
+    assert_eq!(terminal.enter("\x12[3,"), "7");
+    assert_eq!(terminal.enter(&format!("sqrt(8{RIGHT}")), "9");
+}
+
+#[test]
+fn history_survives_damage_and_a_second_prompt() {
+    let folder = Folder::new();
+    let [mut first, mut second] = [(); 2].map(|()| Terminal::at_prompt(&folder));
+    first.enter("1 + 0");
+    second.enter("2 + 0");
+    let data = if cfg!(target_os = "macos") { "Library/Application Support" } else { ".local/share" };
+    let path = folder.path(data).join("koebe/history");
+    std::fs::write(&path, [&std::fs::read(&path).unwrap()[..], b"\xff\xfe\n\0\x1b[2J"].concat()).unwrap();
+    first.enter("3 + 0");
+    let mut third = Terminal::at_prompt(&folder);
+    assert_eq!(third.enter(&format!("{UP}{UP}{UP}")), "1");
+    assert_eq!(third.enter(&format!("{UP}{UP}{UP}")), "2");
 }
 
 #[test]

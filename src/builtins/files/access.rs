@@ -24,6 +24,8 @@ pub fn read_file<T: Send + 'static>(
     }
     call.machine.note_effect();
     let own_path = path.to_owned();
+    let megabytes = fs::metadata(path).map_or(0.0, |file| file.len() as f64 / 1e6);
+    let _task = call.monitor().begin(format_args!("reading {} ({megabytes:.1} MB)", path.display()));
     let parsed = call.monitor().wait_for(move || contents(&own_path).map(parse))?;
     let named = |failure: Failure| Failure { message: format!("{}: {}", path.display(), failure.message), ..failure };
     parsed.map_err(|error| unreadable(path, &error, call)).at(argument.span)?.map_err(named).at(argument.span)

@@ -19,6 +19,9 @@ pub fn of_text(text: &str) -> Value {
 pub fn of_picture(picture: &Picture) -> Result<Value, String> {
     let mut bundle = of_text("figure");
     bundle["data"]["image/png"] = STANDARD.encode(picture.to_png()?).into();
+    // The PNG has several pixels to each of the page's, and would be shown too large.
+    let [width, height] = picture.0.size()?.map(|length| length.round() as u32);
+    bundle["metadata"]["image/png"] = json!({ "width": width, "height": height });
     let svg = picture.to_svg()?;
     if svg.len() <= LONGEST_SVG {
         bundle["data"]["image/svg+xml"] = svg.into();

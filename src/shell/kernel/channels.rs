@@ -59,7 +59,8 @@ impl Shell<'_> {
     fn answer(&mut self, request: &Request, aborted: bool) -> ControlFlow<()> {
         let (content, cells) = (request.content(), &mut self.cells);
         let reply = match (request.kind(), content["code"].as_str()) {
-            ("execute_request", _) if aborted => json!({ "status": "aborted", "execution_count": cells.count() }),
+            // With a number, front ends would mark the cell as one that has run.
+            ("execute_request", _) if aborted => json!({ "status": "aborted", "execution_count": null }),
             ("execute_request", Some(code)) => self.execute(request, code),
             ("complete_request", Some(code)) => editing::complete(code, content, &mut cells.interpreter),
             ("inspect_request", Some(code)) => editing::inspect(code, content, &mut cells.interpreter),

@@ -13,7 +13,7 @@ fn kinds(outputs: &[Message]) -> Vec<&str> {
 async fn outputs_come_in_order_and_definitions_last() {
     let kernel = Kernel::start();
     let mut client = kernel.client().await;
-    let (reply, outputs) = client.run("a = 6; print(\"π\")\n7a\nplot(sin, domain(0, 1))").await;
+    let (reply, outputs) = client.run("a = 6; print(\"π\")\n7*a\nplot(sin, domain(0, 1))").await;
     assert_eq!(reply, json!({ "status": "ok", "execution_count": 1, "payload": [], "user_expressions": {} }));
     assert_eq!(kinds(&outputs), ["stream", "execute_result", "display_data"]);
     assert_eq!(outputs[0].content, json!({ "name": "stdout", "text": "π\n" }));

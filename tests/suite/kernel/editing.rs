@@ -8,7 +8,7 @@ use super::client::Kernel;
 async fn positions_count_code_points() {
     let kernel = Kernel::start();
     let mut client = kernel.client().await;
-    client.run("## Doubles.\nθ_twice(x) = 2x").await;
+    client.run("## Doubles.\nθ_twice(x) = 2*x").await;
     let (reply, _) = client.request("complete_request", json!({ "code": "\"𝔻\"; θ_t + 1", "cursor_pos": 8 })).await;
     assert_eq!(reply, json!({ "status": "ok", "matches": ["θ_twice"], "cursor_start": 5, "cursor_end": 8, "metadata": {} }));
     let (reply, _) = client.request("complete_request", json!({ "code": "2\\pi", "cursor_pos": 99 })).await;

@@ -15,14 +15,16 @@ mod piece;
 mod polygon;
 mod predicates;
 mod similarity;
+mod slabs;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod validity;
 
 pub use bounds::Bounds;
 pub use circle::Circle;
 pub use curve::{Curve, Origin, Shape, SplineOptions};
-pub use domain::{Domain, Line, Outer};
+pub use domain::{Bank, Domain, Line, Outer};
 pub use measures::area_of_ring;
 pub use outline::sides_at_fault;
 pub use piece::{End, Piece};

@@ -36,6 +36,7 @@ struct Parts {
     /// Where each listed vertex is in `boundary`; one longer than `listed` if the user repeated the first at the end.
     indices: Vec<usize>,
     clockwise: bool,
+    spiked: bool,
     boundary: Chain,
     on_slit: Vec<bool>,
     area_and_centroid: OnceLock<(f64, Complex)>,
@@ -49,7 +50,16 @@ impl PartialEq for Polygon {
 
 impl Polygon {
     /// Checks the polygon, in O(N log N) time. The vertices may run either way round, and may be repeated.
-    pub fn new(mut listed: Vec<Complex>) -> Result<Self, Failure> {
+    pub fn new(listed: Vec<Complex>) -> Result<Self, Failure> {
+        Self::checked(listed, Outline::new)
+    }
+
+    /// As [`Self::new`], but the slits may all point outwards. Such a polygon can only be a hole.
+    pub fn allowing_spikes(listed: Vec<Complex>) -> Result<Self, Failure> {
+        Self::checked(listed, Outline::allowing_spikes)
+    }
+
+    fn checked(mut listed: Vec<Complex>, check: fn(&[Complex]) -> Result<Outline, Failure>) -> Result<Self, Failure> {
         check_vertices(&listed)?;
         let repeats_first = matches!(listed[..], [first, .., last] if Snap::new(&listed).same(first, last));
         if repeats_first {
@@ -59,7 +69,7 @@ impl Polygon {
             let message = format!("a polygon needs at least 3 different vertices, but this has {}", listed.len());
             return Err(Failure::invalid(message));
         }
-        let mut outline = Outline::new(&listed)?;
+        let mut outline = check(&listed)?;
         if repeats_first {
             outline.indices.push(0);
         }
@@ -67,10 +77,18 @@ impl Polygon {
     }
 
     fn assemble(listed: Vec<Complex>, outline: Outline) -> Self {
-        let Outline { mut vertices, on_slit, indices, clockwise } = outline;
+        let Outline { mut vertices, on_slit, indices, clockwise, spiked } = outline;
         vertices.push(vertices[0]);
         let boundary = Chain::new(vertices);
-        Self(Arc::new(Parts { listed, indices, clockwise, boundary, on_slit, area_and_centroid: OnceLock::new() }))
+        Self(Arc::new(Parts {
+            listed,
+            indices,
+            clockwise,
+            spiked,
+            boundary,
+            on_slit,
+            area_and_centroid: OnceLock::new(),
+        }))
     }
 
     /// The vertices anticlockwise, from the first that the user listed, with no two in a row equal.
@@ -163,9 +181,7 @@ impl Polygon {
         let slack = (BOUNDARY_SLACK * self.size()).max(ROUNDING * magnitude(z));
         let (mut location, distance) = self.nearest(z);
         if distance > slack {
-            let nearest = complex_text(self.point(location));
-            return Err(Failure::invalid(format!("the point {} is not on the boundary", complex_text(z)))
-                .hint(format!("the nearest point of the boundary is {nearest}; vertex(k) names the k-th vertex")));
+            return Err(not_on_boundary(z, self.point(location)));
         }
         let reach = VERTEX_REACH.min(slack / self.side(location.side).length());
         if location.fraction.min(1.0 - location.fraction) <= reach {
@@ -187,6 +203,13 @@ impl Polygon {
         if fraction > 0.0 { on_slit[side] } else { (on_slit[before] || on_slit[side]) && !is_tip }
     }
 
+    /// Where the first slit leaves the ring, and whether the slits point outwards.
+    pub(super) fn first_slit(&self) -> Option<(Complex, bool)> {
+        let on_slit = &self.0.on_slit;
+        let mouth = (0..on_slit.len()).find(|&k| on_slit[k] && !on_slit[(k + on_slit.len() - 1) % on_slit.len()])?;
+        Some((self.vertices()[mouth], self.0.spiked))
+    }
+
     fn at_vertex(&self, index: usize) -> Location {
         Location { side: index % self.0.boundary.side_count(), fraction: 0.0 }
     }
@@ -197,7 +220,10 @@ impl Polygon {
         listed[1..].reverse();
         indices[1..].reverse();
         let (vertices, on_slit) = (self.vertices().to_vec(), self.0.on_slit.clone());
-        Self::assemble(listed, Outline { vertices, on_slit, indices, clockwise: !self.0.clockwise })
+        Self::assemble(
+            listed,
+            Outline { vertices, on_slit, indices, clockwise: !self.0.clockwise, spiked: self.0.spiked },
+        )
     }
 
     /// Moves the vertices that both banks share, so that slits stay closed, and checks what rounding has made of them.
@@ -205,8 +231,10 @@ impl Polygon {
         let apply = |points: &[Complex]| points.iter().map(|&z| motion.apply(z)).collect::<Vec<_>>();
         let listed = apply(self.listed());
         check_vertices(&listed)?;
-        let outline =
-            Outline::new(&apply(self.vertices())).ok().filter(|outline| !outline.clockwise).ok_or_else(|| {
+        let outline = Outline::allowing_spikes(&apply(self.vertices()))
+            .ok()
+            .filter(|outline| !outline.clockwise && outline.spiked == self.0.spiked)
+            .ok_or_else(|| {
                 Failure::invalid("after this move the polygon is degenerate: rounding makes its sides touch")
                     .hint("keep the polygon's smallest features above 1e-15 of its distance from 0")
             })?;
@@ -217,4 +245,11 @@ impl Polygon {
 
 pub(super) fn check_vertices(points: &[Complex]) -> Result<(), Failure> {
     points.iter().enumerate().try_for_each(|(k, &z)| check_point(z, || format!("vertex {}", k + 1)))
+}
+
+pub(super) fn not_on_boundary(z: Complex, nearest: Complex) -> Failure {
+    Failure::invalid(format!("the point {} is not on the boundary", complex_text(z))).hint(format!(
+        "the nearest point of the boundary is {}; vertex(k) names the k-th vertex",
+        complex_text(nearest)
+    ))
 }

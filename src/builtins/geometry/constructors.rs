@@ -43,7 +43,7 @@ fn arc(call: &mut Call) -> Result<Value> {
 fn polygon(call: &mut Call) -> Result<Value> {
     let list = call.arg(0);
     let vertices = points(&list)?;
-    let polygon = checking(vertices.len(), call.machine.monitor(), || Polygon::new(vertices));
+    let polygon = checking(vertices.len(), call.machine.monitor(), || Polygon::allowing_spikes(vertices));
     Ok(Value::object(Curve::from(polygon.at(list.span)?)))
 }
 

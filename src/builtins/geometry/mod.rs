@@ -10,7 +10,7 @@ pub use domains::DOMAINS;
 pub use queries::QUERIES;
 
 use crate::approx::Interval;
-use crate::geometry::{BoundaryPoint, Curve, Domain};
+use crate::geometry::{BoundaryPoint, Curve, Domain, Line};
 use crate::runtime::{Argument, At, Result, Value};
 use domains::Vertex;
 
@@ -59,6 +59,12 @@ fn not_a_shape(argument: &Argument, wanted: &str) -> crate::syntax::Diagnostic {
         value if let Some(domain) = value.downcast::<Domain>() => error
             .hint(format!("this domain {}, so no one curve bounds it; use outer(D) or holes(D)", domain.difficulty())),
         Value::Text(_) => error.hint("read a file with read_domain(path) or read_curve(path)"),
+        value if value.downcast::<Line>().is_some() => {
+            error.hint("a wall has no ends; side(wall, a, b) is a part of it")
+        }
+        Value::Builtin(builtin) if ["halfplane", "strip"].contains(&builtin.name) => {
+            error.hint(format!("write {}()", builtin.name))
+        }
         Value::Builtin(builtin) if builtin.name == "disk" => error.hint("the unit disk is disk(0, 1)"),
         _ => error,
     }

@@ -3,31 +3,31 @@
 use super::objects::parameter;
 use super::{curve, domain};
 use crate::approx::Interval;
-use crate::geometry::check_point;
+use crate::geometry::{Curve, Domain, Line, Outer, check_point};
 use crate::numeric::{Complex, Failure};
 use crate::runtime::{At, Builtin, Call, Result, Value, entries};
 
 pub static QUERIES: &[Builtin] = &[
-    Builtin::new(&["vertices(c)"], |call| Ok(Value::list(curve(&call.arg(0))?.vertices())))
+    Builtin::new(&["vertices(c)"], vertices)
         .help(
             "The vertices of a polygon or polyline as they were listed, less a last one that only closes the polygon. \
-             A segment or an arc has its two ends, and a circle none.",
+             A segment or an arc has its two ends, and a circle none. Of a domain, those of the outer boundary and then of each hole.",
         )
         .example("vertices(polygon([0, 1, i, 0]))   #=> [0, 1, 1i]"),
     Builtin::new(&["ends(c)"], ends)
         .help("The first and the last point of a curve or an interval.")
         .example("ends(reverse(segment(0, 2i)))   #=> [2i, 0]"),
-    Builtin::new(&["outer(D)"], |call| Ok(Value::object(curve(&call.arg(0))?)))
-        .help("The outer boundary of a domain, as a curve.")
+    Builtin::new(&["outer(D)"], outer)
+        .help("The outer boundary of a domain, as a curve. A half-plane has a wall, a strip a list of two, and an exterior none.")
         .example("outer(disk(0, 2))   #=> circle(0, 2)"),
-    Builtin::new(&["holes(D)"], |call| domain(&call.arg(0)).map(|_| Vec::new().into()))
-        .help("The boundaries of the holes in a domain, as a list. The inside of one closed curve has none.")
-        .example("holes(disk(0, 1))   #=> []"),
+    Builtin::new(&["holes(D)"], holes)
+        .help("The boundaries of the holes in a domain, as a list, slits included. Of an exterior, all its curves.")
+        .example("holes(annulus(1, 2))   #=> [circle(0, 1)]"),
     Builtin::new(&["area(D)"], area)
-        .help("The area of a domain, or inside a closed curve, whichever way that runs.")
+        .help("The area of a domain, or inside a closed curve, whichever way that runs. It is inf if the domain is unbounded.")
         .example("area(rectangle(0, 2+3i))   #=> 6"),
-    Builtin::new(&["arclength(c)"], |call| Ok(curve(&call.arg(0))?.length().into()))
-        .help("The length of a curve, or of the boundary of a domain. Both banks of a slit count.")
+    Builtin::new(&["arclength(c)"], arclength)
+        .help("The length of a curve, or of the whole boundary of a domain, where both banks of a slit count.")
         .example("arclength(polygon([0, 3, 4i]))   #=> 12"),
     Builtin::new(&["curvature(c, t)"], curvature)
         .help(
@@ -51,11 +51,43 @@ fn ends(call: &mut Call) -> Result<Value> {
     }
 }
 
+fn vertices(call: &mut Call) -> Result<Value> {
+    let shape = call.arg(0);
+    match shape.value.downcast::<Domain>() {
+        Some(domain) => Ok(Value::list(domain.curves().flat_map(Curve::vertices))),
+        None => Ok(Value::list(curve(&shape)?.vertices())),
+    }
+}
+
+fn outer(call: &mut Call) -> Result<Value> {
+    let shape = call.arg(0);
+    match domain(&shape)?.outer() {
+        Outer::Curve(curve) => Ok(Value::object(curve.clone())),
+        Outer::HalfPlane(wall) => Ok(Value::object(*wall)),
+        Outer::Strip(walls) => Ok(Value::list(walls.map(Value::object))),
+        Outer::Plane => Err(shape.error("an exterior has no outer boundary").hint("holes(D) lists its curves")),
+    }
+}
+
+fn holes(call: &mut Call) -> Result<Value> {
+    Ok(Value::list(domain(&call.arg(0))?.holes().iter().cloned().map(Value::object)))
+}
+
 fn area(call: &mut Call) -> Result<Value> {
     let shape = call.arg(0);
-    match domain(&shape)?.area() {
-        area if area.is_normal() => Ok(area.into()),
+    let domain = domain(&shape)?;
+    match domain.area() {
+        area if area.is_normal() || domain.outer_curve().is_none() => Ok(area.into()),
         _ => Err(shape.error("the area is beyond the range of numbers").hint("use another unit of length")),
+    }
+}
+
+fn arclength(call: &mut Call) -> Result<Value> {
+    let shape = call.arg(0);
+    match shape.value.downcast::<Domain>() {
+        Some(domain) => Ok(domain.perimeter().into()),
+        None if shape.value.downcast::<Line>().is_some() => Ok(f64::INFINITY.into()),
+        None => Ok(curve(&shape)?.length().into()),
     }
 }
 
@@ -65,8 +97,15 @@ fn curvature(call: &mut Call) -> Result<Value> {
 }
 
 fn nearest(call: &mut Call, answer: fn((Complex, f64)) -> Value) -> Result<Value> {
-    let curve = curve(&call.arg(0))?;
-    at_each_point(call, |z| check_point(z, || "the point".into()).map(|()| answer(curve.nearest(z))))
+    let shape = call.arg(0);
+    let each = |nearest: &dyn Fn(Complex) -> (Complex, f64)| {
+        at_each_point(call, |z| check_point(z, || "the point".into()).map(|()| answer(nearest(z))))
+    };
+    match (shape.value.downcast::<Domain>(), shape.value.downcast::<Line>()) {
+        (Some(domain), _) => each(&|z| domain.nearest(z)),
+        (_, Some(wall)) => each(&|z| wall.nearest(z)),
+        _ => curve(&shape).and_then(|curve| each(&|z| curve.nearest(z))),
+    }
 }
 
 /// Answers for the second argument, or for each of its entries.

@@ -51,7 +51,7 @@ fn is_disk(argument: &Argument) -> bool {
 
 /// Whether this is the bare name of a constructor of domains.
 fn is_shape(argument: &Argument) -> bool {
-    matches!(argument.value, Value::Builtin(builtin) if ["disk", "rectangle", "circle"].contains(&builtin.name))
+    matches!(argument.value, Value::Builtin(builtin) if ["disk", "rectangle", "circle", "annulus", "halfplane", "strip", "exterior"].contains(&builtin.name))
 }
 
 fn is_formula(argument: &Argument) -> bool {

@@ -12,7 +12,8 @@ use std::sync::{Arc, OnceLock};
 use super::chain::Chain;
 use super::outline::Snap;
 use super::polygon::check_vertices;
-use super::{Circle, End, Piece, Polygon, ROUNDING, Similarity, magnitude, unit};
+use super::validity::{Slits, check_simple};
+use super::{Bank, Circle, End, Piece, Polygon, ROUNDING, Similarity, magnitude, unit};
 use crate::numeric::{Complex, Failure, Sum};
 pub use path::Origin;
 use path::Path;
@@ -33,20 +34,21 @@ pub enum Shape {
     Path(Path),
 }
 
-/// A curve with a direction. Cloning is cheap.
+/// A curve with a direction, and with its bank if it stands for only one bank of a slit. Cloning is cheap.
 #[derive(Clone, Debug)]
-pub struct Curve(Arc<Parts>);
+pub struct Curve(Arc<Parts>, Option<Bank>);
 
 #[derive(Debug)]
 struct Parts {
     shape: Shape,
     /// The arclength at which each piece starts, and then the whole length.
     lengths: OnceLock<Vec<f64>>,
+    slits: OnceLock<Result<Slits, Failure>>,
 }
 
 impl PartialEq for Curve {
     fn eq(&self, other: &Self) -> bool {
-        self.shape() == other.shape()
+        self.shape() == other.shape() && self.1 == other.1
     }
 }
 
@@ -81,7 +83,7 @@ impl From<Polygon> for Curve {
 
 impl Curve {
     fn new(shape: Shape) -> Self {
-        Self(Arc::new(Parts { shape, lengths: OnceLock::new() }))
+        Self(Arc::new(Parts { shape, lengths: OnceLock::new(), slits: OnceLock::new() }), None)
     }
 
     /// A polyline bounds nothing, so it may cross itself.
@@ -112,6 +114,15 @@ impl Curve {
 
     pub fn shape(&self) -> &Shape {
         &self.0.shape
+    }
+
+    pub(super) fn on_bank(self, bank: Option<Bank>) -> Self {
+        Self(self.0, bank)
+    }
+
+    /// Where the curve doubles back. It is an error if it meets itself in any other way.
+    pub(super) fn slits(&self) -> Result<Slits, Failure> {
+        self.0.slits.get_or_init(|| check_simple(self)).clone()
     }
 
     pub fn piece_count(&self) -> usize {
@@ -211,7 +222,7 @@ impl Curve {
     /// The curve c(1 − t).
     pub fn reversed(&self) -> Self {
         let backwards = |points: &[Complex]| points.iter().rev().copied().collect();
-        match self.shape() {
+        let reversed: Self = match self.shape() {
             Shape::Piece(piece) => piece.reversed().into(),
             Shape::Circle(circle) => circle.reversed().into(),
             Shape::Polyline { listed, sides } => {
@@ -219,20 +230,22 @@ impl Curve {
             }
             Shape::Polygon(polygon) => polygon.reversed().into(),
             Shape::Path(path) => path.reversed().into(),
-        }
+        };
+        reversed.on_bank(self.1.map(Bank::opposite))
     }
 
     pub fn moved(&self, motion: Similarity) -> Result<Self, Failure> {
-        match self.shape() {
+        let moved = match self.shape() {
             Shape::Piece(piece) => piece.moved(motion).map(Self::from),
             Shape::Circle(circle) => circle.moved(motion).map(Self::from),
             Shape::Polyline { listed, .. } => Self::polyline(listed.iter().map(|&z| motion.apply(z)).collect()),
             Shape::Polygon(polygon) if motion.is_mirror() => {
-                Polygon::new(polygon.listed().iter().map(|&z| motion.apply(z)).collect()).map(Self::from)
+                Polygon::allowing_spikes(polygon.listed().iter().map(|&z| motion.apply(z)).collect()).map(Self::from)
             }
             Shape::Polygon(polygon) => polygon.moved(motion).map(Self::from),
             Shape::Path(path) => path.moved(motion).map(Self::from),
-        }
+        };
+        Ok(moved?.on_bank(if motion.is_mirror() { self.1.map(Bank::opposite) } else { self.1 }))
     }
 
     fn lengths(&self) -> &[f64] {

@@ -55,11 +55,18 @@ impl Line {
         ROUNDING * across(z).max(across(self.point))
     }
 
+    /// The parallel line through a point.
+    pub fn through(&self, point: Complex) -> Self {
+        Self { point, ..*self }
+    }
+
     pub fn reversed(&self) -> Self {
         Self { direction: -self.direction, ..*self }
     }
 
+    /// The domain stays on the left, in a mirror too.
     pub fn moved(&self, motion: Similarity) -> Result<Self, Failure> {
-        Self::new(motion.apply(self.point), motion.apply_to_vector(self.direction))
+        let moved = Self::new(motion.apply(self.point), motion.apply_to_vector(self.direction))?;
+        Ok(if motion.is_mirror() { moved.reversed() } else { moved })
     }
 }

@@ -1,13 +1,20 @@
 //! Regions of the plane.
 
+mod holes;
 mod line;
+mod measure;
+mod part;
 
 use std::sync::Arc;
 
+use holes::{Holes, checked_hole};
 pub use line::Line;
+pub use part::Bank;
 
-use super::{Bounds, Circle, Curve, Polygon, ROUNDING, Shape, Similarity, check_point, magnitude};
-use crate::numeric::{Complex, Failure, complex_text};
+use super::outline::spike;
+use super::validity::check_holes;
+use super::{Circle, Curve, Polygon, Shape, Similarity, check_point};
+use crate::numeric::{Complex, Failure, complex_text, real_text};
 
 /// What a domain is before its holes are cut.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,7 +32,7 @@ pub enum Outer {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Domain {
     outer: Outer,
-    holes: Arc<[Curve]>,
+    holes: Arc<Holes>,
 }
 
 impl From<Circle> for Domain {
@@ -34,6 +41,7 @@ impl From<Circle> for Domain {
     }
 }
 
+/// The polygon has no outward spikes.
 impl From<Polygon> for Domain {
     fn from(polygon: Polygon) -> Self {
         Self::whole(Outer::Curve(polygon.into()))
@@ -42,14 +50,17 @@ impl From<Polygon> for Domain {
 
 impl Domain {
     fn whole(outer: Outer) -> Self {
-        Self { outer, holes: Arc::new([]) }
+        Self { outer, holes: Arc::default() }
     }
 
     pub fn inside(curve: &Curve) -> Result<Self, Failure> {
         let [start, finish] = curve.ends();
         match curve.shape() {
             Shape::Polyline { listed, .. } if curve.is_closed() => Polygon::new(listed.clone()).map(Self::from),
-            _ if curve.is_closed() => Ok(Self::whole(Outer::Curve(curve.clone()))),
+            _ if curve.is_closed() => match curve.slits()?.outward {
+                Some(mouth) => Err(spike(mouth)),
+                None => Ok(Self::whole(Outer::Curve(curve.clone()))),
+            },
             _ => {
                 let (start, finish) = (complex_text(start), complex_text(finish));
                 Err(Failure::invalid(format!("the curve from {start} to {finish} is not closed, so it has no inside"))
@@ -70,7 +81,20 @@ impl Domain {
 
     /// 0 < Im z < 1.
     pub fn strip() -> Result<Self, Failure> {
-        Ok(Self::whole(Outer::Strip([Line::real_axis(), Line::new(Complex::I, -Complex::ONE)?])))
+        Outer::strip(Line::real_axis(), Complex::I).map(Self::whole)
+    }
+
+    /// Between two circles about 0.
+    pub fn annulus(inner: f64, outer: f64) -> Result<Self, Failure> {
+        let [hole, rim] = [Circle::new(Complex::ZERO, inner)?, Circle::new(Complex::ZERO, outer)?];
+        if inner >= outer {
+            let [inner, outer] = [inner, outer].map(real_text);
+            return Err(Failure::invalid(format!(
+                "the inner radius {inner} must be less than the outer radius {outer}"
+            ))
+            .hint("write annulus(r, R) with r < R"));
+        }
+        Self::from(rim).with_holes(vec![hole.into()], false)
     }
 
     /// The rectangle with these opposite corners. Its boundary runs anticlockwise from the first.
@@ -90,8 +114,23 @@ impl Domain {
     }
 
     /// The domain with further holes. An open curve is a slit. With `touching`, holes may touch each other.
-    pub fn with_holes(&self, holes: Vec<Curve>, _touching: bool) -> Result<Self, Failure> {
-        Ok(Self { outer: self.outer.clone(), holes: self.holes.iter().cloned().chain(holes).collect() })
+    pub fn with_holes(&self, holes: Vec<Curve>, touching: bool) -> Result<Self, Failure> {
+        let mut all = self.holes().to_vec();
+        for hole in holes {
+            let named = |failure: Failure| Failure {
+                message: format!("hole {}: {}", all.len() + 1, failure.message),
+                ..failure
+            };
+            all.push(checked_hole(hole).map_err(named)?);
+        }
+        let touching = touching || self.is_touching();
+        let domain = Self { outer: self.outer.clone(), holes: Arc::new(Holes::new(all, touching)) };
+        check_holes(&domain, touching).map(|()| domain)
+    }
+
+    /// Whether the boundaries were allowed to touch.
+    pub fn is_touching(&self) -> bool {
+        self.holes.touching
     }
 
     pub fn outer(&self) -> &Outer {
@@ -114,7 +153,7 @@ impl Domain {
 
     /// Closed curves, which run as they were given, and slits.
     pub fn holes(&self) -> &[Curve] {
-        &self.holes
+        &self.holes.curves
     }
 
     /// The outer curve, if there is one, and then the holes.
@@ -124,7 +163,7 @@ impl Domain {
 
     /// The boundary of a bounded domain without holes.
     pub fn sole_boundary(&self) -> Option<&Curve> {
-        self.outer_curve().filter(|_| self.holes.is_empty())
+        self.outer_curve().filter(|_| self.holes().is_empty())
     }
 
     pub fn as_polygon(&self) -> Option<&Polygon> {
@@ -138,61 +177,10 @@ impl Domain {
     /// What sets the domain apart from a polygon or a disk, as in "this domain has holes".
     pub fn difficulty(&self) -> &'static str {
         match self.outer {
-            Outer::Curve(_) if self.holes.is_empty() => "has a curved boundary",
+            Outer::Curve(_) if self.holes().is_empty() => "has a curved boundary",
             Outer::Curve(_) => "has holes",
             _ => "is unbounded",
         }
-    }
-
-    pub fn area(&self) -> f64 {
-        let area = |curve: &Curve| match curve.shape() {
-            Shape::Circle(circle) => circle.area(),
-            Shape::Polygon(polygon) => polygon.area(),
-            _ => 0.0,
-        };
-        self.outer_curve().map_or(f64::INFINITY, area) - self.holes.iter().map(area).sum::<f64>()
-    }
-
-    /// A box round the bounded curves and a point of each wall.
-    pub fn bounds(&self) -> Bounds {
-        let points = self.curves().flat_map(Curve::pieces).flat_map(|piece| {
-            let steps = if piece.is_straight() { 1 } else { 64 };
-            (0..=steps).map(move |k| piece.point(f64::from(k) / f64::from(steps)))
-        });
-        Bounds::of(&points.chain(self.walls().iter().map(Line::point)).collect::<Vec<_>>())
-    }
-
-    /// The diameter.
-    pub fn size(&self) -> f64 {
-        self.outer_curve().map_or_else(|| self.bounds().extent().norm(), Curve::size)
-    }
-
-    /// The point of the boundary that is nearest to a finite `z`, and the distance to it.
-    pub fn nearest(&self, z: Complex) -> (Complex, f64) {
-        let all = self.curves().map(|curve| curve.nearest(z)).chain(self.walls().iter().map(|wall| wall.nearest(z)));
-        all.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((z, f64::INFINITY))
-    }
-
-    /// Whether `z` is inside, on the boundary, or at most `slack` (or a few roundings) away from it.
-    pub fn contains(&self, z: Complex, slack: f64) -> bool {
-        if !z.is_finite() {
-            return z.is_infinite() && self.outer == Outer::Plane;
-        }
-        let encloses = |curve: &Curve| match curve.shape() {
-            Shape::Circle(circle) => (z - circle.center()).norm() < circle.radius(),
-            Shape::Polygon(polygon) => polygon.encloses(z),
-            _ => false,
-        };
-        let is_near = |curve: &Curve| match curve.shape() {
-            Shape::Circle(circle) => {
-                curve.nearest(z).1 <= slack.max(ROUNDING * (magnitude(circle.center()) + circle.radius()))
-            }
-            Shape::Polygon(polygon) => polygon.comes_near(z, slack),
-            _ => false,
-        };
-        self.outer_curve().is_none_or(|curve| encloses(curve) || is_near(curve))
-            && self.walls().iter().all(|wall| wall.height(z) >= -slack.max(wall.rounding(z)))
-            && self.holes.iter().all(|hole| !encloses(hole) || is_near(hole))
     }
 
     pub fn moved(&self, motion: Similarity) -> Result<Self, Failure> {
@@ -200,8 +188,42 @@ impl Domain {
             Outer::Curve(curve) => Outer::Curve(curve.moved(motion)?),
             Outer::Plane => Outer::Plane,
             Outer::HalfPlane(wall) => Outer::HalfPlane(wall.moved(motion)?),
-            Outer::Strip([first, second]) => Outer::Strip([first.moved(motion)?, second.moved(motion)?]),
+            Outer::Strip([first, second]) => Outer::strip(first.moved(motion)?, second.moved(motion)?.point())?,
         };
-        Ok(Self { outer, holes: self.holes.iter().map(|hole| hole.moved(motion)).collect::<Result<_, _>>()? })
+        let holes = self.holes().iter().map(|hole| hole.moved(motion)).collect::<Result<_, _>>()?;
+        let moved = Self { outer, holes: Arc::new(Holes::new(holes, self.is_touching())) };
+        // Only a shift changes how many digits the gaps have.
+        if matches!(motion, Similarity::Shift(_)) { moved.rechecked() } else { Ok(moved) }
+    }
+
+    /// The image of a domain under a one-to-one map, from the images of its boundaries.
+    pub fn image(outer: Outer, holes: Vec<Curve>, touching: bool) -> Result<Self, Failure> {
+        let whole = match outer {
+            Outer::Curve(curve) => Self::inside(&curve)?,
+            _ => Self::whole(outer),
+        };
+        Self { holes: Arc::new(Holes::new(holes, touching)), ..whole }.rechecked()
+    }
+
+    /// Boundaries that touched are not looked at again: they would carry the rounding of their old place.
+    fn rechecked(self) -> Result<Self, Failure> {
+        if !self.is_touching() {
+            check_holes(&self, false).map_err(|failure| {
+                Failure::invalid(format!("after this move the domain is degenerate: by rounding, {}", failure.message))
+                    .hint("keep the gaps between boundaries above 1e-13 of their distance from 0")
+            })?;
+        }
+        Ok(self)
+    }
+}
+
+impl Outer {
+    /// The strip between a wall and a point on its left.
+    pub fn strip(wall: Line, opposite: Complex) -> Result<Self, Failure> {
+        if wall.height(opposite) <= wall.rounding(opposite) {
+            return Err(Failure::invalid("the strip is degenerate: rounding makes its walls touch")
+                .hint("keep the strip's width above 1e-15 of its distance from 0"));
+        }
+        Ok(Self::Strip([wall, wall.reversed().through(opposite)]))
     }
 }

@@ -2,10 +2,11 @@
 
 use std::rc::Rc;
 
+use super::regions::cost;
+use super::summary;
 use crate::builtins::figures;
-use crate::builtins::geometry::objects::{NEGATION, describe, is_same, motions, moved, reduce};
-use crate::geometry::{Curve, Domain};
-use crate::numeric::{complex_text, real_text};
+use crate::builtins::geometry::objects::{NEGATION, is_same, motions, moved, reduce};
+use crate::geometry::Domain;
 use crate::plot::Figure;
 use crate::runtime::number::{Binary, Unary};
 use crate::runtime::{Argument, Call, Machine, Object, Reduction, Result, Value};
@@ -17,10 +18,7 @@ impl Object for Domain {
     }
 
     fn summary(&self, _: &mut Machine, _: Span) -> Result<String> {
-        Ok(match self.as_disk() {
-            Some(disk) => format!("disk({}, {})", complex_text(disk.center()), real_text(disk.radius())),
-            None => format!("domain({})", self.curves().map(describe).collect::<Vec<_>>().join(", ")),
-        })
+        Ok(summary::of_domain(self))
     }
 
     fn equals(&self, other: &Value) -> bool {
@@ -38,9 +36,9 @@ impl Object for Domain {
         machine: &mut Machine,
         _: Span,
     ) -> Option<Result<Value>> {
-        Some(motions(row, operands)?.and_then(|motions| {
-            moved(self, self.curves().map(Curve::piece_count).sum(), Self::moved, motions, machine)
-        }))
+        Some(
+            motions(row, operands)?.and_then(|motions| moved(self, cost(self.curves()), Self::moved, motions, machine)),
+        )
     }
 
     fn contains(&self, item: &Value, _: &mut Machine) -> Option<Result<bool>> {

@@ -1,6 +1,8 @@
 //! Points and parts of a boundary.
 
 use crate::builtins::geometry::objects::is_same;
+use crate::builtins::geometry::{boundary_point, curve};
+use crate::geometry::{BoundaryPoint, Domain, Line};
 use crate::runtime::{Argument, Call, Machine, Object, Result, Value};
 use crate::syntax::Span;
 
@@ -29,4 +31,18 @@ pub fn vertex(call: &mut Call) -> Result<Value> {
     };
     let numbers = call.arg(0);
     if numbers.value.as_list().is_some() { numbers.each(one).map(Value::from) } else { one(&numbers) }
+}
+
+pub fn side(call: &mut Call) -> Result<Value> {
+    let (shape, points) = (call.arg(0), [boundary_point(&call.arg(1))?, boundary_point(&call.arg(2))?]);
+    let domain = shape.value.downcast::<Domain>().filter(|domain| domain.holes().is_empty());
+    let part = match (shape.value.downcast::<Line>(), domain.as_deref().map(Domain::walls), points[0]) {
+        (Some(wall), ..) => wall.side(points),
+        (_, Some([first, second]), BoundaryPoint::At(z)) if second.nearest(z).1 < first.nearest(z).1 => {
+            second.side(points)
+        }
+        (_, Some([wall, ..]), _) => wall.side(points),
+        _ => curve(&shape)?.side(points),
+    };
+    Ok(Value::object(part?))
 }

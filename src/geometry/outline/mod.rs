@@ -3,6 +3,8 @@
 //! Following the list and cancelling every stretch that doubles back leaves a ring, with trees of slits attached. The
 //! polygon is valid if that graph is drawn without crossings, and the inner angles at each of its nodes do not overlap.
 
+mod spikes;
+
 use std::cmp::Ordering;
 use std::f64::consts::PI;
 
@@ -25,17 +27,30 @@ pub(super) struct Outline {
     /// Where each listed vertex is in `vertices`.
     pub indices: Vec<usize>,
     pub clockwise: bool,
+    /// Whether the slits point outwards, so that the outline can bound only what lies outside it.
+    pub spiked: bool,
 }
 
 impl Outline {
     /// `listed` holds finite points.
     pub fn new(listed: &[Complex]) -> Result<Self, Failure> {
-        let walk = Walk::follow(listed)?;
+        Self::of(&Walk::follow(listed, leftmost(listed))?, false)
+    }
+
+    /// As [`Self::new`], but the outline may instead double back outwards wherever it doubles back.
+    pub fn allowing_spikes(listed: &[Complex]) -> Result<Self, Failure> {
+        Self::new(listed).or_else(|failure| {
+            let walk = spikes::root(listed).and_then(|root| Walk::follow(listed, root).ok());
+            walk.and_then(|walk| Self::of(&walk, true).ok()).ok_or(failure)
+        })
+    }
+
+    fn of(walk: &Walk, spiked: bool) -> Result<Self, Failure> {
         let clockwise = walk.check_drawing()?;
         let order = walk.anticlockwise_order(clockwise);
         let nodes: Vec<usize> = order.iter().map(|&visit| walk.visits[visit].node).collect();
         let vertices: Vec<Complex> = nodes.iter().map(|&node| walk.nodes[node]).collect();
-        walk.check_angles(&nodes, &vertices, clockwise)?;
+        walk.check_angles(&nodes, &vertices, clockwise, spiked)?;
 
         let mut position = vec![0; walk.visits.len()];
         for (k, &visit) in order.iter().enumerate() {
@@ -44,7 +59,7 @@ impl Outline {
         let on_ring = walk.nodes_on_ring();
         let on_slit = (0..nodes.len()).map(|k| !(on_ring[nodes[k]] && on_ring[nodes[(k + 1) % nodes.len()]])).collect();
         let indices = walk.visit_of_listed.iter().map(|&visit| position[visit]).collect();
-        Ok(Self { vertices, on_slit, indices, clockwise })
+        Ok(Self { vertices, on_slit, indices, clockwise, spiked })
     }
 }
 
@@ -53,7 +68,11 @@ pub fn sides_at_fault(listed: &[Complex]) -> Option<[usize; 2]> {
     if listed.len() < 3 || super::polygon::check_vertices(listed).is_err() {
         return None;
     }
-    Some(Walk::follow(listed).ok()?.meetings(1)?.1)
+    Some(Walk::follow(listed, leftmost(listed)).ok()?.meetings(1)?.1)
+}
+
+fn leftmost(points: &[Complex]) -> usize {
+    (0..points.len()).min_by(|&j, &k| left_to_right(points[j], points[k])).unwrap_or(0)
 }
 
 /// Decides which points differ by rounding alone.
@@ -113,7 +132,7 @@ struct Visit {
 
 struct Walk {
     nodes: Vec<Complex>,
-    /// Visit 0 is to node 0, the leftmost vertex, which cannot be part of a slit that lies inside.
+    /// Visit 0 is to node 0, the leftmost vertex of the ring.
     visits: Vec<Visit>,
     visit_of_listed: Vec<usize>,
     /// The visits that nothing has cancelled so far. At the end they are the ring, and the last stands for the first.
@@ -124,9 +143,8 @@ struct Walk {
 }
 
 impl Walk {
-    fn follow(listed: &[Complex]) -> Result<Self, Failure> {
+    fn follow(listed: &[Complex], root: usize) -> Result<Self, Failure> {
         let (count, snap) = (listed.len(), Snap::new(listed));
-        let root = (0..count).min_by(|&j, &k| left_to_right(listed[j], listed[k])).unwrap_or(0);
         let mut walk = Self {
             nodes: vec![listed[root]],
             visits: vec![Visit { node: 0, previous: 0, side: root }],
@@ -246,8 +264,15 @@ impl Walk {
     }
 
     /// The angles at a node add up to the ring's angle there, or to a full turn on a slit. They exceed that by whole
-    /// turns if a slit points outwards, or if branches are taken in the wrong order.
-    fn check_angles(&self, nodes: &[usize], vertices: &[Complex], clockwise: bool) -> Result<(), Failure> {
+    /// turns if a slit points the wrong way, or if branches are taken in the wrong order. With `outside`, the angles
+    /// are those outside the ring.
+    fn check_angles(
+        &self,
+        nodes: &[usize],
+        vertices: &[Complex],
+        clockwise: bool,
+        outside: bool,
+    ) -> Result<(), Failure> {
         if self.slits.is_empty() {
             return Ok(());
         }
@@ -255,9 +280,14 @@ impl Walk {
         let mut room = vec![2.0; self.nodes.len()];
         let ring_angles = inner_angles(&ring.iter().map(|&visit| self.place(visit)).collect::<Vec<_>>());
         for (&visit, angle) in ring.iter().zip(ring_angles) {
-            room[self.visits[visit].node] = if clockwise { 2.0 - angle } else { angle };
+            room[self.visits[visit].node] = if clockwise != outside { 2.0 - angle } else { angle };
         }
-        for (&node, angle) in nodes.iter().zip(inner_angles(vertices)) {
+        let mut angles = inner_angles(vertices);
+        if outside {
+            angles = inner_angles(&vertices.iter().rev().copied().collect::<Vec<_>>());
+            angles.reverse();
+        }
+        for (&node, angle) in nodes.iter().zip(angles) {
             room[node] -= angle;
         }
         let Some(node) = room.iter().position(|&left| left < -1.0) else { return Ok(()) };
@@ -288,9 +318,10 @@ fn contact(meetings: &[Meeting], starts: [usize; 2], count: usize) -> Failure {
     Failure::invalid(message).hint(hint)
 }
 
-fn spike(place: Complex) -> Failure {
-    Failure::invalid(format!("the sides at {} touch along a spike that has no area", complex_text(place)))
-        .hint("a polygon may double back only along a slit that points into it; leave out the tip of the spike")
+pub(super) fn spike(place: Complex) -> Failure {
+    Failure::invalid(format!("the sides at {} touch along a spike that has no area", complex_text(place))).hint(
+        "a boundary may double back only along slits that all point into the domain; leave out the tip of the spike",
+    )
 }
 
 /// The angle on the left at each vertex of a closed walk, in units of π: above 0, and 2 where the walk turns back.

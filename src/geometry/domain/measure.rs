@@ -1,0 +1,82 @@
+//! What can be asked of a domain.
+
+use super::{Domain, Line, Outer};
+use crate::geometry::{Bounds, Curve, ROUNDING, Shape, magnitude, measures};
+use crate::numeric::{Complex, compensated_sum};
+
+/// The size of several curves together is found to this fraction of each.
+const SIZE_TOLERANCE: f64 = 1e-3;
+
+impl Domain {
+    /// Infinite if the domain is unbounded.
+    pub fn area(&self) -> f64 {
+        let Some(outer) = self.outer_curve() else { return f64::INFINITY };
+        let holes = self.holes().iter().filter(|hole| hole.is_closed());
+        compensated_sum(holes.map(|hole| -hole.signed_area().abs()).chain([outer.signed_area().abs()]))
+    }
+
+    /// The length of the whole boundary, with both banks of each slit.
+    pub fn perimeter(&self) -> f64 {
+        let length = |curve: &Curve| if curve.is_closed() { curve.length() } else { 2.0 * curve.length() };
+        if self.walls().is_empty() { compensated_sum(self.curves().map(length)) } else { f64::INFINITY }
+    }
+
+    /// A box round the bounded curves and a point of each wall, which is beside them if there are any.
+    pub fn bounds(&self) -> Bounds {
+        let bounds = self.bounds_of_curves();
+        let beside = |wall: &Line| match self.holes() {
+            [] => wall.point(),
+            _ => wall.nearest(bounds.low + bounds.extent() * 0.5).0,
+        };
+        bounds.union(Bounds::of(&self.walls().iter().map(beside).collect::<Vec<_>>()))
+    }
+
+    pub(in crate::geometry) fn bounds_of_curves(&self) -> Bounds {
+        self.outer_curve().map_or_else(|| self.holes.bounds(), Curve::bounds)
+    }
+
+    /// The diameter of the bounded curves, or 1 if there are none.
+    pub fn size(&self) -> f64 {
+        match (self.outer_curve(), self.holes()) {
+            (Some(curve), _) | (None, [curve]) => curve.size(),
+            (None, []) => 1.0,
+            (None, holes) => *self.holes.size.get_or_init(|| {
+                let points = holes.iter().flat_map(|hole| hole.flattened(SIZE_TOLERANCE * hole.size()));
+                measures::diameter(&points.collect::<Vec<_>>())
+            }),
+        }
+    }
+
+    /// The point of the boundary that is nearest to a finite `z`, and the distance to it.
+    pub fn nearest(&self, z: Complex) -> (Complex, f64) {
+        let outer = self.walls().iter().map(|wall| wall.nearest(z)).chain(self.outer_curve().map(|c| c.nearest(z)));
+        self.holes.nearest(z, outer.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((z, f64::INFINITY)))
+    }
+
+    /// Whether `z` is inside, on the boundary, or at most `slack` (or a few roundings) away from it. Infinity is
+    /// inside an exterior, and on the boundary of a half-plane or a strip.
+    pub fn contains(&self, z: Complex, slack: f64) -> bool {
+        if !z.is_finite() {
+            return z.is_infinite() && !matches!(self.outer, Outer::Curve(_));
+        }
+        let shuts_out = |hole: &Curve| hole.is_closed() && hole.encloses(z) && !comes_near(hole, z, slack);
+        self.outer_curve().is_none_or(|curve| curve.encloses(z) || comes_near(curve, z, slack))
+            && self.walls().iter().all(|wall| wall.height(z) >= -slack.max(wall.rounding(z)))
+            && !self.holes_near(z).into_iter().any(|k| shuts_out(&self.holes()[k]))
+    }
+
+    /// The numbers of the holes that may hold `z`, ascending.
+    pub(in crate::geometry) fn holes_near(&self, z: Complex) -> Vec<usize> {
+        self.holes.near(z)
+    }
+}
+
+/// Whether `z` is within `slack` of a closed curve, or within its rounding.
+fn comes_near(curve: &Curve, z: Complex, slack: f64) -> bool {
+    if let Shape::Polygon(polygon) = curve.shape() {
+        return polygon.comes_near(z, slack);
+    }
+    let bounds = curve.bounds();
+    let reach = slack.max(ROUNDING * magnitude(bounds.low).max(magnitude(bounds.high)));
+    bounds.distance(z) <= reach && curve.nearest(z).1 <= reach
+}

@@ -1,9 +1,10 @@
 //! Every builtin in the table: its example runs, and no argument makes it panic.
 
-use koebe::{Interpreter, Output};
+use koebe::Interpreter;
 use rayon::prelude::*;
 
 use crate::case::{Case, check_all};
+use crate::library::{Entry, entries};
 
 /// Wrong types, empty lists, NaN, infinities, extreme sizes, and good values for the arguments beside them.
 const ARGUMENTS: &[&str] = &[
@@ -51,44 +52,6 @@ const PRELUDE: &str = "square = polygon([0, 1, 1+i, i]); wave = fun(x -> 2 + sin
 
 /// Calls with more arguments than two are sampled this many times for each count.
 const SAMPLES: usize = 400;
-
-struct Entry {
-    name: String,
-    forms: Vec<String>,
-    options: Vec<String>,
-    help: String,
-    example: Vec<String>,
-}
-
-fn printed(koebe: &mut Interpreter, code: &str) -> String {
-    match &koebe.run(code).unwrap()[..] {
-        [Output::Printed(text)] => text.clone(),
-        other => panic!("{code} gave {other:?}"),
-    }
-}
-
-/// The table, as `help` shows it.
-fn entries() -> Vec<Entry> {
-    let mut koebe = Interpreter::new();
-    let index = printed(&mut koebe, "help()");
-    let lines = index.lines().take_while(|line| !line.starts_with("modules")).filter(|line| line.starts_with(' '));
-    let entry = |name: &str| {
-        let manual = printed(&mut koebe, &format!("help({name})"));
-        let (text, example) = manual.split_once("\n\nExample:").unwrap();
-        let (forms, text) = text.split_once("\n\n").unwrap();
-        let (help, options) = text.split_once("\n\nOptions: ").unwrap_or((text, ""));
-        Entry {
-            name: name.to_owned(),
-            forms: forms.lines().map(str::to_owned).collect(),
-            options: options.split([',', ' ', '.']).filter(|word| !word.is_empty()).map(str::to_owned).collect(),
-            help: help.to_owned(),
-            example: example.lines().skip(1).map(|line| line.trim_start().to_owned()).collect(),
-        }
-    };
-    let entries: Vec<Entry> = lines.flat_map(str::split_whitespace).map(entry).collect();
-    assert!(entries.len() > 100, "the index lists only {} names", entries.len());
-    entries
-}
 
 #[test]
 fn every_builtin_is_defined_once_with_help_and_an_example_that_runs() {

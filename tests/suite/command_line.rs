@@ -7,12 +7,12 @@ use std::process::Stdio;
 use crate::program::{Folder, PATIENCE, Run, wait};
 
 #[track_caller]
-fn assert_shows(run: Run, output: &str) {
+pub fn assert_shows(run: Run, output: &str) {
     assert_eq!((run.status, run.output.as_str(), run.reports.as_str()), (Some(0), output, ""));
 }
 
 #[track_caller]
-fn assert_fails(run: &Run, status: i32, words: &[&str]) {
+pub fn assert_fails(run: &Run, status: i32, words: &[&str]) {
     assert_eq!(run.status, Some(status), "{}", run.reports);
     assert!(run.reports.starts_with("error:") && !run.reports.contains('\x1b'), "{}", run.reports);
     assert!(words.iter().all(|word| run.reports.contains(word)), "{words:?} in\n{}", run.reports);
@@ -134,4 +134,32 @@ fn shown_figures_become_files() {
     fs::create_dir(folder.path("blocked-1.png")).unwrap();
     folder.write("blocked.kb", "plot([1, 2])");
     assert_fails(&folder.run(&["blocked.kb"]), 1, &["blocked-1.png"]);
+}
+
+#[test]
+fn quiet_hides_no_result_and_no_warning() {
+    let folder = Folder::new();
+    let run = folder.run(&["--quiet", "-e", "plot([1, 2])\nprint(1)\nwarn(\"careful\")\n2"]);
+    assert!(run.output == "1\n2\n" && run.reports.starts_with("warning: careful"));
+    assert!(folder.path("figure-1.png").exists());
+}
+
+#[test]
+fn each_shell_gets_completions_of_every_flag() {
+    for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
+        let script = Folder::new().run(&["completions", shell]).output;
+        assert!(["koebe", "strict", "threads", "json"].iter().all(|word| script.contains(word)), "{shell}");
+    }
+    assert_fails(&Folder::new().run(&["completions", "dos"]), 2, &["bash"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_script_with_a_shebang_runs_as_a_program() {
+    let folder = Folder::new();
+    folder.write("square", format!("#!{}\nn = 2\nn^2", crate::program::program().display()));
+    // The shell makes the copy that runs, as no file can be run that another thread's child holds open for writing.
+    let command = "cp square run && chmod +x run && ./run --set n=7";
+    let run = std::process::Command::new("sh").args(["-c", command]).current_dir(folder.path("")).output().unwrap();
+    assert_eq!(String::from_utf8_lossy(&run.stdout), "49\n");
 }

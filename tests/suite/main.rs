@@ -6,8 +6,10 @@ mod command_line;
 mod embedding;
 mod judge;
 mod layers;
+mod library;
 mod manual;
 mod program;
 #[cfg(unix)]
 mod prompt;
 mod scripts;
+mod sweeps;

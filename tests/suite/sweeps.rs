@@ -75,5 +75,5 @@ fn the_example_of_a_sweep_gives_a_line_for_each_job() {
     let run = Folder::with_data().run(&["examples/bend.kb", "--json", "--strict", "--set", "arm=12"]);
     let [line] = &json_lines(&run)[..] else { panic!("{}{}", run.output, run.reports) };
     assert_eq!(line["arm"], 12);
-    assert!((line["corner"].as_f64().unwrap() - (1.0 - 2.0 * LN_2 / PI)).abs() < 1e-12);
+    assert!((line["squares"].as_f64().unwrap() / (25.0 - 2.0 * LN_2 / PI) - 1.0).abs() < 1e-12);
 }

@@ -44,6 +44,36 @@ impl Color {
         Self::NAMED.iter().map(|&(name, _)| name)
     }
 
+    /// From dark violet at 0 through blue and green to yellow at 1. The lightness grows evenly, so the order survives
+    /// printing in grey and colour blindness.
+    pub fn of_height(t: f64) -> Self {
+        Self::from_oklch(0.32 + 0.6 * t, 0.1 + 0.26 * (t - 0.42).powi(2) + 0.03 * t, (305.0 - 200.0 * t).to_radians())
+    }
+
+    /// Red for positive numbers, and then anticlockwise yellow, green, cyan, blue and magenta, in steps that look even.
+    pub(super) fn of_phase(angle: f64) -> Self {
+        let hue = angle + 27f64.to_radians();
+        Self::from_oklch(0.72 + 0.14 * (hue - 140f64.to_radians()).cos(), 0.175 + 0.04 * (hue - 0.3).cos(), hue)
+    }
+
+    /// Ottosson's Oklab space, in polar form.
+    fn from_oklch(lightness: f64, chroma: f64, hue: f64) -> Self {
+        const TO_CONES: [[f64; 2]; 3] =
+            [[0.396_337_8, 0.215_803_8], [-0.105_561_3, -0.063_854_2], [-0.089_484_2, -1.291_485_5]];
+        const TO_RGB: [[f64; 3]; 3] = [
+            [4.076_741_7, -3.307_711_6, 0.230_969_9],
+            [-1.268_438, 2.609_757_4, -0.341_319_4],
+            [-0.004_196_1, -0.703_418_6, 1.707_614_7],
+        ];
+        let cones = TO_CONES.map(|[a, b]| (lightness + chroma * (a * hue.cos() + b * hue.sin())).powi(3));
+        let [red, green, blue] = TO_RGB.map(|row| {
+            let linear: f64 = row.iter().zip(cones).map(|(weight, cone)| weight * cone).sum();
+            let encoded = if linear <= 0.003_130_8 { 12.92 * linear } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 };
+            (255.0 * encoded).round() as u8
+        });
+        Self(red, green, blue)
+    }
+
     pub(super) fn palette() -> impl Iterator<Item = Self> + Clone {
         Self::NAMED.iter().take(Self::CYCLE).map(|&(_, color)| color)
     }

@@ -3,6 +3,7 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
+use super::axes::View;
 use super::image::Image;
 use super::key::Key;
 use super::layout::Layout;
@@ -174,6 +175,11 @@ impl Figure {
     /// The width and height of the page, in CSS pixels.
     pub fn size(&self) -> Result<[f64; 2], String> {
         Ok(Layout::new(self)?.size)
+    }
+
+    /// What the last panel shows.
+    pub fn view(&self) -> Result<View, String> {
+        Layout::new(self)?.frames.pop().map(|frame| frame.view).ok_or_else(|| "the figure is empty".to_owned())
     }
 
     /// The page, scaled to this many pixels across.

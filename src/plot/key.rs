@@ -5,6 +5,7 @@ use plotters::style::text_anchor::HPos;
 use super::canvas::{Bitmap, Canvas, Text, rectangle};
 use super::font::text_width;
 use super::layout::{FRAME_WIDTH, TICK_FONT, TICK_GAP, TICK_LENGTH};
+use super::ticks::level_labels;
 use super::{Color, Point};
 
 const BAR_WIDTH: f64 = 14.0;
@@ -20,6 +21,13 @@ pub struct Key {
 }
 
 impl Key {
+    /// With a colour for each level, the levels label the stripes. With one colour more, they label the borders.
+    pub fn of_levels(levels: &[f64], colors: Vec<Color>) -> Self {
+        let first = if colors.len() > levels.len() { 1.0 } else { 0.5 };
+        let mark = |(k, label)| ((k as f64 + first) / colors.len() as f64, label);
+        Self { marks: level_labels(levels).into_iter().enumerate().map(mark).collect(), colors }
+    }
+
     pub(super) fn width(&self) -> Result<f64, String> {
         let widest = |widest: f64, mark: &(f64, String)| text_width(&mark.1, TICK_FONT).map(|width| width.max(widest));
         Ok(BAR_WIDTH + TICK_GAP + self.marks.iter().try_fold(0.0, widest)?.ceil())

@@ -19,10 +19,12 @@ pub const MARGIN: f64 = 12.0;
 
 const GRAPH_FRAME: [f64; 2] = [600.0, 380.0];
 /// The frame of a plane panel takes the shape of its data, within these bounds.
-pub const LARGEST_PLANE_FRAME: [f64; 2] = [620.0, 480.0];
+const LARGEST_PLANE_FRAME: [f64; 2] = [620.0, 480.0];
 const SHORTEST_PLANE_SIDE: f64 = 130.0;
 /// Frames side by side look best at one height, so there a plane frame may be wider.
-const LARGEST_SHARED_FRAME: [f64; 2] = [760.0, GRAPH_FRAME[1]];
+const LARGEST_SHARED_FRAME: [f64; 2] = [680.0, GRAPH_FRAME[1]];
+/// A frame does not shrink below this height to match a flat neighbour.
+const LOWEST_SHARED_FRAME: f64 = 240.0;
 /// On a page of fixed size a frame shrinks to this.
 const SMALLEST_FRAME: f64 = 40.0;
 /// The margins depend on the ticks, and the ticks on the frame, so a frame is fitted to a page in this many steps.
@@ -55,9 +57,8 @@ impl<'a> Layout<'a> {
     pub fn new(figure: &'a Figure) -> Result<Self, String> {
         let ranges: Vec<[Range; 2]> = figure.panels.iter().map(Range::of).collect();
         let frames = |room: Option<[f64; 2]>| -> Result<Vec<Frame<'a>>, String> {
-            let frame =
-                |(panel, &ranges)| Frame::new(panel, view(panel, ranges, room, figure.panels.len()), room.is_some());
-            figure.panels.iter().zip(&ranges).map(frame).collect()
+            let frame = |(panel, view)| Frame::new(panel, view, room.is_some());
+            figure.panels.iter().zip(views(&figure.panels, &ranges, room)).map(frame).collect()
         };
         let Some(page) = figure.page else { return Self::arrange(figure, frames(None)?) };
         let count = figure.panels.len() as f64;
@@ -113,20 +114,27 @@ impl<'a> Layout<'a> {
     }
 }
 
-/// The view of one of `count` panels. A page of fixed size says how much room it has.
-fn view(panel: &Panel, ranges: [Range; 2], room: Option<[f64; 2]>, count: usize) -> View {
-    let room = room.map(|room| room.map(|side| side.floor().max(SMALLEST_FRAME)));
-    if !has_equal_axes(panel) {
-        return View { corner: [0.0; 2], size: room.unwrap_or(GRAPH_FRAME), ranges };
+/// A page of fixed size says how much room each view has.
+fn views(panels: &[Panel], ranges: &[[Range; 2]], room: Option<[f64; 2]>) -> Vec<View> {
+    let least = |panel: &Panel| match room.is_some() || panel.x.limits.is_some() && panel.y.limits.is_some() {
+        true => [SMALLEST_FRAME; 2],
+        false => [SHORTEST_PLANE_SIDE; 2],
+    };
+    let within = |largest: [f64; 2]| -> Vec<View> {
+        let view = |(panel, &ranges)| match has_equal_axes(panel) {
+            true => View::equalised(ranges, largest, least(panel), [1.0; 2]),
+            false => View { corner: [0.0; 2], size: if room.is_some() { largest } else { GRAPH_FRAME }, ranges },
+        };
+        panels.iter().zip(ranges).map(view).collect()
+    };
+    match room {
+        Some(room) => within(room.map(|side| side.floor().max(SMALLEST_FRAME))),
+        None if panels.len() == 1 => within(LARGEST_PLANE_FRAME),
+        None => {
+            let lowest = within(LARGEST_SHARED_FRAME).iter().map(|view| view.size[1]).fold(f64::MAX, f64::min);
+            within([LARGEST_SHARED_FRAME[0], lowest.max(LOWEST_SHARED_FRAME)])
+        }
     }
-    let largest = room.unwrap_or(if count > 1 { LARGEST_SHARED_FRAME } else { LARGEST_PLANE_FRAME });
-    let has_both_limits = panel.x.limits.is_some() && panel.y.limits.is_some();
-    View::equalised(
-        ranges,
-        largest,
-        [if room.is_some() || has_both_limits { SMALLEST_FRAME } else { SHORTEST_PLANE_SIDE }; 2],
-        [1.0; 2],
-    )
 }
 
 impl<'a> Frame<'a> {

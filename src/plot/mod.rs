@@ -7,6 +7,7 @@ mod clip;
 mod color;
 mod coverage;
 mod drawing;
+mod field;
 mod figure;
 mod font;
 mod image;
@@ -22,8 +23,12 @@ mod trace;
 mod vector;
 
 pub use color::Color;
+pub use drawing::LINE_WIDTH;
+pub use field::{Field, Function, Spread};
 pub use figure::{Axis, Figure, Layer, Panel, Shape, Style, Traced};
+pub use key::Key;
 pub use raster::Pixels;
+pub use ticks::level_labels;
 pub use trace::{trace_curve, trace_graph};
 
 /// A point of a picture: [x, y].

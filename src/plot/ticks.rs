@@ -73,6 +73,42 @@ fn logarithmic([low, high]: [f64; 2], most: f64) -> Ticks {
     }
 }
 
+/// Labels for increasing levels, with just the digits that place each among its neighbours.
+pub fn level_labels(levels: &[f64]) -> Vec<String> {
+    let gaps: Vec<f64> = levels.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let is_even = gaps.iter().all(|gap| (gap - gaps[0]).abs() < 1e-2 * gaps[0]);
+    let round = |(k, &level): (usize, &f64)| {
+        let gap = gaps[k.saturating_sub(1)..(k + 1).min(gaps.len())].iter().copied().fold(f64::INFINITY, f64::min);
+        let is_zero = is_even && gap.is_finite() && level.abs() < 1e-9 * gap;
+        if is_zero { (0, 0) } else { shortest(level, (0.02 * gap).min(2e-3 * level.abs())) }
+    };
+    let rounded: Vec<(i64, i32)> = levels.iter().enumerate().map(round).collect();
+    let nonzero = || rounded.iter().filter(|(count, _)| *count != 0);
+    let is_plain =
+        nonzero().all(|&(count, exponent)| (-4..PLAIN_DIGITS).contains(&(exponent + digits(count.abs()) - 1)));
+    let finest = nonzero().map(|&(_, exponent)| exponent).min().unwrap_or(0);
+    let label = |&(count, exponent): &(i64, i32)| match (is_plain, digits(count.abs()) - 1) {
+        (true, _) if is_even && finest > -10 => plain(count * 10i64.pow((exponent - finest).max(0) as u32), finest),
+        _ if is_plain || count == 0 => plain(count, exponent),
+        _ if count == 1 && !is_even => power_of_ten(exponent),
+        (_, places) => format!("{}×{}", plain(count, -places), power_of_ten(exponent + places)),
+    };
+    rounded.iter().map(label).collect()
+}
+
+/// The count and the power of ten of the shortest decimal within `error` of a value.
+fn shortest(value: f64, error: f64) -> (i64, i32) {
+    let rounded = |places: usize| {
+        let text = format!("{value:.places$e}").replace('.', "");
+        let (count, exponent) = text.split_once('e')?;
+        Some((count.parse().ok()?, exponent.parse::<i32>().ok()? - places as i32))
+    };
+    (0..17)
+        .filter_map(rounded)
+        .find(|&(count, exponent)| (decimal(count, exponent) - value).abs() <= error)
+        .unwrap_or((0, 0))
+}
+
 /// The least of 1, 2 or 5 times a power of ten that is no less than `least`, as that digit and the exponent.
 fn round_step(least: f64) -> (i64, i32) {
     let exponent = least.log10().floor() as i32;
@@ -81,7 +117,7 @@ fn round_step(least: f64) -> (i64, i32) {
 }
 
 /// count·10^exponent, correctly rounded.
-fn decimal(count: i64, exponent: i32) -> f64 {
+pub fn decimal(count: i64, exponent: i32) -> f64 {
     format!("{count}e{exponent}").parse().unwrap_or(f64::NAN)
 }
 
@@ -127,6 +163,14 @@ mod tests {
         assert_eq!(shown(linear([0.0, 2e-100], 4.0)), "0.0 0.5 1.0 1.5 2.0 (×10⁻¹⁰⁰)");
         assert_eq!(shown(linear([-1.7e308, 1.7e308], 4.0)), "−1 0 1 (×10³⁰⁸)");
         assert_eq!(shown(linear([1.0 - 1.2e-12, 1.0 + 2.2e-12], 4.0)), "−1 0 1 2 (×10⁻¹² + 1)");
+    }
+
+    #[test]
+    fn levels_show_the_digits_that_tell_them_apart() {
+        assert_eq!(level_labels(&[-0.25, 1e-17, 0.25, 0.5]), ["−0.25", "0.00", "0.25", "0.50"]);
+        assert_eq!(level_labels(&[0.1, 2.0 / 3.0, 50.0]), ["0.1", "0.667", "50"]);
+        assert_eq!(level_labels(&[1e-12, 2.5e-6, 1.0]), ["10⁻¹²", "2.5×10⁻⁶", "10⁰"]);
+        assert_eq!(level_labels(&[6_000_000.5, 6_000_001.0]), ["6000000.5", "6000001.0"]);
     }
 
     #[test]

@@ -20,15 +20,22 @@ const FAR_OFF: f64 = 3.0;
 const VISIBLE_JUMP: f64 = 5e-3;
 
 /// Points along a plane curve. `evaluate` takes a batch of parameters; `seeds` are the increasing ones to start from.
+/// The curve looks smooth in a picture with these limits of x and y, or else in one that holds the bulk of it.
 pub fn trace_curve<E>(
     seeds: &[f64],
+    limits: [Option<[f64; 2]>; 2],
     mut evaluate: impl FnMut(&[f64]) -> Result<Vec<Point>, E>,
 ) -> Result<Vec<Point>, E> {
     let first = evaluate(seeds)?;
-    let ranges = [0, 1].map(|axis| usual_range(&first, axis));
+    let ranges = [0, 1].map(|axis| limits[axis].unwrap_or_else(|| usual_range(&first, axis)));
     let size = ranges.iter().map(|[low, high]| high - low).fold(f64::MIN_POSITIVE, f64::max);
     let scales = ranges.map(|[low, high]| Scale { middle: low.midpoint(high), size });
-    let samples = refine(seeds, first, scales, evaluate)?;
+    // A long chord may pass through a small picture, where its error would be magnified.
+    let is_short = |a: Point, b: Point| {
+        let away = (a[0] - scales[0].middle).hypot(a[1] - scales[1].middle);
+        limits.contains(&None) || !(a[0] + b[0]).is_finite() || (b[0] - a[0]).hypot(b[1] - a[1]) <= size.max(0.5 * away)
+    };
+    let samples = refine(seeds, first, |step| looks_straight(step, scales) && is_short(step[0], step[2]), evaluate)?;
     Ok(samples.iter().map(|sample| sample.point).collect())
 }
 
@@ -46,7 +53,7 @@ pub fn trace_graph<E>(
     let [low, high] = usual_range(&first, 1);
     let size = (high - low).max(FLATTEST * low.abs()).max(f64::MIN_POSITIVE);
     let scales = [Scale { middle: 0.0, size: 1.0 }, Scale { middle: low.midpoint(high), size }];
-    let samples = refine(seeds, first, scales, heights)?;
+    let samples = refine(seeds, first, |step| looks_straight(step, scales), heights)?;
 
     let (mut points, mut focus) = (Vec::new(), None);
     for (k, sample) in samples.iter().enumerate() {
@@ -114,7 +121,7 @@ impl Scale {
 fn refine<E>(
     seeds: &[f64],
     first: Vec<Point>,
-    scales: [Scale; 2],
+    is_settled: impl Fn([Point; 3]) -> bool,
     mut evaluate: impl FnMut(&[f64]) -> Result<Vec<Point>, E>,
 ) -> Result<Vec<Sample>, E> {
     let seed = |(k, point)| Sample { parameter: seeds[k], point, unsettled: k + 1 < seeds.len(), halvings: 0 };
@@ -131,7 +138,7 @@ fn refine<E>(
             match sample.unsettled.then(|| fresh.next()).flatten() {
                 None => finer.push(sample),
                 Some((point, parameter)) => {
-                    let unsettled = !looks_straight([sample.point, point, samples[k + 1].point], scales);
+                    let unsettled = !is_settled([sample.point, point, samples[k + 1].point]);
                     finer.push(Sample { unsettled, halvings, ..sample });
                     finer.push(Sample { parameter, point, unsettled, halvings });
                 }
@@ -209,7 +216,7 @@ mod tests {
     #[test]
     fn chords_stay_close_to_a_circle() {
         let circle = |ts: &[f64]| Ok(ts.iter().map(|t| [t.cos(), t.sin()]).collect());
-        let points = trace_curve::<Infallible>(&[0.0, 2.0, 4.0, 6.0], circle).unwrap();
+        let points = trace_curve::<Infallible>(&[0.0, 2.0, 4.0, 6.0], [None; 2], circle).unwrap();
         assert!(points.windows(2).all(|p| p[0][0].midpoint(p[1][0]).hypot(p[0][1].midpoint(p[1][1])) > 0.9995));
     }
 }

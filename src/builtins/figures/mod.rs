@@ -1,11 +1,14 @@
 //! `plot`, and figures as values.
 
+mod contours;
+mod fields;
 pub mod graphs;
 mod options;
 mod shapes;
 
 pub use graphs::of_function;
-pub use shapes::{of_curve, of_domain, outline};
+pub use options::limits;
+pub use shapes::{boundary, of_curve, of_domain};
 
 use std::rc::Rc;
 
@@ -17,15 +20,36 @@ use crate::runtime::number::Binary;
 use crate::runtime::{Argument, Builtin, Call, Machine, Object, Result, Value};
 use crate::syntax::Span;
 
-pub static TABLE: &[Builtin] = &[Builtin::new(&["plot(x)", "plot(xs, ys)", "plot(f, I)", "plot(f, a, b)"], plot)
-    .options(&["title", "xlabel", "ylabel", "label", "xlim", "ylim", "xlog", "ylog", "color", "style"])
-    .help(
-        "A figure of a fun, a map, a curve, a domain, a list of numbers, or a function on an interval. A list of \
-         such things is drawn together, as are p + q; label, color and style may then be lists too. Complex numbers \
-         are points of the plane. A color is a name or \"#rrggbb\"; a style is \"solid\", \"dashed\", \"dotted\", \
-         \"points\" or \"marked\". `write` saves a figure.",
-    )
-    .example("p = plot([sin, cos], domain(0, 10), label = [\"sine\", \"cosine\"])\nwrite(\"waves.svg\", p)")];
+pub static TABLE: &[Builtin] = &[
+    Builtin::new(&["plot(x)", "plot(xs, ys)", "plot(f, I)", "plot(f, a, b)"], plot)
+        .options(&["title", "xlabel", "ylabel", "label", "xlim", "ylim", "xlog", "ylog", "color", "style", "width", "size", "grid"])
+        .help(
+            "A figure of a fun, a map, a curve, a domain, a list of numbers, or a function on an interval. A list of \
+             such things is drawn together, as are p + q; label, color, style and width may then be lists too. Complex \
+             numbers are points of the plane. A color is a name or \"#rrggbb\"; a style is \"solid\", \"dashed\", \
+             \"dotted\", \"points\" or \"marked\". The `width` of lines and the `size` [across, down] of the page are in \
+             pixels, 96 to the inch. A map takes `grid` = [circles, rays]. `write` saves a figure.",
+        )
+        .example("p = plot([sin, cos], domain(0, 10), label = [\"sine\", \"cosine\"])\nwrite(\"waves.svg\", p)"),
+    Builtin::new(&["contour(f, D)", "contour(map)"], contours::contour)
+        .options(&["levels", "fill", "title", "xlabel", "ylabel", "label", "xlim", "ylim", "color", "style", "width", "size"])
+        .help(
+            "A figure of the level lines of a function of z, or of x and y, in a plane domain or a closed curve. A \
+             complex function gives the lines of its real and imaginary parts. `levels` is a list of values, or about \
+             how many round ones to choose. `fill = true` colours the bands between them. Jumps, branch cuts and NaN \
+             get no lines. The other options are those of `plot`.",
+        )
+        .example("p = contour(z -> abs(z^2 - 1), disk(0, 2), levels = [0.5, 1, 2, 3])\nwrite(\"ovals.svg\", p)"),
+    Builtin::new(&["phase(f, D)", "phase(map)"], fields::phase)
+        .options(&["modulus", "title", "xlabel", "ylabel", "xlim", "ylim", "size"])
+        .help(
+            "A phase portrait: a figure of a plane domain, coloured by arg f(z). Positive values are red. The colours \
+             run red, yellow, green, blue anticlockwise round a zero, and clockwise round a pole. With `modulus = true` \
+             each band from dark to light doubles |f|. The other options are those of `plot`. For the angle of a \
+             number, see `arg`.",
+        )
+        .example("p = phase(z -> (z - 1)/(z^2 + z + 1), rectangle(-2-2i, 2+2i))\nwrite(\"portrait.png\", p)"),
+];
 
 impl Object for Figure {
     fn type_name(&self) -> &'static str {
@@ -64,6 +88,11 @@ fn plot(call: &mut Call) -> Result<Value> {
     options::dress(&mut figures, call)?;
     let together = figures.into_iter().reduce(|under, over| under.overlay(&over));
     let mut figure = together.ok_or_else(|| first.expected("something to draw"))?;
+    if let Some(grid) =
+        call.option("grid").filter(|_| figure.panels.len() == 1 || first.value.downcast::<Figure>().is_some())
+    {
+        return Err(grid.error("the option `grid` is only for a map of a plane region"));
+    }
     options::frame(&mut figure, call)?;
     options::checked(figure).map(Value::object)
 }

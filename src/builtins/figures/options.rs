@@ -1,6 +1,6 @@
-//! The options of `plot`.
+//! The options that figures share.
 
-use crate::plot::{Color, Figure, Layer, Style};
+use crate::plot::{Color, Figure, LINE_WIDTH, Layer, Style};
 use crate::runtime::{Argument, Call, Result, did_you_mean};
 use crate::syntax::Diagnostic;
 
@@ -15,6 +15,10 @@ const STYLES: [(Style, &str, &[&str]); 5] = [
 
 const MOST_LAYERS: usize = 100_000;
 
+/// In pixels.
+const WIDEST_LINE: f64 = 20.0;
+const PAGE_SIDES: [f64; 2] = [150.0, 4000.0];
+
 /// No page has room for a title or a label of more letters.
 const LONGEST_CAPTION: usize = 200;
 
@@ -27,6 +31,10 @@ pub fn dress(figures: &mut [Figure], call: &Call) -> Result<()> {
     for (figure, style) in figures.iter_mut().zip(one_for_each(call, "style", count, style)?) {
         layers(figure).for_each(|layer| layer.style = style);
     }
+    for (figure, width) in figures.iter_mut().zip(one_for_each(call, "width", count, width)?) {
+        let heaviest = layers(figure).map(|layer| layer.weight).fold(0.0, f64::max);
+        layers(figure).for_each(|layer| layer.weight *= width / (LINE_WIDTH * heaviest));
+    }
     for (figure, label) in figures.iter_mut().zip(one_for_each(call, "label", count, caption)?) {
         figure.panels.last_mut().into_iter().for_each(|panel| name_layers(&mut panel.layers, &label));
     }
@@ -37,6 +45,7 @@ pub fn dress(figures: &mut [Figure], call: &Call) -> Result<()> {
 pub fn frame(figure: &mut Figure, call: &Call) -> Result<()> {
     let text = |name| call.option(name).as_ref().map(caption).transpose();
     figure.title = text("title")?.or(figure.title.take());
+    figure.page = call.option("size").as_ref().map(page).transpose()?.or(figure.page);
     let Some(panel) = figure.panels.last_mut() else { return Ok(()) };
     let names = [["xlabel", "xlim", "xlog"], ["ylabel", "ylim", "ylog"]];
     for (axis, [label, limits_name, log]) in [&mut panel.x, &mut panel.y].into_iter().zip(names) {
@@ -104,7 +113,7 @@ fn one_for_each<T: Clone>(
     match option.value.as_list() {
         None => Ok(vec![read(&option)?; count]),
         Some(list) if list.len() == count => option.each(read),
-        Some(_) => Err(option.expected(&format!("a text, or a list with one for each thing drawn ({count})"))),
+        Some(_) => Err(option.expected(&format!("one value, or a list with one for each thing drawn ({count})"))),
     }
 }
 
@@ -112,6 +121,23 @@ fn caption(option: &Argument) -> Result<String> {
     match option.text()? {
         text if text.chars().count() <= LONGEST_CAPTION => Ok(text.to_owned()),
         _ => Err(option.error(format!("this text is too long for a figure: the limit is {LONGEST_CAPTION} letters"))),
+    }
+}
+
+fn width(option: &Argument) -> Result<f64> {
+    let width = option.real().ok().filter(|width| (0.01..=WIDEST_LINE).contains(width));
+    width.ok_or_else(|| option.expected(&format!("a number of pixels from 0.01 to {WIDEST_LINE}")))
+}
+
+fn page(option: &Argument) -> Result<[f64; 2]> {
+    let [least, most] = PAGE_SIDES;
+    match option.each(Argument::real).as_deref() {
+        Ok(&[across, down]) if across.min(down) >= least && across.max(down) <= most => {
+            Ok([across.round(), down.round()])
+        }
+        _ => Err(option
+            .error(format!("the option `size` must be [across, down], each from {least} to {most} pixels"))
+            .hint("an inch has 96 pixels, so a column of a journal is about 330 wide")),
     }
 }
 

@@ -1,20 +1,139 @@
-//! Figures of curves and domains.
+//! Figures of curves and domains. They are traced anew for each view, so they are smooth at any magnification.
 
-use crate::geometry::{Curve, Domain};
-use crate::plot::{Figure, Layer, Panel, Point};
+use std::sync::Arc;
 
-/// Chords stay within this fraction of a curve's size from it, so that a detail can be enlarged.
-const FLATNESS: f64 = 3e-6;
+use crate::geometry::{Bounds, Curve, Domain, Line, Piece, ROUNDING};
+use crate::numeric::Complex;
+use crate::plot::{Figure, GAP, Layer, Panel, Point, Shape, Traced, Window};
+
+/// The points that set the axes follow a curve to this fraction of its size.
+const ROUGHLY: f64 = 1e-4;
+/// A chord is cut in three at most this many times.
+const MOST_CUTS: u32 = 24;
+/// An unbounded domain is shown this far round its holes, as a share of their size.
+const SURROUNDINGS: f64 = 0.6;
+/// A wall is shown for this many widths of its strip, or units, to each side.
+const WALL_SHOWN: f64 = 2.0;
 
 pub fn of_curve(curve: &Curve) -> Figure {
-    Panel::plane(vec![Layer::line(outline(curve))]).into()
+    Panel::plane(vec![Layer { shape: Some(Arc::new(curve.clone())), ..Layer::line(rough_outline(curve)) }]).into()
 }
 
 pub fn of_domain(domain: &Domain) -> Figure {
-    Panel::plane(domain.curves().map(|curve| Layer::region(outline(curve))).collect()).into()
+    Panel::plane(vec![Layer { filled: true, ..boundary(domain) }]).into()
+}
+
+pub fn boundary(domain: &Domain) -> Layer {
+    let points = match domain.outer_curve() {
+        Some(_) => domain.curves().map(rough_outline).collect::<Vec<_>>().join(&GAP),
+        None => corners(usual_window(domain)).map(point).to_vec(),
+    };
+    Layer { shape: Some(Arc::new(domain.clone())), ..Layer::line(points) }
+}
+
+fn point(z: Complex) -> Point {
+    [z.re, z.im]
+}
+
+/// Anticlockwise, and back to the first.
+fn corners(Bounds { low, high }: Bounds) -> [Complex; 5] {
+    [low, Complex::new(high.re, low.im), high, Complex::new(low.re, high.im), low]
+}
+
+fn widened(bounds: Bounds, by: f64) -> Bounds {
+    Bounds { low: bounds.low - Complex::new(by, by), high: bounds.high + Complex::new(by, by) }
+}
+
+fn bounds_of([[left, right], [bottom, top]]: Window) -> Bounds {
+    Bounds { low: Complex::new(left, bottom), high: Complex::new(right, top) }
+}
+
+/// The part of an unbounded domain that holds its holes and a stretch of each wall.
+fn usual_window(domain: &Domain) -> Bounds {
+    let walls = domain.walls();
+    let mut features: Vec<Complex> =
+        domain.holes().iter().flat_map(rough_outline).map(|[x, y]| Complex::new(x, y)).collect();
+    let width = if let [first, second] = walls { Some(first.height(second.point())) } else { None };
+    let reach = match features.first() {
+        None => WALL_SHOWN * width.unwrap_or(1.0),
+        Some(&z) => {
+            let (size, depth) = (Bounds::of(&features).extent(), walls.first().map_or(0.0, |wall| wall.height(z)));
+            (SURROUNDINGS * size.re.max(size.im).max(depth)).max(0.75 * WALL_SHOWN * width.unwrap_or(0.0))
+        }
+    };
+    features.extend(walls.first().filter(|_| domain.holes().is_empty()).map(Line::point));
+    let within_walls =
+        |z: Complex| walls.iter().fold(z, |z, wall| if wall.height(z) < 0.0 { wall.nearest(z).0 } else { z });
+    let with_feet = |z: Complex| walls.iter().map(move |wall| wall.nearest(z).0).chain([within_walls(z)]);
+    Bounds::of(&corners(widened(Bounds::of(&features), reach)).into_iter().flat_map(with_feet).collect::<Vec<_>>())
+}
+
+fn rough_outline(curve: &Curve) -> Vec<Point> {
+    let everywhere = [[f64::NEG_INFINITY, f64::INFINITY]; 2];
+    outline(curve, bounds_of(everywhere), ROUGHLY * curve.size())
 }
 
 /// Points along a curve, with every corner among them.
-pub fn outline(curve: &Curve) -> Vec<Point> {
-    curve.flattened(FLATNESS * curve.size()).into_iter().map(|z| [z.re, z.im]).collect()
+fn outline(curve: &Curve, window: Bounds, tolerance: f64) -> Vec<Point> {
+    let mut chords = Chords { window, tolerance, points: vec![point(curve.ends()[0])] };
+    for piece in curve.pieces() {
+        match piece {
+            Piece::Segment { .. } => chords.points.push(point(piece.point(1.0))),
+            _ => (0..16).for_each(|k| chords.follow(&piece, [k, k + 1].map(|k| f64::from(k) / 16.0), 0)),
+        }
+    }
+    chords.points
+}
+
+struct Chords {
+    window: Bounds,
+    tolerance: f64,
+    points: Vec<Point>,
+}
+
+impl Chords {
+    /// Adds the points after the first of a stretch that turns through a small angle.
+    fn follow(&mut self, piece: &Piece, [from, to]: [f64; 2], cuts: u32) {
+        let ts = [from, from + (to - from) / 3.0, to - (to - from) / 3.0, to];
+        let [a, b, c, d] = ts.map(|t| piece.point(t));
+        let length = (d - a).norm();
+        let stray = |z: Complex| ((z - a) * (d - a).unscale(length).conj()).im.abs();
+        let bends = stray(b).max(stray(c)) > self.tolerance.max(ROUNDING * a.norm());
+        if bends && cuts < MOST_CUTS && self.window.distance(a) <= 2.0 * length {
+            ts.windows(2).for_each(|third| self.follow(piece, [third[0], third[1]], cuts + 1));
+        } else {
+            self.points.push(point(d));
+        }
+    }
+}
+
+impl Shape for Curve {
+    fn trace(&self, window: Window, tolerance: f64) -> Traced {
+        Traced { lines: vec![outline(self, bounds_of(window), tolerance)], rings: Vec::new() }
+    }
+}
+
+impl Shape for Domain {
+    fn trace(&self, window: Window, tolerance: f64) -> Traced {
+        let (window, mut traced) = (bounds_of(window), Traced::default());
+        for curve in self.curves() {
+            let line = outline(curve, window, tolerance);
+            traced.rings.extend(curve.is_closed().then(|| line.clone()));
+            traced.lines.push(line);
+        }
+        if self.outer_curve().is_some() {
+            return traced;
+        }
+        // All that is in view, less what lies behind each wall.
+        let (middle, reach) = (0.5 * window.low + 0.5 * window.high, window.extent().norm());
+        traced.rings.push(corners(widened(window, reach)).map(point).to_vec());
+        for wall in self.walls() {
+            let ((foot, distance), along) = (wall.nearest(middle), wall.direction() * reach);
+            let behind = -Complex::I * wall.direction() * (2.0 * distance + reach);
+            let ring = [foot - along, foot + along, foot + along + behind, foot - along + behind].map(point);
+            traced.lines.push(ring[..2].to_vec());
+            traced.rings.push(ring.to_vec());
+        }
+        traced
+    }
 }

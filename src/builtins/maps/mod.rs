@@ -4,6 +4,8 @@ mod construct;
 mod object;
 mod picture;
 
+pub use picture::source_of;
+
 use self::object::MapObject;
 use super::geometry::{boundary_point, domain};
 use crate::conformal::Corners;

@@ -112,11 +112,6 @@ impl Layer {
     pub fn points(points: Vec<Point>) -> Self {
         Self { style: Style::Points, ..Self::line(points) }
     }
-
-    /// `outline` ends where it starts.
-    pub fn region(outline: Vec<Point>) -> Self {
-        Self { filled: true, ..Self::line(outline) }
-    }
 }
 
 impl Panel {

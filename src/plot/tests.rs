@@ -16,8 +16,12 @@ fn color_at(figure: &Figure, point: Point) -> Color {
     Color(pixel[0], pixel[1], pixel[2])
 }
 
+fn region(outline: Vec<Point>) -> Layer {
+    Layer { filled: true, ..Layer::line(outline) }
+}
+
 fn triangle(scale: f64) -> Layer {
-    Layer::region([[0.0, 0.0], [4.0, 0.0], [0.0, 1.0], [0.0, 0.0]].map(|point| point.map(|x| x * scale)).to_vec())
+    region([[0.0, 0.0], [4.0, 0.0], [0.0, 1.0], [0.0, 0.0]].map(|point| point.map(|x| x * scale)).to_vec())
 }
 
 #[test]
@@ -61,7 +65,7 @@ fn any_data_give_finite_axes_with_ticks() {
     for (a, b) in values.iter().flat_map(|&a| values.map(|b| (a, b))) {
         for (equal_axes, log) in [(false, false), (true, false), (false, true)] {
             let axis = Axis { log, ..Axis::default() };
-            let layers = vec![Layer { style: Style::Dashed, ..Layer::region(vec![[a, b], [b, 1.0], [a, a]]) }];
+            let layers = vec![Layer { style: Style::Dashed, ..region(vec![[a, b], [b, 1.0], [a, a]]) }];
             let figure = Figure::from(Panel { layers, equal_axes, x: axis.clone(), y: axis, keys: Vec::new() });
             let layout = Layout::new(&figure).unwrap();
             assert!(layout.size.iter().all(|side| (100.0..1000.0).contains(side)), "{a} {b}");

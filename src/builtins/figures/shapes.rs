@@ -69,17 +69,17 @@ fn usual_window(domain: &Domain) -> Bounds {
 }
 
 fn rough_outline(curve: &Curve) -> Vec<Point> {
-    let everywhere = [[f64::NEG_INFINITY, f64::INFINITY]; 2];
-    outline(curve, bounds_of(everywhere), ROUGHLY * curve.size())
+    let bounds = curve.bounds();
+    outline(curve, bounds, ROUGHLY * bounds.extent().norm())
 }
 
-/// Points along a curve, with every corner among them.
+/// Points along a curve, with every corner among them. Only what comes into the window is refined.
 fn outline(curve: &Curve, window: Bounds, tolerance: f64) -> Vec<Point> {
     let mut chords = Chords { window, tolerance, points: vec![point(curve.ends()[0])] };
     for piece in curve.pieces() {
-        match piece {
-            Piece::Segment { .. } => chords.points.push(point(piece.point(1.0))),
-            _ => (0..16).for_each(|k| chords.follow(&piece, [k, k + 1].map(|k| f64::from(k) / 16.0), 0)),
+        match piece.is_straight() {
+            true => chords.points.push(point(piece.point(1.0))),
+            false => piece.stations().windows(2).for_each(|ts| chords.follow(&piece, [ts[0], ts[1]], 0)),
         }
     }
     chords.points
@@ -92,14 +92,14 @@ struct Chords {
 }
 
 impl Chords {
-    /// Adds the points after the first of a stretch that turns through a small angle.
+    /// Adds the points after the first of a stretch that lies in the box of its ends.
     fn follow(&mut self, piece: &Piece, [from, to]: [f64; 2], cuts: u32) {
         let ts = [from, from + (to - from) / 3.0, to - (to - from) / 3.0, to];
         let [a, b, c, d] = ts.map(|t| piece.point(t));
         let length = (d - a).norm();
         let stray = |z: Complex| ((z - a) * (d - a).unscale(length).conj()).im.abs();
         let bends = stray(b).max(stray(c)) > self.tolerance.max(ROUNDING * a.norm());
-        if bends && cuts < MOST_CUTS && self.window.distance(a) <= 2.0 * length {
+        if bends && cuts < MOST_CUTS && self.window.distance(a) <= length {
             ts.windows(2).for_each(|third| self.follow(piece, [third[0], third[1]], cuts + 1));
         } else {
             self.points.push(point(d));

@@ -1,7 +1,6 @@
 //! Which format a file has. The contents decide; the extension counts only where they are too damaged to.
 
 use super::{dxf, wkt};
-use crate::numeric::Failure;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Format {
@@ -11,19 +10,6 @@ pub(super) enum Format {
     Dxf,
     /// Delimited text, or an airfoil.
     Listing,
-}
-
-/// Names the binary files that people take for drawings that can be read.
-pub(super) fn refuse_binary(bytes: &[u8]) -> Result<(), Failure> {
-    let (kind, hint) = match bytes {
-        _ if bytes.starts_with(b"AutoCAD Binary DXF") => ("a binary DXF file", "save it as ASCII DXF"),
-        [b'A', b'C', b'1', b'0', b'0'..=b'9', b'0'..=b'9', 0, ..] => ("a DWG drawing", "save it as ASCII DXF"),
-        [0, 0, 0x27, 0x0a, ..] => ("a shapefile", "convert it, as with: ogr2ogr out.geojson in.shp"),
-        _ if bytes.starts_with(b"SQLite format 3\0") => ("a database", "export the layer as GeoJSON"),
-        _ if bytes.starts_with(b"%PDF-") => ("a PDF document", "save the drawing as SVG or DXF"),
-        _ => return Ok(()),
-    };
-    Err(Failure::invalid(format!("the file is {kind}, which cannot be read")).hint(hint))
 }
 
 pub(super) fn format_of(text: &str, extension: &str) -> Format {

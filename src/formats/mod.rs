@@ -1,10 +1,15 @@
-//! Bytes to geometry.
+//! Bytes to geometry and tables, and back.
+
+pub mod delimited;
+pub mod writers;
 
 mod affine;
+mod airfoil;
 mod detect;
 mod drawing;
 mod dxf;
 mod geojson;
+mod listing;
 mod mending;
 mod outline;
 mod sheet;
@@ -26,27 +31,24 @@ pub struct Request {
     pub extension: String,
     /// The one layer of a drawing that is wanted.
     pub layer: Option<String>,
+    pub layout: delimited::Layout,
 }
 
 /// Reads the contents of a file. Messages do not name the file.
 pub fn read(bytes: &[u8], request: &Request) -> Result<Drawing, Failure> {
-    detect::refuse_binary(bytes)?;
     let text = text::decode(bytes)?;
     if text.trim_start().is_empty() {
         return Err(Failure::invalid("the file is empty"));
     }
     let layer = request.layer.as_deref();
     match detect::format_of(&text, &request.extension) {
+        // An option for delimited text also settles what the file is.
+        _ if layer.is_none() && request.layout != delimited::Layout::default() => listing::read(&text, &request.layout),
         Format::Svg => svg::read(&text, layer),
         Format::Dxf => dxf::read(&text, layer),
         _ if layer.is_some() => Err(Failure::invalid("the option `layer` is only for DXF and SVG files")),
         Format::Wkt => wkt::read(&text),
         Format::GeoJson => geojson::read(&text),
-        Format::Listing => {
-            let (line, content) =
-                text.lines().enumerate().find(|(_, line)| !line.trim().is_empty()).unwrap_or_default();
-            let start: String = content.trim().chars().take(24).collect();
-            Err(Failure::invalid(format!("the file is not GeoJSON: line {} starts with {start:?}", line + 1)))
-        }
+        Format::Listing => listing::read(&text, &request.layout),
     }
 }

@@ -1,9 +1,12 @@
 //! Reading and writing files.
 
 mod access;
+mod layout;
 mod mercator;
 mod outlines;
+mod rows;
 mod tables;
+mod writing;
 
 pub use mercator::{TABLE as PROJECTIONS, inverse_projection};
 pub use outlines::TABLE as OUTLINES;

@@ -3,12 +3,14 @@
 use std::path::Path;
 
 use super::access::read_file;
+use super::layout::layout;
 use crate::formats::{self, Choice, Outline, Purpose, Request};
 use crate::numeric::{Complex, Failure, complex_text};
 use crate::runtime::{Argument, At, Builtin, Call, Result, Value};
 use crate::syntax::Diagnostic;
 
-const OPTIONS: &[&str] = &["part", "layer", "projection", "repair"];
+const OPTIONS: &[&str] =
+    &["part", "layer", "projection", "repair", "columns", "delimiter", "decimal", "skip", "header"];
 
 pub static TABLE: &[Builtin] = &[
     Builtin::new(&["read_domain(path)"], |call| read(call, Purpose::Domain, Outline::into_domain).map(Value::object))
@@ -85,7 +87,7 @@ fn request(call: &Call) -> Result<Request> {
     let path = call.arg(0);
     let extension = Path::new(path.text()?).extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let layer = call.option("layer").map(|layer| layer.text().map(str::to_owned)).transpose()?;
-    Ok(Request { extension, layer })
+    Ok(Request { extension, layer, layout: layout(call)? })
 }
 
 fn choice(call: &Call) -> Result<Choice> {

@@ -1,43 +1,56 @@
-//! Paths, and saving values.
+//! Reading tables, writing files, and paths.
 
-use std::ffi::OsStr;
-use std::path::Path;
-
-use super::access::no_folder;
-use crate::plot::Figure;
-use crate::runtime::replace::{folder_of, replace_file};
+use super::access::read_file;
+use super::layout::{layout, selectors};
+use super::writing::write;
+use crate::formats::delimited::{self, Entries};
+use crate::numeric::Failure;
 use crate::runtime::{Builtin, Call, Result, Value};
+use crate::syntax::keywords;
 
 pub static TABLE: &[Builtin] = &[
+    Builtin::new(&["read_table(path)"], read_table)
+        .options(&["text", "delimiter", "decimal", "skip", "header"])
+        .help(
+            "The columns of a CSV file or other delimited text, as a record of lists. A column holds numbers, with nan \
+             for an empty cell, or text. The layout is found from the contents; where it is ambiguous, give \
+             delimiter = \";\", decimal = \",\", skip = n lines, header = true or false, or text = [columns] to keep as \
+             text.",
+        )
+        .example("read_table(\"forms/excel-german.csv\").X[1:2]   #=> [10.25, 13.25]"),
+    Builtin::new(&["write(path, value)"], write)
+        .options(&["tol"])
+        .help(
+            "Saves a value in the format that the extension names. .csv and .tsv take a record of lists (a complex \
+             column becomes name_re and name_im), a list, a matrix or a curve; .json takes plain data; .geojson and \
+             .wkt take curves, domains, points and lists of them; .svg and .png take a figure, a curve or a domain. \
+             Curved parts that a format lacks become straight sides, within tol (1e-6) of the curve's size. An old file \
+             is replaced only when the new one is whole.",
+        )
+        .example("write(\"squares.csv\", {n = 1:3, square = (1:3)^2})"),
     Builtin::new(&["here(path)"], here)
         .help("A path relative to the script that is running. Other paths are relative to the working folder.")
         .example("typeof(here(\"coast-iceland.geojson\"))   #=> text"),
-    Builtin::new(&["write(path, figure)"], write)
-        .help("Saves a figure as .png or .svg. An old file is replaced only when the new one is whole.")
-        .example("write(\"disk.png\", plot(disk(0, 1)))"),
 ];
+
+fn read_table(call: &mut Call) -> Result<Value> {
+    let (layout, as_text) = (layout(call)?, selectors(call, "text")?);
+    let is_keyword = |name: &str| keywords().any(|word| word == name);
+    let table = read_file(call, move |bytes| delimited::read_table(&bytes, &layout, &as_text, is_keyword))?;
+    let path = call.arg(0);
+    for warning in table.warnings {
+        call.warn(Failure { message: format!("{}: {}", path.text()?, warning.message), ..warning }.into())?;
+    }
+    let (names, columns): (Vec<_>, Vec<_>) = table.columns.into_iter().unzip();
+    let lists = columns.into_iter().map(|entries| match entries {
+        Entries::Numbers(numbers) => Value::list(numbers),
+        Entries::Truths(truths) => Value::list(truths),
+        Entries::Texts(texts) => Value::list(texts),
+    });
+    Ok(Value::record(names.iter().map(String::as_str).zip(lists)))
+}
 
 fn here(call: &mut Call) -> Result<Value> {
     let path = call.machine.folder_of(call.span()).join(call.arg(0).text()?);
     Ok(path.to_string_lossy().into_owned().into())
-}
-
-fn write(call: &mut Call) -> Result<Value> {
-    let (argument, value) = (call.arg(0), call.arg(1));
-    let path =
-        Path::new(argument.text().map_err(|error| error.hint("the path comes first: write(\"p.png\", figure)"))?);
-    let refusal = |cause: String| argument.error(format!("cannot write {}: {cause}", path.display()));
-    if !folder_of(path).is_dir() {
-        return Err(refusal(no_folder(path)).hint("make the folder first"));
-    }
-    let figure = value.object::<Figure>("a figure").map_err(|error| error.hint("make one with plot(x)"))?;
-    let (figure, extension) = (Figure::clone(&figure), path.extension().map(OsStr::to_ascii_lowercase));
-    let bytes = call.monitor().wait_for(move || match extension {
-        Some(extension) if extension == "png" => figure.to_png(),
-        Some(extension) if extension == "svg" => figure.to_svg().map(String::into_bytes),
-        _ => Err("the name of a picture must end in .png or .svg".to_owned()),
-    })?;
-    call.machine.note_effect();
-    replace_file(path, &bytes.map_err(refusal)?).map_err(|error| refusal(error.to_string()))?;
-    Ok(Value::Nothing)
 }

@@ -13,6 +13,8 @@ mod points;
 mod rows;
 mod sheet;
 mod table;
+#[cfg(test)]
+mod tests;
 
 pub use cell::Mark;
 pub use points::{Listing, read_points};

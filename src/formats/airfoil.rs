@@ -11,7 +11,7 @@ const FEWEST_POINTS: usize = 9;
 const SLACK: f64 = 0.02;
 /// As a share of the chord.
 const GREATEST_HEIGHT: f64 = 0.7;
-/// In radians. Away from the nose, a sharper bend is taken for the corner of a polygon.
+/// In radians. Away from the two edges, a sharper bend is taken for the corner of a polygon.
 const GREATEST_BEND: f64 = 0.7;
 /// The share of the chord that counts as the nose.
 const NOSE: f64 = 0.15;
@@ -35,6 +35,9 @@ pub fn lednicer_order(rows: &[Complex]) -> Result<Option<Vec<usize>>, Failure> {
     if (counts.re, counts.im) == (upper as f64, lower as f64) {
         return Ok(Some(order));
     }
+    if !has_standard_chord(points) {
+        return Ok(None);
+    }
     let promise = format!("the airfoil should have {} upper and {} lower points", counts.re, counts.im);
     Err(Failure::invalid(format!("{promise}, but it has {upper} and {lower}"))
         .hint("rows may be missing; if not, correct the two counts"))
@@ -46,8 +49,7 @@ pub fn is_selig(points: &[Complex]) -> bool {
         return false;
     }
     let Bounds { low, high } = Bounds::of(points);
-    let has_chord = |chord: f64| (high.re - chord).abs() <= SLACK * chord && low.re.abs() <= SLACK * chord;
-    if !(has_chord(1.0) || has_chord(100.0)) || high.im - low.im > GREATEST_HEIGHT * high.re {
+    if !has_standard_chord(points) || high.im - low.im > GREATEST_HEIGHT * high.re {
         return false;
     }
     let mut distinct = points.to_vec();
@@ -55,8 +57,13 @@ pub fn is_selig(points: &[Complex]) -> bool {
     let surface @ [first, second, .., last_but_one, last] = split(&distinct)[1] else { return false };
     let bends = || surface.windows(3).map(|three| (three[1].re / high.re, bend(three)));
     ((second - first) / (last_but_one - last)).arg().abs() < FRAC_PI_2
-        && bends().all(|(x, bend)| x < NOSE || bend < GREATEST_BEND)
+        && bends().all(|(x, bend)| x < NOSE || x > 1.0 - SLACK || bend < GREATEST_BEND)
         && 4 * bends().filter(|&(_, bend)| bend > 1e-4).count() > surface.len()
+}
+
+fn has_standard_chord(points: &[Complex]) -> bool {
+    let Bounds { low, high } = Bounds::of(points);
+    [1.0, 100.0].iter().any(|chord| (high.re - chord).abs().max(low.re.abs()) <= SLACK * chord)
 }
 
 /// Whether x falls to a nose and rises again to where it started, but for small steps the wrong way.

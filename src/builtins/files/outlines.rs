@@ -20,7 +20,8 @@ pub static TABLE: &[Builtin] = &[
              airfoil. A position x, y becomes x + y*i, and the vertices keep their order. If the file holds several \
              shapes, choose one with part = k or part = \"largest\"; layer = \"name\" reads one layer of a DXF or SVG \
              drawing. `projection` is a function that moves each point, such as `mercator`. repair = true removes the small loops of an outline that touches or crosses itself, \
-             and says where they were.",
+             and says where they were. For delimited text, columns = [x, y] chooses the columns by name or number, and \
+             delimiter, decimal, skip and header are as for `read_table`.",
         )
         .example("length(vertices(read_domain(\"coast-iceland.geojson\")))   #=> 452"),
     Builtin::new(&["read_curve(path)"], |call| read(call, Purpose::Curve, Outline::into_curve).map(Value::object))

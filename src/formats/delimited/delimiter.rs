@@ -70,7 +70,7 @@ pub fn commonest(weighted: impl Iterator<Item = (usize, f64)>) -> (usize, f64) {
 fn worth(row: &Row, delimiter: Delimiter, decimal: Option<Mark>) -> f64 {
     let is_number = |cell: &str| cell::kind(cell) == Kind::Number;
     let bytes = |test: &dyn Fn(&str) -> bool| row.cells.iter().filter(|c| test(c)).map(|c| c.len()).sum::<usize>();
-    let share = bytes(&is_number) as f64 / bytes(&|_| true) as f64;
+    let share = bytes(&is_number) as f64 / bytes(&|_| true).max(1) as f64;
     match delimiter {
         Delimiter::Sign(_) => WORTH_OF_TEXT + share,
         // Blanks also stand between words, so they count only where nothing else could separate the cells.

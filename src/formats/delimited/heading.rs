@@ -124,16 +124,17 @@ impl<'a> Heading<'a> {
             own = rejoined(own, width);
         }
         // R leaves out the name of the column that labels the rows.
-        if own.cells.len() + 1 == width && width > 2 && !self.numeric[0] && !row.is_comment() {
+        if own.cells.len() + 1 == width && width > 2 && delimiter.is_blank() && row.source.starts_with('"') {
             own.cells.insert(0, "".into());
         }
+        let has_coordinates = names_coordinates(&own);
         let is_named = |k: usize| match own.kind(k) {
             Kind::Text | Kind::Damaged => true,
-            Kind::Empty => (k == 0 && width > 1) || (k < own.cells.len() && names_coordinates(&own)),
+            Kind::Empty => (k == 0 && width > 1) || (k < own.cells.len() && has_coordinates),
             Kind::Missing => own.cell(k).chars().all(char::is_alphabetic),
             Kind::Number => false,
         };
-        let may_be_wider = !row.is_comment() && (delimiter != Delimiter::Blanks || names_coordinates(&own));
+        let may_be_wider = !row.is_comment() && (delimiter != Delimiter::Blanks || has_coordinates);
         let fits = own.width() == width || (may_be_wider && own.cells.len() >= width.min(2));
         let has_a_word = self.kinds(&own).any(|kind| kind == Kind::Text);
         if fits && has_a_word && (0..width).all(|k| !self.numeric[k] || is_named(k)) {
@@ -147,7 +148,8 @@ impl<'a> Heading<'a> {
     fn is_units(&self, row: &Row) -> bool {
         let cells = self.numeric.iter().zip(&row.cells).filter(|(numeric, _)| **numeric).map(|(_, cell)| cell);
         let units: Vec<_> = cells.filter(|cell| !["", "-"].contains(&cell.as_ref())).collect();
-        !units.is_empty() && units.iter().all(|cell| is_unit(cell))
+        let is_dashes = self.numeric.len() > 1 && row.cells.iter().all(|cell| ["", "-"].contains(&cell.as_ref()));
+        is_dashes || (!units.is_empty() && units.iter().all(|cell| is_unit(cell)))
     }
 
     fn is_count(&self, row: &Row) -> bool {

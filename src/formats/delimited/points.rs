@@ -43,7 +43,7 @@ pub fn read_points(text: &str, layout: &Layout) -> Result<Listing, Failure> {
     };
     let heading = &sheet.heading;
     let has_names = !coordinate_pairs(&sheet.names()).is_empty();
-    let is_spaced = matches!(heading.delimiter, Delimiter::Blanks | Delimiter::Sign('\t'));
+    let is_spaced = heading.delimiter.is_blank();
     let is_bare = layout.columns.is_empty()
         && sheet.columns.len() == 2
         && if is_spaced { heading.has_title || !has_names } else { heading.has_title && !has_names };

@@ -35,6 +35,12 @@ pub struct Rows<'a> {
     delimiter: Delimiter,
 }
 
+impl Delimiter {
+    pub fn is_blank(self) -> bool {
+        matches!(self, Self::Blanks | Self::Sign('\t'))
+    }
+}
+
 impl<'a> Row<'a> {
     pub fn cell(&self, k: usize) -> &str {
         self.cells.get(k).map_or("", |cell| cell)
@@ -171,7 +177,8 @@ impl<'a> Iterator for Rows<'a> {
             }
             let cells = if starts_comment(self.skip_blanks(source)) { Ok(Vec::new()) } else { self.cells() };
             self.finish_line();
-            if !cells.as_ref().is_ok_and(|cells| !cells.is_empty() && cells.iter().all(|cell| cell.is_empty())) {
+            // A lone pair of quotes is how a table of one column has an empty cell.
+            if !cells.as_ref().is_ok_and(|cells| cells.len() > 1 && cells.iter().all(|cell| cell.is_empty())) {
                 return Some(cells.map(|cells| Row { line, source, cells }));
             }
         }

@@ -171,7 +171,8 @@ impl<'a> Sheet<'a> {
     }
 
     fn could_be_footer(&self, row: &Row) -> bool {
-        let (first, numeric) = (row.cell(0), &self.heading.numeric);
+        let (first, numeric) =
+            (row.cells.iter().find(|cell| !cell.is_empty()).map_or("", |cell| cell), &self.heading.numeric);
         if !first.starts_with(|c: char| c.is_alphabetic() || "(*©".contains(c)) || !numeric.contains(&true) {
             return false;
         }
@@ -179,7 +180,7 @@ impl<'a> Sheet<'a> {
         // In a single column, a word is more likely a slip.
         let is_prose = match numeric[..] {
             [_] => false,
-            [true, ..] => row.width() != numeric.len(),
+            [true, ..] => row.width() != numeric.len() || self.heading.delimiter == Delimiter::Blanks,
             _ => row.cells.len() != numeric.len(),
         };
         is_total || (is_prose && row.kind(0) == Kind::Text && !self.heading.resembles_data(row))

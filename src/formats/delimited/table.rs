@@ -2,7 +2,7 @@
 
 use super::cell::{self, Kind};
 use super::column::Column;
-use super::names::field_names;
+use super::names::{field_names, is_unit};
 use super::rows::Delimiter;
 use super::sheet::Sheet;
 use super::{Layout, Selector, excerpt};
@@ -98,16 +98,24 @@ fn check_shape(sheet: &Sheet, layout: &Layout) -> Result<(), Failure> {
     Ok(())
 }
 
-/// Warns of a column that has numbers, but more cells that only look like them.
+/// Warns of a column whose cells look like numbers, but have slips or units in them.
 fn mostly_slips(sheet: &Sheet, k: usize) -> Option<Failure> {
     let (column, label) = (&sheet.columns[k], sheet.label(k));
-    let spot =
-        column.first_word.as_ref().filter(|spot| column.numbers > 0 && cell::kind(&spot.cell) == Kind::Damaged)?;
+    let spot = column
+        .first_word
+        .as_ref()
+        .filter(|spot| has_unit(&spot.cell) || (column.numbers > 0 && cell::kind(&spot.cell) == Kind::Damaged))?;
     let cause = format!("cells such as {} on line {} are not numbers", excerpt(&spot.cell), spot.line);
     Some(
         Failure::invalid(format!("column {label} is read as text: {cause}"))
             .hint(format!("if it is text, write text = [{label}]")),
     )
+}
+
+/// As in 12 m and 5%, but not in a label such as 1a.
+fn has_unit(cell: &str) -> bool {
+    let (number, unit) = cell.split_at(cell.rfind(|c: char| c.is_ascii_digit()).map_or(0, |last| last + 1));
+    cell::kind(number) == Kind::Number && (unit.len() > 1 || unit == "%") && is_unit(unit.trim_start())
 }
 
 fn truths(texts: &[String]) -> Option<Vec<bool>> {

@@ -27,6 +27,8 @@ struct Progress {
 
 #[derive(Debug)]
 struct Task {
+    /// Tasks on different threads need not end in order.
+    number: usize,
     title: String,
     state: String,
     /// The watcher has looked since the task began.
@@ -37,12 +39,12 @@ struct Task {
 
 /// Ends a task when it is dropped.
 #[must_use]
-pub struct Underway(Option<Arc<Progress>>);
+pub struct Underway(Option<(Arc<Progress>, usize)>);
 
 impl Drop for Underway {
     fn drop(&mut self) {
-        if let Some(progress) = &self.0 {
-            progress.tasks().pop();
+        if let Some((progress, number)) = &self.0 {
+            progress.tasks().retain(|task| task.number != *number);
         }
     }
 }
@@ -90,13 +92,16 @@ impl Monitor {
     /// Says what is being done, such as "integrating", for as long as the result is kept. Tasks nest.
     pub fn begin(&self, title: impl Display) -> Underway {
         Underway(self.watched().map(|progress| {
-            progress.tasks().push(Task {
+            let mut tasks = progress.tasks();
+            let number = tasks.last().map_or(0, |task| task.number + 1);
+            tasks.push(Task {
+                number,
                 title: title.to_string(),
                 state: String::new(),
                 was_seen: false,
                 is_stale: false,
             });
-            progress.clone()
+            (progress.clone(), number)
         }))
     }
 

@@ -4,7 +4,7 @@ use std::io::{ErrorKind, Write, stderr, stdout};
 
 use super::arguments::Options;
 use super::figures::{Figures, Shown};
-use super::report::{Severity, render};
+use super::report::{Severity, render_within};
 use super::terminal::{self, Stream};
 use super::{Status, progress};
 use crate::numeric::Monitor;
@@ -112,7 +112,8 @@ impl Console {
     }
 
     pub fn report(&self, severity: Severity, report: &Report) {
-        write_report(&render(severity, report, self.colour));
+        let [columns, _] = if Stream::Reports.is_capable() { Stream::Reports.size() } else { [usize::MAX; 2] };
+        write_report(&render_within(columns, severity, report, self.colour));
     }
 }
 

@@ -11,8 +11,9 @@ use crate::syntax::Span;
 
 /// A longer line is cut to this many characters round the place.
 const WIDEST_LINE: usize = 160;
-/// How much of a line that is cut comes before the place.
-const LEAD: usize = 40;
+const NARROWEST_LINE: usize = 40;
+/// The columns that the line number and the frame take.
+const FRAME: usize = 10;
 /// Of a deep trace, this many calls are shown at each end.
 const CALLS_AT_EACH_END: usize = 5;
 
@@ -23,12 +24,18 @@ pub enum Severity {
 }
 
 pub fn render(severity: Severity, report: &Report, colour: bool) -> String {
+    render_within(usize::MAX, severity, report, colour)
+}
+
+/// Lines of code are cut to fit the columns, since an underline is no use below a line that has wrapped.
+pub fn render_within(columns: usize, severity: Severity, report: &Report, colour: bool) -> String {
+    let widest = columns.saturating_sub(FRAME).clamp(NARROWEST_LINE, WIDEST_LINE);
     let (word, tint) = match severity {
         Severity::Error => ("error:", Color::Red),
         Severity::Warning => ("warning:", Color::Yellow),
     };
     let mut text = format!("{} {}\n", word.fg(colour.then_some(tint)), harmless(report.message()));
-    text += &places(report, tint, colour);
+    text += &places(report, widest, tint, colour);
     if let Some(hint) = report.hint() {
         text += &format!("{} {}\n", "hint:".fg(colour.then_some(Color::Cyan)), harmless(hint));
     }
@@ -36,7 +43,7 @@ pub fn render(severity: Severity, report: &Report, colour: bool) -> String {
 }
 
 /// The cause and the related places, each underlined in its line of code.
-fn places(report: &Report, tint: Color, colour: bool) -> String {
+fn places(report: &Report, widest: usize, tint: Color, colour: bool) -> String {
     let diagnostic = &report.diagnostic;
     let mut labels: Vec<(Span, &str)> =
         diagnostic.related.iter().map(|(span, label)| (*span, label.as_str())).collect();
@@ -45,7 +52,7 @@ fn places(report: &Report, tint: Color, colour: bool) -> String {
         labels.insert(0, own_label.unwrap_or((cause, "here")));
     }
     let (excerpts, labels): (Vec<_>, Vec<_>) =
-        labels.into_iter().filter_map(|(span, label)| Some((Excerpt::new(report, span)?, label))).unzip();
+        labels.into_iter().filter_map(|(span, label)| Some((Excerpt::new(report, span, widest)?, label))).unzip();
     let Some(first) = excerpts.first() else { return String::new() };
     let labels = excerpts.iter().zip(labels).enumerate().map(|(id, (excerpt, label))| {
         let tint = if id == 0 { tint } else { Color::Blue };
@@ -129,18 +136,18 @@ struct Excerpt<'a> {
 }
 
 impl<'a> Excerpt<'a> {
-    fn new(report: &'a Report, span: Span) -> Option<Self> {
+    fn new(report: &'a Report, span: Span, widest: usize) -> Option<Self> {
         let place = Place::new(report, span)?;
         let width = place.code.chars().count();
-        let skipped = if width > WIDEST_LINE { (place.column - 1).saturating_sub(LEAD) } else { 0 };
+        let skipped = if width > widest { (place.column - 1).saturating_sub(widest / 4) } else { 0 };
         let printable =
             |c: char| if (c.is_control() && c != '\t') || matches!(c, '\u{2028}' | '\u{2029}') { '�' } else { c };
-        let mut shown: Vec<char> = place.code.chars().skip(skipped).take(WIDEST_LINE).map(printable).collect();
+        let mut shown: Vec<char> = place.code.chars().skip(skipped).take(widest).map(printable).collect();
         if skipped > 0 {
             shown[0] = '…';
         }
-        if skipped + WIDEST_LINE < width {
-            shown[WIDEST_LINE - 1] = '…';
+        if skipped + widest < width {
+            shown[widest - 1] = '…';
         }
         // Something to underline when the fault is at the end of the line.
         shown.push(' ');

@@ -39,7 +39,9 @@ impl Terminal {
     }
 
     fn until(&mut self, text: &str) -> String {
-        self.0.exp_string(text).unwrap()
+        // rexpect gives a character for each byte.
+        let bytes: Vec<u8> = self.0.exp_string(text).unwrap().chars().map(|byte| byte as u8).collect();
+        String::from_utf8_lossy(&bytes).into_owned()
     }
 
     fn press(&mut self, keys: &str) {
@@ -143,7 +145,7 @@ fn tab_completes_fields_options_modules_paths_and_symbols() {
     let mut terminal = Terminal::at_prompt(&folder);
     assert_eq!(terminal.enter("use \"lib\t\t\" as m; r = {inner = {deepest = 7}}"), "");
     assert_eq!(terminal.enter("m.g\t(r.\t.d\t, fac\t3)"), "21");
-    assert_eq!(terminal.enter("use frac\t; length(vertices(koc\t(1)))"), "3");
+    assert_eq!(terminal.enter("use frac\t; length(vertices(koch(1)))"), "3");
     assert_eq!(terminal.enter("(abs\\circ\t cos)(\\pi\t)"), "1");
     terminal.press("integrate(sin, 0, 1, \t");
     terminal.until("measure =");

@@ -62,6 +62,7 @@ impl Figures {
 
     pub fn show(&mut self, picture: Picture, monitor: &Monitor) -> Result<Shown, Diagnostic> {
         monitor.check()?;
+        let _task = monitor.begin("drawing a figure");
         let shown = match self.graphics {
             Some(graphics) => monitor.wait_for(move || graphics.draw(&picture))?.map(Shown::Drawing),
             None => monitor.wait_for(move || picture.to_png())?.and_then(|png| self.save(&png)).map(Shown::File),

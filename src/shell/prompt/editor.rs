@@ -4,10 +4,10 @@ use std::borrow::Cow;
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use rustyline::completion::Completer;
+use rustyline::completion::{Completer, longest_common_prefix};
 use rustyline::config::BellStyle;
 use rustyline::highlight::{CmdKind, Highlighter};
-use rustyline::hint::Hinter;
+use rustyline::hint::{Hint, Hinter};
 use rustyline::history::MemHistory;
 use rustyline::line_buffer::LineBuffer;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
@@ -16,7 +16,7 @@ use rustyline::{Changeset, ColorMode, CompletionType, Config, Context, Event, Ev
 use super::history::{HistoryFile, REMEMBERED_ENTRIES};
 use super::keys::{Binding, Keyboard};
 use super::lines::{self, PROMPT};
-use super::paint;
+use super::{choices, paint};
 use crate::runtime::Interpreter;
 use crate::shell::completion::{Completion, complete};
 use crate::shell::terminal::Stream;
@@ -36,7 +36,6 @@ impl<'a> Editor<'a> {
         let config = Config::builder()
             .max_history_size(REMEMBERED_ENTRIES)?
             .completion_type(CompletionType::List)
-            .completion_show_all_if_ambiguous(true)
             .bell_style(BellStyle::None)
             .color_mode(if colour { ColorMode::Enabled } else { ColorMode::Disabled })
             .build();
@@ -95,7 +94,15 @@ impl Completer for Language<'_> {
             return Ok((cursor, vec![String::new()]));
         }
         let Completion { start, candidates } = complete(entry, cursor, &mut self.interpreter.borrow_mut());
-        Ok((start, candidates))
+        let typed = &entry[start..cursor];
+        let common =
+            longest_common_prefix(&candidates).filter(|common| candidates.len() == 1 || common.len() > typed.len());
+        let chosen = common.unwrap_or(typed).to_owned();
+        // rustyline's own list is wiped by an entry of several lines, and its questions would swallow pasted keys.
+        if candidates.len() > 1 {
+            self.keyboard.keys().choices = candidates;
+        }
+        Ok((start, vec![chosen]))
     }
 
     fn update(&self, entry: &mut LineBuffer, start: usize, chosen: &str, changes: &mut Changeset) {
@@ -114,12 +121,34 @@ impl Validator for Language<'_> {
     }
 }
 
-impl Hinter for Language<'_> {
-    type Hint = String;
+/// What is shown after the entry, until the next key.
+enum Suggestion {
+    /// The rest of an earlier entry.
+    Rest(String),
+    Choices(String),
+}
 
-    /// Without colour a hint would look like typed code.
-    fn hint(&self, entry: &str, cursor: usize, _: &Context) -> Option<String> {
-        (self.colour && cursor == entry.len()).then(|| self.keyboard.keys().hint(entry))?
+impl Hint for Suggestion {
+    fn display(&self) -> &str {
+        let (Self::Rest(text) | Self::Choices(text)) = self;
+        text
+    }
+
+    fn completion(&self) -> Option<&str> {
+        matches!(self, Self::Rest(_)).then(|| self.display())
+    }
+}
+
+impl Hinter for Language<'_> {
+    type Hint = Suggestion;
+
+    fn hint(&self, entry: &str, cursor: usize, _: &Context) -> Option<Suggestion> {
+        let keys = self.keyboard.keys();
+        if !keys.choices.is_empty() {
+            return Some(Suggestion::Choices(choices::table(&keys.choices, entry, Stream::Output.size())));
+        }
+        // Without colour the rest would look like typed code.
+        (self.colour && cursor == entry.len()).then(|| keys.hint(entry).map(Suggestion::Rest))?
     }
 }
 
@@ -130,7 +159,7 @@ impl Highlighter for Language<'_> {
     }
 
     fn highlight_hint<'h>(&self, hint: &'h str) -> Cow<'h, str> {
-        paint::styled(hint, paint::FAINT).into()
+        if hint.starts_with('\n') { hint.into() } else { paint::styled(hint, paint::FAINT).into() }
     }
 
     fn highlight_char(&self, entry: &str, _: usize, kind: CmdKind) -> bool {

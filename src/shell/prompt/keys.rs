@@ -1,5 +1,6 @@
 //! What the keys do, where that differs from rustyline's habits: indentation, recall by prefix, and pasting.
 
+use std::io::{Write, stdout};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -29,6 +30,13 @@ impl ConditionalEventHandler for Binding {
         let mut keys = self.0.keys();
         let is_pasted = keys.last_key_at.take().is_some_and(|time| time.elapsed() < PASTE_GAP);
         let command = keys.press(*event.get(0)?, context.line(), context.pos(), is_pasted);
+        // rustyline would leave the hint on the screen, as if it had been typed.
+        if event.get(0) == Some(&KeyEvent::ctrl('C'))
+            && context.hint_text().is_some()
+            && context.pos() == context.line().len()
+        {
+            let _ = stdout().write_all(b"\x1b[K").and_then(|()| stdout().flush());
+        }
         keys.last_key_at = Some(Instant::now());
         command
     }
@@ -40,6 +48,8 @@ pub struct Keys {
     pub history: Vec<String>,
     /// What the entry is about to become.
     pub edit: Option<Draft>,
+    /// The choices that the last key, a Tab, has left open.
+    pub choices: Vec<String>,
     /// What was typed before going back in the history, and the position reached.
     recall: Option<(Draft, usize)>,
     /// What has come of a marked paste so far.
@@ -68,6 +78,7 @@ impl Keys {
     /// `None` leaves the key to rustyline.
     fn press(&mut self, key: KeyEvent, text: &str, cursor: usize, is_pasted: bool) -> Option<Cmd> {
         self.edit = None;
+        self.choices.clear();
         if self.paste.is_some() && key.0 != KeyCode::BracketedPasteEnd {
             self.paste.as_mut()?.extend(character(key));
             return Some(Cmd::Noop);

@@ -28,6 +28,7 @@ pub fn is_unfinished(code: &str) -> bool {
 /// The code in a pasted text. If that is a copy of a session, the prompts and the answers are left out.
 pub fn pasted_code(text: &str) -> String {
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let text: String = text.split_inclusive('\n').map(indented_by_blanks).collect();
     if !text.trim_start().starts_with(PROMPT) {
         return text;
     }
@@ -47,6 +48,12 @@ pub fn pasted_code(text: &str) -> String {
         }
     }
     entries.join("\n").trim_end().to_owned()
+}
+
+/// Tab stops would not allow for the margin.
+fn indented_by_blanks(line: &str) -> String {
+    let code = line.trim_start_matches('\t');
+    INDENT.repeat(line.len() - code.len()) + code
 }
 
 /// Whether a line starts by closing a bracket or a branch. `elsei` is on its way to `elseif`.

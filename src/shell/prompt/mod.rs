@@ -1,5 +1,6 @@
 //! The prompt.
 
+mod choices;
 mod draft;
 mod editor;
 mod help;

@@ -12,4 +12,4 @@ mod series;
 
 pub use interval::Interval;
 pub use sampler::{Pointwise, Sampler, Switch};
-pub use series::{Basis, Series, modulus, solve_bracketed};
+pub use series::{Basis, Goal, Series, modulus, solve_bracketed};

@@ -163,7 +163,7 @@ impl Mobius {
         }
     }
 
-    /// The image of a circle, an arc or a segment, or of any curve under an affine map.
+    /// Exact for circles, arcs and segments, and for any curve under an affine map.
     pub fn image_of_curve(&self, curve: &Curve) -> Result<Curve, Failure> {
         let ([a, _, c, d], pole) = (self.matrix, self.pole());
         if c.is_zero() {
@@ -181,8 +181,21 @@ impl Mobius {
         match curve.shape() {
             Shape::Circle(circle) => self.image_of_circle(circle, curve.point(0.0), pole),
             Shape::Piece(piece) => self.image_of_piece(piece, pole).map(Curve::from),
-            _ => Err(Failure::invalid("the image of a polygon or polyline has curved sides, which is not supported")
-                .hint("map its sides one at a time, as in f(segment(a, b))")),
+            _ => curve.image_by(|piece| {
+                let image = match piece {
+                    Piece::Smooth { .. } => {
+                        let mut values = |points: &[Point]| Ok(points.iter().map(|z| self.apply(z.value())).collect());
+                        Curve::image_of_piece(piece, &mut values, None, &Monitor::default())?
+                    }
+                    _ if piece.ends()[0] == piece.ends()[1] => {
+                        let half =
+                            |from: f64| Ok((0.5, self.image_of_piece(&piece.part(from, from + 0.5), pole)?.into()));
+                        return [0.0, 0.5].into_iter().map(half).collect();
+                    }
+                    _ => self.image_of_piece(piece, pole)?.into(),
+                };
+                Ok(vec![(1.0, image)])
+            }),
         }
     }
 

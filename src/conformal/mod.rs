@@ -2,6 +2,7 @@
 
 mod center;
 mod composition;
+mod image;
 mod mobius;
 mod modulus;
 mod riemann;
@@ -9,6 +10,7 @@ mod schwarz_christoffel;
 mod signature;
 
 pub use composition::Composition;
+pub use image::Imaging;
 pub use mobius::{Mobius, MobiusMap};
 pub use modulus::Corners;
 pub use riemann::{RiemannMap, RiemannProblem};

@@ -23,11 +23,11 @@ mod validity;
 
 pub use bounds::Bounds;
 pub use circle::Circle;
-pub use curve::{Curve, Origin, Shape, SplineOptions};
 pub use domain::{Bank, Domain, Line, Outer};
+pub use curve::{Curve, Origin, SILENT_ERROR, Shape, SplineOptions};
 pub use measures::area_of_ring;
 pub use outline::sides_at_fault;
-pub use piece::{End, Piece};
+pub use piece::{End, HIGHEST_DERIVATIVE, Piece};
 pub use polygon::{BoundaryPoint, Location, Polygon};
 pub use predicates::orientation;
 pub use similarity::Similarity;

@@ -40,6 +40,8 @@ use piece::Piece;
 const END_SLACK: f64 = 8.0 * f64::EPSILON;
 /// Two sides of a break that differ by this many times their errors have a jump between them.
 const JUMP_MARGIN: f64 = 100.0;
+/// Over less than this share of a piece, a difference of two values would lose digits that matter.
+const SHORT_STEP: f64 = 1.0 / 32.0;
 
 #[derive(Clone, Debug)]
 pub struct Fun {
@@ -142,6 +144,25 @@ impl Fun {
     pub fn split(&self, anchor: f64, offset: f64) -> Split {
         let x = anchor + offset;
         self.piece_at(x, offset - (x - anchor)).split(anchor, offset)
+    }
+
+    /// The value at x; at a break, its limit on the side of `lean`.
+    pub fn value_towards(&self, x: f64, lean: f64) -> Complex {
+        self.piece_at(x, lean).value(x)
+    }
+
+    /// `f(x + step) − f(x)`, where no break lies between. Away from tails and seams it keeps its relative accuracy.
+    pub fn change(&self, x: f64, step: f64) -> Complex {
+        let piece = self.piece_at(x, step);
+        let (a, b) = piece.chart.ends();
+        let is_short = step.abs() < SHORT_STEP * (b - a) && piece.chart.tail().is_none();
+        // An increment sums the whole series, and a table is much quicker where the function has changed anyway.
+        let is_short = is_short
+            && !(piece.series.is_tabulated() && step.abs() * piece.series.length() as f64 > SHORT_STEP * (b - a));
+        match is_short && (a - x..=b - x).contains(&step) {
+            true => piece.series.increment(piece.chart.coordinate(x), piece.chart.step(x, step)),
+            false => self.value_towards(x + step, -step) - piece.value(x),
+        }
     }
 
     /// Finite points, ascending, dense enough to touch every feature of the fun; `density` times as many as there are

@@ -58,6 +58,14 @@ impl Piece {
         samples.extend(self.samples_at(&coordinates));
     }
 
+    /// The value at a point of the piece, without its errors.
+    pub fn value(&self, x: f64) -> Complex {
+        match self.chart.tail() {
+            Some(tail) => self.tail_sample(x - tail.anchor).value,
+            None => self.series.value(self.chart.coordinate(x)),
+        }
+    }
+
     /// The value at s; at the outer end of a tail, the limit.
     pub fn sample_at_coordinate(&self, s: f64) -> Sample {
         match self.chart.tail() {

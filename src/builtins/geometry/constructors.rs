@@ -1,5 +1,6 @@
 //! The builtins that make curves.
 
+use super::curves;
 use super::objects::checking;
 use crate::geometry::{Circle, Curve, Piece, Polygon};
 use crate::numeric::Complex;
@@ -24,6 +25,36 @@ pub static CONSTRUCTORS: &[Builtin] = &[
     Builtin::new(&["polyline(vertices)"], polyline)
         .help("The open curve through a list of vertices. It may cross itself.")
         .example("arclength(polyline([0, 3, 3+4i]))   #=> 7"),
+    Builtin::new(&["ellipse(center, a, b)"], curves::ellipse)
+        .options(&["angle"])
+        .help(
+            "The ellipse with semi-axes a and b, of which the first is at `angle` to the real axis. It runs \
+             anticlockwise from the end of that axis.",
+        )
+        .example("area(ellipse(1+i, 2, 1, angle = pi/6))   #=> 6.283185307179586 ± 1e-14"),
+    Builtin::new(&["curve(f, a, b)", "curve(f, I)"], curves::of_formula)
+        .help(
+            "The curve f(t) for t from a to b, resolved to rounding level. It is closed if its ends meet, and its kinks \
+             and cusps are corners. Like every curve it is then run through by c(t) for 0 <= t <= 1.",
+        )
+        .example("arclength(curve(t -> t + i*sqrt(1 - t^2), -1, 1))   #=> 3.141592653589793 ± 1e-13"),
+    Builtin::new(&["spline(points)"], curves::spline)
+        .options(&["closed", "corners", "slopes"])
+        .help(
+            "The cubic spline through a list of points, closed if the last repeats the first or if closed = true. \
+             `corners` lists the numbers of the points at which it may turn sharply. `slopes` gives its direction at the \
+             two ends, or at every point, as complex numbers: 1 is to the right and i is up; nothing leaves one free.",
+        )
+        .example("vertices(spline([0, 1+i, 2, 3+i, 4], corners = [3]))   #=> [0, 2, 4]"),
+    Builtin::new(&["knots(c)"], curves::knots)
+        .help("For a spline, the t at which c(t) is each of its points. For another curve, those at the ends of its pieces.")
+        .example("knots(spline([0, 1, 1+3i]))   #=> [0, 0.25, 1]"),
+    Builtin::new(&["path(curves)"], curves::path)
+        .help(
+            "A list of curves joined end to end, closed if the last ends where the first starts. A joint is a corner \
+             unless it is smooth.",
+        )
+        .example("area(path([segment(-1, 1), arc(1, i, -1)]))   #=> 1.5707963267948966 ± 1e-15"),
 ];
 
 pub fn circle(call: &Call) -> Result<Circle> {
@@ -52,6 +83,6 @@ fn polyline(call: &mut Call) -> Result<Value> {
     Curve::polyline(points(&list)?).map(Value::object).at(list.span)
 }
 
-fn points(list: &Argument) -> Result<Vec<Complex>> {
+pub fn points(list: &Argument) -> Result<Vec<Complex>> {
     list.each(|entry| entry.number().map_err(|error| error.hint("write the point (x, y) as x + y*i")))
 }

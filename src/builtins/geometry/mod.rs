@@ -1,12 +1,15 @@
 //! Intervals, curves and plane domains as values, and the arguments that stand for them.
 
 mod constructors;
+mod curves;
 mod domains;
 mod objects;
 mod queries;
+mod summary;
 
 pub use constructors::CONSTRUCTORS;
 pub use domains::DOMAINS;
+pub use objects::image_under_mobius;
 pub use queries::QUERIES;
 
 use crate::approx::Interval;

@@ -2,19 +2,21 @@
 
 use std::rc::Rc;
 
+pub use super::summary::describe;
 use crate::approx::Interval;
 use crate::builtins::figures;
-use crate::geometry::{Curve, Domain, Piece, Shape, Similarity};
+use crate::conformal::Mobius;
+use crate::geometry::{Curve, Domain, HIGHEST_DERIVATIVE, Piece, Similarity};
 use crate::numeric::{Complex, Failure, Monitor, complex_text, real_text};
 use crate::plot::Figure;
 use crate::runtime::number::{Binary, Unary};
 use crate::runtime::{Argument, BatchFunction, Call, Machine, Object, Reduction, Result, Value};
 use crate::syntax::{Diagnostic, Span};
 
-/// A summary lists up to this many vertices, and otherwise counts them.
-const MOST_VERTICES_SHOWN: usize = 8;
 /// A polygon with fewer vertices than this is checked in a moment.
 const QUICK_VERTICES: usize = 50_000;
+/// Resolving the image of a smooth piece takes about as long as checking this many vertices.
+const VERTICES_PER_FIT: usize = 200;
 /// A parameter that was meant to be 0 or 1 may have been rounded to this far beyond.
 const PARAMETER_SLACK: f64 = 1e-14;
 
@@ -61,7 +63,7 @@ impl Object for Curve {
     }
 
     fn apply(self: Rc<Self>, row: &'static Unary, _: &mut Machine, _: Span) -> Option<Result<Value>> {
-        (row.name == "-").then(|| Ok(Value::object(self.moved(NEGATION)?)))
+        unary_motion(row).map(|motion| Ok(Value::object(self.moved(motion)?)))
     }
 
     fn combine(
@@ -71,6 +73,10 @@ impl Object for Curve {
         machine: &mut Machine,
         _: Span,
     ) -> Option<Result<Value>> {
+        if let Some(inversion) = inversion(row, operands) {
+            let image = inversion.and_then(|mobius| image_under_mobius(self, &mobius, machine.monitor()));
+            return Some(image.map(Value::object).map_err(Diagnostic::from));
+        }
         Some(motions(row, operands)?.and_then(|motions| moved(self, self.piece_count(), Self::moved, motions, machine)))
     }
 
@@ -118,25 +124,6 @@ pub fn is_same<T: Object + PartialEq>(object: &T, other: &Value) -> bool {
     other.downcast::<T>().is_some_and(|other| *other == *object)
 }
 
-pub fn describe(curve: &Curve) -> String {
-    let list = |points: &[Complex]| points.iter().map(|&z| complex_text(z)).collect::<Vec<_>>().join(", ");
-    let through = |name: &str, vertices: &[Complex]| match vertices.len() {
-        0..=MOST_VERTICES_SHOWN => format!("{name}([{}])", list(vertices)),
-        count => format!("{name} with {count} vertices"),
-    };
-    match curve.shape() {
-        Shape::Piece(Piece::Segment { .. }) => format!("segment({})", list(&curve.ends())),
-        Shape::Piece(_) => format!("arc({})", list(&[0.0, 0.5, 1.0].map(|t| curve.point(t)))),
-        Shape::Circle(circle) => {
-            let text = format!("circle({}, {})", complex_text(circle.center()), real_text(circle.radius()));
-            if circle.is_clockwise() { format!("reverse({text})") } else { text }
-        }
-        Shape::Polyline { listed, .. } => through("polyline", listed),
-        Shape::Polygon(polygon) => through("polygon", polygon.listed()),
-        Shape::Path(_) => "path".to_owned(),
-    }
-}
-
 pub fn reduce(curve: &Curve, reduction: Reduction) -> Option<Result<Value>> {
     match reduction {
         Reduction::Reverse => Some(Ok(Value::object(curve.reversed()))),
@@ -147,6 +134,27 @@ pub fn reduce(curve: &Curve, reduction: Reduction) -> Option<Result<Value>> {
 }
 
 pub const NEGATION: Similarity = Similarity::Multiply(Complex::new(-1.0, 0.0));
+
+/// What a function of one number does to a shape.
+pub fn unary_motion(row: &Unary) -> Option<Similarity> {
+    match row.name {
+        "-" => Some(NEGATION),
+        "conj" => Some(Similarity::Mirror),
+        _ => None,
+    }
+}
+
+/// The map that takes a shape S to a/S, if that is the operation.
+pub fn inversion(row: &Binary, [left, _]: [&Value; 2]) -> Option<Result<Mobius, Failure>> {
+    let above = left.as_number().filter(|&above| row.name == "/" && above != Complex::ZERO)?;
+    Some(Mobius::new([Complex::ZERO, above, Complex::ONE, Complex::ZERO]))
+}
+
+pub fn image_under_mobius(curve: &Curve, mobius: &Mobius, monitor: &Monitor) -> Result<Curve, Failure> {
+    let smooth = curve.pieces().filter(|piece| matches!(piece, Piece::Smooth { .. })).count();
+    let (cost, curve, mobius) = (curve.piece_count() + VERTICES_PER_FIT * smooth, curve.clone(), mobius.clone());
+    checking(cost, monitor, move || mobius.image_of_curve(&curve))
+}
 
 /// What arithmetic between a shape and a number does to the shape.
 pub fn motions(row: &Binary, [left, right]: [&Value; 2]) -> Option<Result<Vec<Similarity>>> {
@@ -187,6 +195,10 @@ impl BatchFunction for Parametrisation {
     }
 
     fn derivative(self: Rc<Self>, _: &mut Machine, _: Span) -> Result<Rc<dyn BatchFunction>> {
+        if self.order == HIGHEST_DERIVATIVE && !self.curve.pieces().all(|piece| piece.has_all_derivatives()) {
+            let message = format!("a curve from a formula has derivatives only up to order {HIGHEST_DERIVATIVE}");
+            return Err(Diagnostic::new(message).hint("differentiate the formula itself"));
+        }
         Ok(Rc::new(Self { curve: self.curve.clone(), order: self.order + 1 }))
     }
 

@@ -30,7 +30,7 @@ pub fn integrate(
 ) -> Result<(Integral, Complex)> {
     let monitor = call.monitor();
     let mut formula = call.formula(integrand)?;
-    let pieces: Vec<Piece> = curve.pieces().flat_map(cut_at_origin).collect();
+    let pieces: Vec<Piece> = curve.pieces().flat_map(cut_up).collect();
     let (mut total, mut place) = (Integral::default(), curve.point(0.0));
     for pieces in pieces.chunks(PIECES_AT_ONCE) {
         let route = Route::new(pieces);
@@ -47,8 +47,12 @@ pub fn integrate(
     Ok((total, place))
 }
 
-/// A long segment is cut where it comes nearest to zero, so that every scale round that point is sampled.
-fn cut_at_origin(piece: Piece) -> Vec<Piece> {
+/// A piece is cut so that its own features are sampled. A long segment is cut where it comes nearest to zero, so that
+/// every scale round that point is.
+fn cut_up(piece: Piece) -> Vec<Piece> {
+    if !piece.is_straight() {
+        return piece.seams().windows(2).map(|seams| piece.part(seams[0], seams[1])).collect();
+    }
     let (t, distance) = piece.nearest(Complex::ZERO);
     match piece {
         Piece::Segment { start, finish }
@@ -98,7 +102,7 @@ impl<'a> Route<'a> {
     /// dz/dt at `t + step`.
     fn velocity(&self, t: f64, step: f64) -> Complex {
         let (piece, start, finish) = self.piece_at(t, step);
-        piece.velocity((t - start + step) / (finish - start)) / (finish - start)
+        piece.velocity_near((t - start) / (finish - start), step / (finish - start)) / (finish - start)
     }
 
     /// z(t + step) − z(t), without cancellation.
@@ -137,9 +141,10 @@ impl Sampler for Along<'_, '_> {
     }
 
     fn sample_near(&mut self, anchor: f64, offsets: &[f64]) -> Result<Vec<Complex>, Failure> {
-        let (piece, start, finish) = self.route.piece_at(anchor, 0.0);
+        let (_, start, finish) = self.route.piece_at(anchor, 0.0);
         let is_corner = anchor == start || anchor == finish;
-        let origin = snapped(self.route.point(anchor), if is_corner { 0.0 } else { piece.length() });
+        let length = || self.route.velocity(anchor, 0.0).norm() * (finish - start);
+        let origin = snapped(self.route.point(anchor), if is_corner { 0.0 } else { length() });
         let points: Vec<Near> = offsets.iter().map(|&step| Near::new(origin, self.route.chord(anchor, step))).collect();
         let values = self.formula.values_near(&points)?;
         Ok(values.into_iter().zip(offsets).map(|(value, &step)| self.weighted(value, anchor, step)).collect())

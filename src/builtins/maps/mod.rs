@@ -1,6 +1,7 @@
 //! Conformal maps and moduli.
 
 mod construct;
+mod image;
 mod object;
 mod picture;
 

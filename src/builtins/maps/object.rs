@@ -9,11 +9,10 @@ use crate::builtins::funs::ends_of_fun;
 use crate::builtins::geometry::as_curve;
 use crate::conformal::{Composition, Signature};
 use crate::geometry::map::{HIGHEST_ORDER, Jet, Point, Region};
-use crate::geometry::{Curve, Domain};
 use crate::numeric::{Complex, Failure, Monitor, complex_text, real_text};
 use crate::plot::Figure;
 use crate::runtime::number::Near;
-use crate::runtime::{Argument, At, BatchFunction, Call, Force, Lazy, Machine, Object, Result, Value, compose};
+use crate::runtime::{Argument, BatchFunction, Call, Force, Lazy, Machine, Object, Result, Value, compose};
 use crate::syntax::{Diagnostic, Span};
 
 /// A long list is evaluated this many points at a time, which bounds the memory for their anchored forms.
@@ -92,6 +91,11 @@ impl MapObject {
         Ok(read(way, accuracy))
     }
 
+    /// The solved map and its accuracy.
+    pub fn solution(&self, machine: &mut Machine, span: Span) -> Result<(Rc<Composition>, f64)> {
+        self.read(machine, span, |way, accuracy| (way.map.clone(), accuracy))
+    }
+
     fn evaluator(&self, order: usize, machine: &mut Machine, span: Span) -> Result<Rc<Evaluator>> {
         let source = self.signature.source.clone();
         self.read(machine, span, |way, _| Rc::new(Evaluator { map: way.map.clone(), source, order }))
@@ -131,34 +135,6 @@ impl MapObject {
             tolerance: (loosest > super::SILENT_ERROR).then_some(loosest),
             factors,
         })
-    }
-
-    /// The image of a curve or a domain.
-    fn image(&self, shape: &Argument, curve: &Curve) -> Result<Value> {
-        let domain = shape.value.downcast::<Domain>();
-        let Signature { source, target, mobius } = &self.signature;
-        match (source, target, mobius) {
-            (_, Region::Domain(target), _) if domain.is_some() && self.signature.is_bounded_by(curve) => {
-                Ok(Value::object(target.clone()))
-            }
-            (_, Region::Domain(target), None)
-                if let Some(rim) = target.sole_boundary()
-                    && self.signature.is_bounded_by(curve) =>
-            {
-                Ok(Value::object(if rim.is_clockwise() == curve.is_clockwise() { rim.clone() } else { rim.reversed() }))
-            }
-            (_, _, None) => Err(shape
-                .error(format!(
-                    "only a Möbius map can be applied to a {} other than its whole source",
-                    shape.value.type_name()
-                ))
-                .hint("map points of it, as in f(c(linspace(0, 1, 200)))")),
-            _ if let Some(stray) = self.signature.stray_point_of(curve) => Err(outside(stray, source)).at(shape.span),
-            (_, _, Some(mobius)) => match domain {
-                Some(domain) => mobius.image_of_domain(&domain).map(Value::object).at(shape.span),
-                None => mobius.image_of_curve(curve).map(Value::object).at(shape.span),
-            },
-        }
     }
 }
 
@@ -204,7 +180,7 @@ impl Object for MapObject {
     fn call(self: Rc<Self>, call: &mut Call) -> Result<Value> {
         if let (1, Some(curve)) = (call.count(), as_curve(&call.arg(0).value)) {
             call.allow_options(&[])?;
-            return self.image(&call.arg(0), &curve);
+            return self.image(&call.arg(0), &curve, call.machine);
         }
         self.clone().answer(0, Value::Object(self), call)
     }
@@ -337,7 +313,7 @@ impl BatchFunction for Evaluator {
     }
 }
 
-fn outside(z: Complex, source: &Region) -> Failure {
+pub fn outside(z: Complex, source: &Region) -> Failure {
     let region = match source {
         _ if source.admits(z) => "region",
         Region::Interval(_) => "interval",

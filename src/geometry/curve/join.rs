@@ -1,6 +1,6 @@
 //! Curves made of other curves: joined end to end, or cut out.
 
-use super::path::{Origin, Path, is_corner, marks_of};
+use super::path::{LEAST_TURN, Origin, Path, is_corner, marks_of};
 use super::{Curve, Shape};
 use crate::geometry::{Bounds, End, Piece, Polygon, ROUNDING, magnitude};
 use crate::numeric::{Complex, Failure, complex_text};
@@ -23,11 +23,8 @@ impl Curve {
         if pieces.iter().all(Piece::is_straight) {
             return straight(&pieces, listed_corners(curves, &pieces));
         }
-        let shares = curves.iter().flat_map(|curve| {
-            let (marks, weight) = (curve.marks(), curve.length() / curve.marks()[curve.piece_count()]);
-            marks.windows(2).map(move |pair| (pair[1] - pair[0]) * weight)
-        });
-        Ok(Path::new(pieces, marks_of(shares), Origin::Joined).into())
+        let shares = curves.iter().flat_map(|curve| curve.shares().map(|share| share * curve.length()));
+        Ok(Path::new(pieces, marks_of(shares), Origin::Joined, LEAST_TURN).into())
     }
 
     /// As [`Self::path`], except that segments alone keep every vertex, whether it is a corner or not.
@@ -42,7 +39,7 @@ impl Curve {
             return Ok(only.clone().into());
         }
         let marks = marks_of(pieces.iter().map(Piece::length));
-        Ok(Path::new(pieces, marks, Origin::Joined).into())
+        Ok(Path::new(pieces, marks, Origin::Joined, LEAST_TURN).into())
     }
 
     /// The part from one parameter on to another. On a closed curve it passes the start unless `from < to`.
@@ -119,12 +116,13 @@ pub(super) fn weld(pieces: &mut [Piece], bounds: Bounds) {
 /// Where the straight pieces start, less the places where one curve runs straight on into the next.
 fn listed_corners(curves: &[Curve], pieces: &[Piece]) -> Vec<Complex> {
     let is_first = curves.iter().flat_map(|curve| (0..curve.piece_count()).map(|k| k == 0));
-    let is_kept = |&(k, is_first): &(usize, bool)| k == 0 || !is_first || is_corner(&pieces[k - 1], &pieces[k]);
+    let is_kept =
+        |&(k, is_first): &(usize, bool)| k == 0 || !is_first || is_corner(&pieces[k - 1], &pieces[k], LEAST_TURN);
     is_first.enumerate().filter(is_kept).map(|(k, _)| pieces[k].end(End::Start)).collect()
 }
 
 /// A closed curve that crosses itself is no polygon, but it is still a contour.
-fn straight(pieces: &[Piece], mut vertices: Vec<Complex>) -> Result<Curve, Failure> {
+pub(super) fn straight(pieces: &[Piece], mut vertices: Vec<Complex>) -> Result<Curve, Failure> {
     vertices.push(pieces[pieces.len() - 1].end(End::Finish));
     match vertices[..] {
         [start, finish] => Piece::segment(start, finish).map(Curve::from),

@@ -1,10 +1,13 @@
 //! Curves: smooth pieces joined end to end, run through for 0 ≤ t ≤ 1.
 
+mod image;
 mod join;
 mod path;
 mod plane;
+mod singular_end;
 mod skeleton;
 mod spline;
+mod trace;
 
 use std::f64::consts::TAU;
 use std::sync::{Arc, OnceLock};
@@ -16,8 +19,9 @@ use super::validity::{Slits, check_simple};
 use super::{Bank, Circle, End, Piece, Polygon, ROUNDING, Similarity, magnitude, unit};
 use crate::numeric::{Complex, Failure, Sum};
 pub use path::Origin;
-use path::Path;
+use path::{LEAST_TURN, Path};
 pub use spline::SplineOptions;
+pub use trace::SILENT_ERROR;
 
 /// What kind of curve it is, for the methods that treat some kinds exactly.
 #[derive(Debug, PartialEq)]
@@ -58,7 +62,7 @@ impl From<Piece> for Curve {
             Piece::Segment { .. } | Piece::Arc { .. } if piece.end(End::Start) != piece.end(End::Finish) => {
                 Self::new(Shape::Piece(piece))
             }
-            _ => Path::new(vec![piece], vec![0.0, 1.0], Origin::Joined).into(),
+            _ => Path::new(vec![piece], vec![0.0, 1.0], Origin::Joined, LEAST_TURN).into(),
         }
     }
 }
@@ -205,9 +209,10 @@ impl Curve {
         let (k, local) = self.place(t);
         let piece = self.piece(k);
         match self.shape() {
-            Shape::Path(path) => {
-                piece.derivative(local, order) / (path.marks[k + 1] - path.marks[k]).powi(order as i32)
-            }
+            Shape::Path(path) => match piece.paced_derivative(local, order) {
+                value if value.is_infinite() => f64::INFINITY.into(),
+                value => value / (path.marks[k + 1] - path.marks[k]).powi(order as i32),
+            },
             _ if order == 1 => unit(piece.velocity(local)) * self.length(),
             _ => piece.derivative(local, order),
         }
@@ -261,19 +266,26 @@ impl Curve {
     pub fn place(&self, t: f64) -> (usize, f64) {
         let count = self.piece_count();
         if count == 1 || t >= 1.0 {
-            return (count - 1, t);
+            return (count - 1, self.piece(count - 1).at_pace(t));
         }
         let marks = self.marks();
         let along = t * marks[count];
         let k = marks[1..count].partition_point(|&mark| mark <= along);
-        let share = if let Shape::Path(_) = self.shape() { marks[k + 1] - marks[k] } else { self.piece(k).length() };
-        (k, ((along - marks[k]) / share).min(1.0))
+        let piece = self.piece(k);
+        let share = if let Shape::Path(_) = self.shape() { marks[k + 1] - marks[k] } else { piece.length() };
+        (k, piece.at_pace(((along - marks[k]) / share).min(1.0)))
+    }
+
+    /// Each piece's share of the parameter.
+    fn shares(&self) -> impl Iterator<Item = f64> {
+        let marks = self.marks();
+        marks.windows(2).map(|pair| (pair[1] - pair[0]) / marks[marks.len() - 1])
     }
 
     /// The inverse of [`Self::place`].
     pub fn parameter_at(&self, k: usize, local: f64) -> f64 {
-        let marks = self.marks();
-        (marks[k] * (1.0 - local) + marks[k + 1] * local) / marks[self.piece_count()]
+        let (marks, pace) = (self.marks(), self.piece(k).pace(local));
+        (marks[k] * (1.0 - pace) + marks[k + 1] * pace) / marks[self.piece_count()]
     }
 }
 

@@ -7,7 +7,7 @@ use crate::geometry::{End, Piece, ROUNDING, Similarity, check_point, magnitude, 
 use crate::numeric::{Complex, Failure, compensated_sum};
 
 /// A joint at which the tangent turns by less than this is smooth. Tangents of formulas are derivatives of series.
-const LEAST_TURN: f64 = 1e-8;
+pub(super) const LEAST_TURN: f64 = 1e-8;
 
 /// How a path was made, for showing it.
 #[derive(Clone, Debug, PartialEq)]
@@ -46,10 +46,10 @@ impl PartialEq for Path {
 
 impl Path {
     /// Finds the corners from the tangents.
-    pub(super) fn new(pieces: Vec<Piece>, marks: Vec<f64>, origin: Origin) -> Self {
+    pub(super) fn new(pieces: Vec<Piece>, marks: Vec<f64>, origin: Origin, least_turn: f64) -> Self {
         let path = Self::with_corners(pieces, marks, Vec::new(), origin);
         let count = path.pieces.len();
-        let is_corner = |&k: &usize| is_corner(&path.pieces[(k + count - 1) % count], &path.pieces[k]);
+        let is_corner = |&k: &usize| is_corner(&path.pieces[(k + count - 1) % count], &path.pieces[k], least_turn);
         Self { corners: (usize::from(!path.is_closed())..count).filter(is_corner).collect(), ..path }
     }
 
@@ -116,10 +116,10 @@ impl Path {
 }
 
 /// Whether the tangent turns between two pieces, by more than the rounding of their ends explains.
-pub(super) fn is_corner(before: &Piece, after: &Piece) -> bool {
+pub(super) fn is_corner(before: &Piece, after: &Piece, least_turn: f64) -> bool {
     let turn = (after.tangent(End::Start) * before.tangent(End::Finish).conj()).arg().abs();
     let shortest = magnitude(before.offset(End::Finish, 0.5)).min(magnitude(after.offset(End::Start, 0.5)));
-    turn > LEAST_TURN + (ROUNDING * magnitude(after.end(End::Start)) / shortest).min(1e-3)
+    turn > least_turn + (ROUNDING * magnitude(after.end(End::Start)) / shortest).min(1e-3)
 }
 
 /// The marks of pieces whose shares of the parameter are in these proportions.

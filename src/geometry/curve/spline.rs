@@ -5,7 +5,7 @@
 
 use super::Curve;
 use super::join::meet;
-use super::path::{Origin, Path, is_corner, marks_of};
+use super::path::{LEAST_TURN, Origin, Path, is_corner, marks_of};
 use crate::geometry::{Bounds, Piece, ROUNDING, check_point, magnitude, unit};
 use crate::numeric::{Complex, Failure};
 
@@ -38,7 +38,7 @@ impl Curve {
         let count = pieces.len();
         let meets_itself = nodes[0].point == nodes[count].point;
         let is_corner = |&k: &usize| match k {
-            0 if !is_closed => meets_itself && is_corner(&pieces[count - 1], &pieces[0]),
+            0 if !is_closed => meets_itself && is_corner(&pieces[count - 1], &pieces[0], LEAST_TURN),
             _ => nodes[k].is_corner,
         };
         let corners = (0..count).filter(is_corner).collect();

@@ -1,6 +1,5 @@
 //! Cubic pieces, of which splines and Bézier curves are made.
 
-use crate::geometry::End;
 use crate::numeric::Complex;
 
 /// Held in Hermite's form, so that its shape does not depend on how far it is from zero.
@@ -37,10 +36,6 @@ impl Cubic {
     pub fn chord(&self, t: f64, step: f64) -> Complex {
         let [first, second, third] = [1, 2, 3].map(|order| self.derivative(t, order));
         (first + (second / 2.0 + third * (step / 6.0)) * step) * step
-    }
-
-    pub fn offset(&self, from: End, t: f64) -> Complex {
-        self.chord(from.parameter(), from.inward() * t)
     }
 
     pub fn part(&self, from: f64, to: f64) -> Self {

@@ -3,7 +3,6 @@
 use std::f64::consts::TAU;
 
 use super::cis_turns;
-use crate::geometry::End;
 use crate::numeric::Complex;
 
 /// z(t) = center + radii[0] cos θ + radii[1] sin θ, where θ = 2π · turns · t.
@@ -31,10 +30,6 @@ impl Elliptic {
         let ([first, second], Complex { re: cos, im: sin }) = (self.radii_at(t), cis_turns(self.turns * step));
         let fall = if cos > 0.5 { sin * sin / (1.0 + cos) } else { 1.0 - cos };
         second * sin - first * fall
-    }
-
-    pub fn offset(&self, from: End, t: f64) -> Complex {
-        self.chord(from.parameter(), from.inward() * t)
     }
 
     pub fn part(&self, from: f64, to: f64) -> Self {

@@ -1,9 +1,11 @@
 //! The ways to make a piece, each of which checks what it is given.
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use super::cubic::Cubic;
 use super::elliptic::Elliptic;
+use super::formula::{Formula, Trace};
 use super::{Piece, Smooth};
 use crate::geometry::{check_point, orientation, unit};
 use crate::numeric::{Complex, Failure};
@@ -76,6 +78,11 @@ impl Piece {
     /// The cubic with these ends, and these values of z' there.
     pub(in crate::geometry) fn cubic([start, finish]: [Complex; 2], velocities: [Complex; 2]) -> Self {
         Self::Smooth { start, finish, form: Smooth::Cubic(Cubic { span: finish - start, velocities }) }
+    }
+
+    /// The stretch of a trace between two values of its variable, where it has these points.
+    pub(in crate::geometry) fn traced([start, finish]: [Complex; 2], trace: Arc<Trace>, range: [f64; 2]) -> Self {
+        Self::Smooth { start, finish, form: Smooth::Formula(Formula::new(trace, range)) }
     }
 
     /// The points center + radii[0] cos θ + radii[1] sin θ, for θ from `from` to `from + sweep`. The radii need not be

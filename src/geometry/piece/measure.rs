@@ -6,8 +6,8 @@
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
-use super::{End, Piece, Smooth};
-use crate::approx::{Basis, Series};
+use super::{End, Piece, STANDSTILL, Smooth};
+use crate::approx::{Basis, Series, solve_bracketed};
 use crate::geometry::measures::cross;
 use crate::geometry::{Bounds, ROUNDING, magnitude, unit};
 use crate::numeric::gauss::Rule;
@@ -18,6 +18,7 @@ const POINTS_IN_A_CELL: usize = 24;
 const POINTS_ON_A_CUBIC: usize = 6;
 /// The cells in a whole circle or ellipse.
 const CELLS_IN_A_TURN: f64 = 8.0;
+const CELLS_BETWEEN_SEAMS: usize = 32;
 /// Bounds every bisection of the parameter.
 const MOST_HALVINGS: u32 = 40;
 /// The start is good to many digits, and each step doubles them.
@@ -86,14 +87,39 @@ impl Piece {
     }
 
     /// Ascending parameters from 0 to 1.
-    pub(super) fn cells(&self) -> Vec<f64> {
+    pub(in crate::geometry) fn cells(&self) -> Vec<f64> {
         let turns = match self {
             Self::Arc { sweep, .. } => sweep.abs() / TAU,
             Self::Smooth { form: Smooth::Elliptic(elliptic), .. } => elliptic.turns,
+            Self::Smooth { form: Smooth::Formula(formula), .. } => return formula.cells(),
             _ => 0.0,
         };
         let count = (CELLS_IN_A_TURN * turns).ceil().max(1.0);
         (0..=count as u32).map(|k| f64::from(k) / count).collect()
+    }
+
+    /// Ascending parameters from 0 to 1, so close that an adaptive method cannot miss a feature between them.
+    pub fn seams(&self) -> Vec<f64> {
+        let cells = self.cells();
+        let stride = if cells.len() > 2 * CELLS_BETWEEN_SEAMS { CELLS_BETWEEN_SEAMS } else { cells.len() };
+        cells[..cells.len().saturating_sub(stride / 2).max(1)].iter().copied().step_by(stride).chain([1.0]).collect()
+    }
+
+    /// The inner parameters, ascending, at which the point stops and turns back.
+    pub(in crate::geometry) fn cusps(&self) -> Vec<f64> {
+        let cells = self.cells();
+        let velocities: Vec<Complex> = cells.iter().map(|&t| self.velocity(t)).collect();
+        let fastest = velocities.iter().copied().map(magnitude).fold(0.0, f64::max);
+        let moving: Vec<usize> =
+            (0..cells.len()).filter(|&k| magnitude(velocities[k]) > STANDSTILL * fastest).collect();
+        let cusp = |pair: &[usize]| {
+            let [before, after] = [pair[0], pair[1]].map(|k| (cells[k], velocities[k]));
+            let forward = |velocity: Complex| (velocity * unit(before.1).conj()).re;
+            let ends = [before, after].map(|(t, velocity)| (t, forward(velocity)));
+            let t = (ends[1].1 < 0.0).then(|| solve_bracketed(|t| forward(self.velocity(t)), ends[0], ends[1]))?;
+            (magnitude(self.velocity(t)) <= 1e-2 * STANDSTILL * fastest).then_some(t)
+        };
+        moving.windows(2).filter_map(cusp).collect()
     }
 
     /// Where a product of at most two coordinates or their derivatives changes sign, within one cell.

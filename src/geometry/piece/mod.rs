@@ -2,6 +2,7 @@
 
 mod cubic;
 mod elliptic;
+mod formula;
 mod make;
 mod measure;
 mod smooth;
@@ -10,6 +11,8 @@ use std::f64::consts::{PI, TAU};
 
 use super::{Similarity, check_point, magnitude, unit};
 use crate::numeric::{Complex, Failure};
+pub use formula::HIGHEST_DERIVATIVE;
+pub(super) use formula::Trace;
 use smooth::Smooth;
 
 /// A derivative this small beside the piece's size is zero but for the errors of a series.
@@ -81,10 +84,7 @@ impl Piece {
     /// The point at parameter distance `t` from an end, less that end: z(t) − z(0) or z(1 − t) − z(1).
     /// It keeps its relative accuracy however small `t` is.
     pub fn offset(&self, from: End, t: f64) -> Complex {
-        match self {
-            Self::Smooth { form, .. } => form.offset(from, t),
-            _ => self.chord(from.parameter(), from.inward() * t),
-        }
+        self.chord(from.parameter(), from.inward() * t)
     }
 
     /// z(t + step) − z(t), without cancellation.
@@ -128,10 +128,13 @@ impl Piece {
         unit((1..=3).find_map(leading).unwrap_or_else(|| self.offset(at, 0.05) * at.inward()))
     }
 
-    /// Positive where the piece turns to the left.
+    /// Positive where the piece turns to the left, and NaN where it stands still.
     pub fn curvature(&self, t: f64) -> f64 {
         let Self::Smooth { .. } = self else { return self.sweep() / self.length() };
         let velocity = self.velocity(t);
+        if magnitude(velocity) <= 1e-3 * STANDSTILL * magnitude(self.derivative(t, 2)) {
+            return f64::NAN;
+        }
         (self.derivative(t, 2) * unit(velocity).conj()).im / velocity.norm() / velocity.norm()
     }
 

@@ -1,0 +1,160 @@
+//! Curves from formulas. The formula becomes a fun, whose breaks and cusps cut the curve into pieces.
+
+use std::sync::Arc;
+
+use super::Curve;
+use super::join::{meet, weld};
+use super::path::{LEAST_TURN, Origin, Path, marks_of};
+use super::singular_end::regularised;
+use crate::approx::fun::{Built, Chart, Exact, Fun, Options, Request};
+use crate::approx::{Interval, Pointwise, Sampler};
+use crate::geometry::piece::Trace;
+use crate::geometry::{Bounds, End, Piece, ROUNDING, check_point, magnitude};
+use crate::numeric::{Complex, Failure, FailureKind, Monitor, complex_text, real_text};
+
+/// A curve that misses this accuracy is not passed on in silence.
+pub const SILENT_ERROR: f64 = 1e-10;
+
+/// Turns a sampler into pieces.
+pub(super) struct Tracer<'a> {
+    /// The size of the grid on which to look for spikes.
+    pub scan: usize,
+    /// Rounding level if there is none.
+    pub tol: Option<f64>,
+    pub monitor: &'a Monitor,
+    /// The largest relative error of a fun so far.
+    pub error: f64,
+}
+
+impl Curve {
+    /// The curve z(t) over a finite interval, and its error relative to its distance from zero.
+    pub fn of_formula(
+        formula: &mut dyn Sampler,
+        interval: &Interval,
+        monitor: &Monitor,
+    ) -> Result<(Self, f64), Failure> {
+        let interval = Request::with_switches(interval, formula, monitor)?;
+        let mut tracer = Tracer { scan: Request::FULL_SCAN, tol: None, monitor, error: 0.0 };
+        Ok((tracer.curve(formula, interval)?, tracer.error))
+    }
+
+    /// The curve z(t), for a function that is smooth between the ascending `breaks`, of which two are the ends.
+    pub fn of_function(
+        function: impl FnMut(f64) -> Complex,
+        breaks: &[f64],
+        monitor: &Monitor,
+    ) -> Result<Self, Failure> {
+        let mut tracer = Tracer { scan: 0, tol: None, monitor, error: 0.0 };
+        let curve = tracer.curve(&mut Pointwise(function), Interval::new(breaks.to_vec(), false)?)?;
+        tracer.check_error().map(|()| curve)
+    }
+}
+
+impl Tracer<'_> {
+    pub fn curve(&mut self, formula: &mut dyn Sampler, interval: Interval) -> Result<Curve, Failure> {
+        let fun = self.fun(formula, interval)?;
+        let trace = Trace::new(fun, 1.0, self.monitor)?;
+        let mut stretches = Vec::new();
+        for ends in trace.fun().interval().points().windows(2) {
+            stretches.extend(self.between_breaks(formula, &trace, [ends[0], ends[1]])?);
+        }
+        let (mut pieces, ranges): (Vec<Piece>, Vec<[f64; 2]>) = stretches.into_iter().unzip();
+        let samples: Vec<Complex> =
+            pieces.iter().flat_map(|piece| [0.0, 0.3, 0.6, 1.0].map(|t| piece.point(t))).collect();
+        let bounds = Bounds::of(&samples);
+        check_joints(&pieces, &ranges, bounds, 100.0 * self.error * trace.fun().scale())?;
+        weld(&mut pieces, bounds);
+        let marks = marks_of(ranges.iter().map(|[from, to]| to - from));
+        Ok(Path::new(pieces, marks, Origin::Formula, LEAST_TURN).into())
+    }
+
+    pub fn fun(&mut self, formula: &mut dyn Sampler, interval: Interval) -> Result<Fun, Failure> {
+        let options = Options { tol: self.tol, ..Options::default() };
+        options.check(&interval)?;
+        let request = Request { interval, options, scan: self.scan, landmarks: Vec::new() };
+        let Built { fun, .. } = Fun::build(&mut Exact(formula), &request, self.monitor)
+            .map_err(|failure| Failure { message: failure.message.replace("x = ", "t = "), ..failure })?;
+        check_point(fun.scale().into(), || "the size of the curve".into())?;
+        self.error = self.error.max(fun.accuracy());
+        Ok(fun)
+    }
+
+    pub fn check_error(&self) -> Result<(), Failure> {
+        if self.error <= SILENT_ERROR.max(100.0 * self.tol.unwrap_or(0.0)) {
+            return Ok(());
+        }
+        Err(Failure::no_convergence(format!("the curve cannot be resolved: its error is about {:.0e}", self.error)))
+    }
+
+    /// The pieces between two breaks, each with its range of the formula's variable.
+    fn between_breaks(
+        &mut self,
+        formula: &mut dyn Sampler,
+        trace: &Arc<Trace>,
+        [from, to]: [f64; 2],
+    ) -> Result<Vec<(Piece, [f64; 2])>, Failure> {
+        let fun = trace.fun();
+        let ends = [end_point(formula, fun, from, to)?, end_point(formula, fun, to, from)?];
+        let is_singular = |end: f64, other: f64| {
+            let mut tails = fun.charts().filter_map(Chart::tail);
+            tails.any(|tail| tail.anchor == end && (tail.inner > end) == (other > end))
+        };
+        let mut regular = |anchor: f64, other: f64, ends| regularised(self, formula, [anchor, other], ends);
+        let uncut = match (is_singular(from, to), is_singular(to, from)) {
+            (false, false) => vec![(Piece::traced(ends, trace.clone(), [from, to]), [from, to])],
+            (true, false) => vec![(regular(from, to, ends)?, [from, to])],
+            (false, true) => vec![(regular(to, from, [ends[1], ends[0]])?.reversed(), [from, to])],
+            (true, true) => {
+                let middle = from.midpoint(to);
+                let joint = fun.value_towards(middle, 0.0);
+                let [first, second] = [regular(from, middle, [ends[0], joint]), regular(to, middle, [ends[1], joint])];
+                vec![(first?, [from, middle]), (second?.reversed(), [middle, to])]
+            }
+        };
+        Ok(uncut.into_iter().flat_map(|(piece, range)| cut_at_cusps(&piece, range)).collect())
+    }
+}
+
+/// The limit of the curve at `end`, from the side of `other`: the formula's own value, if that agrees with it.
+fn end_point(formula: &mut dyn Sampler, fun: &Fun, end: f64, other: f64) -> Result<Complex, Failure> {
+    let limit = fun.value_towards(end, other - end);
+    if !limit.is_finite() {
+        return Err(Failure::invalid(format!("the curve runs off to infinity at t = {}", real_text(end)))
+            .hint("only bounded curves are supported"));
+    }
+    let given = match formula.sample(&[end]) {
+        Err(failure) if failure.kind == FailureKind::Callback => limit,
+        outcome => outcome?[0],
+    };
+    Ok(if (given - limit).norm() <= 100.0 * fun.accuracy().max(f64::EPSILON) * fun.scale() { given } else { limit })
+}
+
+fn cut_at_cusps(piece: &Piece, [from, to]: [f64; 2]) -> Vec<(Piece, [f64; 2])> {
+    let cuts = [&[0.0], &piece.cusps()[..], &[1.0]].concat();
+    let variable = |t: f64| from * (1.0 - piece.pace(t)) + to * piece.pace(t);
+    cuts.windows(2).map(|cut| (piece.part(cut[0], cut[1]), [variable(cut[0]), variable(cut[1])])).collect()
+}
+
+/// Refuses jumps, and stretches on which the point does not move.
+fn check_joints(pieces: &[Piece], ranges: &[[f64; 2]], bounds: Bounds, slack: f64) -> Result<(), Failure> {
+    for (k, (piece, [from, to])) in pieces.iter().zip(ranges).enumerate() {
+        let (start, before) = (piece.end(End::Start), pieces[k.saturating_sub(1)].end(End::Finish));
+        if k > 0 && !meet(before, start, bounds) && (start - before).norm() > slack {
+            let [before, start] = [before, start].map(complex_text);
+            return Err(Failure::invalid(format!(
+                "the curve jumps at t = {}, from {before} to {start}",
+                real_text(*from)
+            ))
+            .hint("a curve must be continuous; sqrt, log and powers jump across the negative real axis"));
+        }
+        if piece.cells().iter().all(|&t| magnitude(piece.offset(End::Start, t)) <= ROUNDING * magnitude(start)) {
+            let [from, to] = [*from, *to].map(real_text);
+            return Err(Failure::invalid(format!(
+                "the curve stands still at {} from t = {from} to t = {to}",
+                complex_text(start)
+            ))
+            .hint("the formula must give a point that moves with t"));
+        }
+    }
+    Ok(())
+}

@@ -5,6 +5,8 @@ mod case;
 mod command_line;
 mod embedding;
 mod judge;
+#[cfg(unix)]
+mod kernel;
 mod layers;
 mod library;
 mod manual;

@@ -29,9 +29,9 @@ pub fn of_picture(picture: &Picture) -> Result<Value, String> {
     Ok(bundle)
 }
 
-/// The `ename`, `evalue` and `traceback` of an error. Front ends show only the traceback, and understand its colours.
-pub fn of_error(report: &Report, colour: bool) -> Value {
+/// The `ename`, `evalue` and `traceback` of an error. It has no colour: grey is hard to read on JupyterLab's pink.
+pub fn of_error(report: &Report) -> Value {
     let name = if report.diagnostic.interrupted { "Interrupted" } else { "Error" };
-    let traceback = render(Severity::Error, report, colour);
+    let traceback = render(Severity::Error, report, false);
     json!({ "ename": name, "evalue": report.message(), "traceback": Vec::from_iter(traceback.lines()) })
 }

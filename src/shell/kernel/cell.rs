@@ -50,7 +50,7 @@ impl Cells {
         if stored {
             self.history.cells.push((code.to_owned(), screen.last_value));
         }
-        let payload = screen.fault.map_or(outcome, Err).map_err(|report| bundle::of_error(&report, false))?;
+        let payload = screen.fault.map_or(outcome, Err).map_err(|report| bundle::of_error(&report))?;
         let expressions = request.content()["user_expressions"].as_object().into_iter().flatten();
         let values: Map<_, _> = expressions.map(|(name, code)| (name.clone(), self.evaluate(name, code))).collect();
         Ok(json!({ "status": "ok", "payload": payload, "user_expressions": values }))
@@ -80,7 +80,7 @@ impl Cells {
         });
         let (mut answer, status) = match outcome.and(shown) {
             Ok(value) => (value, "ok"),
-            Err(report) => (bundle::of_error(&report, false), "error"),
+            Err(report) => (bundle::of_error(&report), "error"),
         };
         answer["status"] = status.into();
         answer

@@ -39,7 +39,10 @@ async fn warnings_and_errors_point_at_the_cell() {
 
     client.run("f(k) = [1, 2][k]").await;
     let (reply, outputs) = client.run("b = 1\nf(3)").await;
-    assert_eq!((&reply["status"], &reply["execution_count"], kinds(&outputs)), (&json!("error"), &json!(3), vec!["error"]));
+    assert_eq!(
+        (&reply["status"], &reply["execution_count"], kinds(&outputs)),
+        (&json!("error"), &json!(3), vec!["error"])
+    );
     for field in ["ename", "evalue", "traceback"] {
         assert!(!reply[field].is_null() && reply[field] == outputs[0].content[field]);
     }

@@ -10,9 +10,15 @@ async fn positions_count_code_points() {
     let mut client = kernel.client().await;
     client.run("## Doubles.\nθ_twice(x) = 2*x").await;
     let (reply, _) = client.request("complete_request", json!({ "code": "\"𝔻\"; θ_t + 1", "cursor_pos": 8 })).await;
-    assert_eq!(reply, json!({ "status": "ok", "matches": ["θ_twice"], "cursor_start": 5, "cursor_end": 8, "metadata": {} }));
+    assert_eq!(
+        reply,
+        json!({ "status": "ok", "matches": ["θ_twice"], "cursor_start": 5, "cursor_end": 8, "metadata": {} })
+    );
     let (reply, _) = client.request("complete_request", json!({ "code": "2\\pi", "cursor_pos": 99 })).await;
-    assert_eq!((&reply["matches"][0], &reply["cursor_start"], &reply["cursor_end"]), (&json!("π"), &json!(1), &json!(4)));
+    assert_eq!(
+        (&reply["matches"][0], &reply["cursor_start"], &reply["cursor_end"]),
+        (&json!("π"), &json!(1), &json!(4))
+    );
 
     let (reply, _) = client.request("inspect_request", json!({ "code": "\"𝔻𝔻𝔻\"; θ_twice(1", "cursor_pos": 9 })).await;
     assert!(reply["found"] == true && reply["data"]["text/plain"].as_str().unwrap().contains("Doubles."), "{reply}");
@@ -25,7 +31,9 @@ async fn unfinished_code_is_told_from_wrong_code() {
     let kernel = Kernel::start();
     let mut client = kernel.client().await;
     let deep = "(".repeat(100_000) + "]";
-    for (code, status) in [("", "complete"), ("?sin", "complete"), ("f(1)", "complete"), ("f(1]", "invalid"), (&deep, "invalid")] {
+    for (code, status) in
+        [("", "complete"), ("?sin", "complete"), ("f(1)", "complete"), ("f(1]", "invalid"), (&deep, "invalid")]
+    {
         assert_eq!(client.request("is_complete_request", json!({ "code": code })).await.0, json!({ "status": status }));
     }
     let unfinished =

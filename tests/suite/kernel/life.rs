@@ -24,7 +24,13 @@ async fn an_interrupt_stops_the_cell_and_keeps_the_definitions() {
     for (code, after, by_signal) in [(ENDLESS, "status", false), (ENDLESS, "status", true), (flood, "stream", false)] {
         let id = client.start(code, after).await;
         if by_signal {
-            assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", kernel.process.id())]).status().unwrap().success());
+            assert!(
+                Command::new("sh")
+                    .args(["-c", &format!("kill -INT {}", kernel.process.id())])
+                    .status()
+                    .unwrap()
+                    .success()
+            );
         } else {
             assert_eq!(client.control.ask("interrupt_request", json!({})).await, json!({ "status": "ok" }));
         }

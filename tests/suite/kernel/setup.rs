@@ -22,8 +22,11 @@ fn the_kernelspec_goes_where_jupyter_looks() {
         let mut command = folder.command(&["kernel", "--install"]);
         command.args(flags).env_remove("JUPYTER_DATA_DIR");
         let run = command.envs((!variable.is_empty()).then(|| (variable, folder.path("xdg")))).output().unwrap();
-        assert!(run.status.success() && String::from_utf8_lossy(&run.stdout).contains(&format!("{data}/kernels/koebe")));
-        let specification: Value = serde_json::from_str(&folder.read(&format!("{data}/kernels/koebe/kernel.json"))).unwrap();
+        assert!(
+            run.status.success() && String::from_utf8_lossy(&run.stdout).contains(&format!("{data}/kernels/koebe"))
+        );
+        let specification: Value =
+            serde_json::from_str(&folder.read(&format!("{data}/kernels/koebe/kernel.json"))).unwrap();
         assert_eq!(specification["argv"], json!([program().canonicalize().unwrap(), "kernel", "{connection_file}"]));
     }
     folder.write("file", "");

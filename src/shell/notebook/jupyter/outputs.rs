@@ -23,7 +23,7 @@ pub fn of(outcome: &Outcome) -> Result<Value, String> {
             }
         }
     }
-    outputs.extend(outcome.error.iter().map(|report| typed("error", bundle::of_error(report, false))));
+    outputs.extend(outcome.error.iter().map(|report| typed("error", bundle::of_error(report))));
     Ok(outputs.into())
 }
 

@@ -347,3 +347,12 @@ fn reports_have_colour_unless_that_is_refused() {
         assert_eq!(Terminal::spawn(command).0.exp_eof().unwrap().contains('\x1b'), coloured);
     }
 }
+
+#[test]
+fn a_map_shows_what_it_is_without_being_solved() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::at_prompt(&folder);
+    assert_eq!(terminal.enter("mobius(1, 2, 3, 4)"), "mobius(1, 2, 3, 4)");
+    assert!(terminal.enter("m = map(disk, polygon([0, 2, 1i])); m").ends_with("not solved yet"));
+    assert!(terminal.enter("m(0.5); m").contains("accuracy"));
+}

@@ -52,6 +52,7 @@ fn read<T: Send + 'static>(call: &mut Call, purpose: Purpose, make: fn(Outline) 
     if let Some(projection) = projection {
         outline.project(&mut |points| project(points, &projection, call))?;
     }
+    let _task = call.monitor().begin("checking the outline");
     let made = call.monitor().wait_for(move || {
         let Some(original) = original else { return Ok((make(outline)?, None)) };
         // Straight sides do not follow a projection, so it can make contacts of its own. Those that were there

@@ -102,5 +102,6 @@ fn figure(value: &Value) -> Result<Figure> {
 }
 
 fn picture<T: Send + 'static>(call: &Call, figure: Figure, render: fn(&Figure) -> Result<T, String>) -> Result<T> {
+    let _task = call.monitor().begin("drawing a figure");
     call.monitor().wait_for(move || render(&figure))?.map_err(Diagnostic::new)
 }

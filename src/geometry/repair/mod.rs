@@ -12,7 +12,7 @@ use super::polygon::check_vertices;
 use super::{Polygon, area_of_ring};
 use crate::numeric::{Complex, Failure, complex_text};
 use contacts::{contacts, sides_of};
-use loops::{Stop, area_of_loops, main_loop};
+use loops::{Stop, area_of_loops, main_loop, remove_needles};
 
 /// If more than this share of the area would go, the outline is not flawed but wrong, as a bow tie is.
 const LARGEST_LOSS: f64 = 0.1;
@@ -104,6 +104,11 @@ fn untangle(mut ring: Vec<Complex>, removals: &mut Vec<Removal>) -> Result<Optio
             let area = area_of_loops(&stop.detour);
             Removal { flaw: if area > 0.0 { Flaw::Loop } else { Flaw::Spike }, place: stop.place, area }
         }));
+        if checked.is_err() {
+            let tips = remove_needles(&mut ring);
+            removals.extend(tips.into_iter().map(|place| Removal { flaw: Flaw::Spike, place, area: 0.0 }));
+            checked = Polygon::new(ring.clone());
+        }
     }
     checked.map(Some)
 }

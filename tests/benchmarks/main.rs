@@ -2,6 +2,7 @@
 
 mod formulas;
 mod kernel;
+mod outlines;
 mod threads;
 
 use std::process::ExitCode;
@@ -11,7 +12,7 @@ use std::time::Instant;
 type Benchmark = fn() -> bool;
 
 const BENCHMARKS: &[(&str, Benchmark)] =
-    &[("kernel", kernel::run), ("threads", threads::run), ("formulas", formulas::run)];
+    &[("kernel", kernel::run), ("threads", threads::run), ("formulas", formulas::run), ("outlines", outlines::run)];
 
 fn main() -> ExitCode {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();

@@ -16,6 +16,8 @@ mod sheet;
 mod stroke;
 mod svg;
 mod text;
+#[cfg(test)]
+mod trials;
 mod wkt;
 
 pub use drawing::{Choice, Drawing, Purpose};

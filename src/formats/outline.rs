@@ -1,8 +1,9 @@
 //! One shape of a file, on its way to becoming a checked curve or domain.
 
 use super::drawing::on_line;
+use crate::geometry::map::Point;
 use crate::geometry::{Curve, Domain, Polygon, area_of_ring, sides_at_fault};
-use crate::numeric::{Complex, Failure};
+use crate::numeric::{Complex, Failure, Monitor};
 
 const REPAIR_HINT: &str = "repair = true removes the small loops and spikes of an outline, and says where they were";
 
@@ -90,16 +91,18 @@ impl Outline {
         }
     }
 
-    /// Moves every point. Sides that were straight stay straight.
-    pub fn project<E: From<Failure>>(
+    /// Moves every point. The sides of a polygon stay straight; a curved outline is followed all along.
+    pub fn project(
         &mut self,
-        projection: &mut impl FnMut(&[Complex]) -> Result<Vec<Complex>, E>,
-    ) -> Result<(), E> {
-        if matches!(self.course, Course::Curved(_)) {
-            return Err(Failure::invalid("only outlines with straight sides can be projected").into());
-        }
+        projection: &mut impl FnMut(&[Complex]) -> Result<Vec<Complex>, Failure>,
+        monitor: &Monitor,
+    ) -> Result<(), Failure> {
         self.points = projection(&self.points)?;
-        self.holes.iter_mut().try_for_each(|hole| hole.project(projection))
+        if let Course::Curved(curve) = &mut self.course {
+            let mut at = |points: &[Point]| projection(&points.iter().map(Point::value).collect::<Vec<_>>());
+            *curve = curve.image(&mut at, monitor)?;
+        }
+        self.holes.iter_mut().try_for_each(|hole| hole.project(projection, monitor))
     }
 
     pub fn into_points(self) -> Result<Vec<Complex>, Failure> {

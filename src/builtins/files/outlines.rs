@@ -19,8 +19,9 @@ pub static TABLE: &[Builtin] = &[
             "The domain that a file outlines, with its holes: CSV or other delimited text, GeoJSON, WKT, SVG, DXF or an \
              airfoil. A position x, y becomes x + y*i, and the vertices keep their order. If the file holds several \
              shapes, choose one with part = k or part = \"largest\"; layer = \"name\" reads one layer of a DXF or SVG \
-             drawing. `projection` is a function that moves each point, such as `mercator`. repair = true removes the small loops of an outline that touches or crosses itself, \
-             and says where they were. For delimited text, columns = [x, y] chooses the columns by name or number, and \
+             drawing. `projection` is a function that moves each point, such as `mercator`. repair = true removes the \
+             small loops of an outline that touches or crosses itself, and says where they were. \
+             For delimited text, columns = [x, y] chooses the columns by name or number, and \
              delimiter, decimal, skip and header are as for `read_table`.",
         )
         .example("length(vertices(read_domain(\"coast-iceland.geojson\")))   #=> 452"),
@@ -50,7 +51,7 @@ fn read<T: Send + 'static>(call: &mut Call, purpose: Purpose, make: fn(Outline) 
     })?;
     let original = projection.is_some().then(|| outline.clone());
     if let Some(projection) = projection {
-        outline.project(&mut |points| project(points, &projection, call))?;
+        project(&mut outline, &projection, call)?;
     }
     let _task = call.monitor().begin("checking the outline");
     let made = call.monitor().wait_for(move || {
@@ -74,15 +75,17 @@ fn after_projection(failure: Failure) -> Failure {
     Failure { message: format!("after the projection, {}", failure.message), ..failure }
 }
 
-fn project(points: &[Complex], projection: &Argument, call: &mut Call) -> Result<Vec<Complex>> {
+fn project(outline: &mut Outline, projection: &Argument, call: &mut Call) -> Result<()> {
+    let monitor = call.monitor();
     let mut formula = call.formula(projection)?;
-    let images = formula.values(points).map_err(|failure| formula.explain(failure))?;
-    match points.iter().zip(&images).find(|(_, image)| !image.is_finite()) {
-        Some((&z, &image)) => {
-            Err(projection.error(format!("the projection takes {} to {}", complex_text(z), complex_text(image))))
-        }
-        None => Ok(images),
-    }
+    let mut finite_images = |points: &[Complex]| {
+        let images = formula.values(points)?;
+        let Some((&z, &image)) = points.iter().zip(&images).find(|(_, image)| !image.is_finite()) else {
+            return Ok(images);
+        };
+        Err(Failure::invalid(format!("the projection takes {} to {}", complex_text(z), complex_text(image))))
+    };
+    outline.project(&mut finite_images, &monitor).map_err(|failure| formula.explain(failure)).at(projection.span)
 }
 
 fn request(call: &Call) -> Result<Request> {

@@ -3,6 +3,8 @@
 mod entities;
 mod records;
 mod spline;
+#[cfg(test)]
+mod tests;
 
 use std::collections::{HashMap, HashSet};
 
@@ -32,6 +34,10 @@ pub fn starts(text: &str) -> bool {
 
 /// With `layer`, only the entities on it.
 pub fn read(text: &str, layer: Option<&str>) -> Result<Drawing, Failure> {
+    draw_model(text, layer)?.into_drawing()
+}
+
+fn draw_model<'a>(text: &'a str, layer: Option<&str>) -> Result<Sheet<'a>, Failure> {
     let records = records::split(text)?;
     let entities = section(&records, "ENTITIES")?.ok_or_else(|| {
         let line = text.lines().count();
@@ -47,10 +53,10 @@ pub fn read(text: &str, layer: Option<&str>) -> Result<Drawing, Failure> {
         entities,
         Context { placement: Affine::IDENTITY, layer: "0", is_wanted: layer.is_none(), depth: 0 },
     )?;
-    reader.sheet.into_drawing()
+    Ok(reader.sheet)
 }
 
-fn section<'a>(records: &'a [Record<'a>], name: &str) -> Result<Option<&'a [Record<'a>]>, Failure> {
+fn section<'r, 'a>(records: &'r [Record<'a>], name: &str) -> Result<Option<&'r [Record<'a>]>, Failure> {
     let opens =
         |record: &Record| record.is("SECTION") && record.text(2).is_some_and(|own| own.eq_ignore_ascii_case(name));
     let Some(start) = records.iter().position(opens) else { return Ok(None) };
@@ -74,9 +80,9 @@ fn hidden_layers(tables: &[Record]) -> Result<HashSet<String>, Failure> {
     Ok(hidden)
 }
 
-struct Reader<'a> {
+struct Reader<'r, 'a> {
     /// By their names in capitals. Each starts with its BLOCK record.
-    blocks: HashMap<String, &'a [Record<'a>]>,
+    blocks: HashMap<String, &'r [Record<'a>]>,
     hidden_layers: HashSet<String>,
     sheet: Sheet<'a>,
 }
@@ -91,8 +97,8 @@ struct Context<'a> {
     depth: usize,
 }
 
-impl<'a> Reader<'a> {
-    fn draw_all(&mut self, records: &'a [Record<'a>], context: Context<'a>) -> Result<(), Failure> {
+impl<'a> Reader<'_, 'a> {
+    fn draw_all(&mut self, records: &[Record<'a>], context: Context<'a>) -> Result<(), Failure> {
         let mut entities = records.chunk_by(|_, next| next.is("VERTEX") || next.is("ATTRIB") || next.is("SEQEND"));
         entities.try_for_each(|entity| self.draw(&entity[0], &entity[1..], context))
     }

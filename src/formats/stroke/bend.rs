@@ -3,18 +3,14 @@
 use std::f64::consts::TAU;
 
 use crate::formats::affine::Affine;
-use crate::geometry::{Circle, Curve, End, Piece, ROUNDING, orientation};
-use crate::numeric::{Complex, Failure};
+use crate::geometry::{Circle, Curve, End, Piece, orientation};
+use crate::numeric::{Complex, Failure, Monitor};
 
 /// An ellipse whose axes differ by less than this fraction is a circle that rotations have rounded.
 const LEAST_ECCENTRICITY: f64 = 1e-14;
 
 /// A conic with a weight above this is so near a parabola that its centre is too far away to compute from.
 const HEAVIEST_ELLIPSE: f64 = 1.0 - 1e-4;
-
-/// A Bézier curve for which there is no piece is followed by cubics, to this fraction of its size.
-const FOLLOWING_TOLERANCE: f64 = 1e-13;
-const MOST_HALVINGS: u32 = 16;
 
 #[derive(Clone, Debug)]
 pub enum Bend {
@@ -134,39 +130,25 @@ fn sense_of_circle(axes: [Complex; 2]) -> Option<f64> {
     (left.min(right) <= LEAST_ECCENTRICITY * left.max(right)).then_some((left - right).signum())
 }
 
-/// Hermite cubics on halved spans of a rational Bézier curve, until each is close enough inside its span.
+/// A Bézier curve that has weights or a degree above 3, as a curve given by a formula.
 fn follow(points: &[Complex], weights: &[f64], pieces: &mut Vec<Piece>) -> Result<(), Failure> {
-    let size = points.iter().map(|z| (z - points[0]).norm()).fold(0.0, f64::max);
-    let tolerance = FOLLOWING_TOLERANCE * size + ROUNDING * points[0].norm();
-    let mut spans = vec![(0.0, 1.0)];
-    while let Some((from, width)) = spans.pop() {
-        let [(start, leaving), (finish, arriving)] =
-            [from, from + width].map(|t| point_and_velocity(points, weights, t));
-        let cubic =
-            Piece::bezier(&[start, start + leaving * (width / 3.0), finish - arriving * (width / 3.0), finish])?;
-        let misses =
-            |t: f64| (cubic.point(t) - point_and_velocity(points, weights, from + t * width).0).norm() > tolerance;
-        if width > 0.5f64.powi(MOST_HALVINGS as i32) && [0.3, 0.5, 0.7].into_iter().any(misses) {
-            spans.extend([(from + width / 2.0, width / 2.0), (from, width / 2.0)]);
-        } else {
-            pieces.push(cubic);
-        }
-    }
+    let curve = Curve::of_function(|t| de_casteljau(points, weights, t), &[0.0, 1.0], &Monitor::default())?;
+    let first = pieces.len();
+    pieces.extend(curve.pieces());
+    let last = pieces.len() - 1;
+    pieces[first].pin(End::Start, points[0]);
+    pieces[last].pin(End::Finish, points[points.len() - 1]);
     Ok(())
 }
 
-/// De Casteljau's algorithm, with weights.
-fn point_and_velocity(points: &[Complex], weights: &[f64], t: f64) -> (Complex, Complex) {
-    let mut row: Vec<_> =
-        points.iter().enumerate().map(|(k, &z)| (z, weights.get(k).copied().unwrap_or(1.0))).collect();
-    let mut velocity = Complex::ZERO;
+fn de_casteljau(points: &[Complex], weights: &[f64], t: f64) -> Complex {
+    let weights = weights.iter().copied().chain(std::iter::repeat(1.0));
+    let mut row: Vec<_> = points.iter().zip(weights).map(|(z, weight)| (z * weight, weight)).collect();
     for count in (1..points.len()).rev() {
         for k in 0..count {
-            let ((a, a_weight), (b, b_weight)) = (row[k], row[k + 1]);
-            let weight = (1.0 - t) * a_weight + t * b_weight;
-            velocity = (b - a) * (a_weight * b_weight / (weight * weight));
-            row[k] = (a * ((1.0 - t) * a_weight / weight) + b * (t * b_weight / weight), weight);
+            let (before, after) = (row[k], row[k + 1]);
+            row[k] = (before.0 * (1.0 - t) + after.0 * t, before.1 * (1.0 - t) + after.1 * t);
         }
     }
-    (row[0].0, velocity * (points.len() - 1) as f64)
+    row[0].0 / row[0].1
 }

@@ -31,7 +31,10 @@ struct Side {
 
 impl Stroke {
     pub fn at(start: Complex) -> Self {
-        Self { points: vec![start], sides: Vec::new() }
+        // Most strokes of a CAD drawing have one side.
+        let mut points = Vec::with_capacity(2);
+        points.push(start);
+        Self { points, sides: Vec::with_capacity(1) }
     }
 
     /// None without points.

@@ -5,6 +5,8 @@ mod path;
 mod shapes;
 mod source;
 mod style;
+#[cfg(test)]
+mod tests;
 mod viewport;
 
 use std::collections::HashMap;
@@ -27,7 +29,7 @@ const INKSCAPE: &str = "http://www.inkscape.org/namespaces/inkscape";
 
 /// With `layer`, only what lies in an element with that name.
 pub fn read(text: &str, layer: Option<&str>) -> Result<Drawing, Failure> {
-    let lines = Lines::new(text);
+    let (text, lines) = (text.trim_start(), Lines::new(text));
     let document = source::parse(text, &lines)?;
     let root = document.root_element();
     let mut ids = HashMap::new();

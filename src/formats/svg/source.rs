@@ -9,17 +9,18 @@ use crate::numeric::Failure;
 /// Entities may add this many bytes to the text.
 const LARGEST_EXPANSION: usize = 200 << 20;
 
-/// Where the lines of a text end.
+/// Where the lines of a text end, counted from its first letter: XML allows no space before its declaration.
 pub(super) struct Lines(Vec<usize>);
 
 impl Lines {
     pub fn new(text: &str) -> Self {
-        Self(text.match_indices('\n').map(|(at, _)| at).collect())
+        let start = text.len() - text.trim_start().len();
+        Self(text.match_indices('\n').map(|(at, _)| (at + 1).saturating_sub(start)).collect())
     }
 
     /// The line, from 1, that holds this byte.
     pub fn at(&self, offset: usize) -> u32 {
-        self.0.partition_point(|&end| end < offset) as u32 + 1
+        self.0.partition_point(|&end| end <= offset) as u32 + 1
     }
 }
 
@@ -32,7 +33,7 @@ pub(super) fn parse<'a>(text: &'a str, lines: &Lines) -> Result<Document<'a>, Fa
             let line = lines.at(text.trim_end().len());
             Failure::invalid(format!("the file is cut short: it ends on line {line}, with elements still open"))
         }
-        _ => on_line(error.pos().row, Failure::invalid(format!("this is not valid XML: {error}"))),
+        _ => on_line(error.pos().row + lines.at(0) - 1, Failure::invalid(format!("this is not valid XML: {error}"))),
     })?;
     match document.root_element().tag_name().name() {
         "svg" => Ok(document),

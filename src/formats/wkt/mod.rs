@@ -2,6 +2,8 @@
 //! Heights and measures are passed over.
 
 mod scanner;
+#[cfg(test)]
+mod tests;
 
 use super::drawing::Drawing;
 use super::outline::Outline;
@@ -47,7 +49,7 @@ enum Kind {
 pub fn is_in(text: &str) -> bool {
     let mut scanner = Scanner::new(text);
     (0..LINES_TO_FIRST_GEOMETRY).any(|_| {
-        let found = find_in_row(&mut scanner) && (scanner.has_position_ahead() || scanner.starts_row());
+        let found = scanner.find_cell(is_geometry).is_some();
         scanner.skip_row();
         found
     })
@@ -58,17 +60,15 @@ pub fn read(text: &str) -> Result<Drawing, Failure> {
     let (mut scanner, mut drawing) = (Scanner::new(text), Drawing::default());
     let (mut bare_rows, mut geometries) = (Vec::new(), 0);
     while scanner.find_row() {
-        let row = scanner;
-        while find_in_row(&mut scanner) {
+        let before = geometries;
+        while let Some(cell) = scanner.find_cell(|cell| is_geometry(cell) || is_damaged_geometry(cell)) {
+            scanner = cell;
             geometry(&mut scanner, None, 0, &mut drawing)?;
             scanner.end_geometry()?;
             geometries += 1;
         }
-        if scanner.line() == row.line() && !find_in_row(&mut row.clone()) {
-            if let Some(mut misspelt) = row.find_cell(Scanner::has_position_ahead) {
-                return Err(kind(&mut misspelt).err().unwrap_or_else(|| misspelt.expected("a geometry")));
-            }
-            bare_rows.extend((geometries > 0 && row.has_content()).then_some(row.line()));
+        if before > 0 && geometries == before && scanner.has_content() {
+            bare_rows.push(scanner.line());
         }
         scanner.skip_row();
     }
@@ -82,14 +82,16 @@ pub fn read(text: &str) -> Result<Drawing, Failure> {
     Ok(drawing)
 }
 
-/// Moves to the next cell of this row that starts a geometry, if there is one.
-fn find_in_row(scanner: &mut Scanner) -> bool {
-    let starts_geometry = |cell: &Scanner| {
-        let mut ahead = *cell;
-        kind(&mut ahead).is_ok()
-            && (ahead.take_word("empty") || ahead.has_position_ahead() || cell.starts_row() && ahead.opens_list())
-    };
-    scanner.find_cell(starts_geometry).map(|cell| *scanner = cell).is_some()
+/// A name such as "Point (north)" is none.
+fn is_geometry(mut cell: Scanner) -> bool {
+    kind(&mut cell).is_ok() && (cell.take_word("empty") || cell.has_position_ahead())
+}
+
+/// One with a misspelt name or a bad first position, which must not pass for a note.
+fn is_damaged_geometry(mut cell: Scanner) -> bool {
+    let starts_row = cell.starts_row();
+    let is_known = kind(&mut cell).is_ok();
+    cell.has_position_ahead() || is_known && cell.opens_list() && (starts_row || cell.opens_two_lists())
 }
 
 /// The name of a geometry, with what may stand before and after it.
@@ -113,6 +115,7 @@ fn geometry(scanner: &mut Scanner, default: Option<Kind>, depth: usize, drawing:
     if depth > DEEPEST_NESTING {
         return Err(scanner.error("the collections are nested too deeply"));
     }
+    scanner.start_positions();
     match kind_or(scanner, default)? {
         Kind::Point | Kind::Points => scanner.list(|scanner| {
             match scanner.opens_list() || scanner.clone().take_word("empty") {

@@ -6,6 +6,9 @@ use crate::numeric::{Complex, Failure};
 const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
 const COMMENT_MARKS: [&str; 4] = ["#", "//", "--", "%"];
 
+/// After so many words and brackets, a geometry is taken to go on to its numbers.
+const LONGEST_LOOK: usize = 100;
+
 /// Copying it is how to look ahead.
 #[derive(Clone, Copy)]
 pub(super) struct Scanner<'a> {
@@ -65,14 +68,17 @@ impl<'a> Scanner<'a> {
     }
 
     /// The first place in this row, from here on, at which a cell or a word starts that is `wanted`.
-    pub fn find_cell(mut self, wanted: impl Fn(&Self) -> bool) -> Option<Self> {
+    pub fn find_cell(mut self, wanted: impl Fn(Self) -> bool) -> Option<Self> {
         let is_gap = |letter: char| DELIMITERS.contains(&letter) || " \"'(".contains(letter);
+        if (Self { rest: self.rest.trim_start_matches([' ', '\t', ';']), ..self }).at_comment() {
+            return None;
+        }
         loop {
             self.rest = self.rest.trim_start_matches(is_gap);
-            if self.rest.is_empty() || self.rest.starts_with('\n') || self.at_comment() {
+            if self.rest.is_empty() || self.rest.starts_with('\n') {
                 return None;
             }
-            if self.rest.starts_with(char::is_alphabetic) && wanted(&self) {
+            if self.rest.starts_with(char::is_alphabetic) && wanted(self) {
                 return Some(self);
             }
             self.rest = self.rest.trim_start_matches(|letter| letter != '\n' && !is_gap(letter));
@@ -88,18 +94,14 @@ impl<'a> Scanner<'a> {
         Ok(())
     }
 
-    /// Whether two numbers follow an opening bracket, with only words and brackets before them.
+    /// Whether two numbers follow an opening bracket, with only brackets and other geometries without numbers between.
     pub fn has_position_ahead(&self) -> bool {
         let mut ahead = *self;
-        let mut words = 0;
-        while words < 4 && !ahead.opens_list() && !ahead.word().is_empty() {
-            words += 1;
-        }
-        if !ahead.opens_list() {
+        if !ahead.take('(') {
             return false;
         }
-        while ahead.take('(') || !ahead.word().is_empty() {}
-        ahead.number().is_some() && ahead.number().is_some()
+        let is_deep = (0..LONGEST_LOOK).all(|_| ahead.take('(') || ahead.take(',') || !ahead.word().is_empty());
+        is_deep || ahead.number().is_some() && ahead.number().is_some()
     }
 
     /// PostGIS writes `SRID=4326;` in front.
@@ -125,6 +127,10 @@ impl<'a> Scanner<'a> {
 
     pub fn opens_list(&self) -> bool {
         self.clone().take('(')
+    }
+
+    pub fn opens_two_lists(mut self) -> bool {
+        self.take('(') && self.take('(')
     }
 
     /// Entries in brackets with commas between them, or the word EMPTY.

@@ -3,9 +3,13 @@
 //! The text is read in one pass, with no tree of JSON values, so a million positions take little more than their own
 //! memory and every complaint has a line number.
 
+mod lenient;
+#[cfg(test)]
+mod tests;
+
 use std::fmt;
 
-use serde::de::{Deserialize, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde::de::{Deserialize, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Unexpected, Visitor};
 use serde_json::error::Category;
 
 use super::drawing::Drawing;
@@ -14,9 +18,20 @@ use crate::numeric::{Complex, Failure};
 
 /// Reads one GeoJSON object, a list of them, or one after another.
 pub fn read(text: &str) -> Result<Drawing, Failure> {
+    parse(text)
+        .or_else(|error| match error.is_syntax() {
+            // A NaN among the coordinates is better named as it stands than as the null that it becomes.
+            true => parse(&lenient::to_strict(text))
+                .map_err(|later| if later.line() > error.line() { later } else { error }),
+            false => Err(error),
+        })
+        .map_err(|error| explain(&error, text))
+}
+
+fn parse(text: &str) -> serde_json::Result<Drawing> {
     let mut drawing = Drawing::default();
     for object in serde_json::Deserializer::from_str(text).into_iter() {
-        append(&mut drawing, object.map_err(|error| explain(&error, text))?);
+        append(&mut drawing, object?);
     }
     Ok(drawing)
 }
@@ -84,7 +99,7 @@ impl<'de> Visitor<'de> for Contents {
         let (mut kind, mut coordinates, mut is_container) = (None::<String>, None::<Coordinates>, false);
         while let Some(name) = members.next_key::<String>()? {
             match name.to_ascii_lowercase().as_str() {
-                "type" => kind = Some(members.next_value()?),
+                "type" => kind = members.next_value()?,
                 "coordinates" if coordinates.is_some() => return Err(Error::duplicate_field("coordinates")),
                 "coordinates" => coordinates = Some(members.next_value()?),
                 "geometry" | "geometries" | "features" => {
@@ -182,11 +197,16 @@ impl<'de> Visitor<'de> for CoordinatesVisitor {
     type Value = Coordinates;
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("a coordinate: a number without quotes")
+        formatter.write_str("a coordinate, which is a number")
     }
 
     fn visit_f64<E: Error>(self, x: f64) -> Result<Coordinates, E> {
         Ok(Coordinates::Number(x))
+    }
+
+    fn visit_str<E: Error>(self, text: &str) -> Result<Coordinates, E> {
+        let number = text.trim().parse().ok().filter(|x: &f64| x.is_finite());
+        number.map(Coordinates::Number).ok_or_else(|| Error::invalid_type(Unexpected::Str(text), &self))
     }
 
     fn visit_i64<E: Error>(self, x: i64) -> Result<Coordinates, E> {
@@ -223,76 +243,4 @@ fn rest_of_position<'de, A: SeqAccess<'de>>(x: f64, mut entries: A) -> Result<Co
         }
     }
     Err(Error::custom("a position holds more than x, y, a height and a measure; each needs its own brackets"))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::formats::{self, Choice, Purpose, Request};
-
-    const TRIANGLE: &str = r#"{"coordinates": [[[0, 0], [4, 0, 9], [0, 3e0, null], [0, 0]]], "type": "Polygon"}"#;
-
-    fn area(text: &str, choice: Choice) -> Result<f64, String> {
-        let drawing = formats::read(text.as_bytes(), &Request::default());
-        let domain = drawing.and_then(|mut drawing| drawing.take(choice, Purpose::Domain)?.into_domain());
-        domain.map(|domain| domain.area()).map_err(|failure| failure.message)
-    }
-
-    #[test]
-    fn a_polygon_is_found_in_every_wrapping() {
-        let feature = format!(r#"{{"type": "Feature", "properties": {{"type": 1}}, "geometry": {TRIANGLE}}}"#);
-        let others = r#"{"type": "Feature", "geometry": null}, {"type": "Point", "coordinates": [1, 1]}"#;
-        for text in [
-            TRIANGLE.to_owned(),
-            TRIANGLE.replace(", [0, 0]]]", "]]"),
-            format!(r#"{{"type": "FeatureCollection", "bbox": [0, 0, 4, 3], "features": [{others}, {feature}]}}"#),
-            format!(r#"{{"type": "GeometryCollection", "geometries": [{TRIANGLE}]}}"#),
-            format!("[{feature}]"),
-            r#"{"type": "MultiLineString", "coordinates": [[], [[0, 0], [0, 3], [-4, 0], [0, 0]]]}"#.to_owned(),
-        ] {
-            assert_eq!(area(&text, Choice::Only), Ok(6.0), "{text}");
-        }
-    }
-
-    #[test]
-    fn one_of_several_shapes_must_be_chosen() {
-        let text = [TRIANGLE, &TRIANGLE.replace('4', "-8"), TRIANGLE].join("\n");
-        assert!(area(&text, Choice::Only).unwrap_err().contains("3 shapes"));
-        assert_eq!(area(&text, Choice::Number(3)), Ok(6.0));
-        assert_eq!(area(&text, Choice::Largest), Ok(12.0));
-        assert!(area(&text, Choice::Number(4)).unwrap_err().contains("no part 4"));
-    }
-
-    #[test]
-    fn coordinates_are_read_to_the_last_bit() {
-        let text = r#"{"type": "MultiPoint", "coordinates": [[0.30000000000000004, -2.2250738585072014e-308]]}"#;
-        assert_eq!(read(text).unwrap().points, [Complex::new(0.1 + 0.2, -f64::MIN_POSITIVE)]);
-    }
-
-    #[test]
-    fn flaws_are_named_with_their_line() {
-        let deep = format!(r#"{{"coordinates": {}"#, "[".repeat(100_000));
-        for (text, expected) in [
-            (TRIANGLE.replace("[4, 0, 9]", "\n\n[4, \"0\"]"), "line 3, column 7: found string \"0\""),
-            (TRIANGLE.replace("[4, 0, 9]", "\n[4]"), "line 2, column 3: a position needs two numbers"),
-            (TRIANGLE.replace("[4, 0, 9]", "[4, 0, 1, 1, 2, 2]"), "own brackets"),
-            (
-                TRIANGLE.replace("[4, 0, 9]", "[NaN, 0]"),
-                "not valid JSON: expected value, near `[[[0, 0], [NaN, 0], [0, 3`",
-            ),
-            (TRIANGLE.replace("[4, 0, 9]", "[1e999, 0]"), "out of range"),
-            (TRIANGLE.replace("Polygon", "MultiPolygon"), "must have the form [[[[x, y], …]], …]"),
-            (TRIANGLE.replace("Polygon", "Polygn"), "\"Polygn\""),
-            (TRIANGLE.replace("coordinates", "points"), "no \"coordinates\""),
-            (TRIANGLE[..30].to_owned(), "cut short"),
-            (format!("{TRIANGLE}\n}}"), "line 2"),
-            (deep, "recursion limit"),
-            (r#"{"type": "LineString", "coordinates": [[0, 0], [1, 0], [0, 1]]}"#.to_owned(), "not closed"),
-            (r#"{"type": "FeatureCollection", "features": []}"#.to_owned(), "no coordinates"),
-            (" \n".to_owned(), "empty"),
-        ] {
-            let message = area(&text, Choice::Only).unwrap_err();
-            assert!(message.contains(expected), "{message} lacks {expected}");
-        }
-    }
 }

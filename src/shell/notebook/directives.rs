@@ -95,7 +95,10 @@ pub fn without_directives(code: &str) -> &str {
 
 /// A line of YAML of the form `key: value`, where the value may be in quotes.
 pub fn key_and_value(line: &str) -> Option<(&str, &str)> {
-    let (key, value) = line.split_once(':').map(|(key, value)| (key.trim(), value.trim()))?;
-    let unquoted = ['"', '\''].into_iter().find_map(|quote| value.strip_prefix(quote)?.strip_suffix(quote));
-    Some((key, unquoted.unwrap_or(value)))
+    line.split_once(':').map(|(key, value)| (key.trim(), unquoted(value)))
+}
+
+pub fn unquoted(value: &str) -> &str {
+    let value = value.trim();
+    ['"', '\''].into_iter().find_map(|quote| value.strip_prefix(quote)?.strip_suffix(quote)).unwrap_or(value)
 }

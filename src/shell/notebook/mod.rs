@@ -21,7 +21,7 @@ pub use request::{Request, command};
 use super::console::Console;
 use super::report::Severity;
 use super::{Status, interrupt};
-use crate::numeric::{Failure, Monitor};
+use crate::numeric::Monitor;
 use crate::runtime::replace::{folder_of, replace_file};
 use crate::runtime::{Interpreter, Report};
 use crate::syntax::Diagnostic;
@@ -43,7 +43,7 @@ fn fault(message: impl Into<String>, hint: &str) -> Report {
 }
 
 fn stop_if_interrupted(monitor: &Monitor) -> Result<()> {
-    monitor.check().map_err(|failure: Failure| Report { diagnostic: failure.into(), sources: Vec::new() })
+    monitor.check().map_err(|failure| Report { diagnostic: failure.into(), sources: Vec::new() })
 }
 
 struct Job<'a> {
@@ -67,7 +67,8 @@ impl Job<'_> {
         if notebook.blocks.is_empty() && self.request.action != Action::Render {
             self.warn(fault(format!("{} has no code to run", notebook.file.name), "code starts with ```koebe"))?;
         }
-        let outcomes = execute::run(&notebook, interpreter, self.console)?;
+        let run = || execute::run(&notebook, interpreter, self.console);
+        let outcomes = self.console.with_progress(&self.monitor, run)?;
         // The page is made first, so that a fault in it leaves the notebook as it was.
         let page = self.request.page.as_deref().map(|path| self.page(&notebook, &outcomes).map(|html| (path, html)));
         let page = page.transpose()?;
@@ -141,8 +142,8 @@ impl Job<'_> {
 
     /// Says what was done, unless standard output is kept for the page.
     fn tell(&self, news: &str) {
-        if !self.request.options.quiet && self.request.page.as_deref() != Some(Path::new("-")) {
-            self.console.print(news);
+        if self.request.page.as_deref() != Some(Path::new("-")) {
+            self.console.remark(news);
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use math_core::{LatexToMathML, MathCoreConfig, MathDisplay};
+use math_core::{ConvertResult, LatexError, LatexToMathML, MathCoreConfig, MathDisplay};
 
 use super::escape;
 use crate::runtime::Report;
@@ -11,6 +11,10 @@ use crate::shell::notebook::passage::report_at;
 use crate::syntax::{Diagnostic, Source};
 
 const DEFINERS: [&str; 3] = ["\\newcommand", "\\renewcommand", "\\def"];
+/// In bytes. However deeply a formula of this length is nested, the stack holds it.
+const LONGEST_FORMULA: usize = 20_000;
+/// The environments that may have numbers and labels.
+const NUMBERED: [&str; 5] = ["equation", "align}", "align*", "gather}", "multline"];
 
 pub struct Formula {
     /// Without its definitions.
@@ -33,6 +37,43 @@ impl Formula {
         Self { latex: latex.trim().to_owned(), definitions, display, source: source.clone(), place }
     }
 
+    /// What is typeset, and how many bytes were put before the LaTeX. A `\tag` needs an equation round it.
+    fn snippet(&self) -> (String, usize) {
+        const OPENING: &str = "\\begin{equation}";
+        let has = |piece: &str| self.latex.contains(piece);
+        let is_numbered = NUMBERED.iter().any(|name| has(&format!("\\begin{{{name}")));
+        match self.display {
+            _ if self.latex.len() > LONGEST_FORMULA => (String::new(), 0),
+            MathDisplay::Block if (has("\\tag") || has("\\label")) && !is_numbered => {
+                (format!("{OPENING}{}\n\\end{{equation}}", self.latex), OPENING.len())
+            }
+            _ => (self.latex.clone(), 0),
+        }
+    }
+
+    /// The HTML for what came of the snippet. A formula that cannot be typeset is shown as it was written.
+    fn markup(&self, result: Result<ConvertResult, Box<LatexError>>, flaws: &mut Vec<Report>) -> String {
+        let (part, cause) = match result {
+            _ if self.latex.is_empty() => return String::new(),
+            _ if self.latex.len() > LONGEST_FORMULA => (0..0, format!("it is longer than {LONGEST_FORMULA} bytes")),
+            Err(error) => {
+                let [start, end] = [error.0.start, error.0.end].map(|at| at.saturating_sub(self.snippet().1));
+                (start..end, error.error_message())
+            }
+            Ok(result) => {
+                if result.warnings.has_undefined_references() {
+                    flaws.push(self.flaw(0..self.latex.len(), Diagnostic::new("no equation has this label")));
+                }
+                // Chromium sets a combining arrow beside its letter, not over it.
+                let mathml = result.mathml.replace(">\u{20d7}</mo>", " class=\"arrow\">→</mo>");
+                let is_inline = self.display == MathDisplay::Inline;
+                return if is_inline { mathml } else { format!("<span class=\"displayed\">{mathml}</span>") };
+            }
+        };
+        flaws.push(self.flaw(part, untypeset(&cause)));
+        format!("<code class=\"untypeset\">{}</code>", escape(&self.latex))
+    }
+
     /// Points at a part of the LaTeX, or at the whole formula if the margins of a list or a quote break it up.
     fn flaw(&self, part: Range<usize>, diagnostic: Diagnostic) -> Report {
         let written = self.source.text.get(self.place.clone()).unwrap_or_default();
@@ -44,27 +85,12 @@ impl Formula {
     }
 }
 
-/// The HTML of each formula. One that cannot be typeset is shown as it was written.
+/// The HTML of each formula.
 pub fn typeset(formulas: &[Formula], flaws: &mut Vec<Report>) -> Vec<String> {
-    let snippets: Vec<_> = formulas.iter().map(|formula| (formula.latex.as_str(), formula.display)).collect();
+    let texts: Vec<_> = formulas.iter().map(|formula| formula.snippet().0).collect();
+    let snippets: Vec<_> = texts.iter().zip(formulas).map(|(text, formula)| (text.as_str(), formula.display)).collect();
     let results = converter(formulas, flaws).convert_all(&snippets);
-    let markup = formulas.iter().zip(results).map(|(formula, result)| match result {
-        _ if formula.latex.is_empty() => String::new(),
-        Ok(result) => {
-            if result.warnings.has_undefined_references() {
-                flaws.push(formula.flaw(0..formula.latex.len(), Diagnostic::new("no equation has this label")));
-            }
-            match formula.display {
-                MathDisplay::Block => format!("<span class=\"displayed\">{}</span>", result.mathml),
-                MathDisplay::Inline => result.mathml,
-            }
-        }
-        Err(error) => {
-            flaws.push(formula.flaw(error.0.clone(), untypeset(&error.error_message())));
-            format!("<code class=\"untypeset\">{}</code>", escape(&formula.latex))
-        }
-    });
-    markup.collect()
+    formulas.iter().zip(results).map(|(formula, result)| formula.markup(result, flaws)).collect()
 }
 
 /// Knows the commands that any of the formulas defines.

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod formulas;
+mod front_matter;
 mod images;
 mod outline;
 mod prose;
@@ -10,11 +11,11 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use pulldown_cmark::Event;
 
-use super::directives::key_and_value;
-use super::document::{Notebook, Part};
+use super::document::Notebook;
 use super::execute::Outcome;
-use super::{Result, markdown};
+use super::{Result, fault};
 use crate::runtime::Report;
+use crate::runtime::limits::STACK_BYTES;
 use outline::Outline;
 
 /// Whatever HTML the author wrote, the browser fetches nothing and runs nothing.
@@ -23,17 +24,28 @@ const STYLE: &str = include_str!("page.css");
 
 /// The page, and warnings about what could not be put in it.
 pub fn render(notebook: &Notebook, outcomes: &[Outcome]) -> Result<(String, Vec<Report>)> {
+    // A deeply nested formula needs more stack than the main thread has.
+    let rendered = std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+        thread.spawn_scoped(scope, || assemble(notebook, outcomes)).ok()?.join().ok()
+    });
+    rendered.unwrap_or_else(|| Err(fault("the page could not be made", "the machine may be out of memory")))
+}
+
+fn assemble(notebook: &Notebook, outcomes: &[Outcome]) -> Result<(String, Vec<Report>)> {
     let mut flaws = Vec::new();
-    let outline = Outline::of(prose::events(notebook, outcomes, &mut flaws)?, details(notebook, "title"));
-    let stem = notebook.path.file_stem().unwrap_or_default().to_string_lossy();
-    let title = escape(outline.title.as_deref().unwrap_or(&stem));
-    let language = escape(details(notebook, "lang").unwrap_or("en"));
+    let mut detail = |key| front_matter::detail(notebook, key, &mut flaws);
+    let (title, language) = (detail("title"), detail("lang").map_or("en".to_owned(), |language| escape(&language)));
     let byline: String = ["subtitle", "author", "date"]
         .into_iter()
-        .filter_map(|key| Some(format!("<p class=\"{key}\">{}</p>\n", escape(details(notebook, key)?))))
+        .filter_map(|key| Some(format!("<p class=\"{key}\">{}</p>\n", detail(key)?)))
         .collect();
+    let outline = Outline::of(prose::events(notebook, outcomes, &mut flaws)?, title);
+    let title =
+        outline.title.unwrap_or_else(|| escape(&notebook.path.file_stem().unwrap_or_default().to_string_lossy()));
     let Outline { heading, contents, body, .. } = outline;
-    let font = if heading.contains("<math") || body.contains("<math") { math_font() } else { String::new() };
+    let font =
+        if [&heading, &byline, &body].iter().any(|html| html.contains("<math")) { math_font() } else { String::new() };
     let page = format!(
         "<!DOCTYPE html>\n<html lang=\"{language}\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n\
@@ -42,14 +54,6 @@ pub fn render(notebook: &Notebook, outcomes: &[Outcome]) -> Result<(String, Vec<
          <header>\n{heading}{byline}</header>\n{contents}<main>\n{body}</main>\n</body>\n</html>\n"
     );
     Ok((page, flaws))
-}
-
-/// A value in the front matter.
-fn details<'a>(notebook: &'a Notebook, key: &str) -> Option<&'a str> {
-    let Some(Part::Prose(prose)) = notebook.parts.first() else { return None };
-    let lines = markdown::front_matter(&prose.source.text).0.lines().filter(|line| !line.starts_with([' ', '\t']));
-    let (_, value) = lines.filter_map(key_and_value).find(|(found, _)| *found == key)?;
-    Some(value).filter(|value| !matches!(*value, "" | "|" | ">"))
 }
 
 /// Without a font that has a MATH table, a browser cannot stretch a bracket or a root, and many systems have none.

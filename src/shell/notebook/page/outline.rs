@@ -10,7 +10,7 @@ use super::{escape, html};
 const FEWEST_IN_CONTENTS: usize = 3;
 
 pub struct Outline {
-    /// Plain text. The rest is HTML.
+    /// For the tab of the browser. Like the rest it is HTML, but it has no tags.
     pub title: Option<String>,
     pub heading: String,
     pub contents: String,
@@ -25,14 +25,13 @@ struct Section {
 
 impl Outline {
     /// With no title given, a first-level heading at the very start is the title.
-    pub fn of(events: Vec<Event<'static>>, title: Option<&str>) -> Self {
+    pub fn of(events: Vec<Event<'static>>, title: Option<String>) -> Self {
         let mut events = with_footnotes_last(events);
         let mut sections = name_sections(&mut events);
         let (title, heading) = match (title, events.first()) {
-            (Some(title), _) => (Some(title.to_owned()), format!("<h1>{}</h1>\n", escape(title))),
+            (Some(title), _) => (Some(without_tags(&title)), format!("<h1>{title}</h1>\n")),
             (None, Some(Event::Start(Tag::Heading { level: HeadingLevel::H1, .. }))) => {
-                let title = without_tags(&sections.remove(0).name).replace("&lt;", "<").replace("&gt;", ">");
-                (Some(title.replace("&amp;", "&")), html(events.drain(..=heading_end(&events))))
+                (Some(without_tags(&sections.remove(0).name)), html(events.drain(..=heading_end(&events))))
             }
             _ => (None, String::new()),
         };

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 
 use pulldown_cmark::{CodeBlockKind, Event, Tag, TagEnd};
 
@@ -13,7 +14,7 @@ use crate::shell::notebook::document::{Notebook, Part, Prose};
 use crate::shell::notebook::execute::Outcome;
 use crate::shell::notebook::passage::report_at;
 use crate::shell::notebook::{Result, markdown};
-use crate::syntax::Diagnostic;
+use crate::syntax::{Diagnostic, Source};
 
 pub fn events(notebook: &Notebook, outcomes: &[Outcome], flaws: &mut Vec<Report>) -> Result<Vec<Event<'static>>> {
     let mut writer = Writer { notebook, outcomes, flaws, events: Vec::new(), formulas: Vec::new() };
@@ -95,14 +96,7 @@ impl Writer<'_> {
         let block = &self.notebook.blocks[position];
         let caption = block.directives.caption.as_deref().map(|caption| {
             let start = block.code.place(block.code.text.find(caption).unwrap_or(0));
-            let formula = |latex: &str| Formula::new(latex, false, &block.code.source, start..start + caption.len());
-            html(markdown::events(caption).filter_map(|(event, _)| match event {
-                Event::Start(Tag::Paragraph) | Event::End(TagEnd::Paragraph) => None,
-                Event::InlineMath(latex) | Event::DisplayMath(latex) => {
-                    Some(Event::InlineHtml(formulas::typeset(&[formula(&latex)], self.flaws).concat().into()))
-                }
-                event => Some(event),
-            }))
+            phrase(caption, &block.code.source, start, self.flaws)
         });
         self.push_html(blocks::block(block, &self.outcomes[position], caption)?);
         Ok(())
@@ -140,6 +134,24 @@ impl Writer<'_> {
     fn push_html(&mut self, markup: String) {
         self.events.push(Event::Html(markup.into()));
     }
+}
+
+/// A title or a caption, which stands at `start` in `source`. It may have emphasis, code, links and formulas.
+pub fn phrase(text: &str, source: &Arc<Source>, start: usize, flaws: &mut Vec<Report>) -> String {
+    let events: Vec<_> = markdown::events(text).map(|(event, _)| event).collect();
+    // Markdown would take `1. Funs` for a list.
+    let [Event::Start(Tag::Paragraph), inner @ .., Event::End(TagEnd::Paragraph)] = &events[..] else {
+        return escape(text);
+    };
+    html(inner.iter().cloned().filter_map(|event| match event {
+        Event::InlineMath(latex) | Event::DisplayMath(latex) => {
+            let formula = Formula::new(&latex, false, source, start..start + text.len());
+            Some(Event::InlineHtml(formulas::typeset(&[formula], flaws).concat().into()))
+        }
+        Event::InlineHtml(markup) => Some(Event::Text(markup)),
+        Event::Start(Tag::Image { .. }) | Event::End(TagEnd::Image) => None,
+        event => Some(event),
+    }))
 }
 
 fn plain(events: &[Event]) -> String {

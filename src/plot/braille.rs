@@ -108,7 +108,7 @@ impl<'a> Frame<'a> {
     }
 
     fn draw(&self, screen: &mut Screen) {
-        let drawings = drawings(self.panel, &self.view);
+        let drawings = drawings(self.panel, &self.view, screen.colored);
         let mut dots = Dots::new(self.size, screen.colored);
         dots.draw(&drawings, &self.view);
         dots.write([self.corner[0] + 1, self.corner[1] + 1], screen);
@@ -198,7 +198,7 @@ impl<'a> Frame<'a> {
             if row >= self.legend_rows {
                 return screen.write([self.left + self.room - 1, top + row - 1], "…", None);
             }
-            let sample = match drawing.layer.style {
+            let sample = match drawing.style {
                 _ if drawing.layer.filled => "⣏⣉⣹",
                 Style::Solid => "⠒⠒⠒",
                 Style::Dashed => "⠒⠀⠒",

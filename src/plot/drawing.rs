@@ -1,6 +1,6 @@
 //! The visible part of a layer, on the page.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::axes::View;
 use super::canvas::Canvas;
@@ -19,22 +19,33 @@ const CHORD_ERROR: f64 = 0.02;
 const LONGEST_DASHED: f64 = 1e6;
 /// A layer with more points than this has smaller dots.
 const MOST_LARGE_DOTS: usize = 300;
+const MOST_SMALL_DOTS: usize = 30_000;
 
 pub struct Drawing<'a> {
     pub layer: &'a Layer,
     pub color: Color,
+    pub style: Style,
     /// What an odd number of these enclose is shaded.
     pub rings: Vec<Vec<Point>>,
     pub lines: Vec<Vec<Point>>,
     pub dots: Vec<Vec<Point>>,
 }
 
-pub fn drawings<'a>(panel: &'a Panel, view: &View) -> Vec<Drawing<'a>> {
+/// Where colours repeat, or are not `colored` at all, dashes and dots tell the lines of the legend apart.
+pub fn drawings<'a>(panel: &'a Panel, view: &View, colored: bool) -> Vec<Drawing<'a>> {
     let taken: Vec<Color> = panel.layers.iter().filter_map(|layer| layer.color).collect();
     let spare: Vec<Color> = Color::palette().filter(|color| !taken.contains(color)).collect();
-    let mut spare = spare.into_iter().cycle();
-    let mut color = |layer: &Layer| layer.color.or_else(|| spare.next()).unwrap_or(Color::BLACK);
-    panel.layers.iter().map(|layer| Drawing::new(view, layer, color(layer))).collect()
+    let (mut spare, mut uses) = (spare.into_iter().cycle(), HashMap::new());
+    let drawing = |layer: &'a Layer| {
+        let mut drawing = Drawing::new(view, layer, layer.color.or_else(|| spare.next()).unwrap_or(Color::BLACK));
+        if layer.label.is_some() && layer.style == Style::Solid && !layer.filled && (layer.color.is_none() || !colored) {
+            let earlier: &mut usize = uses.entry(colored.then_some(drawing.color)).or_default();
+            drawing.style = [Style::Solid, Style::Dashed, Style::Dotted][*earlier % 3];
+            *earlier += 1;
+        }
+        drawing
+    };
+    panel.layers.iter().map(drawing).collect()
 }
 
 /// The layer's lines and rings, in the unit square's coordinates.
@@ -66,7 +77,7 @@ impl<'a> Drawing<'a> {
             .collect();
         let lines = lines.iter().filter(|_| layer.style.has_line()).flat_map(|line| clip_line(line));
         let rings = rings.iter().map(|ring| on_page(clip_region(ring))).filter(|ring| ring.len() > 2);
-        Self { layer, color, rings: rings.collect(), lines: lines.map(on_page).collect(), dots }
+        Self { layer, color, style: layer.style, rings: rings.collect(), lines: lines.map(on_page).collect(), dots }
     }
 
     pub fn paint_inside(&self, view: &View, canvas: &mut dyn Canvas) -> Result<(), String> {
@@ -87,12 +98,17 @@ impl<'a> Drawing<'a> {
     pub fn paint_marks(&self, canvas: &mut dyn Canvas) -> Result<(), String> {
         let width = LINE_WIDTH * self.layer.weight;
         let scale = self.layer.weight.max(0.7);
-        match self.layer.style {
+        match self.style {
             Style::Dashed => canvas.stroke(&self.dashed(6.0 * scale, 5.0 * scale), self.color, width)?,
             Style::Dotted => canvas.stroke(&self.dashed(0.1, 4.5 * scale), self.color, 1.25 * width)?,
             _ => canvas.stroke(&self.lines, self.color, width)?,
         }
-        canvas.stroke(&self.dots, self.color, width * if self.is_crowded() { 1.8 } else { 3.5 })
+        let diameter = match self.layer.points.len() {
+            0..=MOST_LARGE_DOTS => 3.5,
+            count if count <= MOST_SMALL_DOTS => 1.8,
+            _ => 0.7,
+        };
+        canvas.stroke(&self.dots, self.color, width * diameter)
     }
 
     pub fn is_crowded(&self) -> bool {

@@ -7,7 +7,7 @@ use super::axes::View;
 use super::image::Image;
 use super::key::Key;
 use super::layout::Layout;
-use super::{Color, Pixels, Point, Window, braille, raster, vector};
+use super::{Color, GAP, Pixels, Point, Window, braille, raster, vector};
 
 /// Panels side by side.
 #[derive(Clone, Debug)]
@@ -107,6 +107,14 @@ impl Layer {
             focus: None,
             fine: false,
         }
+    }
+
+    /// The lines whose places in the list are fine detail, and then the others.
+    pub fn coarse_and_fine(lines: &[Vec<Point>], is_fine: impl Fn(usize) -> bool) -> [Self; 2] {
+        [true, false].map(|fine| {
+            let chosen = lines.iter().enumerate().filter(|&(k, _)| is_fine(k) == fine);
+            Self { fine, ..Self::line(chosen.flat_map(|(_, line)| line.iter().copied().chain([GAP])).collect()) }
+        })
     }
 
     pub fn points(points: Vec<Point>) -> Self {

@@ -68,7 +68,7 @@ impl Legend {
 /// The corner, and how much ink is under the legend there.
 fn emptiest_place(panel: &Panel, view: &View, size: [f64; 2], room: [f64; 2]) -> (Point, usize) {
     let mut places = PLACES.map(|place| ([0, 1].map(|axis| (PADDING + place[axis] * room[axis]).round()), 0));
-    for point in drawings(panel, view).iter().flat_map(|drawing| drawing.ink(0.5 * PADDING)) {
+    for point in drawings(panel, view, true).iter().flat_map(|drawing| drawing.ink(0.5 * PADDING)) {
         for (corner, hidden) in &mut places {
             let offset = |axis: usize| point[axis] - view.corner[axis] - corner[axis];
             *hidden += usize::from((0..2).all(|axis| (-2.0..size[axis] + 2.0).contains(&offset(axis))));
@@ -78,12 +78,13 @@ fn emptiest_place(panel: &Panel, view: &View, size: [f64; 2], room: [f64; 2]) ->
 }
 
 /// The layer in small, to the right of a point.
-fn sample<'a>(&Drawing { layer, color, .. }: &Drawing<'a>, [x, y]: Point) -> Drawing<'a> {
+fn sample<'a>(&Drawing { layer, color, style, .. }: &Drawing<'a>, [x, y]: Point) -> Drawing<'a> {
     let patch = rectangle([x, y - 0.25 * ROW], [SAMPLE_LENGTH, 0.5 * ROW]);
     let line = if layer.filled { patch.clone() } else { vec![[x, y], [x + SAMPLE_LENGTH, y]] };
     Drawing {
         layer,
         color,
+        style,
         rings: vec![patch],
         lines: layer.style.has_line().then_some(line).into_iter().collect(),
         dots: layer.style.has_points().then(|| vec![[x + 0.5 * SAMPLE_LENGTH, y]]).into_iter().collect(),

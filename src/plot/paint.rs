@@ -16,7 +16,7 @@ pub fn paint(layout: &Layout, canvas: &mut dyn Canvas) -> Result<(), String> {
         if !frame.panel.equal_axes {
             paint_grid(frame, canvas)?;
         }
-        let drawings = drawings(frame.panel, &frame.view);
+        let drawings = drawings(frame.panel, &frame.view, true);
         // Shading goes under every line, whatever the order of the layers.
         drawings.iter().try_for_each(|drawing| drawing.paint_inside(&frame.view, canvas))?;
         drawings.iter().try_for_each(|drawing| drawing.paint_marks(canvas))?;

@@ -8,7 +8,10 @@ use crate::plot::{Color, Figure, GAP, Key, Layer, Panel, Spread, Style, level_la
 use crate::runtime::{Argument, Call, Result, Value};
 use crate::syntax::Diagnostic;
 
-const USUAL_LEVELS: usize = 14;
+/// For a real function, and for each part of a complex one.
+const USUAL_LEVELS: [usize; 2] = [12, 18];
+/// A picture in Braille has room for so many levels.
+const COARSE_LEVELS: usize = 6;
 /// A round step may give half as many levels again as were asked for, and an image has at most 256 colours.
 const MOST_LEVELS: usize = 150;
 const LINE_WEIGHT: f64 = 0.75;
@@ -19,13 +22,14 @@ const BORDER_COLOR: Color = Color(0x30, 0x30, 0x30);
 const PALEST_LINE: f64 = 0.85;
 
 enum Levels {
+    Usual,
     About(usize),
     /// Increasing.
     These(Vec<f64>),
 }
 
 pub fn contour(call: &mut Call) -> Result<Value> {
-    let levels = call.option("levels").map_or(Ok(Levels::About(USUAL_LEVELS)), |option| read_levels(&option))?;
+    let levels = call.option("levels").map_or(Ok(Levels::Usual), |option| read_levels(&option))?;
     let fill = call.flag("fill")?;
     let mut sampled = Sampled::of(call)?;
     let parts = match [0, 1].map(|part| sampled.field.spread(part)) {
@@ -74,6 +78,7 @@ fn no_lines(spread: Spread) -> Diagnostic {
 
 fn of_real(sampled: &mut Sampled, spread: Spread, levels: Levels, fill: bool, call: &mut Call) -> Result<Panel> {
     let levels = match levels {
+        Levels::Usual => spread.levels(USUAL_LEVELS[0]),
         Levels::About(count) => spread.levels(count),
         Levels::These(levels) => levels,
     };
@@ -82,38 +87,45 @@ fn of_real(sampled: &mut Sampled, spread: Spread, levels: Levels, fill: bool, ca
         (0..count).map(|k| Color::of_height(height(k))).collect()
     };
     let lines = sampled.lines(0, &levels, call)?;
-    let layer = |points, color, weight| Layer { color: Some(color), weight, fine: fill, ..Layer::line(points) };
+    let layer = |points, color, weight, fine| Layer { color: Some(color), weight, fine, ..Layer::line(points) };
     let (layers, colors) = if fill {
         let colors = scale(levels.len() + 1, 1.0);
         sampled.figure.panels[0].layers[0].image = Some(Arc::new(sampled.field.filled(&levels, colors.clone())));
-        (vec![layer(lines.join(&GAP), BORDER_COLOR, BORDER_WEIGHT)], colors)
+        (vec![layer(lines.join(&GAP), BORDER_COLOR, BORDER_WEIGHT, true)], colors)
     } else {
         let colors = scale(levels.len(), PALEST_LINE);
-        (lines.into_iter().zip(&colors).map(|(points, &color)| layer(points, color, LINE_WEIGHT)).collect(), colors)
+        let level = |(k, points)| layer(points, colors[k], LINE_WEIGHT, is_fine(k, levels.len()));
+        (lines.into_iter().enumerate().map(level).collect(), colors)
     };
     let has_key = if fill { !levels.is_empty() } else { levels.len() > 1 && call.option("color").is_none() };
     Ok(Panel { keys: has_key.then(|| Key::of_levels(&levels, colors)).into_iter().collect(), ..Panel::plane(layers) })
 }
 
+/// Whether the k-th of so many levels is left out of a picture in Braille.
+fn is_fine(k: usize, count: usize) -> bool {
+    let stride = count.div_ceil(COARSE_LEVELS);
+    k % stride != count / 2 % stride
+}
+
 /// Both parts have one step, so that the lines of an analytic function make squares.
 fn of_complex(sampled: &Sampled, parts: [Spread; 2], levels: Levels, call: &mut Call) -> Result<Panel> {
+    let spaced = |count| match Spread::shared_levels(parts, count) {
+        (levels, _) if levels.iter().all(Vec::is_empty) => (levels, String::new()),
+        (levels, step) => (levels, format!(", step {}", level_labels(&[step]).concat())),
+    };
     let (levels, step) = match levels {
+        Levels::Usual => spaced(USUAL_LEVELS[1]),
+        Levels::About(count) => spaced(count),
         Levels::These(levels) => ([levels.clone(), levels], String::new()),
-        Levels::About(count) => match Spread::shared_levels(parts, count) {
-            (levels, _) if levels.iter().all(Vec::is_empty) => (levels, String::new()),
-            (levels, step) => (levels, format!(", every {}", level_labels(&[step]).concat())),
-        },
     };
-    let mut layer = |part: usize, name: &str, color| -> Result<Layer> {
-        let points = sampled.lines(part, &levels[part], call)?.join(&GAP);
-        Ok(Layer {
-            label: Some(format!("{name}{step}")),
-            color: Some(color),
-            weight: LINE_WEIGHT,
-            ..Layer::line(points)
-        })
-    };
-    let (real, imaginary) = (layer(0, "real part", Color::BLUE)?, layer(1, "imaginary part", Color::ORANGE)?);
-    let style = if call.option("color").is_some() { Style::Dashed } else { Style::Solid };
-    Ok(Panel::plane(vec![real, Layer { style, ..imaginary }]))
+    let second_style = if call.option("color").is_some() { Style::Dashed } else { Style::Solid };
+    let looks = [("real part", Color::BLUE, Style::Solid), ("imaginary part", Color::ORANGE, second_style)];
+    let mut layers = Vec::new();
+    for (part, (name, color, style)) in looks.into_iter().enumerate() {
+        let lines = sampled.lines(part, &levels[part], call)?;
+        let both = Layer::coarse_and_fine(&lines, |k| is_fine(k, lines.len()));
+        let label = |layer: &Layer| (!layer.fine).then(|| format!("{name}{step}"));
+        layers.extend(both.map(|layer| Layer { label: label(&layer), color: Some(color), weight: LINE_WEIGHT, style, ..layer }));
+    }
+    Ok(Panel::plane(layers))
 }

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use super::{options, shapes};
 use crate::builtins::geometry::domain;
 use crate::builtins::maps::source_of;
-use crate::geometry::Domain;
+use crate::geometry::{Bounds, Domain};
 use crate::geometry::map::Region;
 use crate::numeric::Complex;
-use crate::plot::{Color, Field, Figure, Function, Layer, Panel, Point};
+use crate::plot::{Color, Field, Figure, Function, Layer, Panel, Point, Window};
 use crate::runtime::number::nonsmooth::{IMAG, REAL};
 use crate::runtime::{Argument, At, Call, Formula, Machine, Object, Result, Value};
 use crate::syntax::{Diagnostic, Span};
@@ -44,6 +44,9 @@ impl Sampled {
         let domain = call.optional(1).map_or_else(|| own_domain(call), |argument| plane_domain(&argument))?;
         let boundary = Layer { color: Some(Color::BLACK), ..shapes::boundary(&domain) };
         let mut figure = Figure::from(Panel::plane(vec![boundary]));
+        if let Some(window) = as_window(&domain) {
+            [figure.panels[0].x.limits, figure.panels[0].y.limits] = window.map(Some);
+        }
         options::frame(&mut figure, call)?;
         let view = figure.view().map_err(Diagnostic::new)?;
         if domain.outer_curve().is_none() {
@@ -88,6 +91,14 @@ fn sampling<T>(
         }
         Ok(values)
     })
+}
+
+/// An upright rectangle fills the frame.
+fn as_window(domain: &Domain) -> Option<Window> {
+    let Bounds { low, high } = domain.outer_curve()?.bounds();
+    let is_corner = |z: &Complex| [low.re, high.re].contains(&z.re) && [low.im, high.im].contains(&z.im);
+    let mut pieces = domain.outer_curve()?.pieces();
+    (pieces.len() == 4 && pieces.all(|piece| piece.is_straight() && is_corner(&piece.point(0.0)))).then_some([[low.re, high.re], [low.im, high.im]])
 }
 
 fn plane_domain(argument: &Argument) -> Result<Domain> {

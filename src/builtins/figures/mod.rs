@@ -5,6 +5,8 @@ mod fields;
 pub mod graphs;
 mod options;
 mod shapes;
+#[cfg(test)]
+mod tests;
 
 pub use graphs::of_function;
 pub use options::limits;

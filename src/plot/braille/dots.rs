@@ -12,6 +12,9 @@ const BITS: [[u8; 2]; 4] = [[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x8
 /// The order in which dots are set as a tone grows (Bayer's matrix).
 const DITHER: [[u8; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]];
 
+/// How many of its dots are set, from light to dark. Finer steps would not be told apart.
+const SHADES: [u8; 4] = [2, 4, 8, 16];
+
 pub struct Dots {
     /// In cells.
     size: [usize; 2],
@@ -29,7 +32,7 @@ struct Cell {
 
 /// Whether a dot is set in a tone between 0 and 1.
 fn is_set([x, y]: [usize; 2], tone: f64) -> bool {
-    f64::from(DITHER[y % 4][x % 4]) <= 15.5 * tone
+    DITHER[y % 4][x % 4] < SHADES[((tone * SHADES.len() as f64) as usize).min(SHADES.len() - 1)]
 }
 
 fn pattern(bits: u8) -> char {
@@ -75,7 +78,7 @@ impl Dots {
         let image = drawing.layer.image.as_ref().map(|image| (image, image.resampled(view, self.dots())));
         for ([x, y], _) in inside.drain().filter(|pixel| pixel.1 > u8::MAX / 2) {
             let color = match &image {
-                None => (drawing.layer.filled && is_set([x, y], 0.1)).then_some(drawing.color),
+                None => (drawing.layer.filled && is_set([x, y], 0.0)).then_some(drawing.color),
                 Some((image, tones)) => tones[y * self.dots()[0] + x]
                     .filter(|tone| {
                         self.colored || is_set([x, y], (f64::from(tone.index) + 0.5) / image.palette.len() as f64)
@@ -89,7 +92,7 @@ impl Dots {
     }
 
     fn mark(&mut self, drawing: &Drawing) {
-        let lines = match drawing.layer.style {
+        let lines = match drawing.style {
             Style::Dashed => &drawing.dashed(3.0, 3.0),
             Style::Dotted => &drawing.dashed(0.0, 3.0),
             _ => &drawing.lines,

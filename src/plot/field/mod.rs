@@ -5,8 +5,6 @@ mod jumps;
 mod levels;
 mod lines;
 mod sampling;
-#[cfg(test)]
-mod tests;
 mod tones;
 
 pub use levels::Spread;

@@ -38,7 +38,8 @@ pub fn drawings<'a>(panel: &'a Panel, view: &View, colored: bool) -> Vec<Drawing
     let (mut spare, mut uses) = (spare.into_iter().cycle(), HashMap::new());
     let drawing = |layer: &'a Layer| {
         let mut drawing = Drawing::new(view, layer, layer.color.or_else(|| spare.next()).unwrap_or(Color::BLACK));
-        if layer.label.is_some() && layer.style == Style::Solid && !layer.filled && (layer.color.is_none() || !colored) {
+        if layer.label.is_some() && layer.style == Style::Solid && !layer.filled && (layer.color.is_none() || !colored)
+        {
             let earlier: &mut usize = uses.entry(colored.then_some(drawing.color)).or_default();
             drawing.style = [Style::Solid, Style::Dashed, Style::Dotted][*earlier % 3];
             *earlier += 1;

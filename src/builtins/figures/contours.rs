@@ -125,7 +125,13 @@ fn of_complex(sampled: &Sampled, parts: [Spread; 2], levels: Levels, call: &mut 
         let lines = sampled.lines(part, &levels[part], call)?;
         let both = Layer::coarse_and_fine(&lines, |k| is_fine(k, lines.len()));
         let label = |layer: &Layer| (!layer.fine).then(|| format!("{name}{step}"));
-        layers.extend(both.map(|layer| Layer { label: label(&layer), color: Some(color), weight: LINE_WEIGHT, style, ..layer }));
+        layers.extend(both.map(|layer| Layer {
+            label: label(&layer),
+            color: Some(color),
+            weight: LINE_WEIGHT,
+            style,
+            ..layer
+        }));
     }
     Ok(Panel::plane(layers))
 }

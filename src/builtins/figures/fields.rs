@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::{options, shapes};
 use crate::builtins::geometry::domain;
 use crate::builtins::maps::source_of;
-use crate::geometry::{Bounds, Domain};
 use crate::geometry::map::Region;
+use crate::geometry::{Bounds, Domain};
 use crate::numeric::Complex;
 use crate::plot::{Color, Field, Figure, Function, Layer, Panel, Point, Window};
 use crate::runtime::number::nonsmooth::{IMAG, REAL};
@@ -98,7 +98,8 @@ fn as_window(domain: &Domain) -> Option<Window> {
     let Bounds { low, high } = domain.outer_curve()?.bounds();
     let is_corner = |z: &Complex| [low.re, high.re].contains(&z.re) && [low.im, high.im].contains(&z.im);
     let mut pieces = domain.outer_curve()?.pieces();
-    (pieces.len() == 4 && pieces.all(|piece| piece.is_straight() && is_corner(&piece.point(0.0)))).then_some([[low.re, high.re], [low.im, high.im]])
+    (pieces.len() == 4 && pieces.all(|piece| piece.is_straight() && is_corner(&piece.point(0.0))))
+        .then_some([[low.re, high.re], [low.im, high.im]])
 }
 
 fn plane_domain(argument: &Argument) -> Result<Domain> {

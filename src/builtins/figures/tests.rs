@@ -29,7 +29,8 @@ fn lines(code: &str) -> Vec<Vec<Complex>> {
 
 /// The largest error at the corners of the lines and halfway between them.
 fn worst(lines: &[Vec<Complex>], error: impl Fn(Complex) -> f64) -> f64 {
-    let points = lines.iter().flat_map(|line| line.windows(2)).flat_map(|step| [step[0], 0.5 * (step[0] + step[1]), step[1]]);
+    let points =
+        lines.iter().flat_map(|line| line.windows(2)).flat_map(|step| [step[0], 0.5 * (step[0] + step[1]), step[1]]);
     points.map(|z| error(z).abs()).reduce(f64::max).unwrap()
 }
 
@@ -73,7 +74,10 @@ fn lines_end_on_the_boundary_and_on_both_banks_of_a_slit() {
 fn branch_cuts_and_poles_get_no_lines() {
     let ray = lines("contour(z -> arg(z - 0.123i), BOX, levels = [1])");
     assert!(ray.len() == 1 && worst(&ray, |z| ((z - Complex::new(0.0, 0.123)) * Complex::cis(-1.0)).im) < 2e-3);
-    assert!(worst(&lines("contour((x, y) -> 1/(x + 0.3*y - 0.01), BOX, levels = [1])"), |z| z.re + 0.3 * z.im - 1.01) < 3e-4);
+    assert!(
+        worst(&lines("contour((x, y) -> 1/(x + 0.3*y - 0.01), BOX, levels = [1])"), |z| z.re + 0.3 * z.im - 1.01)
+            < 3e-4
+    );
 }
 
 #[test]
@@ -121,7 +125,10 @@ fn colour_reaches_the_boundary_and_stays_out_of_holes_and_gaps() {
 fn an_unbounded_domain_is_shaded_to_the_frame_in_any_view() {
     let shaded = |code: &str, points| colors::<2>(code, points).map(|color| color != Color::WHITE);
     assert_eq!(shaded("plot(exterior(circle(0, 1))) + plot(circle(0, 9))", [[9.5, 9.5], [0.0, 0.0]]), [true, false]);
-    assert_eq!(shaded("plot(halfplane(), xlim = [900, 1000], ylim = [-50, 50])", [[999.0, 49.0], [999.0, -1.0]]), [true, false]);
+    assert_eq!(
+        shaded("plot(halfplane(), xlim = [900, 1000], ylim = [-50, 50])", [[999.0, 49.0], [999.0, -1.0]]),
+        [true, false]
+    );
     assert_eq!(shaded("plot(i*strip()) + plot(segment(-30i, 5+30i))", [[-0.5, 31.0], [-1.5, 31.0]]), [true, false]);
 }
 
@@ -149,7 +156,9 @@ fn the_grid_of_a_map_reaches_down_a_channel() {
 #[test]
 fn a_page_has_the_size_that_was_asked_for_and_holds_its_frame() {
     for code in ["plot(sin, 0, 1e6, ylabel = \"y\"", "phase(sin, PLATE", "plot(mobius(1, 2, 3, 4)"] {
-        let figure = figure(&format!("{code}, title = \"a title that is far too long for one line of the page\", size = [330, 250])"));
+        let figure = figure(&format!(
+            "{code}, title = \"a title that is far too long for one line of the page\", size = [330, 250])"
+        ));
         let view = figure.view().unwrap();
         assert_eq!(figure.size().unwrap(), [330.0, 250.0]);
         assert!(view.corner[0] > 30.0 && view.corner[1] > 50.0, "{code}");
@@ -170,9 +179,13 @@ fn svg_is_small_and_well_formed_with_no_ids_and_the_same_each_time() {
 #[test]
 fn a_circle_in_braille_is_round() {
     let text = figure("plot(circle(0, 1))").to_braille(80, 24, false).unwrap();
-    let cells = text.lines().enumerate().flat_map(|(row, line)| line.chars().enumerate().map(move |(column, c)| (column, row, c)));
+    let cells = text
+        .lines()
+        .enumerate()
+        .flat_map(|(row, line)| line.chars().enumerate().map(move |(column, c)| (column, row, c)));
     let inked = cells.filter(|cell| ('⠁'..='⣿').contains(&cell.2));
-    let dots: Vec<Complex> = inked.map(|(column, row, _)| Complex::new(2.0 * column as f64, 4.0 * row as f64)).collect();
+    let dots: Vec<Complex> =
+        inked.map(|(column, row, _)| Complex::new(2.0 * column as f64, 4.0 * row as f64)).collect();
     let middle = dots.iter().sum::<Complex>() / dots.len() as f64;
     assert!(dots.iter().all(|dot| ((dot - middle).norm() - 39.0).abs() < 3.5), "{text}");
     assert!(dots.len() as f64 > 2.0 * PI * 39.0 / 4.0, "{text}");
@@ -185,7 +198,9 @@ fn braille_fits_any_terminal_and_sends_it_no_control_character() {
     for thing in ["[sin, cos, tan], 1e9, 1e9 + 1e-3", "mobius(1, 2, 3, 4)", "contour(abs, PLATE, fill = true)"] {
         let figure = figure(&format!("plot({thing}, {captions})"));
         assert!(figure.to_braille(80, 24, false).unwrap().contains("漢字"));
-        for (columns, rows) in [0, 1, 17, 30, 41, 200].into_iter().flat_map(|columns| [0, 5, 10, 60].map(|rows| (columns, rows))) {
+        for (columns, rows) in
+            [0, 1, 17, 30, 41, 200].into_iter().flat_map(|columns| [0, 5, 10, 60].map(|rows| (columns, rows)))
+        {
             let text = figure.to_braille(columns, rows, false).unwrap_or_default();
             assert!(text.lines().count() <= rows && text.lines().all(|line| line.width() <= columns), "{text}");
             assert!(!text.contains(|c: char| c.is_control() && c != '\n'));

@@ -53,8 +53,10 @@ pub fn of_map(map: &Composition, signature: &Signature, this: &Argument, call: &
         return Err(this.error("this map has no grid to draw").hint("plot the image of a list of points"));
     };
     let (monitor, limits) = (&call.monitor(), [limits(call, "xlim")?, limits(call, "ylim")?]);
-    let mut sides =
-        [Side::new(onto_source, &signature.source, [None; 2], monitor)?, Side::new(onto_target, &signature.target, limits, monitor)?];
+    let mut sides = [
+        Side::new(onto_source, &signature.source, [None; 2], monitor)?,
+        Side::new(onto_target, &signature.target, limits, monitor)?,
+    ];
     let (radii, ray_starts) = match call.option("grid") {
         Some(option) => even_grid(&option)?,
         None => (RADII.to_vec(), RAY_STARTS.repeat(RAYS / RAY_STARTS.len())),
@@ -79,7 +81,8 @@ fn even_grid(option: &Argument) -> Result<(Vec<f64>, Vec<f64>)> {
 }
 
 fn reach_into_arms(sides: &mut [Side; 2]) -> Result<(), Failure> {
-    let length = |line: &[Point]| -> f64 { line.windows(2).map(|p| (p[1][0] - p[0][0]).hypot(p[1][1] - p[0][1])).sum() };
+    let length =
+        |line: &[Point]| -> f64 { line.windows(2).map(|p| (p[1][0] - p[0][0]).hypot(p[1][1] - p[0][1])).sum() };
     let goes_further = |side: &Side| matches!(&side.circles[..], [.., a, b] if side.window.is_none() && length(b) > LONGER * length(a));
     for depth in DEPTHS {
         sides.iter_mut().try_for_each(|side| side.add_circle(1.0 - depth))?;
@@ -104,7 +107,12 @@ struct Side<'a> {
 }
 
 impl<'a> Side<'a> {
-    fn new(map: Composition, region: &'a Region, limits: [Option<[f64; 2]>; 2], monitor: &'a Monitor) -> Result<Self, Failure> {
+    fn new(
+        map: Composition,
+        region: &'a Region,
+        limits: [Option<[f64; 2]>; 2],
+        monitor: &'a Monitor,
+    ) -> Result<Self, Failure> {
         let side = Self { map, region, window: None, limits: [None; 2], circles: Vec::new(), monitor };
         let is_bounded = matches!(region, Region::Domain(domain) if domain.outer_curve().is_some());
         let window = if is_bounded { None } else { side.bulk()? };
@@ -185,7 +193,11 @@ impl<'a> Side<'a> {
 
 /// Every fourth line from the `first`, and the others as fine detail.
 fn layers(lines: &[Vec<Point>], first: usize, color: Color) -> [Layer; 2] {
-    Layer::coarse_and_fine(lines, |k| k % 4 != first).map(|layer| Layer { color: Some(color), weight: GRID_WEIGHT, ..layer })
+    Layer::coarse_and_fine(lines, |k| k % 4 != first).map(|layer| Layer {
+        color: Some(color),
+        weight: GRID_WEIGHT,
+        ..layer
+    })
 }
 
 fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {

@@ -33,12 +33,16 @@ impl Field {
         let extremes = [nodes().min_by(order)?, nodes().max_by(order)?];
         let mut values: Vec<f64> = nodes().map(|node| value(&node)).collect();
         let last = (values.len() - 1) as f64;
-        let [lowest, low, median, high, highest] = [NEAR_A_LOGARITHM, NEAR_A_POLE, 0.5, 1.0 - NEAR_A_POLE, 1.0 - NEAR_A_LOGARITHM]
-            .map(|share| *values.select_nth_unstable_by((share * last) as usize, f64::total_cmp).1);
+        let [lowest, low, median, high, highest] =
+            [NEAR_A_LOGARITHM, NEAR_A_POLE, 0.5, 1.0 - NEAR_A_POLE, 1.0 - NEAR_A_LOGARITHM]
+                .map(|share| *values.select_nth_unstable_by((share * last) as usize, f64::total_cmp).1);
         let end = |near: f64, far: f64| if (far - median).abs() <= 2.0 * (near - median).abs() { far } else { near };
         let whole = extremes.map(|node| value(&node));
         let is_pole = extremes.map(|node| low < high && self.is_pole(node, part, median));
-        let usual = [if is_pole[0] { end(low, lowest) } else { whole[0] }, if is_pole[1] { end(high, highest) } else { whole[1] }];
+        let usual = [
+            if is_pole[0] { end(low, lowest) } else { whole[0] },
+            if is_pole[1] { end(high, highest) } else { whole[1] },
+        ];
         let is_skewed = is_pole[1] && whole[0] >= 0.0 && low > 0.0 && high > SKEWED * median;
         Some(Spread { whole, usual, geometric_from: is_skewed.then_some(low) })
     }

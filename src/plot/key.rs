@@ -12,6 +12,9 @@ const BAR_WIDTH: f64 = 14.0;
 /// The least distance between the numbers along a bar.
 const NUMBER_SPACING: f64 = 1.7 * TICK_FONT;
 
+/// A crowded bar has a number at every so many of its marks.
+const STRIDES: [usize; 7] = [1, 2, 4, 5, 10, 20, 50];
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Key {
     /// Stripes of equal height, from the bottom.
@@ -40,7 +43,10 @@ impl Key {
     /// Every so many marks, at least this fraction of the bar apart, and with the shortest labels.
     pub(super) fn marks_apart(&self, least: f64) -> impl Iterator<Item = &(f64, String)> {
         let stride = match &self.marks[..] {
-            [first, second, ..] => (least / (second.0 - first.0)).ceil().max(1.0) as usize,
+            [first, second, ..] => STRIDES
+                .into_iter()
+                .find(|&stride| stride as f64 * (second.0 - first.0) >= least)
+                .unwrap_or(self.marks.len()),
             _ => 1,
         };
         let digits = |k: &usize| self.marks[*k].1.trim_matches(['0', '.', '−']).len();

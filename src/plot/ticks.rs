@@ -5,7 +5,7 @@ use super::axes::Range;
 /// Numbers up to this many digits are written out, as surveyors write their coordinates.
 const PLAIN_DIGITS: i32 = 7;
 /// Labels that would need more significant digits than this are given relative to an offset.
-const LONGEST_LABEL: i32 = 9;
+const LONGEST_LABEL: i32 = 7;
 
 #[derive(Debug, Default, PartialEq)]
 pub struct Ticks {

@@ -46,11 +46,9 @@ fn path(lines: &[Vec<Point>], end: &str) -> String {
     for line in lines.iter().filter(|line| !line.is_empty()) {
         text +=
             &format!("M{} {}{}", rounded(line[0][0]), rounded(line[0][1]), if line.len() == 1 { "h0" } else { "l" });
-        for (k, step) in line.windows(2).enumerate() {
-            for axis in 0..2 {
-                let length = rounded(rounded(step[1][axis]) - rounded(step[0][axis]));
-                text += &format!("{}{length}", if length < 0.0 || k + axis == 0 { "" } else { " " });
-            }
+        let steps = line.windows(2).flat_map(|step| [0, 1].map(|axis| rounded(step[1][axis]) - rounded(step[0][axis])));
+        for (k, length) in steps.map(rounded).enumerate() {
+            text += &format!("{}{length}", if length < 0.0 || k == 0 { "" } else { " " });
         }
         text += end;
     }

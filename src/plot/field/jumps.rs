@@ -10,10 +10,10 @@ const SUDDEN: f64 = 1.5;
 /// A stretch is a slope if the value at its middle is within this fraction of its height from the mean.
 const STRAIGHT: f64 = 0.2;
 /// A step that keeps this share of its height through all the halvings is a jump.
-const HALVINGS: usize = 24;
-const KEPT_HEIGHT: f64 = 0.01;
-/// Further suspects are taken for jumps without a trial.
-const MOST_TRIALS: usize = 50_000;
+const HALVINGS: usize = 16;
+const KEPT_HEIGHT: f64 = 0.05;
+/// With more suspects than this, the function changes too fast to be drawn.
+const MOST_TRIALS: usize = 400_000;
 
 /// The step from a node to the next along an axis.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -32,13 +32,21 @@ struct Trial {
 
 impl Field {
     /// The edges between nodes of different bands along which one part of the function is not continuous.
-    pub(super) fn jumps<E>(&self, part: usize, bands: &[u8], function: &mut Function<E>) -> Result<HashSet<Edge>, E> {
+    /// None if there are too many to try.
+    pub(super) fn jumps<E>(
+        &self,
+        part: usize,
+        bands: &[u8],
+        function: &mut Function<E>,
+    ) -> Result<Option<HashSet<Edge>>, E> {
         let strides = [1, self.grid.size[0]];
         let edges = (0..bands.len()).flat_map(|node| [0, 1].map(|axis| Edge { node, axis }));
         let crossed = edges
             .filter(|edge| bands.get(edge.node + strides[edge.axis]).is_some_and(|&band| band != bands[edge.node]));
-        let mut suspects: Vec<Edge> = crossed.filter(|&edge| self.is_sudden(edge, part)).collect();
-        let untried = suspects.split_off(suspects.len().min(MOST_TRIALS));
+        let suspects: Vec<Edge> = crossed.filter(|&edge| self.is_sudden(edge, part)).collect();
+        if suspects.len() > MOST_TRIALS {
+            return Ok(None);
+        }
 
         // The values at the nodes may have been interpolated, so they are asked for again.
         let ends =
@@ -54,7 +62,7 @@ impl Field {
             let mut middles = function(&trials.iter().map(Trial::middle).collect::<Vec<_>>())?.into_iter();
             trials.retain_mut(|trial| middles.next().is_some_and(|value| trial.narrow(value[part])));
         }
-        Ok(trials.into_iter().map(|trial| trial.edge).chain(untried).collect())
+        Ok(Some(trials.into_iter().map(|trial| trial.edge).collect()))
     }
 
     fn is_sudden(&self, Edge { node, axis }: Edge, part: usize) -> bool {

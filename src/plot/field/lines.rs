@@ -29,7 +29,7 @@ impl Field {
         function: &mut Function<E>,
     ) -> Result<Option<Vec<Vec<Point>>>, E> {
         let bands = self.bands(part, levels);
-        let jumps = self.jumps(part, &bands, function)?;
+        let Some(jumps) = self.jumps(part, &bands, function)? else { return Ok(None) };
         let join = |(links, &level)| self.join(links, part, level).join(&GAP);
         Ok(self.links(part, levels, &bands, &jumps).map(|links| links.into_iter().zip(levels).map(join).collect()))
     }

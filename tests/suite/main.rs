@@ -10,6 +10,7 @@ mod kernel;
 mod layers;
 mod library;
 mod manual;
+mod notebook;
 mod program;
 #[cfg(unix)]
 mod prompt;

@@ -24,10 +24,10 @@ pub(super) struct Meeting {
 /// Up to `most` meetings in different places, from the left, and none only if there is none. `edges` join `nodes` by
 /// their indices; two nodes in one place are a meeting too. Each meeting costs a sweep, without the edges at fault.
 pub(super) fn find_meetings(nodes: &[Complex], edges: &[[usize; 2]], most: usize) -> Vec<Meeting> {
-    // Event 2k + j is end j of edge k. The sort is stable because that kind gains from the long runs of an outline.
-    let place = |event: usize| nodes[edges[event / 2][event % 2]];
-    let mut events: Vec<usize> = (0..2 * edges.len()).collect();
-    events.sort_by(|&a, &b| left_to_right(place(a), place(b)));
+    // Event 2k + j is end j of edge k. Each is sorted with its place, since looking that up would miss the cache.
+    let mut placed: Vec<_> = edges.as_flattened().iter().map(|&node| nodes[node]).zip(0..).collect();
+    placed.sort_unstable_by(|a, b| left_to_right(a.0, b.0).then(a.1.cmp(&b.1)));
+    let mut events: Vec<usize> = placed.into_iter().map(|(_, event)| event).collect();
 
     let mut meetings = Vec::new();
     while meetings.len() < most
@@ -92,6 +92,11 @@ impl Edge {
         if left_to_right(a, b).is_lt() { Self { index, left: a, right: b } } else { Self { index, left: b, right: a } }
     }
 
+    /// Whether all of it is lower than all of `other`, which settles most questions without an exact test.
+    fn is_below(&self, other: &Self) -> bool {
+        self.left.im.max(self.right.im) < other.left.im.min(other.right.im)
+    }
+
     /// Common ends are allowed here, since the sweep checks that they are one node when it comes to them.
     fn keeps_clear_of(&self, other: &Self) -> Result<(), Meeting> {
         let meeting = |place, crossing| Err(Meeting { edges: [self.index, other.index], place, crossing });
@@ -115,6 +120,8 @@ impl Edge {
 impl Ord for Edge {
     fn cmp(&self, other: &Self) -> Ordering {
         match left_to_right(self.left, other.left) {
+            _ if self.is_below(other) => Ordering::Less,
+            _ if other.is_below(self) => Ordering::Greater,
             Ordering::Equal if self.index == other.index => Ordering::Equal,
             Ordering::Equal => orientation(other.left, other.right, self.right),
             Ordering::Greater => orientation(other.left, other.right, self.left),

@@ -1,10 +1,12 @@
 //! Möbius maps, exact at infinity and on circles.
 
+mod domains;
+
 use std::cmp::Ordering;
 use std::sync::Arc;
 
 use crate::geometry::map::{Derivatives, Jet, Landmark, Map, Point, Region, evaluate_each, fingerprint};
-use crate::geometry::{Circle, Curve, Domain, Piece, ROUNDING, Shape, Similarity};
+use crate::geometry::{Circle, Curve, Piece, ROUNDING, Shape, Similarity};
 use crate::numeric::scaled::Scaled;
 use crate::numeric::{Complex, Failure, Monitor, complex_text};
 
@@ -197,15 +199,6 @@ impl Mobius {
                 Ok(vec![(1.0, image)])
             }),
         }
-    }
-
-    pub fn image_of_domain(&self, domain: &Domain) -> Result<Domain, Failure> {
-        if domain.contains(self.pole(), 0.0) {
-            let message = format!("the image is unbounded: the domain holds the pole {}", complex_text(self.pole()));
-            return Err(Failure::invalid(message).hint("only bounded domains are supported"));
-        }
-        let refusal = || Failure::invalid(format!("this domain {}, so it cannot be mapped", domain.difficulty()));
-        Domain::inside(&self.image_of_curve(domain.sole_boundary().ok_or_else(refusal)?)?)
     }
 
     /// The mirror image of the pole goes to the centre. The new circle starts at the image of the old start.

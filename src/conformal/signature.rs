@@ -66,7 +66,8 @@ impl Signature {
         match (part, &self.mobius) {
             _ if is_same(part, &self.source) => self.target.clone(),
             (Region::Domain(domain), Some(mobius)) => {
-                mobius.image_of_domain(domain).map(Region::Domain).unwrap_or_else(|_| {
+                let image = mobius.image_of_domain(domain).ok().filter(|image| image.sole_boundary().is_some());
+                image.map(Region::Domain).unwrap_or_else(|| {
                     let stride =
                         domain.curves().map(Curve::piece_count).sum::<usize>().max(1).div_ceil(MOST_SIDES_TRIED);
                     let pole = Some(mobius.pole()).filter(|&pole| domain.contains(pole, 0.0));

@@ -24,7 +24,7 @@ mod validity;
 pub use bounds::Bounds;
 pub use circle::Circle;
 pub use curve::{Curve, Origin, SILENT_ERROR, Shape, SplineOptions};
-pub use domain::{Bank, Domain, Line, Outer};
+pub use domain::{Bank, Domain, Image, Line, Outer};
 pub use measures::area_of_ring;
 pub use outline::sides_at_fault;
 pub use piece::{End, HIGHEST_DERIVATIVE, Piece};

@@ -8,7 +8,7 @@ mod queries;
 mod summary;
 
 pub use constructors::CONSTRUCTORS;
-pub use domains::DOMAINS;
+pub use domains::{DOMAINS, domain_under_mobius};
 pub use objects::image_under_mobius;
 pub use queries::QUERIES;
 

@@ -51,7 +51,8 @@ fn is_disk(argument: &Argument) -> bool {
 
 /// Whether this is the bare name of a constructor of domains.
 fn is_shape(argument: &Argument) -> bool {
-    matches!(argument.value, Value::Builtin(builtin) if ["disk", "rectangle", "circle", "annulus", "halfplane", "strip", "exterior"].contains(&builtin.name))
+    let shapes = ["disk", "rectangle", "circle", "annulus", "halfplane", "strip", "exterior"];
+    matches!(argument.value, Value::Builtin(builtin) if shapes.contains(&builtin.name))
 }
 
 fn is_formula(argument: &Argument) -> bool {
@@ -130,6 +131,7 @@ fn problem(argument: &Argument) -> Result<RiemannProblem> {
         let message = format!("the shape `{}` is not supported: only `disk` is", shape.name);
         return Err(argument.error(message).hint(match shape.name {
             "rectangle" => "modulus(D, corners) gives the aspect ratio of the equivalent rectangle",
+            "halfplane" => "for the upper half-plane write compose(map(disk, D), mobius(1, -i, 1, i))",
             _ => "write map(disk, D)",
         }));
     }

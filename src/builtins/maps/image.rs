@@ -1,29 +1,49 @@
 //! Curves and domains moved by a map.
 
 use super::object::{MapObject, outside};
-use crate::builtins::geometry::image_under_mobius;
+use crate::builtins::geometry::{domain_under_mobius, image_under_mobius};
 use crate::conformal::{Imaging, Signature};
 use crate::geometry::map::Region;
-use crate::geometry::{Curve, Domain};
+use crate::geometry::{Curve, Domain, Image};
 use crate::numeric::Failure;
 use crate::runtime::{Argument, At, Machine, Result, Value};
-use crate::syntax::Span;
+use crate::syntax::{Diagnostic, Span};
 
 impl MapObject {
-    /// The image of a curve, or of a domain that is bounded by it.
-    pub fn image(&self, shape: &Argument, curve: &Curve, machine: &mut Machine) -> Result<Value> {
-        let Some(domain) = shape.value.downcast::<Domain>() else {
-            return self.image_of_curve(curve, machine, shape.span).map(Value::object);
-        };
-        let image = match (&self.signature.target, &self.signature.mobius) {
-            (Region::Domain(target), _) if self.signature.is_bounded_by(curve) => Ok(target.clone()),
-            (_, Some(mobius)) => self.check_holds(curve).and_then(|()| mobius.image_of_domain(&domain)),
-            (_, None) => Domain::inside(&self.image_of_curve(curve, machine, shape.span)?),
-        };
-        image.map(Value::object).at(shape.span)
+    /// The image of a curve or a domain. None if the argument is neither.
+    pub fn image(&self, shape: &Argument, machine: &mut Machine) -> Option<Result<Value>> {
+        match shape.value.downcast::<Domain>() {
+            Some(domain) => Some(self.image_of_domain(&domain, machine, shape.span).map(Value::object)),
+            None => Some(self.image_of_curve(&*shape.value.downcast()?, machine, shape.span).map(Value::object)),
+        }
     }
 
-    pub fn image_of_curve(&self, curve: &Curve, machine: &mut Machine, span: Span) -> Result<Curve> {
+    fn image_of_domain(&self, domain: &Domain, machine: &mut Machine, span: Span) -> Result<Domain> {
+        let signature @ Signature { source, target, mobius } = &self.signature;
+        if let (Region::Domain(target), Some(rim)) = (target, domain.sole_boundary())
+            && signature.is_bounded_by(rim)
+        {
+            return Ok(target.clone());
+        }
+        let refusal = |message: &str| Diagnostic::new(message).at(span);
+        let unbounded = || refusal("this domain is unbounded, so it is not inside the source of the map");
+        match (source, mobius) {
+            (Region::Domain(_) | Region::Interval(_), _) if domain.outer_curve().is_none() => Err(unbounded()),
+            (_, Some(mobius)) => {
+                domain.curves().try_for_each(|curve| self.check_holds(curve)).at(span)?;
+                domain_under_mobius(domain, mobius, machine.monitor()).at(span)
+            }
+            (Region::Domain(_), None) => {
+                let of_curve = |curve: &Curve| self.image_of_curve(curve, machine, span).map(Image::Curve);
+                domain.image(of_curve, |_| Err(unbounded()))
+            }
+            // Such a source may have a hole that the domain covers.
+            _ => Err(refusal("this map's source is unbounded, so it cannot be applied to a domain")
+                .hint("apply the maps of which it is composed one at a time")),
+        }
+    }
+
+    fn image_of_curve(&self, curve: &Curve, machine: &mut Machine, span: Span) -> Result<Curve> {
         let signature @ Signature { target, mobius, .. } = &self.signature;
         if let (Region::Domain(target), None) = (target, mobius)
             && let Some(rim) = target.sole_boundary()

@@ -6,7 +6,6 @@ use std::rc::Rc;
 use super::construct::exact;
 use super::{picture, shortfall};
 use crate::builtins::funs::ends_of_fun;
-use crate::builtins::geometry::as_curve;
 use crate::conformal::{Composition, Signature};
 use crate::geometry::map::{HIGHEST_ORDER, Jet, Point, Region};
 use crate::numeric::{Complex, Failure, Monitor, complex_text, real_text};
@@ -178,9 +177,10 @@ impl Object for MapObject {
     }
 
     fn call(self: Rc<Self>, call: &mut Call) -> Result<Value> {
-        if let (1, Some(curve)) = (call.count(), as_curve(&call.arg(0).value)) {
-            call.allow_options(&[])?;
-            return self.image(&call.arg(0), &curve, call.machine);
+        if call.count() == 1
+            && let Some(image) = self.image(&call.arg(0), call.machine)
+        {
+            return call.allow_options(&[]).and(image);
         }
         self.clone().answer(0, Value::Object(self), call)
     }

@@ -1,6 +1,6 @@
 //! What can be asked of a domain.
 
-use super::{Domain, Line, Outer};
+use super::{Domain, Outer};
 use crate::geometry::{Bounds, Curve, ROUNDING, Shape, magnitude, measures};
 use crate::numeric::{Complex, compensated_sum};
 
@@ -19,16 +19,6 @@ impl Domain {
     pub fn perimeter(&self) -> f64 {
         let length = |curve: &Curve| if curve.is_closed() { curve.length() } else { 2.0 * curve.length() };
         if self.walls().is_empty() { compensated_sum(self.curves().map(length)) } else { f64::INFINITY }
-    }
-
-    /// A box round the bounded curves and a point of each wall, which is beside them if there are any.
-    pub fn bounds(&self) -> Bounds {
-        let bounds = self.bounds_of_curves();
-        let beside = |wall: &Line| match self.holes() {
-            [] => wall.point(),
-            _ => wall.nearest(bounds.low + bounds.extent() * 0.5).0,
-        };
-        bounds.union(Bounds::of(&self.walls().iter().map(beside).collect::<Vec<_>>()))
     }
 
     pub(in crate::geometry) fn bounds_of_curves(&self) -> Bounds {

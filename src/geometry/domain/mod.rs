@@ -1,6 +1,7 @@
 //! Regions of the plane.
 
 mod holes;
+mod image;
 mod line;
 mod measure;
 mod part;
@@ -8,6 +9,7 @@ mod part;
 use std::sync::Arc;
 
 use holes::{Holes, checked_hole};
+pub use image::Image;
 pub use line::Line;
 pub use part::Bank;
 
@@ -194,15 +196,6 @@ impl Domain {
         let moved = Self { outer, holes: Arc::new(Holes::new(holes, self.is_touching())) };
         // Only a shift changes how many digits the gaps have.
         if matches!(motion, Similarity::Shift(_)) { moved.rechecked() } else { Ok(moved) }
-    }
-
-    /// The image of a domain under a one-to-one map, from the images of its boundaries.
-    pub fn image(outer: Outer, holes: Vec<Curve>, touching: bool) -> Result<Self, Failure> {
-        let whole = match outer {
-            Outer::Curve(curve) => Self::inside(&curve)?,
-            _ => Self::whole(outer),
-        };
-        Self { holes: Arc::new(Holes::new(holes, touching)), ..whole }.rechecked()
     }
 
     /// Boundaries that touched are not looked at again: they would carry the rounding of their old place.

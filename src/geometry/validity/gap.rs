@@ -31,7 +31,7 @@ pub(super) fn tolerance(a: &Stretch, b: &Stretch) -> f64 {
 
 /// One crossing, or else the places where they touch: some of them, if they run together.
 pub(super) fn contacts(a: &Stretch, b: &Stretch) -> Vec<Contact> {
-    if !may_meet(a, b, HALVINGS) {
+    if a.keeps_to_another_circle(b) || !may_meet(a, b, HALVINGS) {
         return Vec::new();
     }
     let (gap, tolerance) = (Gap::new(a, b), tolerance(a, b));

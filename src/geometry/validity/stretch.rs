@@ -107,6 +107,19 @@ impl Stretch {
         overlap(a.re, b.re, c.re, d.re) && overlap(a.im, b.im, c.im, d.im)
     }
 
+    /// Whether both are arcs, of circles that are clear of each other. Slabs are slow to part concentric arcs.
+    pub fn keeps_to_another_circle(&self, other: &Self) -> bool {
+        let circle = |piece: &Piece| match *piece {
+            Piece::Arc { start, velocity, sweep, .. } => {
+                Some((start + Complex::I * velocity / sweep, velocity.norm() / sweep.abs()))
+            }
+            _ => None,
+        };
+        let (Some((a, r)), Some((b, s))) = (circle(&self.piece), circle(&other.piece)) else { return false };
+        let (apart, margin) = ((a - b).norm(), 4.0 * (self.blur + other.blur + ROUNDING * (r + s)));
+        apart > r + s + margin || apart < (r - s).abs() - margin
+    }
+
     /// Which end of this is joined to which end of another stretch of the same curve.
     pub fn joints_with(&self, other: &Self) -> impl Iterator<Item = [usize; 2]> {
         [[0, 0], [0, 1], [1, 0], [1, 1]].into_iter().filter(|&[j, k]| self.joints[j] == other.joints[k])

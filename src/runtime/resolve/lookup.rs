@@ -33,7 +33,7 @@ const OTHER_SPELLINGS: &[(&[&str], &str)] = &[
     (&["quad", "quadgk", "integral"], "write integrate(f, a, b)"),
     (&["chebfun"], "write fun(f, domain(a, b))"),
     (&["diskmap", "scmap"], "write map(disk, polygon(vertices))"),
-    (&["halfplane", "hplmap"], "for the upper half-plane write compose(map(disk, D), mobius(1, -i, 1, i))"),
+    (&["hplmap"], "for the upper half-plane write compose(map(disk, D), mobius(1, -i, 1, i))"),
     (&["rectmap"], "modulus(D, corners) gives the aspect ratio of the equivalent rectangle"),
     (
         &[

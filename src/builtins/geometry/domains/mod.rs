@@ -6,6 +6,7 @@ mod regions;
 mod summary;
 mod wall;
 
+pub use object::domain_under_mobius;
 pub use parts::Vertex;
 
 use super::constructors::circle;
@@ -65,7 +66,6 @@ fn domain(call: &mut Call) -> Result<Value> {
         return regions::domain(call);
     }
     if let Some(option) = call.option("holes").or(call.option("touching")) {
-        super::domain(&first)?;
         return Err(option.error("only a plane domain can have holes").hint("write domain(c, holes = [h1, h2])"));
     }
     let points = match (&first.value, call.optional(1)) {

@@ -5,12 +5,14 @@ use std::rc::Rc;
 use super::regions::cost;
 use super::summary;
 use crate::builtins::figures;
-use crate::builtins::geometry::objects::{NEGATION, is_same, motions, moved, reduce};
+use crate::builtins::geometry::objects::{checking, inversion, is_same, motions, moved, reduce, unary_motion};
+use crate::conformal::Mobius;
 use crate::geometry::Domain;
+use crate::numeric::{Failure, Monitor};
 use crate::plot::Figure;
 use crate::runtime::number::{Binary, Unary};
 use crate::runtime::{Argument, Call, Machine, Object, Reduction, Result, Value};
-use crate::syntax::Span;
+use crate::syntax::{Diagnostic, Span};
 
 impl Object for Domain {
     fn type_name(&self) -> &'static str {
@@ -26,7 +28,7 @@ impl Object for Domain {
     }
 
     fn apply(self: Rc<Self>, row: &'static Unary, _: &mut Machine, _: Span) -> Option<Result<Value>> {
-        (row.name == "-").then(|| Ok(Value::object(self.moved(NEGATION)?)))
+        unary_motion(row).map(|motion| Ok(Value::object(self.moved(motion)?)))
     }
 
     fn combine(
@@ -36,6 +38,10 @@ impl Object for Domain {
         machine: &mut Machine,
         _: Span,
     ) -> Option<Result<Value>> {
+        if let Some(inversion) = inversion(row, operands) {
+            let image = inversion.and_then(|mobius| domain_under_mobius(self, &mobius, machine.monitor()));
+            return Some(image.map(Value::object).map_err(Diagnostic::from));
+        }
         Some(
             motions(row, operands)?.and_then(|motions| moved(self, cost(self.curves()), Self::moved, motions, machine)),
         )
@@ -52,4 +58,9 @@ impl Object for Domain {
     fn plot(self: Rc<Self>, _: &Argument, _: &mut Call) -> Option<Result<Figure>> {
         Some(Ok(figures::of_domain(&self)))
     }
+}
+
+pub fn domain_under_mobius(domain: &Domain, mobius: &Mobius, monitor: &Monitor) -> Result<Domain, Failure> {
+    let (cost, domain, mobius) = (cost(domain.curves()), domain.clone(), mobius.clone());
+    checking(cost, monitor, move || mobius.image_of_domain(&domain))
 }

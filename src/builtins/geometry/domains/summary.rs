@@ -50,7 +50,11 @@ fn list(holes: &[Curve]) -> String {
 /// The text of `factor*shape + shift`.
 fn placed(shape: &str, factor: Complex, shift: Complex) -> String {
     let term = |z: Complex| if z.re != 0.0 && z.im != 0.0 { format!("({})", complex_text(z)) } else { complex_text(z) };
-    let scaled = if factor == Complex::ONE { shape.to_owned() } else { format!("{}*{shape}", term(factor)) };
+    let scaled = match factor {
+        Complex::ONE => shape.to_owned(),
+        _ if factor == -Complex::ONE => format!("-{shape}"),
+        _ => format!("{}*{shape}", term(factor)),
+    };
     match shift {
         Complex::ZERO => scaled,
         _ if term(shift).starts_with('-') => format!("{scaled} - {}", term(-shift)),

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::summary;
-use crate::builtins::geometry::objects::{NEGATION, is_same, motions, moved};
+use crate::builtins::geometry::objects::{is_same, motions, moved, unary_motion};
 use crate::geometry::Line;
 use crate::runtime::number::{Binary, Unary};
 use crate::runtime::{Machine, Object, Result, Value};
@@ -23,7 +23,7 @@ impl Object for Line {
     }
 
     fn apply(self: Rc<Self>, row: &'static Unary, _: &mut Machine, _: Span) -> Option<Result<Value>> {
-        (row.name == "-").then(|| Ok(Value::object(self.moved(NEGATION)?)))
+        unary_motion(row).map(|motion| Ok(Value::object(self.moved(motion)?)))
     }
 
     fn combine(

@@ -8,6 +8,8 @@ use crate::numeric::{Complex, Failure, compensated_sum};
 
 /// A joint at which the tangent turns by less than this is smooth. Tangents of formulas are derivatives of series.
 pub(super) const LEAST_TURN: f64 = 1e-8;
+/// However much rounding blurs the tangents, a joint that turns by this much is a corner.
+const LARGEST_TANGENT_ERROR: f64 = 1e-3;
 
 /// How a path was made, for showing it.
 #[derive(Clone, Debug, PartialEq)]
@@ -118,8 +120,15 @@ impl Path {
 /// Whether the tangent turns between two pieces, by more than the rounding of their ends explains.
 pub(super) fn is_corner(before: &Piece, after: &Piece, least_turn: f64) -> bool {
     let turn = (after.tangent(End::Start) * before.tangent(End::Finish).conj()).arg().abs();
-    let shortest = magnitude(before.offset(End::Finish, 0.5)).min(magnitude(after.offset(End::Start, 0.5)));
-    turn > least_turn + (ROUNDING * magnitude(after.end(End::Start)) / shortest).min(1e-3)
+    turn > least_turn
+        + (tangent_error(before, End::Finish) + tangent_error(after, End::Start)).min(LARGEST_TANGENT_ERROR)
+}
+
+/// By Markov's inequality, the slope of a series at its end has the error of its values times its length squared.
+fn tangent_error(piece: &Piece, at: End) -> f64 {
+    let terms = if piece.has_all_derivatives() { 1.0 } else { piece.cells().len() as f64 };
+    let size = magnitude(piece.offset(at, 0.3)).max(magnitude(piece.offset(at, 0.5)));
+    ROUNDING * magnitude(piece.end(at)) / size * terms * terms
 }
 
 /// The marks of pieces whose shares of the parameter are in these proportions.

@@ -7,7 +7,7 @@ use super::{Curve, Shape};
 use crate::approx::{Interval, Sampler};
 use crate::geometry::map::Point;
 use crate::geometry::{End, Piece};
-use crate::numeric::{Complex, Failure, Monitor};
+use crate::numeric::{Complex, Failure, FailureKind, Monitor, complex_text};
 
 /// A joint at which an image turns by less than this is smooth. Maps are less accurate than formulas.
 const LEAST_TURN: f64 = 1e-6;
@@ -28,8 +28,15 @@ impl Curve {
         monitor: &Monitor,
     ) -> Result<Self, Failure> {
         let mut tracer = Tracer { scan: 0, tol, monitor, error: 0.0 };
-        let image = tracer.curve(&mut Along { piece, function }, Interval::new(piece.seams(), false)?)?;
-        tracer.check_error().map(|()| image)
+        let image = tracer.curve(&mut Along { piece, function }, Interval::new(piece.seams(), false)?);
+        image.and_then(|image| tracer.check_error().map(|()| image)).map_err(|failure| match failure.kind {
+            FailureKind::NoConvergence => {
+                let [start, finish] = piece.ends().map(complex_text);
+                Failure::no_convergence(format!("the image of the piece from {start} to {finish} cannot be resolved"))
+                    .hint("it comes too close to a singular point; map points instead, as in f(c(linspace(0, 1, 200)))")
+            }
+            _ => failure,
+        })
     }
 
     /// Joins the images of the pieces. Each may come in several parts, with their shares of its parameter.

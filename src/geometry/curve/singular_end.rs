@@ -61,19 +61,37 @@ pub(super) fn regularised(
     if fun.charts().any(|chart| chart.tail().is_some()) {
         return Err(too_singular());
     }
+    tracer.error = tracer.error.max(fun.accuracy());
     Ok(Piece::traced(ends, Trace::new(fun, stretched.power, tracer.monitor)?, [0.0, 1.0]))
 }
 
+/// Whether the end is like t^1.5: too mild for a fun to treat apart, but enough to spoil its derivatives.
+pub(super) fn has_faint_root(
+    formula: &mut dyn Sampler,
+    [anchor, other]: [f64; 2],
+    scale: f64,
+) -> Result<bool, Failure> {
+    let goal = Goal { tol: 0.0, scale, noise: 0.0 };
+    // A singularity that is only close to the end is out of sight on a short enough stretch.
+    let mut stretched = Stretched { formula, anchor, extent: TRIAL_SHARE * (other - anchor), power: 1.0 };
+    let is_rough = !stretched.is_smooth(&goal)?;
+    stretched.extent = (other - anchor) / 2.0;
+    Ok(is_rough && stretched.try_simple_powers(&goal)?)
+}
+
 impl Stretched<'_> {
+    fn is_smooth(&mut self, goal: &Goal) -> Result<bool, Failure> {
+        let reach = TRIAL_SHARE.powf(self.power.recip());
+        let points: Vec<f64> = Basis::Chebyshev.nodes(TRIAL_POINTS).iter().map(|s| reach * (1.0 + s) / 2.0).collect();
+        let verdict = Series::interpolate(Basis::Chebyshev, &self.sample(&points)?).chop(goal);
+        Ok(verdict.certain && verdict.degrees <= TRIAL_POINTS / 2)
+    }
+
     /// Keeps the first power that works.
     fn try_simple_powers(&mut self, goal: &Goal) -> Result<bool, Failure> {
         for power in SIMPLE_POWERS {
             self.power = power;
-            let reach = TRIAL_SHARE.powf(power.recip());
-            let points: Vec<f64> =
-                Basis::Chebyshev.nodes(TRIAL_POINTS).iter().map(|s| reach * (1.0 + s) / 2.0).collect();
-            let verdict = Series::interpolate(Basis::Chebyshev, &self.sample(&points)?).chop(goal);
-            if verdict.certain && verdict.degrees <= TRIAL_POINTS / 2 {
+            if self.is_smooth(goal)? {
                 return Ok(true);
             }
         }

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use crate::approx::solve_bracketed;
 use crate::geometry::chain::Chain;
-use crate::geometry::{Bounds, End, Piece, magnitude, measures};
+use crate::geometry::{Bounds, End, Piece, ROUNDING, magnitude, measures};
 use crate::numeric::Complex;
 
 /// The diameter is found to this fraction of itself. It only sets tolerances.
@@ -16,6 +16,8 @@ pub struct Skeleton {
     chords: Chain,
     /// For each chord, its piece and the parameters of its ends there.
     stretches: Vec<(usize, [f64; 2])>,
+    /// For each chord, a bound on how far its stretch strays from it.
+    sags: OnceLock<Vec<f64>>,
     diameter: OnceLock<f64>,
 }
 
@@ -28,7 +30,7 @@ impl Skeleton {
                 stretches.push((k, [stretch[0], stretch[1]]));
             }
         }
-        Self { chords: Chain::new(points), stretches, diameter: OnceLock::new() }
+        Self { chords: Chain::new(points), stretches, sags: OnceLock::new(), diameter: OnceLock::new() }
     }
 
     pub fn bounds(&self) -> Bounds {
@@ -46,9 +48,10 @@ impl Skeleton {
 
     /// The piece that comes nearest to `z`, the parameter there, and the distance.
     pub fn nearest(&self, pieces: &[Piece], z: Complex) -> (usize, f64, f64) {
+        let sags = self.sags.get_or_init(|| (0..self.stretches.len()).map(|side| self.sag(pieces, side)).collect());
         let best = self.chords.nearest_by(z, f64::INFINITY, &|side, to_beat| {
             let (k, ends) = self.stretches[side];
-            let least = self.chords.side_bounds(side).distance(z);
+            let least = self.chords.side_bounds(side).distance(z).max(self.chords.side(side).nearest(z).1 - sags[side]);
             if least < to_beat { pieces[k].nearest_between(ends, z) } else { (ends[0], least) }
         });
         let (k, count) = (self.stretches[best.side].0, pieces.len());
@@ -62,6 +65,13 @@ impl Skeleton {
             }
         }
         (k, t, distance)
+    }
+
+    /// A stretch holds half a wave at most, so twice the largest of three deviations bounds them all.
+    fn sag(&self, pieces: &[Piece], side: usize) -> f64 {
+        let ((k, [from, to]), chord) = (self.stretches[side], self.chords.side(side));
+        let deviations = [0.25, 0.5, 0.75].map(|share| chord.nearest(pieces[k].point(from + share * (to - from))).1);
+        2.0 * deviations.into_iter().fold(0.0, f64::max) + ROUNDING * magnitude(chord.end(End::Start))
     }
 
     pub fn winding(&self, pieces: &[Piece], z: Complex) -> i64 {

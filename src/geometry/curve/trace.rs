@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Curve;
 use super::join::{meet, weld};
 use super::path::{LEAST_TURN, Origin, Path, marks_of};
-use super::singular_end::regularised;
+use super::singular_end::{has_faint_root, regularised};
 use crate::approx::fun::{Built, Chart, Exact, Fun, Options, Request};
 use crate::approx::{Interval, Pointwise, Sampler};
 use crate::geometry::piece::Trace;
@@ -14,6 +14,10 @@ use crate::numeric::{Complex, Failure, FailureKind, Monitor, complex_text, real_
 
 /// A curve that misses this accuracy is not passed on in silence.
 pub const SILENT_ERROR: f64 = 1e-10;
+/// A fun with no more terms than this has no singular end, however faint.
+const SHORT_SERIES: usize = 64;
+/// A formula this close to an end has reached its limit.
+const LEAST_STEP: f64 = 1e-290;
 
 /// Turns a sampler into pieces.
 pub(super) struct Tracer<'a> {
@@ -22,7 +26,7 @@ pub(super) struct Tracer<'a> {
     /// Rounding level if there is none.
     pub tol: Option<f64>,
     pub monitor: &'a Monitor,
-    /// The largest relative error of a fun so far.
+    /// The largest relative error of a fun that a piece is made of.
     pub error: f64,
 }
 
@@ -59,9 +63,8 @@ impl Tracer<'_> {
             stretches.extend(self.between_breaks(formula, &trace, [ends[0], ends[1]])?);
         }
         let (mut pieces, ranges): (Vec<Piece>, Vec<[f64; 2]>) = stretches.into_iter().unzip();
-        let samples: Vec<Complex> =
-            pieces.iter().flat_map(|piece| [0.0, 0.3, 0.6, 1.0].map(|t| piece.point(t))).collect();
-        let bounds = Bounds::of(&samples);
+        let samples = pieces.iter().flat_map(|piece| piece.cells().into_iter().map(|t| piece.point(t)));
+        let bounds = Bounds::of(&samples.collect::<Vec<_>>());
         check_joints(&pieces, &ranges, bounds, 100.0 * self.error * trace.fun().scale())?;
         weld(&mut pieces, bounds);
         let marks = marks_of(ranges.iter().map(|[from, to]| to - from));
@@ -75,7 +78,6 @@ impl Tracer<'_> {
         let Built { fun, .. } = Fun::build(&mut Exact(formula), &request, self.monitor)
             .map_err(|failure| Failure { message: failure.message.replace("x = ", "t = "), ..failure })?;
         check_point(fun.scale().into(), || "the size of the curve".into())?;
-        self.error = self.error.max(fun.accuracy());
         Ok(fun)
     }
 
@@ -95,12 +97,19 @@ impl Tracer<'_> {
     ) -> Result<Vec<(Piece, [f64; 2])>, Failure> {
         let fun = trace.fun();
         let ends = [end_point(formula, fun, from, to)?, end_point(formula, fun, to, from)?];
-        let is_singular = |end: f64, other: f64| {
+        let mut is_singular = |end: f64, other: f64| {
             let mut tails = fun.charts().filter_map(Chart::tail);
-            tails.any(|tail| tail.anchor == end && (tail.inner > end) == (other > end))
+            let has_tail = tails.any(|tail| tail.anchor == end && (tail.inner > end) == (other > end));
+            Ok::<_, Failure>(
+                has_tail || fun.length() > SHORT_SERIES && has_faint_root(formula, [end, other], fun.scale())?,
+            )
         };
+        let singular = (is_singular(from, to)?, is_singular(to, from)?);
+        if singular == (false, false) {
+            self.error = self.error.max(fun.accuracy());
+        }
         let mut regular = |anchor: f64, other: f64, ends| regularised(self, formula, [anchor, other], ends);
-        let uncut = match (is_singular(from, to), is_singular(to, from)) {
+        let uncut = match singular {
             (false, false) => vec![(Piece::traced(ends, trace.clone(), [from, to]), [from, to])],
             (true, false) => vec![(regular(from, to, ends)?, [from, to])],
             (false, true) => vec![(regular(to, from, [ends[1], ends[0]])?.reversed(), [from, to])],
@@ -122,11 +131,16 @@ fn end_point(formula: &mut dyn Sampler, fun: &Fun, end: f64, other: f64) -> Resu
         return Err(Failure::invalid(format!("the curve runs off to infinity at t = {}", real_text(end)))
             .hint("only bounded curves are supported"));
     }
-    let given = match formula.sample(&[end]) {
-        Err(failure) if failure.kind == FailureKind::Callback => limit,
-        outcome => outcome?[0],
+    let or_limit = |outcome: Result<Vec<Complex>, Failure>| match outcome {
+        Err(failure) if failure.kind == FailureKind::Callback => Ok(limit),
+        outcome => outcome.map(|values| values[0]),
     };
-    Ok(if (given - limit).norm() <= 100.0 * fun.accuracy().max(f64::EPSILON) * fun.scale() { given } else { limit })
+    // Beside the end, √sin t is zero at 2π. At the end itself it is the root of a rounding error.
+    let beside = or_limit(formula.sample_near(end, &[LEAST_STEP.copysign(other - end)]))?;
+    let given = or_limit(formula.sample(&[end]))?;
+    let agree = |a: Complex, b: Complex, error: f64| (a - b).norm() <= error * fun.scale();
+    let own = if agree(given, beside, ROUNDING) || !beside.is_finite() { given } else { beside };
+    Ok(if agree(own, limit, 100.0 * fun.accuracy().max(f64::EPSILON)) { own } else { limit })
 }
 
 fn cut_at_cusps(piece: &Piece, [from, to]: [f64; 2]) -> Vec<(Piece, [f64; 2])> {

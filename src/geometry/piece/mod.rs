@@ -17,6 +17,8 @@ use smooth::Smooth;
 
 /// A derivative this small beside the piece's size is zero but for the errors of a series.
 const STANDSTILL: f64 = 1e-9;
+/// Far enough from a standstill for the point to have moved by more than rounding.
+const SHORT_STEP: f64 = 2e-3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum End {
@@ -120,12 +122,15 @@ impl Piece {
 
     /// The direction of travel at an end, of modulus 1; its limit if the speed is zero there.
     pub fn tangent(&self, at: End) -> Complex {
-        let least = STANDSTILL * magnitude(self.offset(at, 0.4));
-        let leading = |order: u32| {
-            let term = self.derivative(at.parameter(), order) * at.inward().powi(order as i32 - 1);
-            (magnitude(term) > least * 100f64.powi(order as i32 - 1)).then_some(term)
-        };
-        unit((1..=3).find_map(leading).unwrap_or_else(|| self.offset(at, 0.05) * at.inward()))
+        let velocity = self.velocity(at.parameter());
+        if magnitude(velocity) > STANDSTILL * magnitude(self.offset(at, 0.4)) {
+            return unit(velocity);
+        }
+        // The first term of the Taylor series that accounts for a short step gives the direction exactly.
+        let short = self.offset(at, SHORT_STEP);
+        let term = |order: u32| self.derivative(at.parameter(), order) * (at.inward() * SHORT_STEP).powi(order as i32);
+        let mut terms = [term(2) / 2.0, term(3) / 6.0].into_iter();
+        unit(terms.find(|term| magnitude(term - short) < magnitude(short) / 2.0).unwrap_or(short) * at.inward())
     }
 
     /// Positive where the piece turns to the left, and NaN where it stands still.

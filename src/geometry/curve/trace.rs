@@ -137,6 +137,8 @@ fn end_point(formula: &mut dyn Sampler, fun: &Fun, end: f64, other: f64) -> Resu
     };
     // Beside the end, √sin t is zero at 2π. At the end itself it is the root of a rounding error.
     let beside = or_limit(formula.sample_near(end, &[LEAST_STEP.copysign(other - end)]))?;
+    let flushed = |x: f64| if x.abs() < f64::EPSILON * fun.scale() { 0.0 } else { x };
+    let beside = Complex::new(flushed(beside.re), flushed(beside.im));
     let given = or_limit(formula.sample(&[end]))?;
     let agree = |a: Complex, b: Complex, error: f64| (a - b).norm() <= error * fun.scale();
     let own = if agree(given, beside, ROUNDING) || !beside.is_finite() { given } else { beside };

@@ -76,6 +76,8 @@ fn worth(row: &Row, delimiter: Delimiter, decimal: Option<Mark>) -> f64 {
         // Blanks also stand between words, so they count only where nothing else could separate the cells.
         Delimiter::Blanks if share < 1.0 && row.source.trim().contains('\t') => 0.0,
         Delimiter::Blanks if bytes(&|cell| cell.contains([',', ';', '|']) && !is_number(cell)) > 0 => 0.0,
+        // As in "1,2 mm", where the comma is more likely the delimiter.
+        Delimiter::Blanks if row.source.contains(',') && row.kind(row.cells.len() - 1) == Kind::Text => 0.0,
         Delimiter::Blanks => share,
         Delimiter::None if decimal == Some(Mark::Comma) && !row.cell(0).contains(char::is_whitespace) => 2.0 * share,
         Delimiter::None if row.source.contains(',') && !row.source.starts_with('"') => 0.0,

@@ -119,6 +119,10 @@ impl<'a> Heading<'a> {
     /// The row or comment as a header, if it can be one.
     fn names_in(&self, row: &Row<'a>) -> Option<Row<'a>> {
         let (delimiter, width) = (self.delimiter, self.numeric.len());
+        // Settings, such as the ZONE I=3 of Tecplot.
+        if delimiter == Delimiter::Blanks && row.source.contains('=') {
+            return None;
+        }
         let mut own = if row.is_comment() { row.split_by(delimiter)? } else { row.clone() };
         if delimiter == Delimiter::Blanks && own.width() != width {
             own = rejoined(own, width);

@@ -34,13 +34,18 @@ pub fn read_points(text: &str, layout: &Layout) -> Result<Listing, Failure> {
     if let Some((k, spot)) = gaps.min_by_key(|(_, spot)| spot.line) {
         return Err(sheet.not_a_number(k, spot));
     }
-    let points = match chosen[..] {
+    let points: Vec<Complex> = match chosen[..] {
         [x, y] => {
             let [xs, ys] = [real_column(&sheet, x)?, real_column(&sheet, y)?];
             xs.iter().zip(ys).map(|(&x, &y)| Complex::new(x, y)).collect()
         }
         _ => sheet.columns[chosen[0]].values().collect(),
     };
+    if sheet.heading.header.is_none() && starts_with_size(&points) {
+        let (line, size) = (sheet.lines[0], points[0].re);
+        let message = format!("line {line} is read as a point, though {size} is also the number of rows after it");
+        sheet.warnings.push(Failure::invalid(message).hint(format!("if it is no point, write skip = {line}")));
+    }
     let heading = &sheet.heading;
     let has_names = !coordinate_pairs(&sheet.names()).is_empty();
     let is_spaced = heading.delimiter.is_blank();
@@ -48,6 +53,14 @@ pub fn read_points(text: &str, layout: &Layout) -> Result<Listing, Failure> {
         && sheet.columns.len() == 2
         && if is_spaced { heading.has_title || !has_names } else { heading.has_title && !has_names };
     Ok(Listing { points, lines: sheet.lines, is_bare, doubt: sheet.heading.doubt, warnings: sheet.warnings })
+}
+
+/// Whether the first row might be the size of the table, as in `120 2`.
+fn starts_with_size(points: &[Complex]) -> bool {
+    let [first, rest @ ..] = points else { return false };
+    (first.re, first.im) == (rest.len() as f64, 2.0)
+        && rest.iter().any(|z| z.re.fract() != 0.0)
+        && rest.last() != Some(first)
 }
 
 fn real_column<'a>(sheet: &'a Sheet, k: usize) -> Result<&'a [f64], Failure> {
@@ -128,7 +141,8 @@ fn unclear(sheet: &Sheet, pairs: &[[usize; 2]]) -> Failure {
 }
 
 fn too_few(sheet: &Sheet, count: usize) -> Failure {
-    let row = sheet.rows().next().unwrap_or_default();
+    let header = sheet.heading.header.clone().filter(|_| count == 0);
+    let row = header.or_else(|| sheet.rows().next()).unwrap_or_default();
     let found = if count == 0 { "no coordinates" } else { "one coordinate, but a point needs two" };
     Failure::invalid(format!("line {}, {}, has {found}", row.line, excerpt(row.source)))
         .hint("an outline is read from rows of x and y, or from GeoJSON, WKT, SVG, DXF or an airfoil file")

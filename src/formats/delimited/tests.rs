@@ -49,6 +49,7 @@ fn every_spelling_of_a_triangle_gives_its_points() {
         "\"y\" \"x\"\n\"a\" -2 1.5\n\"b\" 0.25 4\n\"c\" 7 3",
         "corner 1\t1.5\t-2\ncorner 2\t4\t0.25\ncorner 3\t3\t7",
         "x,y\n-,-\n1.5,-2\n4,0.25\n3,7",
+        "VARIABLES = \"X\" \"Y\"\nZONE I=3\n1.5 -2\n4 0.25\n3 7",
         "1.5 -2 tip\n4 0.25\n3 7",
         "z\n1.5 - 2i\n4 + 0.25i\n3 + 7i",
         "t,z\n0.1,(1.5-2j)\n0.2,(4+0.25j)\n0.3,(3+7j)",

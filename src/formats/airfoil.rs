@@ -57,7 +57,7 @@ pub fn is_selig(points: &[Complex]) -> bool {
     let surface @ [first, second, .., last_but_one, last] = split(&distinct)[1] else { return false };
     let bends = || surface.windows(3).map(|three| (three[1].re / high.re, bend(three)));
     ((second - first) / (last_but_one - last)).arg().abs() < FRAC_PI_2
-        && bends().all(|(x, bend)| x < NOSE || x > 1.0 - SLACK || bend < GREATEST_BEND)
+        && bends().all(|(x, bend)| !(NOSE..=1.0 - SLACK).contains(&x) || bend < GREATEST_BEND)
         && 4 * bends().filter(|&(_, bend)| bend > 1e-4).count() > surface.len()
 }
 

@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::axes::View;
 use super::canvas::Canvas;
 use super::clip::{clip_line, clip_region, dash, is_visible};
+use super::raster::DENSITY;
 use super::thinning::{simplify, thin};
 use super::{Color, Layer, Panel, Point, Style};
 
@@ -73,7 +74,7 @@ impl<'a> Drawing<'a> {
         let dots = (lines.iter().filter(|_| layer.style.has_points()).flatten())
             .filter(|&&point| is_visible(point))
             .map(|&point| view.on_page(point))
-            .filter(|dot| taken.insert(dot.map(|x| x.round() as i32)))
+            .filter(|dot| taken.insert(dot.map(|x| (DENSITY * x).round() as i32)))
             .map(|dot| vec![dot])
             .collect();
         let lines = lines.iter().filter(|_| layer.style.has_line()).flat_map(|line| clip_line(line));
@@ -107,7 +108,7 @@ impl<'a> Drawing<'a> {
         let diameter = match self.layer.points.len() {
             0..=MOST_LARGE_DOTS => 3.5,
             count if count <= MOST_SMALL_DOTS => 1.8,
-            _ => 0.7,
+            _ => 1.0,
         };
         canvas.stroke(&self.dots, self.color, width * diameter)
     }

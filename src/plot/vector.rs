@@ -16,6 +16,8 @@ use super::{Color, Point, font};
 const PRECISION: f64 = 100.0;
 /// Lines or a region with more corners than this are smaller, and open faster, as a bitmap.
 const MOST_CORNERS: usize = 40_000;
+/// Such a bitmap needs only a few shades to look smooth, and then compresses well.
+const OPACITY_STEP: f64 = 255.0 / 5.0;
 
 pub fn render(layout: &Layout) -> Result<String, String> {
     let ([width, height], family) = (layout.size, font::FAMILY);
@@ -67,7 +69,9 @@ impl Vector {
     fn embed(&mut self, color: Color, opacity: f64, cover: impl FnOnce(&mut Coverage)) -> Result<(), String> {
         let mut coverage = Coverage::new(self.pixels);
         cover(&mut coverage);
-        let pixel = |amount| [color.0, color.1, color.2, (opacity * f64::from(amount)).round() as u8];
+        let pixel = |amount| {
+            [color.0, color.1, color.2, (opacity * (f64::from(amount) / OPACITY_STEP).round() * OPACITY_STEP) as u8]
+        };
         let pixels = coverage.into_amounts().into_iter().map(pixel).collect();
         self.bitmap(&Bitmap { corner: [0; 2], size: self.pixels, pixels })
     }

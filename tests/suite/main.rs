@@ -14,5 +14,6 @@ mod notebook;
 mod program;
 #[cfg(unix)]
 mod prompt;
+mod reference;
 mod scripts;
 mod sweeps;

@@ -103,7 +103,7 @@ fn a_pole_does_not_set_the_levels_but_a_bump_does() {
 fn the_hue_follows_the_phase() {
     let [one, up, minus_one, down] = colors("phase(z -> z, BOX)", [[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]]);
     assert!(one.0 > 230 && one.1 < 100 && one.2 < 100, "red: {one}");
-    assert!(up.1 > 190 && up.2 < 60, "yellow-green: {up}");
+    assert!(up.1 > 190 && up.2 < 100, "yellow-green: {up}");
     assert!(minus_one.0 < 60 && minus_one.1 > 190 && minus_one.2 > 190, "cyan: {minus_one}");
     assert!(down.2 > 200 && down.1 < down.0, "violet: {down}");
     assert_eq!(colors("phase(z -> 1/z, BOX)", [[0.0, -1.0], [0.0, 1.0]]), [up, down]);

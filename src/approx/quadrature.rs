@@ -9,6 +9,7 @@
 mod fit;
 mod panel;
 mod piece;
+mod principal;
 mod refine;
 mod remainder;
 mod rule;
@@ -20,6 +21,7 @@ use std::ops::AddAssign;
 use super::{Interval, Sampler, Switch, breaks};
 use crate::numeric::{Complex, Failure, FailureKind, Monitor};
 use piece::{End, Piece};
+pub use principal::{Pole, principal_value};
 use refine::{Discovery, Refinement};
 
 /// The default tolerance, relative to ∫|f|.
@@ -115,17 +117,27 @@ pub fn integrate(
     monitor: &Monitor,
 ) -> Result<Integral, Failure> {
     let _task = monitor.begin("integrating");
-    let mut job = Job {
-        sampler,
-        evaluations: 0,
-        options: Options { tolerance: options.tolerance.clamp(f64::EPSILON, LOOSEST_TOLERANCE), ..options },
-        describe,
-        monitor,
-    };
-    let (refinement, mut integral) = job.solve(piece::pieces(interval.points()), Layout::Whole)?;
-    integral += refinement.total();
-    integral.evaluations = job.evaluations;
-    job.verdict(integral)
+    let mut job = Job::new(sampler, options, describe, monitor);
+    let integral = job.total(piece::pieces(interval.points()), Integral::default())?;
+    job.verdict(Integral { evaluations: job.evaluations, ..integral })
+}
+
+/// The interval with the formula's kinks and jumps as breaks, or nothing if they are too many to list.
+pub fn with_breaks(
+    sampler: &mut dyn Sampler,
+    interval: &Interval,
+    monitor: &Monitor,
+) -> Result<Option<Interval>, Failure> {
+    let mut points = vec![interval.start()];
+    for piece in piece::pieces(interval.points()) {
+        let most_probes = MOST_PROBES[usize::from(piece.width().is_infinite())];
+        match breaks::locate_within(sampler, piece.ends[0], piece.ends[1], most_probes, monitor) {
+            Ok(breaks) => points.extend(breaks.into_iter().chain([piece.ends[1]])),
+            Err(failure) if failure.kind == FailureKind::NoConvergence => return Ok(None),
+            Err(failure) => return Err(failure),
+        }
+    }
+    Interval::new(points, false).map(Some)
 }
 
 /// Whether the pieces make up the user's interval, or one stretch of an oscillating tail.
@@ -163,10 +175,26 @@ impl Sampler for Job<'_> {
     }
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
+    fn new(sampler: &'a mut dyn Sampler, options: Options, describe: Describe<'a>, monitor: &'a Monitor) -> Self {
+        let options = Options { tolerance: options.tolerance.clamp(f64::EPSILON, LOOSEST_TOLERANCE), ..options };
+        Self { sampler, evaluations: 0, options, describe, monitor }
+    }
+
+    /// The integral over the pieces, plus the `rest`, whose scale counts for the tolerance.
+    fn total(&mut self, pieces: Vec<Piece>, rest: Integral) -> Result<Integral, Failure> {
+        let (refinement, mut integral) = self.solve(pieces, Layout::Whole, rest)?;
+        integral += refinement.total();
+        Ok(integral)
+    }
+
     /// The final panels, and the integral over whatever they leave out.
-    fn solve(&mut self, mut pieces: Vec<Piece>, layout: Layout) -> Result<(Refinement, Integral), Failure> {
-        let mut rest = Integral::default();
+    fn solve(
+        &mut self,
+        mut pieces: Vec<Piece>,
+        layout: Layout,
+        mut rest: Integral,
+    ) -> Result<(Refinement, Integral), Failure> {
         for start in 1.. {
             self.cut_at_switches(&mut pieces, layout, &mut rest)?;
             let may_restart = start < MOST_STARTS && self.evaluations < MOST_EVALUATIONS;
@@ -261,7 +289,7 @@ impl Job<'_> {
                     .hint("the integrand must fall faster than 1/x, or oscillate and die away")
             }
             Cause::Divergence => Failure::no_convergence(format!("the integral diverges at {at}"))
-                .hint("the integrand overflows there, or has a pole or a singularity as strong as one"),
+                .hint("the integrand overflows there, or is as singular as a pole; for a principal value give pole = the point"),
             Cause::Rounding | Cause::Unresolved | Cause::SlowDecay => {
                 Failure::no_convergence(format!("the integral does not converge near {at}"))
                     .hint("it may diverge there; if not, a change of variable may tame the integrand")

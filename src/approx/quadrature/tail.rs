@@ -229,7 +229,8 @@ fn sum_by_windows(job: &mut Job, survey: &Survey, octaves: Octaves) -> Result<Op
 /// Integrates over one more octave, and adds it to what came `before`.
 fn cut_off(job: &mut Job, [low, high]: [f64; 2], is_absolute: bool, before: &mut Integral) -> Result<Cutoff, Failure> {
     let started = job.evaluations;
-    let (refinement, _) = job.solve(piece::pieces(&[low, high]), Layout::Stretch { scale: before.scale })?;
+    let (refinement, _) =
+        job.solve(piece::pieces(&[low, high]), Layout::Stretch { scale: before.scale }, Integral::default())?;
     let octave = refinement.total();
     job.verdict(Integral { scale: octave.scale + before.scale, value: octave.scale.into(), ..octave })?;
     let mut terms: Vec<(f64, Complex)> = refinement.terms(low).collect();

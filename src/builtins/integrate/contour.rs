@@ -1,11 +1,11 @@
 //! Integrals along curves, as integrals over a real parameter with a break at each corner.
 
-use crate::approx::quadrature::{self, Integral, Options};
+use crate::approx::quadrature::{self, Integral, Options, Pole};
 use crate::approx::{Interval, Sampler, Switch};
 use crate::geometry::{Curve, End, Piece};
-use crate::numeric::{Complex, Failure, complex_text};
+use crate::numeric::{Complex, Failure, Monitor, complex_text};
+use crate::runtime::Formula;
 use crate::runtime::number::Near;
-use crate::runtime::{Argument, At, Call, Formula, Result};
 
 /// This many pieces are integrated together, which bounds the memory for a coastline.
 const PIECES_AT_ONCE: usize = 1024;
@@ -13,6 +13,9 @@ const PIECES_AT_ONCE: usize = 1024;
 const WIDEST_SPAN: f64 = 1e12;
 /// A coordinate this small, relative to the length of its piece, is zero but for rounding.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// A pole this near a piece, relative to its length, is meant to be on it; and one this near its end, to be there.
+const ON_PIECE: f64 = 1e-9;
+const AT_END: f64 = 1e-13;
 
 #[derive(Clone, Copy)]
 pub enum Measure {
@@ -22,23 +25,25 @@ pub enum Measure {
 
 /// The integral, and the point where most of its error arises.
 pub fn integrate(
-    call: &mut Call,
-    integrand: &Argument,
+    formula: &mut Formula,
     curve: &Curve,
+    poles: &[Complex],
     measure: Measure,
     options: Options,
-) -> Result<(Integral, Complex)> {
-    let monitor = call.monitor();
-    let mut formula = call.formula(integrand)?;
+    monitor: &Monitor,
+) -> Result<(Integral, Complex), Failure> {
     let pieces: Vec<Piece> = curve.pieces().flat_map(cut_up).collect();
     let (mut total, mut place) = (Integral::default(), curve.point(0.0));
-    for pieces in pieces.chunks(PIECES_AT_ONCE) {
+    // The two sides of a pole must be in one route.
+    for pieces in pieces.chunks(if poles.is_empty() { PIECES_AT_ONCE } else { usize::MAX }) {
         let route = Route::new(pieces);
         let interval = Interval::new(route.marks.clone(), false)?;
-        let mut sampler = Along { formula: &mut formula, route: &route, measure };
-        let result =
-            quadrature::integrate(&mut sampler, &interval, options, &|t| complex_text(route.point(t)), &monitor);
-        let part = result.map_err(|failure| formula.explain(failure)).at(integrand.span)?;
+        let crossings: Vec<_> =
+            poles.iter().filter(|z| z.is_finite()).flat_map(|&z| route.crossings(z, curve.is_closed())).collect();
+        let poles: Vec<Pole> = crossings.iter().map(|&(pole, _)| pole).collect();
+        let mut sampler = Along { formula, route: &route, poles: &crossings, measure };
+        let describe = |t| complex_text(route.point(t));
+        let part = quadrature::principal_value(&mut sampler, &interval, &poles, options, &describe, monitor)?;
         if part.worst.error >= total.worst.error {
             place = route.point(part.worst.place);
         }
@@ -99,6 +104,37 @@ impl<'a> Route<'a> {
         piece.end(end) + piece.offset(end, distance / (finish - start))
     }
 
+    /// Each time that the route runs through z. At an end of an open route it does not.
+    fn crossings(&self, z: Complex, is_closed: bool) -> Vec<(Pole, Complex)> {
+        let last = self.marks[self.pieces.len()];
+        let place = |(piece, marks): (&Piece, &[f64])| {
+            let (t, distance) = piece.nearest(z);
+            let rounding = ROUNDING * z.norm();
+            let is_at = |end| (piece.end(end) - z).norm() <= AT_END * piece.length() + rounding;
+            match (is_at(End::Start), is_at(End::Finish)) {
+                (true, _) => Some(marks[0]),
+                (_, true) => Some(marks[1]),
+                _ => (distance <= ON_PIECE * piece.length() + rounding).then(|| marks[0] + t * (marks[1] - marks[0])),
+            }
+        };
+        let mut places: Vec<f64> = self.pieces.iter().zip(self.marks.windows(2)).filter_map(place).collect();
+        // A pole just inside one piece is also near the end of the next.
+        let inner: Vec<f64> = places.iter().copied().filter(|t| !self.marks.contains(t)).collect();
+        let apart = |s: f64, t: f64| (s - t).abs().min(last - (s - t).abs());
+        places.retain(|t| inner.contains(t) || inner.iter().all(|&s| apart(s, *t) > 1e3 * ON_PIECE));
+        places.iter_mut().filter(|t| **t == last).for_each(|t| *t = 0.0);
+        places.retain(|&t| is_closed || t > 0.0);
+        places.sort_by(f64::total_cmp);
+        places.dedup();
+        let pole = |t: f64| {
+            let places = [if t == 0.0 { last } else { t }, t];
+            let speed = |t: f64, lean: f64| self.velocity(t, lean * f64::MIN_POSITIVE).norm();
+            let ratio = speed(places[0], -1.0) / speed(places[1], 1.0);
+            (Pole { places, ratio: if ratio.is_normal() { ratio } else { 1.0 } }, z)
+        };
+        places.into_iter().map(pole).collect()
+    }
+
     /// dz/dt at `t + step`.
     fn velocity(&self, t: f64, step: f64) -> Complex {
         let (piece, start, finish) = self.piece_at(t, step);
@@ -116,6 +152,8 @@ impl<'a> Route<'a> {
 struct Along<'a, 'm> {
     formula: &'a mut Formula<'m>,
     route: &'a Route<'a>,
+    /// Each with the point as the user gave it.
+    poles: &'a [(Pole, Complex)],
     measure: Measure,
 }
 
@@ -144,7 +182,10 @@ impl Sampler for Along<'_, '_> {
         let (_, start, finish) = self.route.piece_at(anchor, 0.0);
         let is_corner = anchor == start || anchor == finish;
         let length = || self.route.velocity(anchor, 0.0).norm() * (finish - start);
-        let origin = snapped(self.route.point(anchor), if is_corner { 0.0 } else { length() });
+        let origin = match self.poles.iter().find(|(pole, _)| pole.places.contains(&anchor)) {
+            Some(&(_, z)) => z,
+            None => snapped(self.route.point(anchor), if is_corner { 0.0 } else { length() }),
+        };
         let points: Vec<Near> = offsets.iter().map(|&step| Near::new(origin, self.route.chord(anchor, step))).collect();
         let values = self.formula.values_near(&points)?;
         Ok(values.into_iter().zip(offsets).map(|(value, &step)| self.weighted(value, anchor, step)).collect())

@@ -1,17 +1,20 @@
 //! The `integrate` builtin: reads its forms, runs the quadrature and words the warnings.
 
 mod contour;
+mod entries;
 mod nesting;
+mod poles;
 mod warnings;
 
 use super::{funs, geometry};
+use crate::approx::Interval;
 use crate::approx::breaks::inner_point;
-use crate::approx::quadrature::{self, Integral, Options, TOLERANCE};
-use crate::approx::{Interval, Sampler};
+use crate::approx::quadrature::{self, Integral, Options, Pole, TOLERANCE};
 use crate::geometry::{Curve, Domain, Piece};
-use crate::numeric::{Complex, real_text};
-use crate::runtime::{Argument, At, Builtin, Call, Result, Value};
+use crate::numeric::{Complex, Failure, Monitor, real_text};
+use crate::runtime::{Argument, Builtin, Call, Formula, Result, Value};
 use contour::Measure;
+use entries::Sums;
 use nesting::Nesting;
 pub use warnings::underflows;
 
@@ -19,24 +22,28 @@ pub static TABLE: &[Builtin] = &[Builtin::new(
     &["integrate(f, a, b)", "integrate(f, interval)", "integrate(f, curve)", "integrate(fun)"],
     integrate,
 )
-.options(&["tol", "full", "measure"])
+.options(&["tol", "full", "measure", "pole"])
 .help(
     "The integral of f from a to b, over an interval, or along a curve; or that of a fun over its own interval.\n\
      Ends may be infinite or singular, and f may have kinks, jumps, spikes and oscillating tails. Complex ends stand for \
      the segment between them. Along a curve it is the integral of f dz, or of f |dz| with measure = \"arclength\".\n\
+     f may give a list or a matrix, and each entry is integrated to its own size. pole = x0 gives the principal value \
+     at that point, or at each point of a list.\n\
      tol is relative to the integral of |f|, and is 1e-14 unless given. With full = true the result is the record \
      {value, error, evaluations}, where error is absolute.",
 )
 .example(
     "integrate(x -> exp(-x^2), -inf, inf)^2   #=> 3.141592653589793 ± 1e-14\n\
      integrate(x -> (1 - x)^-0.9, 0, 1)   #=> 10 ± 1e-12\n\
+     integrate(x -> [1, x, x^2], 0, 3)   #=> [3, 4.5, 9] ± 1e-13\n\
+     integrate(x -> exp(x)/x, -1, 1, pole = 0)   #=> 2.114501750751457 ± 1e-14\n\
      integrate(z -> exp(z)/z, circle(0, 1))   #=> 6.283185307179586i ± 1e-14",
 )];
 
 /// Where to integrate.
 enum Range {
     /// Equal ends.
-    Empty,
+    Empty(Complex),
     /// An interval, and -1 if it is run through backwards.
     Line(Interval, f64),
     Curve(Curve),
@@ -44,11 +51,11 @@ enum Range {
 
 impl Range {
     /// A point that is unlikely to be special.
-    fn inner_point(&self) -> Option<Complex> {
+    fn inner_point(&self) -> Complex {
         match self {
-            Range::Empty => None,
-            Range::Line(interval, _) => Some(inner_point(interval.start(), interval.end()).into()),
-            Range::Curve(curve) => Some(curve.point(inner_point(0.0, 1.0))),
+            Range::Empty(end) => *end,
+            Range::Line(interval, _) => inner_point(interval.start(), interval.end()).into(),
+            Range::Curve(curve) => curve.point(inner_point(0.0, 1.0)),
         }
     }
 }
@@ -57,6 +64,7 @@ fn integrate(call: &mut Call) -> Result<Value> {
     let (tolerance, is_full, measure) = (call.tolerance()?, call.flag("full")?, measure(call)?);
     let integrand = call.arg(0);
     integrand.function()?;
+    let poles = poles::given(call)?;
     if call.count() == 1 {
         let lacks_interval = || integrand.error("only a fun knows its own interval").hint("write integrate(f, a, b)");
         let integral = funs::integral(&integrand, None, tolerance, call).ok_or_else(lacks_interval)??;
@@ -72,20 +80,25 @@ fn integrate(call: &mut Call) -> Result<Value> {
     }
     let nesting = Nesting::enter();
     let options = nesting.options(tolerance.unwrap_or(TOLERANCE));
-    let (integral, place) = match &range {
-        Range::Empty => Default::default(),
-        Range::Line(interval, _) => over_interval(call, &integrand, interval, options)?,
-        Range::Curve(curve) => contour::integrate(call, &integrand, curve, measure, options)?,
-    };
-
-    if let Some(point) = range.inner_point().filter(|_| integral.scale == 0.0) {
-        nesting.note_zero();
-        if nesting.is_outermost() {
-            warnings::check_underflow(call, &integrand, point)?;
+    let (monitor, point, begun) = (call.monitor(), range.inner_point(), Nesting::count());
+    let sums = match &range {
+        Range::Empty(end) => Sums::zeros(call, &integrand, *end)?,
+        Range::Line(interval, _) => {
+            let (poles, mut cut, mut is_nested) = (poles::on_interval(&poles, interval), None, None);
+            Sums::of_entries(call, &integrand, point, |formula| {
+                // An inner integral may be too hard to do at 1e18, so its outer one goes that far only if it has to.
+                let options = Options { looks_far: !*is_nested.get_or_insert(Nesting::count() > begun), ..options };
+                over_interval(formula, interval, &mut cut, &poles, options, &monitor)
+            })?
         }
+        Range::Curve(curve) => Sums::of_entries(call, &integrand, point, |formula| {
+            contour::integrate(formula, curve, &poles, measure, options, &monitor)
+        })?,
+    };
+    if !matches!(range, Range::Empty(_)) {
+        sums.check(call, &integrand, point, tolerance, &nesting)?;
     }
-    warnings::check_tolerance(call, &integral, tolerance, place)?;
-    Ok(answer(sign * integral.value, integral.error, integral.evaluations, is_full))
+    Ok(sums.answer(sign, is_full))
 }
 
 fn answer(value: Complex, error: f64, evaluations: usize, is_full: bool) -> Value {
@@ -96,27 +109,25 @@ fn answer(value: Complex, error: f64, evaluations: usize, is_full: bool) -> Valu
     }
 }
 
-/// The integral, and the place where most of its error arises.
+/// The integral of one entry, and the place where most of its error arises. `cut` keeps the interval with the
+/// formula's breaks for the other entries.
 fn over_interval(
-    call: &mut Call,
-    integrand: &Argument,
+    formula: &mut Formula,
     interval: &Interval,
+    cut: &mut Option<Interval>,
+    poles: &[Pole],
     options: Options,
-) -> Result<(Integral, Complex)> {
-    let monitor = call.monitor();
-    let mut formula = call.formula(integrand)?;
-    let mut run = || {
-        // An inner integral may be too hard to do at 1e18, so its outer one goes that far only if it has to.
-        let is_infinite = (interval.end() - interval.start()).is_infinite();
-        let begun = Nesting::count();
-        if is_infinite {
-            formula.sample(&[inner_point(interval.start(), interval.end())])?;
+    monitor: &Monitor,
+) -> std::result::Result<(Integral, Complex), Failure> {
+    if formula.is_list() && cut.is_none() {
+        let found = quadrature::with_breaks(formula, interval, monitor)?;
+        if found.is_some() {
+            formula.ignore_switches();
         }
-        let options = Options { looks_far: Nesting::count() == begun, ..options };
-        quadrature::integrate(&mut formula, interval, options, &real_text, &monitor)
-    };
-    let result = run();
-    let integral = result.map_err(|failure| formula.explain(failure)).at(integrand.span)?;
+        *cut = found.or_else(|| Some(interval.clone()));
+    }
+    let interval = cut.as_ref().unwrap_or(interval);
+    let integral = quadrature::principal_value(formula, interval, poles, options, &real_text, monitor)?;
     Ok((integral, integral.worst.place.into()))
 }
 
@@ -161,7 +172,7 @@ fn between(start: &Argument, end: &Argument) -> Result<Range> {
         }
     }
     Ok(if a == b {
-        Range::Empty
+        Range::Empty(a)
     } else if a.im == 0.0 && b.im == 0.0 {
         Range::Line(Interval::new(vec![a.re.min(b.re), a.re.max(b.re)], false)?, (b.re - a.re).signum())
     } else {

@@ -3,17 +3,17 @@
 use crate::approx::quadrature::{Cause, Integral, TOLERANCE};
 use crate::numeric::{Complex, complex_text};
 use crate::runtime::number::{Near, Node, Operation, Slope, Tape};
-use crate::runtime::{Argument, Call, Result};
+use crate::runtime::{Argument, Call, Layout, Result};
 use crate::syntax::Diagnostic;
 
 /// The default tolerance may be missed by this factor in silence.
 const LEEWAY: f64 = 100.0;
 
 /// `given` is the user's tolerance, and `place` is where most of the error arises.
-pub fn check_tolerance(call: &mut Call, integral: &Integral, given: Option<f64>, place: Complex) -> Result<()> {
+pub fn missed_tolerance(integral: &Integral, given: Option<f64>, place: Complex) -> Option<Diagnostic> {
     let reached = integral.relative_error();
     if reached <= given.unwrap_or(LEEWAY * TOLERANCE) {
-        return Ok(());
+        return None;
     }
     let place = complex_text(place);
     let advice = match integral.worst.cause {
@@ -31,17 +31,23 @@ pub fn check_tolerance(call: &mut Call, integral: &Integral, given: Option<f64>,
         given.unwrap_or(TOLERANCE)
     );
     let enough = 10f64.powf(reached.log10().ceil());
-    call.warn(Diagnostic::new(message).hint(format!("{advice}; tol = {enough:.0e} accepts this result")))
+    Some(Diagnostic::new(message).hint(format!("{advice}; tol = {enough:.0e} accepts this result")))
 }
 
 /// Every sample was zero. That is right for `0*x` or `max(x - 2, 0)`, but `exp(-1e20*(x - 0.3)^2)` has only underflowed,
-/// which its trace at one `point` shows.
-pub fn check_underflow(call: &mut Call, integrand: &Argument, point: Complex) -> Result<()> {
+/// which its trace at one `point` shows. `is_zero` says which entries of a list are meant.
+pub fn check_underflow(
+    call: &mut Call,
+    integrand: &Argument,
+    point: Complex,
+    is_zero: impl Fn(usize) -> bool,
+) -> Result<()> {
     let (tape, argument) = Tape::start(Near::constant(point), point.im == 0.0);
     let value = call.machine.call(&integrand.value, vec![argument.into()], integrand.span)?;
-    let Some(result) = value.as_scalar() else { return Ok(()) };
-    let (recording, slot) = tape.finish(&result);
-    if !underflows(&recording.nodes)[slot] {
+    let results = Layout::of(&value).and_then(|layout| layout.numbers(&value)).unwrap_or_default();
+    let (recording, slots) = tape.finish_all(&results);
+    let flags = underflows(&recording.nodes);
+    if !slots.iter().enumerate().any(|(entry, &slot)| is_zero(entry) && flags[slot]) {
         return Ok(());
     }
     call.warn(

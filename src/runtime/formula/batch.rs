@@ -17,11 +17,11 @@ pub struct Path {
 }
 
 impl Path {
-    pub fn compile(recording: &Recording, result: Slot) -> Self {
+    pub fn compile(recording: &Recording, results: &[Slot]) -> Self {
         let (levels, at_integers): (Vec<Slot>, _) = recording.switches.iter().copied().unzip();
         Self {
             takes_reals: recording.nodes[0].real,
-            values: Program::compile(&recording.nodes, &[result]),
+            values: Program::compile(&recording.nodes, results),
             levels: Program::compile(&recording.nodes, &levels),
             at_integers,
         }
@@ -64,7 +64,7 @@ pub trait Answer: Clone + Default {
 
     fn from_columns(path: &Path, columns: Vec<Vec<Complex>>, count: usize) -> Vec<Self>;
 
-    fn from_evaluator(value: Complex, recording: &Recording) -> Self;
+    fn from_evaluator(values: Vec<Complex>, recording: &Recording) -> Self;
 }
 
 impl Answer for Complex {
@@ -78,8 +78,28 @@ impl Answer for Complex {
         columns.swap_remove(0)
     }
 
-    fn from_evaluator(value: Complex, _: &Recording) -> Self {
-        value
+    fn from_evaluator(values: Vec<Complex>, _: &Recording) -> Self {
+        values[0]
+    }
+}
+
+/// All the entries of a list at one point.
+#[derive(Clone, Default)]
+pub struct Row(pub Vec<Complex>);
+
+impl Answer for Row {
+    const NEEDS_TAPE: bool = false;
+
+    fn program(path: &Path) -> &Program {
+        &path.values
+    }
+
+    fn from_columns(_: &Path, columns: Vec<Vec<Complex>>, count: usize) -> Vec<Self> {
+        (0..count).map(|point| Row(columns.iter().map(|column| column[point]).collect())).collect()
+    }
+
+    fn from_evaluator(values: Vec<Complex>, _: &Recording) -> Self {
+        Row(values)
     }
 }
 
@@ -98,7 +118,7 @@ impl Answer for Vec<Switch> {
         (0..count).map(at).collect()
     }
 
-    fn from_evaluator(_: Complex, recording: &Recording) -> Self {
+    fn from_evaluator(_: Vec<Complex>, recording: &Recording) -> Self {
         let level = |slot: Slot| recording.nodes[slot].value.value().re;
         recording.switches.iter().map(|&(slot, at_integers)| Switch { level: level(slot), at_integers }).collect()
     }

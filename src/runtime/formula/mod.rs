@@ -5,6 +5,8 @@
 //! until every point has its answer. What cannot be traced is left to the evaluator, point by point.
 
 mod batch;
+mod entries;
+mod layout;
 mod offsets;
 mod plain;
 mod program;
@@ -13,6 +15,8 @@ mod run;
 mod tests;
 
 use batch::{Answer, Batch, Path, Point};
+use entries::Entries;
+pub use layout::Layout;
 
 use super::number::{Near, Operation, Recording, Scalar, Slot, Tape};
 use super::{Machine, Value};
@@ -26,11 +30,14 @@ const MOST_PATHS: usize = 128;
 /// A trace that cannot be compiled may be a rare branch, but after this many it is the rule.
 const MOST_WASTED_TRACES: usize = 8;
 
-/// Anything callable, seen as a function from one number to one number.
+/// Anything callable, seen as a function from one number to one number, or to one entry of a list.
 pub struct Formula<'m> {
     machine: &'m mut Machine,
     function: Value,
     span: Span,
+    layout: Layout,
+    entries: Entries,
+    heeds_switches: bool,
     paths: Vec<Path>,
     wasted_traces: usize,
     is_elementary: bool,
@@ -40,19 +47,62 @@ pub struct Formula<'m> {
 impl<'m> Formula<'m> {
     /// `span` is where the user gave the function.
     pub fn new(machine: &'m mut Machine, function: Value, span: Span) -> Self {
-        Self { machine, function, span, paths: Vec::new(), wasted_traces: 0, is_elementary: true, error: None }
+        Self {
+            machine,
+            function,
+            span,
+            layout: Layout::Number,
+            entries: Entries::default(),
+            heeds_switches: true,
+            paths: Vec::new(),
+            wasted_traces: 0,
+            is_elementary: true,
+            error: None,
+        }
+    }
+
+    /// Lets the function give a list or a matrix, arranged everywhere as it is at `point`. Call this before sampling,
+    /// and then [`Formula::select`] each entry in turn.
+    pub fn learn_layout(&mut self, point: Complex) -> Result<Layout, Failure> {
+        let (values, recording, slots) = self.trace(Near::constant(point), point.im == 0.0, true)?;
+        if !recording.spoiled && !values.iter().any(|value| value.is_nan()) {
+            self.paths.push(Path::compile(&recording, &slots));
+        }
+        Ok(self.layout.clone())
+    }
+
+    /// From now on the values are those of this entry, counted from 0. One evaluation serves the later entries too.
+    pub fn select(&mut self, entry: usize) {
+        if self.is_list() {
+            self.entries.select(entry, self.layout.count());
+        }
+    }
+
+    /// Whether the function gives a list or a matrix.
+    pub fn is_list(&self) -> bool {
+        self.layout != Layout::Number
+    }
+
+    /// How many times the whole list has been evaluated, if the function gives one.
+    pub fn list_evaluations(&self) -> Option<usize> {
+        self.is_list().then_some(self.entries.evaluations)
+    }
+
+    /// For a caller that knows all the breaks, and need not find them again for each entry.
+    pub fn ignore_switches(&mut self) {
+        self.heeds_switches = false;
     }
 
     pub fn values(&mut self, points: &[Complex]) -> Result<Vec<Complex>, Failure> {
-        self.answer(points)
+        self.numbers(points)
     }
 
     pub fn values_near(&mut self, points: &[Near]) -> Result<Vec<Complex>, Failure> {
-        self.answer(points)
+        self.numbers(points)
     }
 
     pub fn switches_at(&mut self, points: &[Complex]) -> Result<Vec<Vec<Switch>>, Failure> {
-        self.answer(points)
+        self.choices(points)
     }
 
     /// Whether all that was sampled so far is arithmetic and numeric functions, with no fun, map or solver in it.
@@ -63,6 +113,14 @@ impl<'m> Formula<'m> {
     /// The report for a solver's failure. If the function itself failed, that is its own error.
     pub fn explain(&mut self, failure: Failure) -> Diagnostic {
         self.error.take().filter(|_| failure.kind == FailureKind::Callback).unwrap_or_else(|| failure.into())
+    }
+
+    fn numbers<P: Point>(&mut self, points: &[P]) -> Result<Vec<Complex>, Failure> {
+        if self.is_list() { self.selected_entry(points) } else { self.answer(points) }
+    }
+
+    fn choices<P: Point>(&mut self, points: &[P]) -> Result<Vec<Vec<Switch>>, Failure> {
+        if self.heeds_switches { self.answer(points) } else { Ok(vec![Vec::new(); points.len()]) }
     }
 
     fn answer<P: Point, A: Answer>(&mut self, points: &[P]) -> Result<Vec<A>, Failure> {
@@ -76,12 +134,16 @@ impl<'m> Formula<'m> {
             monitor.check()?;
             let may_compile = self.paths.len() < MOST_PATHS && self.wasted_traces < MOST_WASTED_TRACES;
             let point = points[index].near();
-            let (value, recording, result) = match may_compile || A::NEEDS_TAPE {
-                true => self.trace(point, real)?,
-                false => (self.evaluate(point.into())?.settle(), Recording::default(), 0),
+            let (values, recording, slots) = match may_compile || A::NEEDS_TAPE {
+                true => self.trace(point, real, false)?,
+                false => (
+                    self.evaluate(point.into(), false)?.iter().map(Scalar::settle).collect(),
+                    Recording::default(),
+                    Vec::new(),
+                ),
             };
-            if may_compile && !value.is_nan() {
-                let path = (!recording.spoiled).then(|| Path::compile(&recording, result));
+            if may_compile && !values.iter().any(|value| value.is_nan()) {
+                let path = (!recording.spoiled).then(|| Path::compile(&recording, &slots));
                 if let Some(path) = path {
                     batch.run(&path, &monitor)?;
                     if batch.next_unanswered() != Some(index) {
@@ -91,28 +153,43 @@ impl<'m> Formula<'m> {
                 }
                 self.wasted_traces += 1;
             }
-            batch.answer_next(A::from_evaluator(value, &recording));
+            batch.answer_next(A::from_evaluator(values, &recording));
         }
         Ok(batch.answers)
     }
 
-    fn trace(&mut self, point: Near, real: bool) -> Result<(Complex, Recording, Slot), Failure> {
+    fn trace(
+        &mut self,
+        point: Near,
+        real: bool,
+        is_first: bool,
+    ) -> Result<(Vec<Complex>, Recording, Vec<Slot>), Failure> {
         let effects = self.machine.effect_count();
         let (tape, argument) = Tape::start(point, real);
-        let result = self.evaluate(argument)?;
-        let (mut recording, slot) = tape.finish(&result);
+        let results = self.evaluate(argument, is_first)?;
+        let (mut recording, slots) = tape.finish_all(&results);
         recording.spoiled |= self.machine.effect_count() != effects;
         self.is_elementary &=
             !recording.spoiled && !recording.nodes.iter().any(|node| matches!(node.operation, Operation::Call(..)));
-        Ok((result.peek(), recording, slot))
+        Ok((results.iter().map(Scalar::peek).collect(), recording, slots))
     }
 
-    fn evaluate(&mut self, argument: Scalar) -> Result<Scalar, Failure> {
+    /// The first evaluation sets the layout.
+    fn evaluate(&mut self, argument: Scalar, is_first: bool) -> Result<Vec<Scalar>, Failure> {
         let point = argument.peek();
         let result = self.machine.call(&self.function, vec![argument.into()], self.span).and_then(|value| {
-            value.as_scalar().ok_or_else(|| {
-                let message = format!("the function must give a number, but it gave {}", value.describe());
-                Diagnostic::new(message).at(self.span)
+            if is_first {
+                self.layout = Layout::of(&value).unwrap_or(Layout::Number);
+            }
+            self.layout.numbers(&value).ok_or_else(|| {
+                let wanted = match self.layout {
+                    _ if is_first => "a number or a list of numbers",
+                    Layout::Number => "a number",
+                    Layout::List(_) => "a list of the same length everywhere",
+                    Layout::Matrix(..) => "a matrix of the same size everywhere",
+                };
+                Diagnostic::new(format!("the function must give {wanted}, but it gave {}", value.describe()))
+                    .at(self.span)
             })
         });
         result.map_err(|error| match error.interrupted {
@@ -127,7 +204,7 @@ impl<'m> Formula<'m> {
 
 impl Sampler for Formula<'_> {
     fn sample(&mut self, points: &[f64]) -> Result<Vec<Complex>, Failure> {
-        self.answer(points)
+        self.numbers(points)
     }
 
     fn sample_near(&mut self, anchor: f64, offsets: &[f64]) -> Result<Vec<Complex>, Failure> {
@@ -135,6 +212,6 @@ impl Sampler for Formula<'_> {
     }
 
     fn switches(&mut self, points: &[f64]) -> Result<Vec<Vec<Switch>>, Failure> {
-        self.answer(points)
+        self.choices(points)
     }
 }

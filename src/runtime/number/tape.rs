@@ -75,6 +75,12 @@ impl Tape {
         (self.recording.take(), slot)
     }
 
+    /// As [`Tape::finish`], for several results.
+    pub fn finish_all(&self, results: &[Scalar]) -> (Recording, Vec<Slot>) {
+        let slots = results.iter().map(|result| self.slot_of(result)).collect();
+        (self.recording.take(), slots)
+    }
+
     fn push(&self, operation: Operation, value: Near, real: bool) -> Slot {
         let nodes = &mut self.recording.borrow_mut().nodes;
         nodes.push(Node { operation, value, real });

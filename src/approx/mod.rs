@@ -2,6 +2,7 @@
 
 pub mod breaks;
 pub mod fun;
+pub mod interval_map;
 pub mod quadrature;
 
 mod aaa;
@@ -11,5 +12,6 @@ mod sampler;
 mod series;
 
 pub use interval::Interval;
+pub use interval_map::IntervalMap;
 pub use sampler::{Pointwise, Sampler, Switch};
 pub use series::{Basis, Goal, Series, modulus, solve_bracketed};

@@ -50,6 +50,7 @@ pub struct Pinch {
     start: f64,
     end: f64,
     terms: Vec<Term>,
+    weights: Vec<f64>,
     rate: f64,
 }
 
@@ -69,9 +70,9 @@ impl Pinch {
         let (mut weights, rate) = balance(&images);
         weights.iter_mut().filter(|weight| **weight < LEAST_SHARE / tips.len() as f64).for_each(|weight| *weight = 0.0);
         let total: f64 = weights.iter().sum();
-        let weighted = terms.into_iter().zip(weights).filter(|(_, weight)| *weight > 0.0);
+        let weighted = terms.into_iter().zip(&weights).filter(|(_, weight)| **weight > 0.0);
         let terms = weighted.map(|(term, weight)| Term { factor: term.factor * weight / total, ..term }).collect();
-        Self { start, end, terms, rate }
+        Self { start, end, terms, weights: weights.iter().map(|weight| weight / total).collect(), rate }
     }
 
     pub fn ends(&self) -> (f64, f64) {
@@ -80,6 +81,16 @@ impl Pinch {
 
     pub fn tips(&self) -> impl Iterator<Item = Complex> {
         self.terms.iter().map(|term| term.tip)
+    }
+
+    /// Each tip that has a weight, with its `c_k`.
+    pub fn factors(&self) -> impl Iterator<Item = (Complex, f64)> {
+        self.terms.iter().map(|term| (term.tip, term.factor))
+    }
+
+    /// The share of each tip that was given. They add to 1.
+    pub fn weights(&self) -> &[f64] {
+        &self.weights
     }
 
     /// The least [`decay_rate`] among the images of the tips.

@@ -7,6 +7,7 @@ mod funs;
 mod general;
 mod geometry;
 mod integrate;
+mod interval_maps;
 mod lists;
 mod maps;
 mod matrices;
@@ -23,6 +24,7 @@ pub static LIBRARY: Library = &[
     ("curves", geometry::CONSTRUCTORS),
     ("measuring curves and domains", geometry::QUERIES),
     ("conformal maps", maps::TABLE),
+    ("interval maps", interval_maps::TABLE),
     ("funs", funs::TABLE),
     ("funs, maps and other functions", operations::TABLE),
     ("integrals", integrate::TABLE),

@@ -58,6 +58,10 @@ pub static TABLE: &[Builtin] = &[
 
 fn region(call: &Call, end: impl Fn(&MapObject) -> &Region) -> Result<Value> {
     let argument = call.arg(0);
+    if let Some(map) = argument.value.downcast::<crate::approx::IntervalMap>() {
+        let ends = if call.name == "source" { map.source() } else { map.target() };
+        return Ok(Value::object(crate::approx::Interval::new(ends.to_vec(), map.is_periodic())?));
+    }
     match end(&*argument.object::<MapObject>("a map")?) {
         Region::Domain(domain) => Ok(Value::object(domain.clone())),
         Region::Interval(ends) => Ok(Value::object(crate::approx::Interval::new(ends.to_vec(), false)?)),
@@ -67,6 +71,15 @@ fn region(call: &Call, end: impl Fn(&MapObject) -> &Region) -> Result<Value> {
         Region::Unnamed(_) => {
             Err(argument.error(format!("the {} of this map is neither a polygon nor a disk", call.name)))
         }
+    }
+}
+
+/// The ends of the source and the target of `map(I, J)`.
+pub fn affine_ends(value: &Value) -> Option<[[f64; 2]; 2]> {
+    let signature = &value.downcast::<MapObject>()?.signature;
+    match (&signature.source, &signature.target, &signature.mobius) {
+        (Region::Interval(from), Region::Interval(to), Some(_)) => Some([*from, *to]),
+        _ => None,
     }
 }
 

@@ -193,6 +193,9 @@ impl Object for MapObject {
         if let Some(Err(misfit)) = ends_of_fun(outer).map(|ends| self.signature.check_fits(&Region::Interval(ends))) {
             return Some(Err(misfit.into()));
         }
+        if outer.downcast::<crate::approx::IntervalMap>().is_some() {
+            return crate::builtins::interval_maps::composed(outer, &Value::Object(self));
+        }
         Some(self.then(outer.downcast()?, span).map(Value::object))
     }
 

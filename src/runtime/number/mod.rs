@@ -7,7 +7,6 @@ pub mod arithmetic;
 pub mod elementary;
 pub mod nonsmooth;
 
-mod complex;
 mod dual;
 mod instructions;
 mod lanes;
@@ -17,6 +16,8 @@ mod scalar;
 mod tape;
 #[cfg(test)]
 mod tests;
+
+use crate::numeric::complex;
 
 pub use dual::Direction;
 pub use instructions::{COLUMN_UNIT, Instruction, Stage, run_stages};

@@ -90,8 +90,7 @@ pub fn add_log_factors(sums: &mut [f64], points: &[f64], ratios: &[f64], weights
         || {
             for (ratio, weight) in ratios.iter().zip(weights) {
                 for (sum, x) in sums.iter_mut().zip(points) {
-                    let (exponent, logarithm) = split_log((1.0 - ratio * x).abs());
-                    *sum += weight * (exponent * LN_2 + logarithm);
+                    *sum += weight * logarithm((1.0 - ratio * x).abs());
                 }
             }
         },
@@ -174,7 +173,7 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
 /// Runs a closure with the best instructions that the processor has. They reach only code that is inlined into it,
 /// and the bound `FnOnce` keeps the compiler from putting an adapter, which it would not inline, in between.
 #[inline(always)]
-fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     Arch::new().dispatch(work)
 }
 
@@ -232,6 +231,13 @@ fn sine(angle: f64) -> f64 {
     const FLOOR: f64 = 1e-60;
     let size = angle.abs() + FLOOR;
     angle * (1.0 + series_without_constant(&SINE_SERIES, size * size))
+}
+
+/// The logarithm of a positive normal number.
+#[inline(always)]
+pub fn logarithm(x: f64) -> f64 {
+    let (exponent, rest) = split_log(x);
+    exponent * LN_2 + rest
 }
 
 /// A positive normal number x as (e, l) with ln x = e ln 2 + l, where e is whole and |l| ≤ ½ ln 2.

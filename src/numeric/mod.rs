@@ -6,6 +6,7 @@ pub mod dense;
 pub mod fft;
 pub mod gauss;
 pub mod kernels;
+pub mod multipole;
 pub mod scaled;
 pub mod special;
 

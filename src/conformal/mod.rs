@@ -1,5 +1,6 @@
 //! Conformal maps: the methods, the choice among them, and composition.
 
+mod arcs;
 mod center;
 mod composition;
 mod image;

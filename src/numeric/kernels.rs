@@ -3,7 +3,7 @@
 //! Each is a plain loop without branches, compiled once for each instruction set. No operation is fused, and sums
 //! run in a fixed number of lanes, so every instruction set gives the same bits.
 
-use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2, LN_2};
+use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2, LN_2, LOG2_E};
 
 use pulp::Arch;
 
@@ -35,6 +35,17 @@ const ARTANH_SERIES: [f64; 9] = {
     let (mut series, mut k) = ([0.0; 9], 0);
     while k < series.len() {
         series[k] = 1.0 / (2 * k + 3) as f64;
+        k += 1;
+    }
+    series
+};
+
+/// 1/k! from k = 1, which is enough for the exponential up to ½ ln 2.
+const EXPONENTIAL_SERIES: [f64; 13] = {
+    let (mut series, mut factorial, mut k) = ([0.0; 13], 1.0, 0);
+    while k < series.len() {
+        factorial *= (k + 1) as f64;
+        series[k] = 1.0 / factorial;
         k += 1;
     }
     series
@@ -95,6 +106,42 @@ pub fn add_log_factors(sums: &mut [f64], points: &[f64], ratios: &[f64], weights
             }
         },
     );
+}
+
+/// Adds weight · ln(1 + (scale · x)²) to the sum that belongs to each of the points x.
+pub fn add_log_squares<const N: usize>(sums: &mut [f64; N], points: &[f64; N], scale: f64, weight: f64) {
+    vectorised(
+        #[inline(always)]
+        || {
+            for (sum, x) in sums.iter_mut().zip(points) {
+                *sum += weight * logarithm(1.0 + (scale * x) * (scale * x));
+            }
+        },
+    );
+}
+
+/// Σ weight · |x|^power · exp(logarithm) over points x other than 0.
+pub fn weighted_exponential_sum<const N: usize>(
+    logarithms: &[f64; N],
+    points: &[f64; N],
+    power: f64,
+    weights: &[f64],
+) -> f64 {
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut terms = *logarithms;
+            if power != 0.0 {
+                for (term, x) in terms.iter_mut().zip(points) {
+                    *term += power * logarithm(x.abs());
+                }
+            }
+            for (term, weight) in terms.iter_mut().zip(&weights[..N]) {
+                *term = weight * exponential(*term);
+            }
+            terms.iter().sum()
+        },
+    )
 }
 
 /// Adds Σ weight · (scale · ratio)^(n + 1) to `sums[n]`. Powers are dropped once they are negligible after
@@ -233,6 +280,19 @@ fn sine(angle: f64) -> f64 {
     angle * (1.0 + series_without_constant(&SINE_SERIES, size * size))
 }
 
+/// The exponential, which stays at its values for ±700 beyond them.
+#[inline(always)]
+fn exponential(x: f64) -> f64 {
+    // Adding this leaves a whole number in the lowest bits. The first part of ln 2 has exact multiples.
+    const ROUNDER: f64 = (3u64 << 51) as f64;
+    const LN_2_PARTS: [f64; 2] = [0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10];
+    let x = x.clamp(-700.0, 700.0);
+    let rounded = x * LOG2_E + ROUNDER;
+    let rest = (x - (rounded - ROUNDER) * LN_2_PARTS[0]) - (rounded - ROUNDER) * LN_2_PARTS[1];
+    let power_of_two = f64::from_bits(1f64.to_bits().wrapping_add(rounded.to_bits() << (f64::MANTISSA_DIGITS - 1)));
+    power_of_two * (1.0 + series_without_constant(&EXPONENTIAL_SERIES, rest))
+}
+
 /// The logarithm of a positive normal number.
 #[inline(always)]
 pub fn logarithm(x: f64) -> f64 {
@@ -297,6 +357,14 @@ mod tests {
             let plain: f64 = angles.iter().zip(&weights).map(|(r, w)| w * (1.0 - r * x).abs().ln()).sum();
             assert!((sum - plain).abs() < 1e-13);
         }
+    }
+
+    #[test]
+    fn the_exponential_is_right_to_rounding() {
+        for x in (-7000..7000).map(|k| 0.0999 * f64::from(k)) {
+            assert!((exponential(x) / x.exp() - 1.0).abs() < 2.0 * f64::EPSILON, "{x}");
+        }
+        assert!(exponential(f64::NAN).is_nan());
     }
 
     #[test]

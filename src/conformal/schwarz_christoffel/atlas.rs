@@ -2,7 +2,7 @@
 //!
 //! A point is taken in the chart of a nearby prevertex, and its image is an offset from that vertex, so both are
 //! accurate relative to the local scale. Close to the prevertex the corner's own series serves. Further out a lattice
-//! of Taylor series does, evenly spaced in log s. Each series costs O(N) to make, and O(1) to use.
+//! of Taylor series does, evenly spaced in log s. Each series costs O(1) to make and to use.
 
 use std::collections::HashMap;
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_8, PI};
@@ -11,14 +11,15 @@ use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 use super::patch::{CornerSeries, Patch, REACH};
 use super::rim::{Charted, Rim};
 use super::solve::{Solution, solve};
+use super::view::Window;
 use crate::geometry::map::Derivatives;
 use crate::geometry::triangulation::{Site, Triangulation};
 use crate::geometry::{BOUNDARY_SLACK, Location, Polygon};
 use crate::numeric::scaled::Scaled;
 use crate::numeric::{Complex, Failure, Monitor, complex_text};
 
-/// A step of the solver costs the square of the number of vertices; at this many, a solution takes minutes.
-const MOST_VERTICES: usize = 30_000;
+/// At this many, a solution takes minutes and a few gigabytes.
+const MOST_VERTICES: usize = 1_000_000;
 
 /// With these spacings, a centre's points and the next centre are within reach of its series.
 const RINGS_IN_AN_OCTAVE: f64 = 2.0;
@@ -199,7 +200,7 @@ impl Atlas {
     fn chart(&self, site: usize) -> &Chart {
         self.charts[site].get_or_init(|| {
             let layout = &self.solution.layout;
-            let view = layout.view(site);
+            let view = layout.view(site, Window::CORNER);
             let factor = layout.corners.directions[site] * (view.gain * self.solution.scale).value();
             Box::new(Chart { unit: view.unit, factor, corner: CornerSeries::new(&view), patches: RwLock::default() })
         })
@@ -215,7 +216,7 @@ impl Atlas {
             Some(previous) => self.patch(site, previous).value_and_slope(cell.centre()),
             None => chart.corner.value_and_slope(cell.centre()),
         };
-        let patch = Arc::new(Patch::new(&self.solution.layout.view(site), cell.centre(), known));
+        let patch = Arc::new(Patch::new(&self.solution.layout, site, cell.centre(), known));
         chart.patches.write().unwrap_or_else(PoisonError::into_inner).insert(cell, patch.clone());
         patch
     }

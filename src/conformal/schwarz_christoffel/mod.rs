@@ -7,6 +7,7 @@
 mod atlas;
 mod cross_ratios;
 mod disk;
+mod far;
 mod frame;
 mod patch;
 mod rim;

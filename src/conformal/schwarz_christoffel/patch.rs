@@ -6,7 +6,8 @@
 
 use std::ops::{Div, Mul, Neg};
 
-use super::view::{Layout, View};
+use super::far::Far;
+use super::view::{Layout, View, Window};
 use crate::geometry::map::{Derivatives, HIGHEST_ORDER};
 use crate::numeric::Complex;
 use crate::numeric::kernels::{add_power_sums, add_shifted_power_sums};
@@ -34,9 +35,10 @@ pub struct CornerSeries {
 }
 
 impl CornerSeries {
+    /// From the view of `Window::CORNER`.
     pub fn new(view: &View) -> Self {
-        let mut sums = [0.0; TERMS];
-        add_power_sums(&mut sums, &view.ratios, view.weights, 1.0, REACH);
+        let mut sums = view.far.as_ref().map_or([0.0; TERMS], |far| far.power_sums().map(|sum| sum.re));
+        add_power_sums(&mut sums, &view.ratios, &view.weights, 1.0, REACH);
         let slope = product_series(&sums);
         let value = std::array::from_fn(|n| slope[n] / (n as f64 + view.alpha));
         Self { alpha: view.alpha, beta: view.beta, slope, value }
@@ -78,15 +80,17 @@ pub struct Patch {
 
 impl Patch {
     /// Continues the map from its value and slope at the centre.
-    pub fn new(view: &View, centre: Complex, [value, slope]: [Complex; 2]) -> Self {
+    pub fn new(layout: &Layout, site: usize, centre: Complex, [value, slope]: [Complex; 2]) -> Self {
         let scale = centre.norm();
+        let view = layout.view(site, Window::Series { centre, scale });
         let own_ratio = -scale / centre;
-        let mut own_power = Complex::from(view.beta);
-        let mut sums = std::array::from_fn(|_| {
+        let is_counted = view.far.as_ref().is_some_and(|far| far.includes_site);
+        let mut own_power = Complex::from(if is_counted { 0.0 } else { view.beta });
+        let mut sums = view.far.as_ref().map_or([Complex::ZERO; TERMS], Far::power_sums).map(|sum| {
             own_power *= own_ratio;
-            own_power
+            sum + own_power
         });
-        add_shifted_power_sums(&mut sums, &view.ratios, view.weights, centre, REACH);
+        add_shifted_power_sums(&mut sums, &view.ratios, &view.weights, centre, REACH);
         let product = product_series(&sums);
         let series = std::array::from_fn(|n| if n == 0 { value } else { slope * product[n - 1] * (scale / n as f64) });
         Self { centre, scale, series }
@@ -116,14 +120,14 @@ pub fn crossing(layout: &Layout, [start, finish]: [usize; 2], arc: Scaled) -> Sc
     let above = half.times(Complex::I * MEETING_HEIGHT);
     let meeting = (above + half.into()) / (Scaled::<Complex>::ONE - above * half);
     let leg = |site: usize, x: Scaled<Complex>| {
-        let view = layout.view(site);
-        view.gain.times(layout.corners.directions[site] * value_along_ray(&view, (x / view.unit).value()))
+        let view = layout.view(site, Window::CORNER);
+        view.gain.times(layout.corners.directions[site] * value_along_ray(layout, site, &view, (x / view.unit).value()))
     };
     leg(start, meeting) - leg(finish, -meeting.conj())
 }
 
 /// w at a point well above the real axis, by a chain of series from 0.
-fn value_along_ray(view: &View, end: Complex) -> Complex {
+fn value_along_ray(layout: &Layout, site: usize, view: &View, end: Complex) -> Complex {
     let (length, direction) = (end.norm(), end.unscale(end.norm()));
     if !(length.is_finite() && direction.im > REACH) {
         return f64::NAN.into();
@@ -131,7 +135,7 @@ fn value_along_ray(view: &View, end: Complex) -> Complex {
     let mut covered = length.min(REACH);
     let mut known = CornerSeries::new(view).value_and_slope(direction * covered);
     while covered < length {
-        let patch = Patch::new(view, direction * covered, known);
+        let patch = Patch::new(layout, site, direction * covered, known);
         covered = length.min(covered * (1.0 + REACH * direction.im));
         known = patch.value_and_slope(direction * covered);
     }

@@ -1,5 +1,6 @@
 //! Finding one's way round a crowded circle, in O(log N) additions of gaps.
 
+use crate::conformal::arcs::Arcs;
 use crate::numeric::Complex;
 use crate::numeric::scaled::Scaled;
 
@@ -53,36 +54,31 @@ impl Rotation {
 }
 
 pub struct Rim {
-    /// Entry k of level l is the sum of the 2^l gaps from gap k · 2^l.
-    sums: Vec<Vec<Scaled>>,
+    arcs: Arcs,
     /// For each prevertex, the nearest on either side that has more room round it.
     betters: Vec<[Option<(usize, Rotation)>; 2]>,
 }
 
 impl Rim {
     pub fn new(gaps: &[Scaled]) -> Self {
-        let pairs =
-            |level: &Vec<Scaled>| (level.len() > 1).then(|| level.chunks_exact(2).map(|two| two[0] + two[1]).collect());
-        let mut rim = Self { sums: std::iter::successors(Some(gaps.to_vec()), pairs).collect(), betters: Vec::new() };
+        let mut rim = Self { arcs: Arcs::new(gaps), betters: Vec::new() };
         let [ahead, behind] = [true, false].map(|forward| rim.find_betters(forward));
         rim.betters = ahead.into_iter().zip(behind).map(Into::into).collect();
         rim
     }
 
     pub fn gaps(&self) -> &[Scaled] {
-        &self.sums[0]
+        self.arcs.gaps()
     }
 
     /// The arc anticlockwise from one prevertex to another.
     pub fn arc(&self, from: usize, to: usize) -> Scaled {
-        let count = self.gaps().len();
-        self.walk(from, true, (to + count - from) % count, f64::INFINITY.into()).1
+        self.arcs.arc(from, to)
     }
 
     /// The shorter arc from one prevertex to another, negative if it runs clockwise.
     pub fn signed_arc(&self, from: usize, to: usize) -> Scaled {
-        let (forward, backward) = (self.arc(from, to), self.arc(to, from));
-        if forward <= backward { forward } else { -backward }
+        self.arcs.signed_arc(from, to)
     }
 
     /// The same point in the chart that suits it best: that of the nearest prevertex, or of one that is nearly as
@@ -103,7 +99,7 @@ impl Rim {
     fn nearest(&self, point: Charted) -> Charted {
         let (count, turn) = (self.gaps().len(), point.turn());
         let forward = turn.mantissa() >= 0.0;
-        let (mut site, mut arc) = self.walk(point.site, forward, count, turn.abs());
+        let (mut site, mut arc) = self.arcs.walk(point.site, forward, count, turn.abs());
         let next = if forward { (site + 1) % count } else { (site + count - 1) % count };
         let gap = self.gaps()[if forward { site } else { next }];
         if turn.abs() - arc > gap.times(0.5) {
@@ -113,24 +109,6 @@ impl Rim {
             point
         } else {
             Charted { site, x: Rotation::new(if forward { arc } else { -arc }).apply(point.x) }
-        }
-    }
-
-    /// Goes as far as it can within both a number of gaps and an arc. Returns the prevertex and the arc to it.
-    fn walk(&self, mut site: usize, forward: bool, mut steps: usize, limit: Scaled) -> (usize, Scaled) {
-        let (count, mut arc, mut level) = (self.gaps().len(), Scaled::<f64>::ZERO, 0);
-        loop {
-            let edge = if site == 0 && !forward { count } else { site };
-            level = level.min(edge.trailing_zeros() as usize).min(self.sums.len() - 1);
-            let block = self.sums[level].get((edge >> level) - usize::from(!forward));
-            match block.map(|&block| arc + block).filter(|&further| 1 << level <= steps && further <= limit) {
-                Some(further) => {
-                    site = if forward { (edge + (1 << level)) % count } else { edge - (1 << level) };
-                    (arc, steps, level) = (further, steps - (1 << level), level + 1);
-                }
-                None if level == 0 => return (site, arc),
-                None => level -= 1,
-            }
         }
     }
 

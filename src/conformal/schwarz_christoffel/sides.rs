@@ -6,9 +6,9 @@
 
 use rayon::prelude::*;
 
-use super::view::{Corners, Layout, View};
+use super::view::{Corners, Layout, View, Window};
 use crate::numeric::gauss::Rule;
-use crate::numeric::kernels::{add_log_factors, add_power_sums};
+use crate::numeric::kernels::{add_log_factors, add_power_sums, weighted_exponential_sum};
 use crate::numeric::scaled::Scaled;
 use crate::numeric::{Failure, Monitor};
 
@@ -56,12 +56,13 @@ impl Quadrature {
 
     /// The lengths of the halves of sides that arrive at a site and leave it.
     fn half_sides(&self, layout: &Layout, site: usize) -> [Scaled; 2] {
-        let view = layout.view(site);
-        let [before, after] = layout.gaps_beside(site).map(|gap| (gap.times(0.25).tan() / view.unit).value());
+        let unit = layout.unit(site);
+        let [before, after] = layout.gaps_beside(site).map(|gap| (gap.times(0.25).tan() / unit).value());
         if !(0.0..LARGEST_REACH).contains(&(before + after)) {
             return [f64::NAN.into(); 2];
         }
-        let integrand = Integrand::new(&view, before.max(after));
+        let view = layout.view(site, Window::Interval([-before, after]));
+        let integrand = Integrand::new(&view, before.max(after), layout.nearest_ratios(site, unit));
         let first_rule = self.singular[site].as_ref().unwrap_or(&self.plain);
         [-before, after].map(|end| view.gain.times(self.integrate(&integrand, first_rule, end)))
     }
@@ -84,6 +85,8 @@ impl Quadrature {
 struct Integrand<'a> {
     view: &'a View<'a>,
     reach: f64,
+    /// The ratios of the nearest sources each way round.
+    nearest: [f64; 2],
     /// The sources that are taken one by one.
     near_ratios: Vec<f64>,
     near_weights: Vec<f64>,
@@ -92,14 +95,14 @@ struct Integrand<'a> {
 }
 
 impl<'a> Integrand<'a> {
-    fn new(view: &'a View<'a>, reach: f64) -> Self {
+    fn new(view: &'a View<'a>, reach: f64, nearest: [f64; 2]) -> Self {
         let is_near = |ratio: &&f64| ratio.abs() * reach * FAR > 1.0;
         let start = view.ratios.iter().take_while(is_near).count();
         let end = view.ratios.len() - view.ratios[start..].iter().rev().take_while(is_near).count();
         let mut far = [0.0; FAR_TERMS];
         add_power_sums(&mut far, &view.ratios[start..end], &view.weights[start..end], reach, 1.0);
         far.iter_mut().zip(1..).for_each(|(sum, n)| *sum /= f64::from(n));
-        let (mut near_ratios, mut near_weights) = (Vec::<f64>::new(), Vec::new());
+        let (mut near_ratios, mut near_weights) = (Vec::<f64>::with_capacity(NODES), Vec::with_capacity(NODES));
         for k in (0..start).chain(end..view.ratios.len()) {
             // Everything far down a channel is seen in one place, and counts as one source.
             match near_ratios.last().zip(near_weights.last_mut()) {
@@ -110,13 +113,12 @@ impl<'a> Integrand<'a> {
                 }
             }
         }
-        Self { view, reach, near_ratios, near_weights, far }
+        Self { view, reach, nearest, near_ratios, near_weights, far }
     }
 
     /// The reciprocal of the distance to the nearest source on one side of 0.
     fn largest_ratio(&self, sign: f64) -> f64 {
-        let ratios = &self.view.ratios;
-        (sign * ratios[0]).max(sign * ratios[ratios.len() - 1]).max(f64::MIN_POSITIVE)
+        (sign * self.nearest[0]).max(sign * self.nearest[1]).max(f64::MIN_POSITIVE)
     }
 
     /// A rule's sum, between two points, of the product times |s|^exponent.
@@ -128,9 +130,7 @@ impl<'a> Integrand<'a> {
             logarithms = std::array::from_fn(|k| (logarithms[k] - coefficient) * fractions[k]);
         }
         add_log_factors(&mut logarithms, &points, &self.near_ratios, &self.near_weights);
-        if exponent != 0.0 {
-            logarithms.iter_mut().zip(points).for_each(|(logarithm, s)| *logarithm += exponent * s.abs().ln());
-        }
-        logarithms.iter().zip(&rule.weights).map(|(logarithm, weight)| weight * logarithm.exp()).sum()
+        self.view.far.iter().for_each(|far| far.add_logarithms(&mut logarithms, &points));
+        weighted_exponential_sum(&logarithms, &points, exponent, &rule.weights)
     }
 }

@@ -11,8 +11,10 @@
 //! between prevertices are always sums of gaps, the short way round, and never differences of angles.
 
 use std::f64::consts::PI;
+use std::ops::Range;
 use std::sync::Arc;
 
+use super::far::{Far, Multipoles};
 use crate::geometry::triangulation::Triangulation;
 use crate::numeric::Complex;
 use crate::numeric::kernels::{log_chord_sum, scaled_half_cotangents};
@@ -20,6 +22,9 @@ use crate::numeric::scaled::{LINEAR_EXPONENT, Logarithm, Scaled};
 
 /// Down to this exponent a gap is a double with room to spare, and those that underflow do not matter beside it.
 const PLAIN_EXPONENT: i64 = -900;
+
+/// With fewer sources than this, it is quicker to take them all one by one.
+const FEWEST_FOR_MULTIPOLES: usize = 200;
 
 /// What the derivative needs of the polygon: its angles and directions.
 pub struct Corners {
@@ -29,10 +34,12 @@ pub struct Corners {
     pub betas: Vec<f64>,
     /// The direction of the side that leaves each site.
     pub directions: Vec<Complex>,
+    /// The site of each source.
+    pub sources: Vec<usize>,
     /// The exponents of the sources, twice round.
     weights: Vec<f64>,
     /// For each site, the number of sources up to and including it.
-    ranks: Vec<usize>,
+    pub ranks: Vec<usize>,
 }
 
 impl Corners {
@@ -54,7 +61,8 @@ impl Corners {
             Some(*rank)
         };
         let ranks = betas.iter().scan(0, running_count).collect();
-        Self { alphas, betas, directions, weights, ranks }
+        let sources = (0..count).filter(|&site| betas[site] != 0.0).collect();
+        Self { alphas, betas, directions, sources, weights, ranks }
     }
 
     fn is_source(&self, site: usize) -> bool {
@@ -73,22 +81,51 @@ pub struct Layout {
     /// The arc from each source to the next, twice round.
     spans: Vec<Scaled>,
     plain_spans: Vec<f64>,
+    multipoles: Option<Multipoles>,
 }
 
-/// The other sources in the chart of one prevertex, anticlockwise from it. The largest ratios are at both ends.
+/// The values of s for which a view is wanted.
+#[derive(Clone, Copy)]
+pub enum Window {
+    /// A piece of the real line round 0.
+    Interval([f64; 2]),
+    /// The reach of a series in t = (s − centre)/scale.
+    Series { centre: Complex, scale: f64 },
+}
+
+impl Window {
+    pub const CORNER: Self = Self::Series { centre: Complex::ZERO, scale: 1.0 };
+
+    pub fn holds_site(self) -> bool {
+        !matches!(self, Self::Series { centre, .. } if centre != Complex::ZERO)
+    }
+}
+
+/// The other sources in the chart of one prevertex.
 pub struct View<'a> {
     pub alpha: f64,
     pub beta: f64,
     pub unit: Scaled,
+    /// Known only if the window holds the prevertex.
     pub gain: Scaled,
+    /// Those that are near to the window, anticlockwise from the prevertex. The largest ratios are at both ends.
     pub ratios: Vec<f64>,
-    pub weights: &'a [f64],
+    pub weights: Vec<f64>,
+    pub far: Option<Far<'a>>,
 }
 
 impl Layout {
     pub fn new(corners: Arc<Corners>, gaps: Vec<Scaled>) -> Self {
+        let is_worthwhile =
+            corners.sources.len() >= FEWEST_FOR_MULTIPOLES && gaps.iter().all(|gap| gap.mantissa() > 0.0);
+        let multipoles = is_worthwhile.then(|| Multipoles::new(corners.clone(), &gaps));
+        Self { multipoles, ..Self::direct(corners, gaps) }
+    }
+
+    /// A layout in which no source is far, so that a view costs O(sources).
+    pub fn direct(corners: Arc<Corners>, gaps: Vec<Scaled>) -> Self {
         let count = gaps.len();
-        let source = (0..count).find(|&site| corners.is_source(site)).unwrap_or(0);
+        let source = corners.sources.first().copied().unwrap_or(0);
         let (mut ahead, mut behind) = (gaps.clone(), gaps.clone());
         for step in 0..count {
             let (site, next) = ((source + step) % count, (source + step + 1) % count);
@@ -96,9 +133,9 @@ impl Layout {
             let (site, next) = ((source + count - step - 1) % count, (source + count - step) % count);
             ahead[site] = if corners.is_source(next) { gaps[site] } else { ahead[next] + gaps[site] };
         }
-        let spans = (0..count).filter(|&k| corners.is_source(k)).map(|k| ahead[k]).collect::<Vec<_>>().repeat(2);
+        let spans = corners.sources.iter().map(|&site| ahead[site]).collect::<Vec<_>>().repeat(2);
         let plain_spans = spans.iter().map(|span| span.value()).collect();
-        Self { corners, gaps, ahead, behind, spans, plain_spans }
+        Self { corners, gaps, ahead, behind, spans, plain_spans, multipoles: None }
     }
 
     /// The gaps before and after a prevertex.
@@ -112,25 +149,83 @@ impl Layout {
         (if before < after { before } else { after }).times(0.5).tan()
     }
 
-    /// Costs O(sources).
-    pub fn view(&self, site: usize) -> View<'_> {
-        let corners = &*self.corners;
-        let (first, others) = (corners.ranks[site], corners.weights.len() / 2 - usize::from(corners.is_source(site)));
-        let (unit, weights) = (self.unit(site), &corners.weights[first..first + others]);
+    /// The ratios of the sources that come next after a prevertex, and last before it.
+    pub fn nearest_ratios(&self, site: usize, unit: Scaled) -> [f64; 2] {
+        [self.ahead[site], -self.behind[site]].map(|arc| (unit / arc.times(0.5).tan()).value())
+    }
+
+    pub fn view(&self, site: usize, window: Window) -> View<'_> {
+        let (corners, unit) = (&*self.corners, self.unit(site));
+        let (runs, far) = self.runs(site, unit, window);
+        let count = runs.iter().map(|run| run.sources.len()).sum();
+        let mut weights = Vec::with_capacity(count);
+        runs.iter().for_each(|run| weights.extend_from_slice(&corners.weights[run.sources.clone()]));
         let (mut strength, ratios) = if unit.exponent() > PLAIN_EXPONENT {
-            let [ahead, behind] = [self.ahead[site].value(), self.behind[site].value()];
-            let mut arcs = signed_arcs(ahead, behind, &self.plain_spans[first..first + others - 1], PI);
-            let strength = log_chord_sum(&arcs, weights);
+            let mut arcs = Vec::with_capacity(count);
+            runs.iter().for_each(|run| run.add_signed_arcs(&mut arcs, &self.plain_spans, Scaled::value));
+            let strength = if window.holds_site() { log_chord_sum(&arcs, &weights) } else { Logarithm::default() };
             scaled_half_cotangents(&mut arcs, unit.value());
             (strength, arcs)
         } else {
-            let arcs =
-                signed_arcs(self.ahead[site], self.behind[site], &self.spans[first..first + others - 1], PI.into());
-            deep_view(&arcs, weights, unit)
+            let mut arcs = Vec::with_capacity(count);
+            runs.iter().for_each(|run| run.add_signed_arcs(&mut arcs, &self.spans, |arc| arc));
+            deep_view(&arcs, &weights, unit)
         };
         let (alpha, beta) = (corners.alphas[site], corners.betas[site]);
+        far.iter().for_each(|far| far.add_strength(&mut strength));
         strength.add_term(beta, unit.times(2.0));
-        View { alpha, beta, unit, gain: strength.exp() * unit.times(2.0), ratios, weights }
+        let gain = if window.holds_site() { strength.exp() * unit.times(2.0) } else { f64::NAN.into() };
+        View { alpha, beta, unit, gain, ratios, weights, far }
+    }
+
+    /// The other sources that are near to a window, anticlockwise from the site, and the rest.
+    fn runs(&self, site: usize, unit: Scaled, window: Window) -> (Vec<Run>, Option<Far<'_>>) {
+        let (sites, first) = (&self.corners.sources, self.corners.ranks[site]);
+        let all = first..first + sites.len() - usize::from(self.corners.is_source(site));
+        let parted = self.multipoles.as_ref().and_then(|tree| Some((tree.arcs(), tree.around(site, unit, window)?)));
+        let Some((arcs, (near, far))) = parted else {
+            return (vec![Run { sources: all, ahead: self.ahead[site], behind: self.behind[site] }], None);
+        };
+        let twice_round =
+            [0, sites.len()].into_iter().flat_map(|lap| near.iter().map(move |run| run.start + lap..run.end + lap));
+        let others =
+            twice_round.map(|run| run.start.max(all.start)..run.end.min(all.end)).filter(|run| !run.is_empty());
+        let run = |sources: Range<usize>| {
+            let [start, finish] =
+                [sources.start, sources.end - 1].map(|k| sites[k.checked_sub(sites.len()).unwrap_or(k)]);
+            Run { sources, ahead: arcs.arc(site, start), behind: arcs.arc(finish, site) }
+        };
+        (others.map(run).collect(), Some(far))
+    }
+}
+
+/// Consecutive sources, numbered twice round, with the arcs from a site to the first and from the last to the site.
+struct Run {
+    sources: Range<usize>,
+    ahead: Scaled,
+    behind: Scaled,
+}
+
+impl Run {
+    /// Appends the arc to each, the short way round, as the kind of number that `spans` holds.
+    fn add_signed_arcs<T>(&self, arcs: &mut Vec<T>, spans: &[T], convert: impl Fn(Scaled) -> T)
+    where
+        T: Copy + PartialOrd + std::ops::Add<Output = T> + std::ops::Neg<Output = T>,
+    {
+        let (spans, half_turn) = (&spans[self.sources.start..self.sources.end - 1], convert(PI.into()));
+        let (mut arc, mut reached, start) = (convert(self.ahead), 0, arcs.len());
+        arcs.resize(start + self.sources.len(), arc);
+        let arcs = &mut arcs[start..];
+        while reached < arcs.len() && arc <= half_turn {
+            arcs[reached] = arc;
+            arc = spans.get(reached).map_or(arc, |&span| arc + span);
+            reached += 1;
+        }
+        let mut arc = convert(self.behind);
+        for k in (reached..arcs.len()).rev() {
+            arcs[k] = -arc;
+            arc = spans.get(k.wrapping_sub(1)).map_or(arc, |&span| arc + span);
+        }
     }
 }
 
@@ -148,24 +243,4 @@ fn deep_view(arcs: &[Scaled], weights: &[f64], unit: Scaled) -> (Logarithm, Vec<
         *value = if exponent > PLAIN_EXPONENT { Scaled::new(*value, exponent).value() } else { 0.0 };
     }
     (strength, values)
-}
-
-/// The arcs to a run of points that are `spans` apart, the first `ahead` of here and the last `behind`.
-fn signed_arcs<T>(ahead: T, behind: T, spans: &[T], half_turn: T) -> Vec<T>
-where
-    T: Copy + PartialOrd + std::ops::Add<Output = T> + std::ops::Neg<Output = T>,
-{
-    let mut arcs = vec![ahead; spans.len() + 1];
-    let (mut arc, mut reached) = (ahead, 0);
-    while reached < arcs.len() && arc <= half_turn {
-        arcs[reached] = arc;
-        arc = spans.get(reached).map_or(arc, |&span| arc + span);
-        reached += 1;
-    }
-    let mut arc = behind;
-    for k in (reached..arcs.len()).rev() {
-        arcs[k] = -arc;
-        arc = spans.get(k.wrapping_sub(1)).map_or(arc, |&span| arc + span);
-    }
-    arcs
 }

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use super::MARGIN;
 use super::plan::{Link, Plan, Shape, Source};
 use super::series::Series;
-use super::MARGIN;
 use crate::numeric::Complex;
 use crate::numeric::scaled::{Logarithm, Scaled};
 

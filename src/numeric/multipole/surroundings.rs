@@ -34,7 +34,7 @@ struct Seen {
 }
 
 impl Field {
-    /// Parts the points into runs that are near to a disc, and the rest. The disc's centre and radius are in `unit`.
+    /// Parts the points into runs that are near to a disc, in order, and the rest. The disc's centre and radius are in `unit`.
     /// `to` gives the vector from the origin to each point. The work is O(1) if the point `hint` is close by, and the
     /// points are evenly spread.
     pub fn around(
@@ -81,6 +81,12 @@ impl Field {
                 waiting.extend(children);
             }
         }
+        near.sort_unstable_by_key(|run| run.start);
+        near.dedup_by(|later, earlier| {
+            let touches = earlier.end == later.start;
+            earlier.end = if touches { later.end } else { earlier.end };
+            touches
+        });
         (near, Surroundings { field: self, unit, window, outer, clusters })
     }
 }
@@ -94,7 +100,8 @@ impl Surroundings<'_> {
 
     /// A constant, which may be large, that [`Self::logarithms`] leaves out.
     pub fn level(&self) -> Logarithm {
-        let mut level = self.outer.as_ref().map_or_else(Logarithm::default, |outer| self.field.locals[outer.node].level);
+        let mut level =
+            self.outer.as_ref().map_or_else(Logarithm::default, |outer| self.field.locals[outer.node].level);
         for seen in &self.clusters {
             self.field.multipoles[seen.node].charge.add_to(&mut level, seen.disc.centre.norm());
         }

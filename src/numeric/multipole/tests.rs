@@ -40,7 +40,8 @@ fn sort_by_halving(points: &mut [Complex]) {
 fn clouds() -> Vec<(&'static str, Cloud)> {
     let mut random = fastrand::Rng::with_seed(5);
     let mut scattered = |decades: f64| {
-        let point = |_| Complex::from_polar(random.f64().sqrt() * 10f64.powf(-decades * random.f64()), TAU * random.f64());
+        let point =
+            |_| Complex::from_polar(random.f64().sqrt() * 10f64.powf(-decades * random.f64()), TAU * random.f64());
         let mut points: Vec<Complex> = (0..4000).map(point).collect();
         sort_by_halving(&mut points);
         Cloud(points)
@@ -58,7 +59,9 @@ fn clouds() -> Vec<(&'static str, Cloud)> {
 
 /// Calls `check` for windows of many sizes round some of the points, with the runs that are near to each.
 fn for_windows(cloud: &Cloud, field: &Field, mut check: impl FnMut(Complex, f64, &[Range<usize>], &Surroundings)) {
-    for (point, widening) in (0..cloud.count()).step_by(cloud.count() / 60 + 1).zip([0.4, 3.0, 0.01, 40.0].iter().cycle()) {
+    for (point, widening) in
+        (0..cloud.count()).step_by(cloud.count() / 60 + 1).zip([0.4, 3.0, 0.01, 40.0].iter().cycle())
+    {
         let gaps = cloud.0.iter().map(|z| (z - cloud.0[point]).norm()).filter(|&gap| gap > 0.0);
         let unit = widening * gaps.fold(f64::MAX, f64::min);
         let to = |other: usize| cloud.between(point, other);
@@ -75,15 +78,17 @@ fn far_points(cloud: &Cloud, near: &[Range<usize>]) -> Vec<usize> {
 fn one_plan_gives_cauchy_and_logarithmic_sums_that_agree_with_direct_ones() {
     for (name, cloud) in clouds() {
         let (plan, mut random) = (Arc::new(Plan::new(&cloud)), fastrand::Rng::with_seed(1));
-        let strengths: Vec<Complex> = cloud.0.iter().map(|_| Complex::new(random.f64() - 0.5, random.f64() - 0.5)).collect();
+        let strengths: Vec<Complex> =
+            cloud.0.iter().map(|_| Complex::new(random.f64() - 0.5, random.f64() - 0.5)).collect();
         for_windows(&cloud, &Field::new(plan.clone(), &strengths), |origin, unit, near, far| {
             let (stretch, bend, t) = (Complex::new(0.0, 1.0), Complex::new(0.3, 0.4), Complex::new(0.2, -0.3));
-            let fast = far.cauchy_series::<54>(stretch, bend).iter().rev().fold(Complex::ZERO, |sum, term| sum * t + term);
+            let fast =
+                far.cauchy_series::<54>(stretch, bend).iter().rev().fold(Complex::ZERO, |sum, term| sum * t + term);
             let (place, slope) = (0.5 + stretch * t / (1.0 - bend * t), stretch / (1.0 - bend * t).powi(2));
             let term = |&k: &usize| strengths[k] * slope / (place - (cloud.0[k] - origin) / unit);
             let terms: Vec<Complex> = far_points(&cloud, near).iter().map(term).collect();
             let size: f64 = terms.iter().map(|term| term.norm()).sum();
-            let error = (fast - compensated_sum(terms)).norm();
+            let error = (fast - compensated_sum(terms.into_iter())).norm();
             assert!(error <= 2e-15 * (1.0 + size), "{name}: {error:e} of {size:e}");
         });
         let strengths: Vec<Complex> = strengths.iter().map(|strength| strength.im.into()).collect();
@@ -93,12 +98,16 @@ fn one_plan_gives_cauchy_and_logarithmic_sums_that_agree_with_direct_ones() {
             for (place, fast) in places.into_iter().zip(far.logarithms::<3>(|k| places[k])) {
                 let term = |&k: &usize| {
                     let mut term = Logarithm::default();
-                    term.add_term(strengths[k].re, Scaled::new((place * unit - (cloud.0[k] - origin)).norm(), EXPONENT));
+                    term.add_term(
+                        strengths[k].re,
+                        Scaled::new((place * unit - (cloud.0[k] - origin)).norm(), EXPONENT),
+                    );
                     term
                 };
                 let binary: f64 = sources.iter().map(|k| term(k).binary).sum();
                 let rest = compensated_sum(sources.iter().map(|k| term(k).rest));
-                let error = Logarithm { binary: far.level().binary - binary, rest: far.level().rest + fast - rest }.value();
+                let error =
+                    Logarithm { binary: far.level().binary - binary, rest: far.level().rest + fast - rest }.value();
                 assert!(error.abs() <= 5e-14, "{name}: {error:e}");
             }
             assert!((far.charge() - compensated_sum(sources.iter().map(|&k| strengths[k].re))).abs() < 1e-14);

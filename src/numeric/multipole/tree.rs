@@ -54,7 +54,12 @@ impl Tree {
         self.downwards_from(0, slots, fill);
     }
 
-    fn upwards_from<T: Send>(&self, node: usize, slots: &mut [T], fill: &(impl Fn(usize, Option<[&T; 2]>) -> T + Sync)) {
+    fn upwards_from<T: Send>(
+        &self,
+        node: usize,
+        slots: &mut [T],
+        fill: &(impl Fn(usize, Option<[&T; 2]>) -> T + Sync),
+    ) {
         let (own, below) = slots.split_at_mut(1);
         own[0] = match self.nodes[node].children {
             None => fill(node, None),

@@ -86,7 +86,7 @@ pub struct Sinh {
     center: f64,
     phase: f64,
     /// `dw/ds`.
-    pub rate: f64,
+    rate: f64,
 }
 
 impl Sinh {
@@ -100,6 +100,11 @@ impl Sinh {
             if anchor == a { (span, -1.0, first) } else { (span, 1.0, last) }
         };
         Self { tip, anchor, center, phase, rate: span / 2.0 }
+    }
+
+    /// About the largest `|w|` on the interval.
+    pub fn extent(&self) -> f64 {
+        self.rate.max(self.phase.abs())
     }
 
     /// The s that goes to the tip.

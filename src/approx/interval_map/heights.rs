@@ -26,6 +26,12 @@ const NEARLY_SOLVED: f64 = 1e-12;
 const WORST_MISS: f64 = 1e-9;
 /// The logarithm of the relative size at which the terms of further poles are left out.
 const NEGLIGIBLE: f64 = -42.0;
+/// The highest tips that are allowed need the poles of a third as many periods; a trial step may ask for more.
+const MOST_PERIODS: usize = 1000;
+/// A step that ends with a miss below this is taken even if it loses, and the allowance shrinks by this factor at each
+/// step. Among close slits of one height, a step that mends their tiny differences first spoils what they share.
+const FIRST_ALLOWANCE: f64 = 0.1;
+const SHRINKING: f64 = 0.9;
 
 pub struct Gaps {
     /// For each tip, the distance between the poles on its two sides; 0 if it has only one.
@@ -52,7 +58,7 @@ pub fn solve(tips: &[Complex], period: Option<f64>, monitor: &Monitor) -> Result
     let mut state = problem.state(problem.first_guess())?;
     let mut iterations = 0;
     while iterations < MOST_STEPS
-        && let Some(next) = problem.improved(&state)?
+        && let Some(next) = problem.improved(&state, FIRST_ALLOWANCE * SHRINKING.powi(iterations as i32))?
     {
         let has_stalled = next.misses.amax() < NEARLY_SOLVED && next.misses.norm() > 0.1 * state.misses.norm();
         (state, iterations) = (next, iterations + 1);
@@ -107,21 +113,45 @@ impl Problem<'_> {
         DVector::from_fn(count, |k, _| {
             let beside = [(k + count - 1) % count, k].into_iter().filter_map(|pole| self.weights.get(pole));
             let gap: f64 = beside.map(|weight| libm::asinh(weight * PI / (2.0 * self.tips[k].im))).sum();
-            gap + if self.is_unbounded(k) { (2.0 / self.tips[k].im).ln() } else { (-(-gap).exp_m1()).ln() }
+            gap + if self.is_unbounded(k) {
+                (2.0 / self.tips[k].im).ln()
+            } else {
+                (-(-gap).exp_m1()).ln() - self.depth(k)
+            }
         })
     }
 
-    /// A Newton step, halved until it gains.
-    fn improved(&self, state: &State) -> Result<Option<State>, Failure> {
+    /// `∫ π dh/width`, down the channels between lower slits in which a tip lies. Its gap shrinks by the exponential.
+    fn depth(&self, tip: usize) -> f64 {
+        let (mut level, mut depth, mut width, mut walls) = (self.tips[tip].im, 0.0, 0.0, [tip; 2]);
+        let count = self.tips.len();
+        while self.tips.iter().any(|tip| tip.im < level) {
+            for (side, wall) in walls.iter_mut().enumerate() {
+                while self.tips[*wall].im >= level {
+                    let pole = if side == 0 { (*wall + count - 1) % count } else { *wall };
+                    let Some(weight) = self.weights.get(pole) else { return depth };
+                    (*wall, width) = ((pole + side) % count, width + weight);
+                }
+            }
+            let mouth = self.tips[walls[0]].im.max(self.tips[walls[1]].im);
+            (level, depth) = (mouth, depth + (level - mouth) / width);
+        }
+        depth
+    }
+
+    /// A Newton step, halved until it gains or misses by less than `allowance`.
+    fn improved(&self, state: &State, allowance: f64) -> Result<Option<State>, Failure> {
         let Some(step) = state.jacobian.clone().lu().solve(&state.misses).filter(|step| step.sum().is_finite()) else {
             return Ok(None);
         };
         let room = step.iter().zip(&state.unknowns).map(|(step, v)| (4.0 + 2.0 * v.abs()) / step.abs());
         let longest = room.fold(1.0, f64::min);
-        for halvings in 0..if state.misses.amax() < NEARLY_SOLVED { 1 } else { MOST_HALVINGS } {
+        let (tries, allowance) =
+            if state.misses.amax() < NEARLY_SOLVED { (1, 0.0) } else { (MOST_HALVINGS, allowance) };
+        for halvings in 0..tries {
             let share = longest * 0.5f64.powi(halvings);
             let trial = self.state(&state.unknowns - &step * share)?;
-            if trial.misses.norm() < (1.0 - 1e-4 * share) * state.misses.norm() {
+            if trial.misses.norm() < allowance.max((1.0 - 1e-4 * share) * state.misses.norm()) {
                 return Ok(Some(trial));
             }
         }
@@ -198,9 +228,6 @@ impl Problem<'_> {
         }
     }
 }
-
-/// The highest tips that are allowed need a third of this; a trial step may ask for more.
-const MOST_PERIODS: usize = 1000;
 
 /// `log coth(d/2)` and `log sinh d`, from `log d`.
 fn kernels(log_distance: f64) -> (f64, f64) {

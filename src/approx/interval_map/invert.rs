@@ -11,6 +11,8 @@ const MOST_STEPS: usize = 2200;
 const STRIDE: f64 = 0.2;
 /// A path that ends at a tip slows to a halt there. It has arrived if it came this close, relatively.
 const AT_A_TIP: f64 = 1e-11;
+/// One that ends at a branch point has arrived if Newton's step is this small, relatively.
+const AT_A_BRANCH_POINT: f64 = 1e-13;
 
 /// The zero of an increasing function that gives its value and slope, by Newton's method inside a bracket, which may
 /// be infinite. `scale` is a length over which the slope changes little.
@@ -37,9 +39,11 @@ pub fn rising_root(f: impl Fn(f64) -> [f64; 2], [mut low, mut high]: [f64; 2], g
 }
 
 /// The preimage of `target`, continued from the real `start` along the real axis and then straight up or down, a path
-/// that crosses no slit. `None` if it meets a singularity or leaves the range of `f`.
+/// that crosses no slit. `None` if it meets a singularity or leaves the range of `f`. If `f` has only
+/// `logarithmic` singularities, all that lies far down a channel has the singular point for its preimage, to rounding.
 pub fn follow(
     f: impl Fn(Complex) -> Anchored<Complex, 5>,
+    logarithmic: bool,
     start: f64,
     target: &Anchored<Complex, 2>,
 ) -> Option<(Complex, Complex)> {
@@ -60,6 +64,9 @@ pub fn follow(
         let is_last = step.norm() <= LAST_STEP * radius.min(1.0 + z.norm()) + 2.0 * f64::EPSILON * z.norm();
         if is_last && step.norm() < STRIDE * radius {
             return Some((z, step));
+        }
+        if step.norm() <= AT_A_BRANCH_POINT * z.norm() && (logarithmic || STRIDE * step.norm() < 2.0 * radius) {
+            closest = (0.0, Some((z, Complex::ZERO)));
         }
         if miss <= 4.0 * f64::EPSILON {
             break;

@@ -207,7 +207,7 @@ fn strip_stage(strip: Strip) -> Stage {
 /// The sinh map of [-1, 1] onto `on`, and the point that it takes to the tip.
 fn sinh_stage(tip: Complex, on: [f64; 2]) -> (Stage, Complex) {
     let sinh = Sinh::new(tip, on);
-    let (critical, roundings) = (sinh.critical_point(), FEW + sinh.rate);
+    let (critical, roundings) = (sinh.critical_point(), FEW + sinh.extent());
     (Stage::new(Formula::Sinh(sinh), STANDARD, on, roundings), critical)
 }
 
@@ -235,10 +235,10 @@ fn bounded(on: [f64; 2]) -> Result<[f64; 2], Failure> {
 }
 
 fn log_rho(rho: f64) -> Result<f64, Failure> {
-    if (1.0 + 1e-9..=1e100).contains(&rho) {
+    if (1.000_001..=1e100).contains(&rho) {
         return Ok(rho.ln());
     }
-    let message = format!("rho must be greater than 1, from 1 + 1e-9 up to 1e100, but this is {}", real_text(rho));
+    let message = format!("rho must be greater than 1, from 1.000001 up to 1e100, but this is {}", real_text(rho));
     Err(Failure::invalid(message).hint("it is the sum of the semi-axes of an ellipse round [-1, 1]; 1.4 is usual"))
 }
 

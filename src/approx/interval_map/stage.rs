@@ -131,7 +131,8 @@ impl Stage {
                 let nearest = x.value().re().clamp(self.ends[1][0], self.ends[1][1]);
                 let start = self.real_root(&Anchored::variable(nearest, 0.0)).0;
                 let target = Anchored::variable(x.anchor.into(), x.change.value().into());
-                let found = follow(|z| self.expand(&Anchored::variable(z, Complex::ZERO)), start, &target);
+                let logarithmic = matches!(*self.formula, Formula::Strip(_) | Formula::Comb(_));
+                let found = follow(|z| self.expand(&Anchored::variable(z, Complex::ZERO)), logarithmic, start, &target);
                 let (root, nudge) = found.unwrap_or((f64::NAN.into(), Complex::ZERO));
                 return (T::narrow(root), T::narrow(nudge));
             }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::samples::far_points;
 use super::{Mobius, MobiusMap};
 use crate::geometry::Circle;
 use crate::geometry::map::{Jet, Map, Point, Region};
@@ -65,23 +66,22 @@ impl Composition {
             return Ok(own);
         }
         let mut probes: Vec<(Point, f64)> = self.probes(monitor)?.into_iter().map(|point| (point, 0.0)).collect();
-        let mut size = 1.0;
+        let mut scale = Scale::default();
         for stage in &self.stages {
             let jets = stage.evaluate(&probes.iter().map(|probe| probe.0).collect::<Vec<_>>(), monitor)?;
-            let images: Vec<Point> = jets.iter().flatten().map(|jet| jet.point).collect();
-            let extent = images.iter().map(|image| image.value().norm()).filter(|x| x.is_finite()).fold(0.0, f64::max);
-            size = stage.target().size().unwrap_or(extent);
+            scale = Scale::of(&stage.target(), jets.iter().flatten().map(|jet| jet.point.value()));
             let marked = probes.iter().map(|probe| probe.0).find(|point| point.landmark.is_some());
             let owner = owner_of_landmarks(&**stage, marked, monitor)?;
             let carried = |(&(point, error), jet): (&(Point, f64), &Option<Jet>)| {
+                let Jet { point: image, derivatives } = jet.filter(|jet| jet.point.value().is_finite())?;
                 let shared = owner.and_then(|owner| point.landmark_of(owner)).is_some();
-                let handed =
-                    if shared { 0.0 } else { (jet.as_ref()?.derivatives.values[0].norm().times(error)).value() };
-                Some((jet.as_ref()?.point, handed + stage.accuracy() * size))
+                let handed = if shared { 0.0 } else { derivatives.values[0].norm().times(error).value() };
+                Some((image, handed + stage.error_at(&image, scale.size.max(scale.distance(&image)))))
             };
             probes = probes.iter().zip(&jets).filter_map(carried).collect();
         }
-        Ok(probes.iter().map(|(_, error)| error / size).fold(own, f64::max).min(1.0))
+        let relative = |(point, error): &(Point, f64)| error / scale.size.max(scale.distance(point));
+        Ok(probes.iter().map(relative).fold(own, f64::max).min(1.0))
     }
 
     /// Two maps of the unit disk, onto the source and onto the target, that carry one grid to both. A map of the
@@ -114,10 +114,38 @@ impl Composition {
             let sides = rim.pieces().step_by(rim.piece_count().div_ceil(MOST_SIDES_PROBED));
             return Ok((0..PROBES).map(along).chain(sides.map(|side| side.point(PROBE_ON_SIDE).into())).collect());
         }
+        if let Region::Domain(domain) = self.stages[0].source()
+            && domain.outer_curve().is_none()
+        {
+            return Ok(far_points(&domain).map(Into::into).collect());
+        }
         let Some([onto_source, _]) = self.grid_maps() else { return Ok(Vec::new()) };
         let turn = |k: usize| std::f64::consts::TAU * (k as f64 + PROBE_ON_SIDE) / PROBES as f64;
         let ring: Vec<Point> = (0..PROBES).map(|k| Complex::from_polar(1.0 - PROBE_IN_DISK, turn(k)).into()).collect();
         Ok(onto_source.evaluate(&ring, monitor)?.iter().flatten().map(|jet| jet.point.value().into()).collect())
+    }
+}
+
+/// What an error in a region is relative to: its size or, further out, the distance from it.
+#[derive(Default)]
+struct Scale {
+    size: f64,
+    /// A point of an unbounded domain that is not far out.
+    core: Option<Complex>,
+}
+
+impl Scale {
+    fn of(region: &Region, images: impl Iterator<Item = Complex>) -> Self {
+        let extent = || images.map(Complex::norm).filter(|x| x.is_finite()).fold(0.0, f64::max);
+        let core = match region {
+            Region::Domain(domain) if domain.outer_curve().is_none() => Some(domain.nearest(Complex::ZERO).0),
+            _ => None,
+        };
+        Self { size: region.size().unwrap_or_else(extent), core }
+    }
+
+    fn distance(&self, point: &Point) -> f64 {
+        self.core.map_or(0.0, |core| (point.value() - core).norm())
     }
 }
 

@@ -128,18 +128,18 @@ impl Mobius {
     fn relabelling(&self) -> impl Fn(Landmark) -> Landmark + use<> {
         let key = |map: &Self| fingerprint(map.matrix.into_iter().chain(map.origins.map(Wide::from)));
         let (own, opposite) = (key(self), key(&self.inverse()));
-        move |Landmark { owner, index }| {
+        move |landmark @ Landmark { owner, .. }| {
             let owner = match own.cmp(&opposite) {
                 Ordering::Equal => owner,
                 Ordering::Greater => (owner ^ own).rotate_left(1),
                 Ordering::Less => owner.rotate_right(1) ^ opposite,
             };
-            Landmark { owner, index }
+            Landmark { owner, ..landmark }
         }
     }
 
     /// An offset is carried over exactly, unless it reaches a good part of the way to the pole.
-    fn jet(&self, point: &Point) -> Jet {
+    pub(super) fn jet(&self, point: &Point) -> Jet {
         let (z, anchor) = (point.value(), self.apply(point.anchor));
         let (at_anchor, change) = (self.denominator(point.anchor), self.matrix[2] * point.offset);
         let image = if point.anchor.is_finite() && anchor.is_finite() && change.norm() < at_anchor.norm().times(0.5) {

@@ -1,149 +1,106 @@
-//! The map of the unit disk onto a domain: its normalisation, and the choice of method.
+//! The map of the unit disk, or of its outside, onto a domain: the problem and its normalisation.
 
 use std::sync::Arc;
 
-use super::center::default_center;
-use super::schwarz_christoffel::{DiskMap, VertexParameters};
+use super::disk::{DiskMap, Normalisation};
+use super::problem::{Posed, Problem, SolvedMap};
+use super::uniformisation::{Effort, Method};
 use super::{Mobius, MobiusMap, Signature};
-use crate::geometry::map::{Map, Region};
-use crate::geometry::{BOUNDARY_SLACK, BoundaryPoint, Circle, Domain, Location, Polygon, ROUNDING};
-use crate::numeric::{Complex, Failure, Monitor, complex_text};
+use crate::geometry::map::Region;
+use crate::geometry::{BoundaryPoint, Circle, Domain, Location};
+use crate::numeric::{Complex, Failure, Monitor};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Method {
-    SchwarzChristoffel,
-    Mobius,
-}
-
-impl Method {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::SchwarzChristoffel => "schwarz-christoffel",
-            Self::Mobius => "mobius",
-        }
-    }
-}
-
-/// A problem that has been checked, and not yet solved.
 #[derive(Clone)]
 pub struct RiemannProblem {
-    domain: Domain,
-    kind: Kind,
+    posed: Posed,
+    /// The unit disk or its outside.
+    shape: Domain,
     center: Option<Complex>,
-}
-
-#[derive(Clone)]
-enum Kind {
-    /// The anchor is a direction from the circle's centre.
-    Disk {
-        circle: Circle,
-        anchor: Option<Complex>,
-    },
-    Polygon {
-        polygon: Polygon,
-        anchor: Option<Location>,
-    },
-}
-
-pub struct RiemannMap {
-    pub map: Arc<dyn Map>,
-    pub center: Complex,
-    pub method: Method,
-    pub iterations: usize,
-    /// For a polygon.
-    pub vertices: Option<Vec<VertexParameters>>,
+    anchor: Option<Location>,
 }
 
 impl RiemannProblem {
     pub fn new(domain: Domain) -> Result<Self, Failure> {
-        let kind = match (domain.as_disk(), domain.as_polygon()) {
-            (Some(&circle), _) => Kind::Disk { circle, anchor: None },
-            (_, Some(polygon)) => Kind::Polygon { polygon: polygon.clone(), anchor: None },
-            _ => {
-                let message = format!("only polygons and disks can be mapped, but this domain {}", domain.difficulty());
-                return Err(Failure::invalid(message));
-            }
-        };
-        Ok(Self { domain, kind, center: None })
+        Ok(Self { posed: Posed::new(domain)?, shape: Circle::unit().into(), center: None, anchor: None })
     }
 
     /// Makes 0 go to this point.
     pub fn centered(self, center: Complex) -> Result<Self, Failure> {
-        let on_boundary = self.domain.nearest(center).1 <= (ROUNDING * center).l1_norm();
-        if on_boundary || !self.domain.contains(center, 0.0) {
-            let place = if on_boundary { "on the boundary of" } else { "outside" };
-            let message = format!("the center {} is {place} the domain, but it must be inside", complex_text(center));
-            return Err(Failure::invalid(message).hint("leave out `center` to have one chosen"));
+        self.posed.check_center(center)?;
+        Ok(Self { center: Some(if center.is_infinite() { f64::INFINITY.into() } else { center }), ..self })
+    }
+
+    /// Makes 1 go to this point. Without an anchor, the derivative at the centre is positive.
+    pub fn anchored(self, point: BoundaryPoint) -> Result<Self, Failure> {
+        Ok(Self { anchor: Some(self.posed.mappable.locate(point)?), ..self })
+    }
+
+    /// Whether the centre is the infinity of an exterior.
+    pub fn has_pole(&self) -> bool {
+        self.center.map_or_else(|| self.posed.is_exterior(), Complex::is_infinite)
+    }
+
+    /// Maps the outside of the unit disk instead, with infinity as the centre of both.
+    pub fn outside(self) -> Result<Self, Failure> {
+        if !self.has_pole() {
+            return Err(Failure::invalid("the outside of the disk maps onto an exterior, but this domain is not one")
+                .hint("write map(exterior(disk), exterior(c)) for what lies outside the curve c, or map(disk, D)"));
         }
-        Ok(Self { center: Some(center), ..self })
+        Ok(Self { shape: Domain::exterior(vec![Circle::unit().into()], false)?, ..self })
     }
 
-    /// Makes 1 go to this point. Without an anchor, the derivative at 0 is positive.
-    pub fn anchored(mut self, point: BoundaryPoint) -> Result<Self, Failure> {
-        match &mut self.kind {
-            Kind::Disk { circle, anchor } => *anchor = Some(direction_on(circle, point)?),
-            Kind::Polygon { polygon, anchor } => *anchor = Some(polygon.locate(point)?),
-        }
-        Ok(self)
+    #[cfg(test)]
+    pub fn solve(&self, monitor: &Monitor) -> Result<SolvedMap, Failure> {
+        self.solve_with(&Effort::default(), monitor)
     }
 
-    pub fn method(&self) -> Method {
-        match self.kind {
-            Kind::Disk { .. } => Method::Mobius,
-            Kind::Polygon { .. } => Method::SchwarzChristoffel,
-        }
+    fn regions(&self) -> [Region; 2] {
+        [self.shape.clone(), self.posed.domain.clone()].map(Region::Domain)
     }
 
-    pub fn signature(&self) -> Signature {
-        let mobius = match &self.kind {
-            Kind::Disk { circle, anchor } => Some(self.onto_disk(circle, *anchor)),
-            Kind::Polygon { .. } => None,
-        };
-        Signature { source: Region::Domain(Circle::unit().into()), target: Region::Domain(self.domain.clone()), mobius }
-    }
-
-    pub fn solve(&self, monitor: &Monitor) -> Result<RiemannMap, Failure> {
-        let method = self.method();
-        match &self.kind {
-            Kind::Disk { circle, anchor } => {
-                let Signature { source, target, .. } = self.signature();
-                let map = Arc::new(MobiusMap { mobius: self.onto_disk(circle, *anchor), source, target });
-                Ok(RiemannMap {
-                    map,
-                    center: self.center.unwrap_or(circle.center()),
-                    method,
-                    iterations: 0,
-                    vertices: None,
-                })
-            }
-            Kind::Polygon { polygon, anchor } => {
-                let center = self.center.unwrap_or_else(|| default_center(polygon));
-                let map = DiskMap::new(polygon, center, *anchor, monitor)?;
-                let (iterations, vertices) = (map.iterations(), Some(map.vertex_parameters()));
-                Ok(RiemannMap { map: Arc::new(map), center, method, iterations, vertices })
-            }
-        }
-    }
-
-    /// c + r (u z + p)/(1 + p̄ u z), where p is the centre on the scale of the unit disk, and u turns.
-    fn onto_disk(&self, circle: &Circle, anchor: Option<Complex>) -> Mobius {
+    /// Onto a disk the map is c + r (u z + p)/(1 + p̄ u z), where p is the centre on the scale of the unit disk, and
+    /// u turns.
+    fn mobius(&self) -> Option<Mobius> {
+        let circle = self.posed.domain.as_disk()?;
         let center = self.center.unwrap_or(circle.center());
         let p = (center - circle.center()).unscale(circle.radius());
-        let turn = anchor.map_or(Complex::ONE, |q| (q - p) / (1.0 - p.conj() * q));
+        let radial = self.anchor.map(|anchor| self.posed.mappable.point(anchor) - circle.center());
+        let turn = radial.map(|q| q.unscale(q.norm())).map_or(Complex::ONE, |q| (q - p) / (1.0 - p.conj() * q));
         let coefficients = [turn * circle.radius(), p * circle.radius(), p.conj() * turn, Complex::ONE];
-        Mobius::between([Complex::ZERO, circle.center()], coefficients, vec![[Complex::ZERO, center]])
+        Some(Mobius::between([Complex::ZERO, circle.center()], coefficients, vec![[Complex::ZERO, center]]))
     }
 }
 
-/// The direction of a point of a circle from its centre.
-pub fn direction_on(circle: &Circle, point: BoundaryPoint) -> Result<Complex, Failure> {
-    let BoundaryPoint::At(z) = point else {
-        return Err(Failure::invalid("a disk has no vertices").hint("give a number on its boundary"));
-    };
-    let radial = z - circle.center();
-    let slack = (2.0 * BOUNDARY_SLACK * circle.radius()).max(ROUNDING * circle.center().l1_norm());
-    if radial == Complex::ZERO || (radial.norm() - circle.radius()).abs() > slack {
-        return Err(Failure::invalid(format!("the point {} is not on the boundary of the disk", complex_text(z))));
+impl Problem for RiemannProblem {
+    fn method(&self) -> Method {
+        if self.posed.domain.as_disk().is_some() { Method::Mobius } else { self.posed.mappable.method() }
     }
-    Ok(radial.unscale(radial.norm()))
+
+    fn signature(&self) -> Signature {
+        let [source, target] = self.regions();
+        Signature { source, target, mobius: self.mobius() }
+    }
+
+    fn solve_with(&self, effort: &Effort, monitor: &Monitor) -> Result<SolvedMap, Failure> {
+        let (method, mappable) = (self.method(), &self.posed.mappable);
+        let center = self.center.unwrap_or_else(|| mappable.default_center());
+        let solved = |map| SolvedMap {
+            map,
+            method,
+            iterations: 0,
+            center: Some(center),
+            vertices: None,
+            corners: None,
+            seed: None,
+        };
+        if let Signature { source, target, mobius: Some(mobius) } = self.signature() {
+            return Ok(solved(Arc::new(MobiusMap { mobius, source, target })));
+        }
+        let solution = self.posed.solve(effort, monitor)?;
+        let (seed, sites) = (solution.map.clone(), self.posed.vertex_sites(&solution)?);
+        let outside = self.shape.outer_curve().is_none();
+        let map = DiskMap::new(solution, self.regions(), Normalisation { center, anchor: self.anchor, outside })?;
+        let vertices = sites.map(|sites| map.vertex_parameters(&sites, mappable.is_reversed()));
+        Ok(SolvedMap { iterations: seed.iterations(), vertices, seed: Some(seed), ..solved(Arc::new(map)) })
+    }
 }

@@ -1,13 +1,13 @@
 //! What is known of a map before it is solved, and whether two maps can be composed.
 
 use super::Mobius;
+use super::samples::{boundary_points, far_points, points_along};
 use crate::geometry::map::Region;
 use crate::geometry::{BOUNDARY_SLACK, Curve, Domain, Shape};
 use crate::numeric::{Complex, Failure, complex_text};
 
-/// Each piece of a boundary is tried at this many points, to see whether it lies in another region.
-const TRIES_ON_A_SIDE: u32 = 4;
-const TRIES_ON_A_CURVED_PIECE: u32 = 256;
+/// An interval is tried at this many points, to see whether it lies in another region.
+const TRIES_ON_AN_INTERVAL: u32 = 256;
 
 /// Of a polygon that no domain describes after a Möbius map, the points of about this many sides are kept.
 const MOST_SIDES_TRIED: usize = 1000;
@@ -56,6 +56,18 @@ impl Signature {
             && Domain::inside(curve).is_ok_and(|inside| is_same(&Region::Domain(inside), &self.source))
     }
 
+    pub fn is_source(&self, domain: &Domain) -> bool {
+        match domain.sole_boundary() {
+            Some(rim) => self.is_bounded_by(rim) || matches!(&self.source, Region::Domain(source) if source == domain),
+            None => is_same(&Region::Domain(domain.clone()), &self.source),
+        }
+    }
+
+    /// A point that shows a domain not to lie in the source, if one is found.
+    pub fn stray_point_in(&self, domain: &Domain) -> Option<Complex> {
+        stray_point(&Region::Domain(domain.clone()), &self.source)
+    }
+
     /// A point of a curve that is outside the source, if one is found.
     pub fn stray_point_of(&self, curve: &Curve) -> Option<Complex> {
         points_along(curve).find(|&z| !self.source.admits(z))
@@ -66,12 +78,12 @@ impl Signature {
         match (part, &self.mobius) {
             _ if is_same(part, &self.source) => self.target.clone(),
             (Region::Domain(domain), Some(mobius)) => {
-                let image = mobius.image_of_domain(domain).ok().filter(|image| image.sole_boundary().is_some());
+                let image = mobius.image_of_domain(domain).ok();
                 image.map(Region::Domain).unwrap_or_else(|| {
                     let stride =
                         domain.curves().map(Curve::piece_count).sum::<usize>().max(1).div_ceil(MOST_SIDES_TRIED);
                     let pole = Some(mobius.pole()).filter(|&pole| domain.contains(pole, 0.0));
-                    let known = domain.curves().flat_map(points_along).step_by(stride).chain(pole);
+                    let known = boundary_points(domain).step_by(stride).chain(pole);
                     Region::Unnamed(known.map(|z| mobius.apply(z)).collect())
                 })
             }
@@ -100,27 +112,16 @@ fn stray_point(inner: &Region, outer: &Region) -> Option<Complex> {
         (Region::Unnamed(known), _) => known.iter().copied().find(|&z| !outer.admits(z)),
         _ if inner == outer => None,
         (Region::Interval([start, end]), _) => {
-            let along = |k: u32| start + (end - start) * (f64::from(k) / f64::from(TRIES_ON_A_CURVED_PIECE));
-            (0..=TRIES_ON_A_CURVED_PIECE).map(|k| along(k).into()).find(|&z| !outer.admits(z))
+            let along = |k: u32| start + (end - start) * (f64::from(k) / f64::from(TRIES_ON_AN_INTERVAL));
+            (0..=TRIES_ON_AN_INTERVAL).map(|k| along(k).into()).find(|&z| !outer.admits(z))
         }
-        (Region::Domain(inner), Region::Interval(_)) => {
-            inner.curves().flat_map(points_along).find(|&z| !outer.admits(z))
-        }
+        (Region::Domain(inner), Region::Interval(_)) => boundary_points(inner).find(|&z| !outer.admits(z)),
         (Region::Domain(inner), Region::Domain(domain)) => {
             let slack = BOUNDARY_SLACK * domain.size();
             let intrudes = |&z: &Complex| inner.contains(z, 0.0) && inner.nearest(z).1 > slack;
-            inner
-                .curves()
-                .flat_map(points_along)
+            (boundary_points(inner).chain(far_points(inner)))
                 .find(|&z| !outer.admits(z))
-                .or_else(|| domain.curves().flat_map(points_along).find(intrudes))
+                .or_else(|| boundary_points(domain).find(intrudes))
         }
     }
-}
-
-fn points_along(curve: &Curve) -> impl Iterator<Item = Complex> {
-    curve.pieces().flat_map(|piece| {
-        let tries = if piece.is_straight() { TRIES_ON_A_SIDE } else { TRIES_ON_A_CURVED_PIECE };
-        (0..=tries).map(move |k| piece.point(f64::from(k) / f64::from(tries)))
-    })
 }

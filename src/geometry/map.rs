@@ -12,6 +12,9 @@ use crate::numeric::{Complex, Failure, Monitor};
 /// The highest derivative that a map gives.
 pub const HIGHEST_ORDER: usize = 3;
 
+/// A limit at a corner or a pole is taken at a distance with this exponent.
+pub const INFINITESIMAL: i64 = -(1 << 50);
+
 /// Points go to the threads this many at a time.
 const POINTS_IN_A_TASK: usize = 128;
 
@@ -27,6 +30,16 @@ pub trait Map: Send + Sync {
 
     /// The estimated error of a value, relative to the size of the target.
     fn accuracy(&self) -> f64;
+
+    /// The estimated error of one value, where the target has this scale.
+    fn error_at(&self, _image: &Point, scale: f64) -> f64 {
+        self.accuracy() * scale
+    }
+
+    /// Whether the source, and whether the target, is a shape that the map was asked for by name.
+    fn shapes(&self) -> [bool; 2] {
+        [false; 2]
+    }
 }
 
 /// Where a map is defined, or what it fills.
@@ -76,12 +89,20 @@ pub struct Point {
 }
 
 /// Says which of a map's own points an anchor stands for, where several round to the same number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Landmark {
     /// A fingerprint of the map's data, so that a map solved twice knows the landmarks of its twin. A map that moves
     /// the point on scrambles it, in a way that only its own inverse undoes.
     pub owner: u64,
     pub index: usize,
+    /// Where the point is, in terms that only the owner understands.
+    pub local: Scaled<Complex>,
+}
+
+impl Landmark {
+    pub fn new(owner: u64, index: usize) -> Self {
+        Self { owner, index, local: Scaled::<Complex>::ZERO }
+    }
 }
 
 /// A hash of numbers, for the owner of a landmark. Zero has one hash, whatever its sign.
@@ -108,6 +129,11 @@ impl Point {
     /// Whether the point is exactly this number, and stands for nothing finer.
     pub fn is(&self, z: Complex) -> bool {
         self.anchor == z && self.offset.is_zero() && self.landmark.is_none()
+    }
+
+    /// The vector to the point from a number.
+    pub fn less(&self, origin: Complex) -> Scaled<Complex> {
+        self.offset + (self.anchor - origin).into()
     }
 
     /// The index of the landmark, if it is one of this owner's.
@@ -140,6 +166,11 @@ impl Derivatives {
     pub fn of_mobius(slope: Scaled<Complex>, to_pole_reciprocal: Scaled<Complex>) -> Self {
         let second = (slope * to_pole_reciprocal).times(2.0);
         Self::regular([slope, second, (second * to_pole_reciprocal).times(3.0)])
+    }
+
+    /// Those of a constant multiple of the function.
+    pub fn times(self, factor: Scaled<Complex>) -> Self {
+        Self { values: self.values.map(|value| value * factor), ..self }
     }
 
     /// The derivative of this order, from 1.

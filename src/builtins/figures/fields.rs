@@ -110,9 +110,9 @@ fn plane_domain(argument: &Argument) -> Result<Domain> {
 }
 
 /// The source of a map.
-fn own_domain(call: &Call) -> Result<Domain> {
+fn own_domain(call: &mut Call) -> Result<Domain> {
     let function = call.arg(0);
-    match source_of(&function.value) {
+    match source_of(&function, call.machine)? {
         Some(Region::Domain(domain)) => Ok(domain),
         Some(Region::Sphere) => {
             let limits = |name| options::limits(call, name).map(|limits| limits.unwrap_or([-PLANE_SHOWN, PLANE_SHOWN]));

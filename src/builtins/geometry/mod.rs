@@ -68,6 +68,9 @@ fn not_a_shape(argument: &Argument, wanted: &str) -> crate::syntax::Diagnostic {
         Value::Builtin(builtin) if ["halfplane", "strip"].contains(&builtin.name) => {
             error.hint(format!("write {}()", builtin.name))
         }
+        value if value.downcast::<super::maps::Shape>().is_some() => {
+            error.hint("the outside of the unit circle is exterior(disk(0, 1))")
+        }
         Value::Builtin(builtin) if builtin.name == "disk" => error.hint("the unit disk is disk(0, 1)"),
         _ => error,
     }

@@ -3,60 +3,65 @@
 use std::sync::Arc;
 
 use super::exactly;
+use super::normalise::{Shape, parameters, point_inside, refuse_others};
 use super::object::{MapObject, Solved};
 use crate::approx::Interval;
-use crate::builtins::geometry::{as_curve, boundary_point, domain};
-use crate::conformal::{Composition, Mobius, MobiusMap, RiemannMap, RiemannProblem, Signature};
+use crate::builtins::geometry::{as_curve, domain};
+use crate::conformal::{Composition, Effort, Method, Mobius, MobiusMap, Problem, RiemannProblem, Signature, SolvedMap};
+use crate::geometry::Domain;
 use crate::geometry::map::{Map, Region};
-use crate::numeric::Complex;
+use crate::numeric::{Complex, Monitor};
 use crate::runtime::{Argument, At, Call, Result, Value};
 use crate::syntax::Span;
 
 pub fn map(call: &mut Call) -> Result<Value> {
     let (first, second) = (call.arg(0), call.arg(1));
     let is_interval = |argument: &Argument| argument.value.downcast::<Interval>().is_some();
-    if second.value.as_list().is_some() && first.value.is_callable() && !is_shape(&first) {
+    if second.value.as_list().is_some() && first.value.is_callable() && !is_constructor(&first) {
         return each_entry(call);
     }
-    let map = match [&first, &second].map(is_disk) {
-        [true, true] => return Err(second.error("one of the two must be a given domain").hint("write map(disk, D)")),
-        [true, false] => from_disk(&second, call)?,
-        [false, true] => from_disk(&first, call)?.inverted(),
+    let is_formula = first.value.is_callable() && as_curve(&first.value).is_none();
+    let map = match [Shape::of(&first)?, Shape::of(&second)?] {
+        [Some(_), Some(_)] => {
+            return Err(second
+                .error("one of the two must be a given domain")
+                .hint("write map(disk, D); the standard domains themselves are disk(0, 1), halfplane() and strip()"));
+        }
+        [Some(shape), None] => from_shape(shape, &second, call)?,
+        [None, Some(_)] if is_formula => {
+            return Err(second.expected("a given domain").hint("write disk(0, 1), halfplane() or strip()"));
+        }
+        [None, Some(shape)] => from_shape(shape, &first, call)?.inverted(),
+        _ if is_formula && (is_interval(&second) || is_plane(&second)) => {
+            return Err(first
+                .error("a map cannot be made of a formula")
+                .hint("a formula can be composed with maps as it is"));
+        }
+        _ if is_formula => {
+            return Err(second
+                .expected("a list or a domain")
+                .hint("map(f, list) applies f to each entry; map(disk, D) is a conformal map"));
+        }
         _ if is_interval(&first) && is_interval(&second) => between_intervals(call)?,
-        _ if is_interval(&first) != is_interval(&second) && !is_formula(&first) => {
+        _ if is_interval(&first) != is_interval(&second) => {
             let interval = if is_interval(&first) { first } else { second };
             return Err(interval
                 .error("an interval can be mapped only onto another interval")
                 .hint("for a region of the plane write polygon(vertices), rectangle(z1, z2) or disk(center, radius)"));
-        }
-        _ if is_formula(&first) && (is_interval(&second) || as_curve(&second.value).is_some()) => {
-            return Err(first.error("a map cannot be made of a formula").hint(
-                "a formula can be called, differentiated and composed with maps as it is; \
-                 map(disk, D) and mobius(a, b, c, d) make maps, and map(f, list) applies f to each entry",
-            ));
-        }
-        _ if is_formula(&first) => {
-            return Err(second
-                .expected("a list")
-                .hint("map(f, list) applies f to each entry; map(disk, D) is a conformal map"));
         }
         _ => between_domains(call)?,
     };
     Ok(Value::object(map))
 }
 
-fn is_disk(argument: &Argument) -> bool {
-    matches!(argument.value, Value::Builtin(builtin) if builtin.name == "disk")
+/// Whether this is the bare name of a constructor of domains, which is not applied to a list.
+fn is_constructor(argument: &Argument) -> bool {
+    let names = ["disk", "rectangle", "circle", "annulus", "halfplane", "strip", "exterior"];
+    matches!(argument.value, Value::Builtin(builtin) if names.contains(&builtin.name))
 }
 
-/// Whether this is the bare name of a constructor of domains.
-fn is_shape(argument: &Argument) -> bool {
-    let shapes = ["disk", "rectangle", "circle", "annulus", "halfplane", "strip", "exterior"];
-    matches!(argument.value, Value::Builtin(builtin) if shapes.contains(&builtin.name))
-}
-
-fn is_formula(argument: &Argument) -> bool {
-    argument.value.is_callable() && as_curve(&argument.value).is_none() && !is_shape(argument)
+fn is_plane(argument: &Argument) -> bool {
+    argument.value.downcast::<Domain>().is_some() || as_curve(&argument.value).is_some()
 }
 
 fn each_entry(call: &mut Call) -> Result<Value> {
@@ -69,46 +74,60 @@ fn each_entry(call: &mut Call) -> Result<Value> {
     list.list()?.iter().map(apply).collect::<Result<Vec<_>>>().map(Value::from)
 }
 
-fn from_disk(target: &Argument, call: &Call) -> Result<MapObject> {
-    let mut problem = problem(target)?;
-    check_method(&[&problem], call)?;
-    if let Some(center) = call.option("center") {
-        problem = problem.centered(center.finite_number()?).at(center.span)?;
-    }
-    if let Some(anchor) = call.option("anchor") {
-        problem = problem.anchored(boundary_point(&anchor)?).at(anchor.span)?;
-    }
-    Ok(MapObject::lazy(problem.signature(), call.tolerance()?, call.span(), move |machine| {
-        let solved = problem.solve(machine.monitor())?;
-        Ok(Solved::new(solved.map.clone().into(), parameters(&solved)))
+fn from_shape(shape: Shape, target: &Argument, call: &Call) -> Result<MapObject> {
+    let problem = shape.problem(target, call)?;
+    check_method(&[problem.method()], call)?;
+    let map = solved_later(problem.signature(), call, move |[effort, _], monitor| {
+        let solved = problem.solve_with(effort, monitor)?;
+        let found = Signature { source: solved.map.source(), ..problem.signature() };
+        let seeds = [solved.seed.clone(), None];
+        Ok(Solved::new(solved.map.clone().into(), parameters(&solved, shape)).found(found).seeded(seeds))
+    })?;
+    Ok(if shape == Shape::Rectangle { map.pending("a rectangle") } else { map })
+}
+
+/// A lazy map, whose solver is given `tol` and what it can use of `start` for each of up to two domains.
+fn solved_later(
+    signature: Signature,
+    call: &Call,
+    solve: impl Fn(&[Effort; 2], &Monitor) -> Result<Solved> + 'static,
+) -> Result<MapObject> {
+    let start = call.option("start").map(|start| start.object::<MapObject>("a map")).transpose()?;
+    let (tolerance, span) = (call.tolerance()?, call.span());
+    Ok(MapObject::lazy_after(start.clone().as_deref(), signature, tolerance, span, move |machine| {
+        let seeds = start.as_ref().map(|start| start.seeds(machine, span)).transpose()?.unwrap_or_default();
+        solve(&seeds.map(|start| Effort { tolerance, start }), machine.monitor())
     }))
 }
 
-/// Goes by way of the unit disk.
+/// Goes by way of the unit disk, or of its outside if infinity goes to infinity.
 fn between_domains(call: &Call) -> Result<MapObject> {
-    let (mut source, mut target) = (problem(&call.arg(0))?, problem(&call.arg(1))?);
-    check_method(&[&source, &target], call)?;
-    if let Some(anchor) = call.option("anchor") {
-        return Err(anchor
-            .error("a map between two given domains takes no anchor")
-            .hint("compose two maps of the disk, each with its own"));
-    }
+    let problem = |argument: Argument| RiemannProblem::new(domain(&argument)?).at(argument.span);
+    let (mut source, mut target) = (problem(call.arg(0))?, problem(call.arg(1))?);
+    check_method(&[source.method(), target.method()], call)?;
+    let hint = "compose two maps of one shape, each with its own, as in compose(map(disk, B), map(A, disk))";
+    refuse_others(call, &["center"], "a map between two given domains", hint)?;
     if let Some(center) = call.option("center") {
-        let [a, b] = exactly(&center, "[a, b], a point of each domain", Argument::finite_number)?;
+        let [a, b] = exactly(&center, "[a, b], a point of each domain", point_inside)?;
         (source, target) = (source.centered(a).at(center.span)?, target.centered(b).at(center.span)?);
     }
+    if source.has_pole() && target.has_pole() {
+        (source, target) = (source.outside()?, target.outside()?);
+    }
     let signature = source.signature().inverse().then(&target.signature())?;
-    Ok(MapObject::lazy(signature, call.tolerance()?, call.span(), move |machine| {
-        let (inner, outer) = (source.solve(machine.monitor())?, target.solve(machine.monitor())?);
+    solved_later(signature, call, move |[first, second], monitor| {
+        let (inner, outer) = (source.solve_with(first, monitor)?, target.solve_with(second, monitor)?);
+        let record = |solved: &SolvedMap| parameters(solved, Shape::Disk);
         let parameters = Value::record([
-            ("center", Value::list([inner.center, outer.center])),
-            ("source", parameters(&inner)),
-            ("target", parameters(&outer)),
+            ("center", Value::list(inner.center.into_iter().chain(outer.center))),
+            ("source", record(&inner)),
+            ("target", record(&outer)),
             ("method", if inner.vertices.is_some() { inner.method } else { outer.method }.name().into()),
             ("iterations", (inner.iterations + outer.iterations).into()),
         ]);
-        Ok(Solved::new(Composition::from(inner.map.inverse()).then(&outer.map.into()), parameters))
-    }))
+        let map = Composition::from(inner.map.inverse()).then(&outer.map.into());
+        Ok(Solved::new(map, parameters).seeded([inner.seed, outer.seed]))
+    })
 }
 
 fn between_intervals(call: &Call) -> Result<MapObject> {
@@ -126,44 +145,14 @@ fn between_intervals(call: &Call) -> Result<MapObject> {
     Ok(exact(Mobius::affine(from, to), [from, to].map(Region::Interval), call.span()))
 }
 
-fn problem(argument: &Argument) -> Result<RiemannProblem> {
-    if let (true, Value::Builtin(shape)) = (is_shape(argument), &argument.value) {
-        let message = format!("the shape `{}` is not supported: only `disk` is", shape.name);
-        return Err(argument.error(message).hint(match shape.name {
-            "rectangle" => "modulus(D, corners) gives the aspect ratio of the equivalent rectangle",
-            "halfplane" => "for the upper half-plane write compose(map(disk, D), mobius(1, -i, 1, i))",
-            _ => "write map(disk, D)",
-        }));
-    }
-    RiemannProblem::new(domain(argument)?).at(argument.span)
-}
-
-fn check_method(problems: &[&RiemannProblem], call: &Call) -> Result<()> {
+fn check_method(methods: &[Method], call: &Call) -> Result<()> {
     let Some(option) = call.option("method") else { return Ok(()) };
     let name = option.text()?;
-    if problems.iter().any(|problem| problem.method().name() == name) {
+    if methods.iter().any(|method| method.name() == name) {
         return Ok(());
     }
-    let hint = format!("leave it out, or write method = \"{}\"", problems[0].method().name());
+    let hint = format!("leave it out, or write method = \"{}\"", methods[0].name());
     Err(option.error(format!("the method {name:?} is not available for this map")).hint(hint))
-}
-
-fn parameters(solved: &RiemannMap) -> Value {
-    let mut fields = vec![("center", solved.center.into())];
-    if let Some(vertices) = &solved.vertices {
-        fields.extend([
-            ("prevertices", Value::list(vertices.iter().map(|vertex| vertex.prevertex))),
-            ("angles", Value::list(vertices.iter().map(|vertex| vertex.angle))),
-            ("gaps", Value::list(vertices.iter().map(|vertex| vertex.gap.value()))),
-            ("log_gaps", Value::list(vertices.iter().map(|vertex| vertex.gap.ln()))),
-        ]);
-    }
-    fields.extend([
-        ("slits", Vec::<Value>::new().into()),
-        ("method", solved.method.name().into()),
-        ("iterations", solved.iterations.into()),
-    ]);
-    Value::record(fields)
 }
 
 pub fn mobius(call: &mut Call) -> Result<Value> {

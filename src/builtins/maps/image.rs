@@ -4,7 +4,7 @@ use super::object::{MapObject, outside};
 use crate::builtins::geometry::{domain_under_mobius, image_under_mobius};
 use crate::conformal::{Imaging, Signature};
 use crate::geometry::map::Region;
-use crate::geometry::{Curve, Domain, Image};
+use crate::geometry::{Curve, Domain, Image, Outer};
 use crate::numeric::Failure;
 use crate::runtime::{Argument, At, Machine, Result, Value};
 use crate::syntax::{Diagnostic, Span};
@@ -19,19 +19,25 @@ impl MapObject {
     }
 
     fn image_of_domain(&self, domain: &Domain, machine: &mut Machine, span: Span) -> Result<Domain> {
-        let signature @ Signature { source, target, mobius } = &self.signature;
-        if let (Region::Domain(target), Some(rim)) = (target, domain.sole_boundary())
-            && signature.is_bounded_by(rim)
+        let signature @ Signature { source, target, mobius } = &self.settled(machine, span)?;
+        if let Region::Domain(target) = target
+            && signature.is_source(domain)
         {
             return Ok(target.clone());
         }
         let refusal = |message: &str| Diagnostic::new(message).at(span);
-        let unbounded = || refusal("this domain is unbounded, so it is not inside the source of the map");
+        let unbounded =
+            || refusal("the image of this unbounded domain cannot be described").hint("map points of it instead");
+        if let Region::Domain(_) | Region::Interval(_) = source {
+            signature.stray_point_in(domain).map_or(Ok(()), |stray| Err(outside(stray, source))).at(span)?;
+        }
         match (source, mobius) {
-            (Region::Domain(_) | Region::Interval(_), _) if domain.outer_curve().is_none() => Err(unbounded()),
             (_, Some(mobius)) => {
                 domain.curves().try_for_each(|curve| self.check_holds(curve)).at(span)?;
                 domain_under_mobius(domain, mobius, machine.monitor()).at(span)
+            }
+            (Region::Domain(_), None) if domain.outer_curve().is_none() && !matches!(domain.outer(), Outer::Plane) => {
+                Err(unbounded())
             }
             (Region::Domain(_), None) => {
                 let of_curve = |curve: &Curve| self.image_of_curve(curve, machine, span).map(Image::Curve);
@@ -44,7 +50,7 @@ impl MapObject {
     }
 
     fn image_of_curve(&self, curve: &Curve, machine: &mut Machine, span: Span) -> Result<Curve> {
-        let signature @ Signature { target, mobius, .. } = &self.signature;
+        let signature @ Signature { target, mobius, .. } = &self.settled(machine, span)?;
         if let (Region::Domain(target), None) = (target, mobius)
             && let Some(rim) = target.sole_boundary()
             && signature.is_bounded_by(curve)
@@ -60,6 +66,7 @@ impl MapObject {
     }
 
     fn check_holds(&self, curve: &Curve) -> Result<(), Failure> {
-        self.signature.stray_point_of(curve).map_or(Ok(()), |stray| Err(outside(stray, &self.signature.source)))
+        let signature = self.known();
+        signature.stray_point_of(curve).map_or(Ok(()), |stray| Err(outside(stray, &signature.source)))
     }
 }

@@ -2,14 +2,18 @@
 
 mod construct;
 mod image;
+mod normalise;
 mod object;
 mod picture;
+mod series;
 
+pub use normalise::Shape;
 pub use picture::source_of;
 
+use self::normalise::point_of_boundary;
 use self::object::MapObject;
-use super::geometry::{boundary_point, domain};
-use crate::conformal::Corners;
+use super::geometry::domain;
+use crate::conformal::{Corners, Expansion, Signature};
 use crate::geometry::map::Region;
 use crate::runtime::{Argument, At, Builtin, Call, Result, Value};
 use crate::syntax::Diagnostic;
@@ -19,16 +23,18 @@ const SILENT_ERROR: f64 = 1e-10;
 
 pub static TABLE: &[Builtin] = &[
     Builtin::new(
-        &["map(disk, D)", "map(D, disk)", "map(A, B, center = [a, b])", "map(I, J)", "map(f, list)"],
+        &["map(shape, D)", "map(D, shape)", "map(A, B, center = [a, b])", "map(I, J)", "map(f, list)"],
         construct::map,
     )
-    .options(&["center", "anchor", "tol", "method"])
+    .options(&["center", "anchor", "corners", "ends", "tol", "method", "start"])
     .help(
-        "The conformal map of the unit disk onto a polygon or a disk D, or back. It takes 0 to `center`, and has \
-             a positive derivative there or takes 1 to the boundary point `anchor`. Between two given domains it \
-             takes a to b, with a positive derivative. It is solved at its first use, to rounding level, and warns if \
-             it misses `tol`. Between intervals the map is affine. With a function and a list, `map` applies the \
-             function to each entry.",
+        "The conformal map of a shape onto the domain D, or back. For `disk`, 0 goes to `center`, and the derivative \
+             is positive there or 1 goes to the boundary point `anchor`. For `exterior(disk)`, inf goes to inf in the \
+             same way. For `halfplane`, -1, 1 and inf go to `corners`, or i to `center` and inf to `anchor`. For \
+             `strip`, -inf and inf go to `ends`, and 0 to `anchor`. For `rectangle`, 0, 1, 1 + M*i and M*i go to \
+             `corners`, and M is found. Between two given domains the map takes a to b, with a positive derivative. \
+             It is solved at its first use, and warns if it misses `tol`; `start` is a map for a nearby domain. \
+             Between intervals the map is affine. With a function and a list, `map` applies the function to each entry.",
     )
     .example(
         "f = map(disk, rectangle(-1-i, 1+i))\nf'(0)   #=> 1.078705202376759 ± 1e-14\n\
@@ -40,36 +46,42 @@ pub static TABLE: &[Builtin] = &[
              inf as a point, and maps circles, arcs, segments and disks exactly.",
         )
         .example("m = mobius([0, 1, inf], [-1, -i, 1])\nm([i, inf])   #=> [0, 1] ± 1e-16"),
-    Builtin::new(&["source(f)"], |call| region(call, |map| &map.signature.source))
+    Builtin::new(&["source(f)"], |call| region(call, |signature| &signature.source))
         .help("The domain or interval on which a map is defined.")
         .example("source(map(disk, polygon([0, 1, i])))   #=> disk(0, 1)"),
-    Builtin::new(&["target(f)"], |call| region(call, |map| &map.signature.target))
+    Builtin::new(&["target(f)"], |call| region(call, |signature| &signature.target))
         .help("The domain or interval that a map fills.")
         .example("area(target(map(disk, polygon([0, 1, i]))))   #=> 0.5"),
+    Builtin::new(&["taylor(f, n)"], |call| series::coefficients(call, Expansion::AtZero))
+        .help("The coefficients of 1, z, …, z^(n - 1) in the series of a map at 0, which must be inside its source.")
+        .example("taylor(map(disk, rectangle(-1-i, 1+i)), 3)   #=> [0, 1.078705202376759, 0] ± 1e-14"),
+    Builtin::new(&["laurent(f, n)"], |call| series::coefficients(call, Expansion::AtInfinity))
+        .help("The first n coefficients, those of z, 1, 1/z, …, in the series at infinity of a map of an exterior.")
+        .example("laurent(map(exterior(disk), exterior(circle(i, 2))), 3)   #=> [2, 1i, 0] ± 1e-14"),
     Builtin::new(&["modulus(D, [a, b, c, d])"], modulus)
         .options(&["tol", "full"])
         .help(
-            "The conformal modulus of a polygon or a disk with four corners on its boundary, in order: the resistance \
-             between the sides ab and cd, which is the conductance between bc and da. A corner is a number or \
+            "The conformal modulus of a domain without holes that has four corners on its boundary, in order: the \
+             resistance between the sides ab and cd, which is the conductance between bc and da. A corner is a number or \
              vertex(k). `full = true` gives {value, error}.",
         )
         .example("modulus(rectangle(0, 1+3i), [0, 1, 1+3i, 3i])   #=> 3 ± 1e-13"),
 ];
 
-fn region(call: &Call, end: impl Fn(&MapObject) -> &Region) -> Result<Value> {
+fn region(call: &mut Call, end: impl Fn(&Signature) -> &Region) -> Result<Value> {
     let argument = call.arg(0);
     if let Some(map) = argument.value.downcast::<crate::approx::IntervalMap>() {
         let ends = if call.name == "source" { map.source() } else { map.target() };
         return Ok(Value::object(crate::approx::Interval::new(ends.to_vec(), map.is_periodic())?));
     }
-    match end(&*argument.object::<MapObject>("a map")?) {
+    match end(&argument.object::<MapObject>("a map")?.settled(call.machine, argument.span)?) {
         Region::Domain(domain) => Ok(Value::object(domain.clone())),
         Region::Interval(ends) => Ok(Value::object(crate::approx::Interval::new(ends.to_vec(), false)?)),
         Region::Sphere => {
             Err(argument.error(format!("the {} of this map is the whole plane, which is not a domain", call.name)))
         }
         Region::Unnamed(_) => {
-            Err(argument.error(format!("the {} of this map is neither a polygon nor a disk", call.name)))
+            Err(argument.error(format!("the {} of this map cannot be described as a domain", call.name)))
         }
     }
 }
@@ -86,7 +98,7 @@ pub fn affine_ends(value: &Value) -> Option<[[f64; 2]; 2]> {
 fn modulus(call: &mut Call) -> Result<Value> {
     let (domain, listed) = (domain(&call.arg(0))?, call.arg(1));
     let (tolerance, full) = (call.tolerance()?, call.flag("full")?);
-    let points = exactly(&listed, "a list of four corners", boundary_point)?;
+    let points = exactly(&listed, "a list of four corners", point_of_boundary)?;
     let result = Corners::new(&domain, points).at(listed.span)?.modulus(&call.monitor())?;
     if let Some(warning) = shortfall(
         "modulus",

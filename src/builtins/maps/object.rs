@@ -2,11 +2,12 @@
 
 use std::cell::Cell;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::construct::exact;
 use super::{picture, shortfall};
 use crate::builtins::funs::ends_of_fun;
-use crate::conformal::{Composition, Signature};
+use crate::conformal::{Composition, Signature, Uniformisation};
 use crate::geometry::map::{HIGHEST_ORDER, Jet, Point, Region};
 use crate::numeric::{Complex, Failure, Monitor, complex_text, real_text};
 use crate::plot::Figure;
@@ -28,10 +29,20 @@ pub struct MapObject {
     tolerance: Option<f64>,
     /// How many maps it is composed of.
     factors: usize,
+    /// What to call the part of the signature that only the solution will give, as in "a rectangle".
+    pending: Option<&'static str>,
 }
 
 /// A map and its inverse.
-pub struct Solved([Way; 2]);
+pub struct Solved {
+    ways: [Way; 2],
+    /// The signature of the first way, if the solution adds to it.
+    signature: Option<Signature>,
+    seeds: Seeds,
+}
+
+/// The solutions for the one or two domains of a map, from which those for nearby domains can start.
+pub type Seeds = [Option<Arc<dyn Uniformisation>>; 2];
 
 struct Way {
     map: Rc<Composition>,
@@ -47,11 +58,16 @@ impl Solved {
 
     pub fn each_way(map: Composition, [forward, backward]: [Value; 2]) -> Self {
         let inverse = map.inverse();
-        Self([(map, forward), (inverse, backward)].map(|(map, parameters)| Way {
-            map: Rc::new(map),
-            parameters,
-            accuracy: Cell::new(None),
-        }))
+        let way = |(map, parameters)| Way { map: Rc::new(map), parameters, accuracy: Cell::new(None) };
+        Self { ways: [(map, forward), (inverse, backward)].map(way), signature: None, seeds: Seeds::default() }
+    }
+
+    pub fn found(self, signature: Signature) -> Self {
+        Self { signature: Some(signature), ..self }
+    }
+
+    pub fn seeded(self, seeds: Seeds) -> Self {
+        Self { seeds, ..self }
     }
 }
 
@@ -62,11 +78,65 @@ impl MapObject {
         span: Span,
         solve: impl Fn(&mut Machine) -> Result<Solved> + 'static,
     ) -> Self {
-        Self { signature, solved: Lazy::new(span, Vec::new(), solve), inverted: false, tolerance, factors: 1 }
+        Self::lazy_after(None, signature, tolerance, span, solve)
+    }
+
+    /// As [`Self::lazy`], for a solver that uses another map.
+    pub fn lazy_after(
+        start: Option<&Self>,
+        signature: Signature,
+        tolerance: Option<f64>,
+        span: Span,
+        solve: impl Fn(&mut Machine) -> Result<Solved> + 'static,
+    ) -> Self {
+        let operands = start.map(|start| start.solved.clone() as Rc<dyn Force>).into_iter().collect();
+        Self {
+            signature,
+            solved: Lazy::new(span, operands, solve),
+            inverted: false,
+            tolerance,
+            factors: 1,
+            pending: None,
+        }
     }
 
     pub fn ready(signature: Signature, span: Span, solved: Solved) -> Self {
-        Self { signature, solved: Lazy::ready(span, solved), inverted: false, tolerance: None, factors: 1 }
+        Self {
+            signature,
+            solved: Lazy::ready(span, solved),
+            inverted: false,
+            tolerance: None,
+            factors: 1,
+            pending: None,
+        }
+    }
+
+    pub fn pending(self, name: &'static str) -> Self {
+        Self { pending: Some(name), ..self }
+    }
+
+    /// The whole signature. The map is solved if that is needed to know it.
+    pub fn settled(&self, machine: &mut Machine, span: Span) -> Result<Signature> {
+        if self.pending.is_some() {
+            self.solved.force(machine, span)?;
+        }
+        Ok(self.known())
+    }
+
+    /// The signature as far as it is known now.
+    pub fn known(&self) -> Signature {
+        match self.solved.get().and_then(|solved| solved.signature.clone()) {
+            Some(found) if self.inverted => found.inverse(),
+            found => found.unwrap_or_else(|| self.signature.clone()),
+        }
+    }
+
+    pub fn seeds(&self, machine: &mut Machine, span: Span) -> Result<Seeds> {
+        let mut seeds = self.solved.force(machine, span)?.seeds.clone();
+        if self.inverted && seeds[1].is_some() {
+            seeds.reverse();
+        }
+        Ok(seeds)
     }
 
     pub fn inverted(&self) -> Self {
@@ -76,7 +146,7 @@ impl MapObject {
     /// Solves the map if need be, and reads something from it.
     fn read<T>(&self, machine: &mut Machine, span: Span, read: impl FnOnce(&Way, f64) -> T) -> Result<T> {
         let solved = self.solved.force(machine, span)?;
-        let way = &solved.0[usize::from(self.inverted)];
+        let way = &solved.ways[usize::from(self.inverted)];
         if let Some(accuracy) = way.accuracy.get() {
             return Ok(read(way, accuracy));
         }
@@ -96,7 +166,7 @@ impl MapObject {
     }
 
     fn evaluator(&self, order: usize, machine: &mut Machine, span: Span) -> Result<Rc<Evaluator>> {
-        let source = self.signature.source.clone();
+        let source = self.settled(machine, span)?.source;
         self.read(machine, span, |way, _| Rc::new(Evaluator { map: way.map.clone(), source, order }))
     }
 
@@ -112,7 +182,7 @@ impl MapObject {
 
     /// This map, and then `outer`.
     fn then(self: Rc<Self>, outer: Rc<Self>, span: Span) -> Result<Self> {
-        let signature = self.signature.then(&outer.signature)?;
+        let signature = self.known().then(&outer.known())?;
         if let (Some(mobius), Region::Sphere) = (&signature.mobius, &signature.source) {
             return Ok(exact(mobius.clone(), [Region::Sphere, Region::Sphere], span));
         }
@@ -122,10 +192,12 @@ impl MapObject {
         }
         let operands: Vec<Rc<dyn Force>> = vec![self.solved.clone(), outer.solved.clone()];
         let loosest = self.tolerance.into_iter().chain(outer.tolerance).fold(super::SILENT_ERROR, f64::max);
+        let pending = self.pending.or(outer.pending).map(|_| "a region");
         let solved = Lazy::new(span, operands, move |machine| {
+            let found = self.settled(machine, span)?.then(&outer.settled(machine, span)?)?;
             let (inner, outer) = (self.evaluator(0, machine, span)?, outer.evaluator(0, machine, span)?);
             let parameters = Value::record([("method", "composition".into()), ("iterations", 0.0.into())]);
-            Ok(Solved::new(inner.map.then(&outer.map), parameters))
+            Ok(Solved::new(inner.map.then(&outer.map), parameters).found(found))
         });
         Ok(Self {
             signature,
@@ -133,6 +205,7 @@ impl MapObject {
             inverted: false,
             tolerance: (loosest > super::SILENT_ERROR).then_some(loosest),
             factors,
+            pending,
         })
     }
 }
@@ -143,7 +216,7 @@ impl Object for MapObject {
     }
 
     fn summary(&self, machine: &mut Machine, span: Span) -> Result<String> {
-        let Signature { source, target, mobius } = &self.signature;
+        let Signature { source, target, mobius } = &self.known();
         if let (Some(mobius), Region::Sphere) = (mobius, source) {
             return Ok(format!("mobius({})", mobius.coefficients().map(complex_text).join(", ")));
         }
@@ -151,9 +224,9 @@ impl Object for MapObject {
             Region::Sphere => Ok("the plane".to_owned()),
             Region::Interval([start, end]) => Ok(format!("domain({}, {})", real_text(*start), real_text(*end))),
             Region::Domain(domain) => domain.summary(machine, span),
-            Region::Unnamed(_) => Ok("a curved region".to_owned()),
+            Region::Unnamed(_) => Ok(self.pending.unwrap_or("a curved region").to_owned()),
         };
-        let accuracy = self.solved.get().and_then(|solved| solved.0[usize::from(self.inverted)].accuracy.get());
+        let accuracy = self.solved.get().and_then(|solved| solved.ways[usize::from(self.inverted)].accuracy.get());
         let state = match accuracy {
             Some(accuracy) => format!(", accuracy {accuracy:.0e}"),
             None if self.is_built() || mobius.is_some() => String::new(),
@@ -213,7 +286,7 @@ impl Object for MapObject {
 
     fn plot(self: Rc<Self>, this: &Argument, call: &mut Call) -> Option<Result<Figure>> {
         let map = self.read(call.machine, this.span, |way, _| way.map.clone());
-        Some(map.and_then(|map| picture::of_map(&map, &self.signature, this, call)))
+        Some(map.and_then(|map| picture::of_map(&map, &self.known(), this, call)))
     }
 
     fn is_built(&self) -> bool {
@@ -321,7 +394,10 @@ pub fn outside(z: Complex, source: &Region) -> Failure {
         _ if source.admits(z) => "region",
         Region::Interval(_) => "interval",
         Region::Domain(domain) if domain.as_disk().is_some() => "disk",
-        _ => "polygon",
+        Region::Domain(domain) if domain.as_polygon().is_some() => "polygon",
+        Region::Domain(domain) if domain.walls().len() == 1 => "half-plane",
+        Region::Domain(domain) if domain.walls().len() == 2 => "strip",
+        _ => "domain",
     };
     Failure::invalid(format!("the point {} is outside the {region} on which the map is defined", complex_text(z)))
 }

@@ -9,7 +9,7 @@ use crate::conformal::{Composition, Signature};
 use crate::geometry::map::{self, Region};
 use crate::numeric::{Complex, Failure, Monitor};
 use crate::plot::{Color, Figure, GAP, Layer, Panel, Point, Window, trace_curve};
-use crate::runtime::{Argument, Call, Result, Value};
+use crate::runtime::{Argument, Call, Machine, Result};
 
 /// Circles close up towards the rim, as most of a ragged domain comes from there.
 const RADII: [f64; 13] = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.995, 0.999];
@@ -41,8 +41,8 @@ const RIM_MARGIN: f64 = 1.15;
 /// A point this many widths of the picture away is taken to be at infinity.
 const AT_POLE: f64 = 1e4;
 
-pub fn source_of(value: &Value) -> Option<Region> {
-    value.downcast::<MapObject>().map(|map| map.signature.source.clone())
+pub fn source_of(argument: &Argument, machine: &mut Machine) -> Result<Option<Region>> {
+    argument.value.downcast::<MapObject>().map(|map| Ok(map.settled(machine, argument.span)?.source)).transpose()
 }
 
 pub fn of_map(map: &Composition, signature: &Signature, this: &Argument, call: &mut Call) -> Result<Figure> {

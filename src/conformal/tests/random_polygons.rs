@@ -64,7 +64,8 @@ fn check(seed: u64) {
     vertices.rotate_left(shift);
     let turned = Polygon::new(vertices.iter().map(|z| z * Complex::I).collect()).unwrap();
     check_moduli(&shape, &turned, shift, &mut random, seed);
-    let twin = problem(&turned).centered(solved.center * Complex::I).unwrap().solve(&Monitor::default()).unwrap();
+    let twin =
+        problem(&turned).centered(solved.center.unwrap() * Complex::I).unwrap().solve(&Monitor::default()).unwrap();
     let twin = Composition::from(twin.map);
     for _ in 0..30 {
         let z = Complex::from_polar(0.99 * random.f64().sqrt(), TAU * random.f64());
@@ -74,10 +75,13 @@ fn check(seed: u64) {
 
     // A prevertex that is not lost in a crowd goes to its vertex, and a point just inside it to one nearby.
     let parameters = solved.vertices.unwrap();
-    assert!((parameters.iter().map(|vertex| vertex.gap.value()).sum::<f64>() - TAU).abs() < 1e-13, "seed {seed}");
+    assert!(
+        (parameters.iter().map(|vertex| vertex.gap.unwrap().value()).sum::<f64>() - TAU).abs() < 1e-13,
+        "seed {seed}"
+    );
     for (k, (vertex, &place)) in parameters.iter().zip(shape.listed()).enumerate() {
         let before = &parameters[(k + parameters.len() - 1) % parameters.len()];
-        if vertex.gap.value().min(before.gap.value()) > 1e-10 {
+        if vertex.gap.unwrap().value().min(before.gap.unwrap().value()) > 1e-10 {
             assert!((value(&map, vertex.prevertex) - place).norm() <= 1e-15 * size, "seed {seed}: vertex {k}");
         }
     }

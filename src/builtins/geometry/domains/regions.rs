@@ -2,6 +2,7 @@
 
 use crate::builtins::geometry::objects::checking;
 use crate::builtins::geometry::{self, as_curve};
+use crate::builtins::maps::Shape;
 use crate::geometry::{Curve, Domain};
 use crate::runtime::{Argument, At, Call, Result, Value};
 
@@ -31,9 +32,7 @@ pub fn domain(call: &mut Call) -> Result<Value> {
 pub fn exterior(call: &mut Call) -> Result<Value> {
     let (list, touching) = (call.arg(0), call.flag("touching")?);
     if matches!(list.value, Value::Builtin(builtin) if builtin.name == "disk") {
-        return Err(list
-            .error("the shape `exterior(disk)` is not supported: `map` takes only `disk`")
-            .hint("the outside of the unit circle is exterior(disk(0, 1))"));
+        return Ok(Value::object(Shape::OutsideOfDisk));
     }
     let holes = curves(&list)?;
     if holes.is_empty() {

@@ -8,7 +8,7 @@ use crate::numeric::scaled::Scaled;
 const CONE: f64 = 1.15;
 
 /// A point of the closed disk, as x in the chart of a prevertex.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Charted {
     pub site: usize,
     pub x: Scaled<Complex>,
@@ -53,6 +53,13 @@ impl Rotation {
     }
 }
 
+/// numerator/(first + second). A sum that cancels exactly is given the size of its rounding, so the point opposite a
+/// prevertex, which is at infinity in its chart, stays finite.
+pub fn quotient(numerator: Scaled<Complex>, first: Scaled<Complex>, second: Scaled<Complex>) -> Scaled<Complex> {
+    let sum = first + second;
+    numerator / if sum.is_zero() { first.times(0.25 * f64::EPSILON) } else { sum }
+}
+
 pub struct Rim {
     arcs: Arcs,
     /// For each prevertex, the nearest on either side that has more room round it.
@@ -79,6 +86,13 @@ impl Rim {
     /// The shorter arc from one prevertex to another, negative if it runs clockwise.
     pub fn signed_arc(&self, from: usize, to: usize) -> Scaled {
         self.arcs.signed_arc(from, to)
+    }
+
+    /// The shorter of the two gaps beside a prevertex.
+    pub fn room(&self, site: usize) -> Scaled {
+        let gaps = self.gaps();
+        let (before, after) = (gaps[(site + gaps.len() - 1) % gaps.len()], gaps[site]);
+        if before < after { before } else { after }
     }
 
     /// The same point in the chart that suits it best: that of the nearest prevertex, or of one that is nearly as

@@ -5,7 +5,7 @@
 
 use std::f64::consts::PI;
 
-use super::rim::{Charted, Rim, Rotation};
+use super::rim::{Charted, Rim, Rotation, quotient};
 use crate::geometry::BOUNDARY_SLACK;
 use crate::geometry::map::{Derivatives, Landmark, Point, fingerprint};
 use crate::numeric::Complex;
@@ -16,7 +16,7 @@ const ON_CIRCLE: f64 = 2.0 * f64::EPSILON;
 
 /// A number on the circle that is this close to a prevertex is that prevertex. At a right angle, the rounding of
 /// either would otherwise move the image by 1e-8.
-const AT_PREVERTEX: f64 = 4e-15;
+pub const AT_PREVERTEX: f64 = 4e-15;
 
 /// A prevertex with gaps this wide beside it stands alone. Moving an anchor onto it costs the map under 1e-12 nearby.
 const ALONE: f64 = 4e-3;
@@ -131,7 +131,7 @@ impl Frame {
         } else {
             (site + self.lenses.len(), slope / (pole * remaining))
         };
-        Point { offset, landmark: Some(Landmark { owner: self.fingerprint, index }), ..self.landmark(index).into() }
+        Point { offset, landmark: Some(Landmark::new(self.fingerprint, index)), ..self.landmark(index).into() }
     }
 
     /// Undoes [`Self::to_user`], and finds the point that the user put at 1.
@@ -167,8 +167,8 @@ impl Frame {
     }
 
     fn lone_prevertex_at(&self, z: Complex) -> Option<Complex> {
-        let (site, gaps) = (self.nearest_prevertex(z), self.rim.gaps());
-        let is_alone = [site, site + gaps.len() - 1].iter().all(|k| gaps[k % gaps.len()] >= ALONE.into());
+        let site = self.nearest_prevertex(z);
+        let is_alone = self.rim.room(site) >= ALONE.into();
         Some(self.prevertices[site]).filter(|prevertex| is_alone && (z - prevertex).norm() <= AT_PREVERTEX)
     }
 
@@ -239,11 +239,4 @@ fn signed_arcs(rim: &Rim, origin: usize) -> Vec<Scaled> {
         _ => -rim.arc(site, origin),
     };
     (0..rim.gaps().len()).map(arc).collect()
-}
-
-/// numerator/(first + second). A sum that cancels exactly is given the size of its rounding, so the point opposite a
-/// prevertex, which is at infinity in its chart, stays finite.
-fn quotient(numerator: Scaled<Complex>, first: Scaled<Complex>, second: Scaled<Complex>) -> Scaled<Complex> {
-    let sum = first + second;
-    numerator / if sum.is_zero() { first.times(0.25 * f64::EPSILON) } else { sum }
 }

@@ -1,0 +1,99 @@
+//! A bounded polygon as the shapes see it.
+
+use std::sync::Arc;
+
+use super::atlas::Atlas;
+use crate::conformal::center::default_center;
+use crate::conformal::rim::{Charted, Rim};
+use crate::conformal::uniformisation::{Effort, Mappable, Method, Uniformisation};
+use crate::geometry::map::{Jet, Landmark, Point, fingerprint};
+use crate::geometry::triangulation::Site;
+use crate::geometry::{BOUNDARY_SLACK, BoundaryPoint, Location, Polygon, ROUNDING};
+use crate::numeric::scaled::Scaled;
+use crate::numeric::{Complex, Failure, Monitor};
+
+impl Mappable for Polygon {
+    fn method(&self) -> Method {
+        Method::SchwarzChristoffel
+    }
+
+    fn locate(&self, point: BoundaryPoint) -> Result<Location, Failure> {
+        Polygon::locate(self, point)
+    }
+
+    fn point(&self, location: Location) -> Complex {
+        Polygon::point(self, location)
+    }
+
+    fn listed(&self) -> Vec<Location> {
+        self.listed_indices().iter().map(|&side| Location { side, fraction: 0.0 }).collect()
+    }
+
+    fn is_reversed(&self) -> bool {
+        self.is_clockwise()
+    }
+
+    fn default_center(&self) -> Complex {
+        default_center(self)
+    }
+
+    fn solve(&self, _: &Effort, monitor: &Monitor) -> Result<Arc<dyn Uniformisation>, Failure> {
+        let atlas = Atlas::new(self, monitor)?;
+        let slack = (BOUNDARY_SLACK * self.size()).max(ROUNDING * self.vertices()[0].l1_norm());
+        let owner = fingerprint(self.vertices().iter().map(|&vertex| vertex.into()));
+        Ok(Arc::new(SolvedPolygon { atlas, slack, owner }))
+    }
+}
+
+pub struct SolvedPolygon {
+    atlas: Atlas,
+    /// How far outside a point may be.
+    slack: f64,
+    /// The owner of the landmarks in the polygon, which every map of it shares.
+    owner: u64,
+}
+
+impl Uniformisation for SolvedPolygon {
+    fn rim(&self) -> &Rim {
+        &self.atlas.rim
+    }
+
+    fn image(&self, charted: Charted) -> Jet {
+        let (offset, derivatives) = self.atlas.jet(charted);
+        let mesh = self.atlas.mesh();
+        let (site, count) = (mesh.sites[charted.site], mesh.sites.len());
+        // The landmark is the side next to the point, which tells the banks of a slit apart.
+        let side = if charted.x.mantissa().re < 0.0 { (charted.site + count - 1) % count } else { charted.site };
+        let point = Point {
+            anchor: site.rounded() * mesh.unit,
+            offset: offset + (site.remainder() * mesh.unit).into(),
+            landmark: Some(Landmark::new(self.owner, side)),
+        };
+        Jet { point, derivatives }
+    }
+
+    fn preimage(&self, w: &Point) -> Result<Option<Charted>, Failure> {
+        let unit = self.atlas.mesh().unit;
+        let site = Site::sum(w.anchor.unscale(unit), (w.offset / Scaled::from(unit)).value());
+        if !site.rounded().is_finite() {
+            return Ok(None);
+        }
+        self.atlas.preimage(site, self.slack / unit, w.landmark_of(self.owner))
+    }
+
+    fn boundary_preimage(&self, location: Location) -> Result<Charted, Failure> {
+        self.atlas.boundary_preimage(location)
+    }
+
+    fn angle(&self, site: usize) -> f64 {
+        self.atlas.solution.layout.corners.alphas[site]
+    }
+
+    fn accuracy(&self) -> f64 {
+        self.atlas.solution.defect
+    }
+
+    fn iterations(&self) -> usize {
+        self.atlas.solution.iterations
+    }
+}

@@ -1,13 +1,18 @@
 //! Rational approximation from samples (Nakatsukasa, Sète and Trefethen, "The AAA algorithm for rational
 //! approximation", 2018).
 
-use nalgebra::{DMatrix, DVector};
+mod fit;
+mod roots;
 
+use nalgebra::{ComplexField, DMatrix, DVector};
+
+pub use fit::Fit;
+
+use super::taylor;
 use crate::numeric::Complex;
 
 /// Inverse iteration gains the square of a ratio of singular values in each step.
 const INVERSE_ITERATIONS: usize = 4;
-const MOST_ROOT_STEPS: usize = 80;
 
 /// `r(z) = Σ w_j f_j/(z - z_j) / Σ w_j/(z - z_j)`.
 #[derive(Clone, Debug, Default)]
@@ -26,42 +31,49 @@ impl Rational {
         numerator / denominator
     }
 
-    /// The zeros of the denominator, by Aberth's simultaneous iteration on its barycentric form.
-    pub fn poles(&self) -> Vec<Complex> {
-        let count = self.support.len().saturating_sub(1);
-        let centre = self.support.iter().sum::<Complex>() / self.support.len() as f64;
-        let radius = self.support.iter().map(|z| (z - centre).norm()).fold(0.0, f64::max);
-        let start =
-            |k: usize| centre + Complex::from_polar(radius, 0.4 + std::f64::consts::TAU * k as f64 / count as f64);
-        let mut poles: Vec<Complex> = (0..count).map(start).collect();
-        for _ in 0..MOST_ROOT_STEPS {
-            let mut settled = true;
-            for k in 0..count {
-                let z = poles[k];
-                let repulsion: Complex = (0..count).filter(|&j| j != k).map(|j| (z - poles[j]).inv()).sum();
-                let step = (self.logarithmic_slope(z) - repulsion).inv();
-                if step.is_finite() {
-                    poles[k] -= step;
-                    settled &= step.norm_sqr() <= 1e-18 * (radius * radius).max((z - centre).norm_sqr());
+    /// The Taylor coefficient of this order at any finite point. The nearest support point is multiplied out of both
+    /// sums, so nothing cancels beside it.
+    fn coefficient(&self, z: Complex, order: usize) -> Complex {
+        let closeness = |(point, weight): (&Complex, &Complex)| weight.l1_norm() / (z - point).l1_norm().max(1e-300);
+        let nearest = largest(self.support.iter().zip(&self.weights).map(closeness)).0;
+        let (gap, base) = (z - self.support[nearest], self.values[nearest]);
+        let (mut numerator, mut denominator) = (vec![Complex::ZERO; order + 1], vec![Complex::ZERO; order + 1]);
+        denominator[0] = self.weights[nearest];
+        for j in (0..self.support.len()).filter(|&j| j != nearest && self.weights[j] != Complex::ZERO) {
+            let (inverse, rise) = ((z - self.support[j]).finv(), self.values[j] - base);
+            let mut higher = self.weights[j] * inverse * ((self.support[nearest] - self.support[j]) * inverse);
+            for m in 0..=order {
+                let term = if m == 0 { self.weights[j] * (gap * inverse) } else { higher };
+                denominator[m] += term;
+                numerator[m] += term * rise;
+                if m > 0 {
+                    higher *= -inverse;
                 }
             }
-            if settled {
-                break;
-            }
         }
-        poles
+        taylor::quotient(numerator, &denominator)[order] + if order == 0 { base } else { Complex::ZERO }
     }
 
-    /// `q'/q` for the polynomial `q = Π (z - z_j) · Σ w_j/(z - z_j)`.
-    fn logarithmic_slope(&self, z: Complex) -> Complex {
-        let [mut nodes, mut sum, mut slope] = [Complex::ZERO; 3];
-        for (point, weight) in self.support.iter().zip(&self.weights) {
-            let inverse = (z - point).inv();
-            nodes += inverse;
-            sum += weight * inverse;
+    pub fn poles(&self) -> Vec<Complex> {
+        roots::of_barycentric_sum(&self.support, &self.weights)
+    }
+
+    fn zeros(&self) -> Vec<Complex> {
+        let products: Vec<Complex> = self.weights.iter().zip(&self.values).map(|(w, f)| w * f).collect();
+        let exact =
+            (0..products.len()).filter(|&j| self.values[j] == Complex::ZERO && self.weights[j] != Complex::ZERO);
+        exact.map(|j| self.support[j]).chain(roots::of_barycentric_sum(&self.support, &products)).collect()
+    }
+
+    fn residue(&self, pole: Complex) -> Complex {
+        let [mut numerator, mut slope] = [Complex::ZERO; 2];
+        for ((point, weight), value) in self.support.iter().zip(&self.weights).zip(&self.values) {
+            let inverse = (pole - point).finv();
+            numerator += weight * value * inverse;
             slope -= weight * inverse * inverse;
         }
-        nodes + slope / sum
+        // A pole that has met a support point belongs to a weight of rounding size.
+        Some(numerator.fdiv(slope)).filter(|residue| residue.is_finite()).unwrap_or_default()
     }
 }
 
@@ -71,6 +83,7 @@ pub struct Aaa {
     samples: Vec<(Complex, Complex)>,
     worst: usize,
     rational: Rational,
+    is_real: bool,
 }
 
 impl Aaa {
@@ -78,7 +91,36 @@ impl Aaa {
     pub fn new(samples: Vec<(Complex, Complex)>) -> Self {
         let mean = samples.iter().map(|sample| sample.1).sum::<Complex>() / samples.len() as f64;
         let worst = largest(samples.iter().map(|sample| (sample.1 - mean).norm_sqr())).0;
-        Self { samples, worst, rational: Rational::default() }
+        let is_real = samples.iter().all(|(z, f)| z.im == 0.0 && f.im == 0.0);
+        Self { samples, worst, rational: Rational::default(), is_real }
+    }
+
+    /// Makes the worst sample a support point, and gives the new error.
+    fn step(&mut self) -> Option<f64> {
+        let (point, value) = self.samples.swap_remove(self.worst);
+        self.rational.support.push(point);
+        self.rational.values.push(value);
+        self.weigh()
+    }
+
+    /// Finds the weights by least squares, and gives the error.
+    fn weigh(&mut self) -> Option<f64> {
+        let (rational, samples) = (&mut self.rational, &self.samples);
+        let columns = rational.support.len();
+        let entry = |row: usize, column: usize| match samples.get(row) {
+            Some(&(z, f)) => (f - rational.values[column]) / (z - rational.support[column]),
+            // With a sample too few, the weights add up to zero, which lowers the degree of the denominator.
+            None if row == samples.len() && row + 2 == columns => Complex::ONE,
+            None => Complex::ZERO,
+        };
+        let rows = samples.len().max(columns);
+        rational.weights = match self.is_real {
+            true => least_singular_vector(DMatrix::from_fn(rows, columns, |j, k| entry(j, k).re)),
+            false => least_singular_vector(DMatrix::from_fn(rows, columns, entry)),
+        }?;
+        let (worst, square) = largest(samples.iter().map(|&(z, f)| (rational.value(z) - f).norm_sqr()));
+        self.worst = worst;
+        Some(square.sqrt())
     }
 }
 
@@ -86,21 +128,11 @@ impl Iterator for Aaa {
     type Item = (Rational, f64);
 
     fn next(&mut self) -> Option<Self::Item> {
-        let rational = &mut self.rational;
-        if self.samples.len() <= rational.support.len() + 1 {
+        if self.samples.len() <= self.rational.support.len() + 1 {
             return None;
         }
-        let (point, value) = self.samples.swap_remove(self.worst);
-        rational.support.push(point);
-        rational.values.push(value);
-        let loewner = DMatrix::from_fn(self.samples.len(), rational.support.len(), |row, column| {
-            let (z, f) = self.samples[row];
-            (f - rational.values[column]) / (z - rational.support[column])
-        });
-        rational.weights = least_singular_vector(loewner)?;
-        let (worst, square) = largest(self.samples.iter().map(|&(z, f)| (rational.value(z) - f).norm_sqr()));
-        self.worst = worst;
-        Some((rational.clone(), square.sqrt()))
+        let error = self.step()?;
+        Some((self.rational.clone(), error))
     }
 }
 
@@ -108,20 +140,32 @@ fn largest(sizes: impl Iterator<Item = f64>) -> (usize, f64) {
     sizes.map(f64::abs).enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
 }
 
-fn least_singular_vector(matrix: DMatrix<Complex>) -> Option<Vec<Complex>> {
-    let mut triangle = matrix.qr().unpack_r();
+fn least_singular_vector<T: ComplexField<RealField = f64> + Copy>(matrix: DMatrix<T>) -> Option<Vec<Complex>> {
+    let triangle = matrix.qr().unpack_r();
+    let mut vector = inverse_iteration(triangle.clone())?;
+    // Clustered points make some columns so large that their rounding errors hide the others.
+    if (&triangle * &vector).norm() < 3.0 * f64::EPSILON * triangle.norm() {
+        let size = |k: usize| Some(triangle.column(k).norm()).filter(|&size| size > 0.0).unwrap_or(1.0);
+        let sizes: Vec<f64> = (0..triangle.ncols()).map(size).collect();
+        let balanced = inverse_iteration(triangle.map_with_location(|_, k, entry| entry.unscale(sizes[k])))?;
+        vector = balanced.map_with_location(|k, _, entry| entry.unscale(sizes[k])).normalize();
+    }
+    vector.iter().map(|w| w.is_finite().then(|| Complex::new(w.real(), w.imaginary()))).collect()
+}
+
+fn inverse_iteration<T: ComplexField<RealField = f64> + Copy>(mut triangle: DMatrix<T>) -> Option<DVector<T>> {
     let floor = (f64::EPSILON * f64::EPSILON * triangle.norm()).max(1e-60);
     for k in 0..triangle.ncols() {
-        if triangle[(k, k)].norm() < floor {
-            triangle[(k, k)] = floor.into();
+        if triangle[(k, k)].modulus() < floor {
+            triangle[(k, k)] = T::from_real(floor);
         }
     }
-    let mut vector = DVector::from_fn(triangle.ncols(), |k, _| Complex::from(1.0 / (1.5 + k as f64)));
+    let mut vector = DVector::from_fn(triangle.ncols(), |k, _| T::from_real(1.0 / (1.5 + k as f64)));
     for _ in 0..INVERSE_ITERATIONS {
         vector =
             triangle.solve_upper_triangular(&triangle.ad_solve_upper_triangular(&vector)?.normalize())?.normalize();
     }
-    vector.iter().all(|w| w.is_finite()).then(|| vector.as_slice().to_vec())
+    Some(vector)
 }
 
 #[cfg(test)]

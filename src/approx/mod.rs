@@ -1,15 +1,19 @@
 //! Functions of one real variable: series, interval maps, funs and adaptive integration.
 
+pub mod aaa;
 pub mod breaks;
+pub mod fourier;
 pub mod fun;
 pub mod interval_map;
+pub mod placed_rule;
 pub mod quadrature;
+pub mod weight;
 
-mod aaa;
 mod interval;
 mod pinch;
 mod sampler;
 mod series;
+mod taylor;
 
 pub use interval::Interval;
 pub use interval_map::IntervalMap;

@@ -1,5 +1,6 @@
 //! The library of the language, one file for each topic.
 
+mod data;
 mod elementary;
 mod figures;
 mod files;
@@ -13,6 +14,7 @@ mod maps;
 mod matrices;
 mod operations;
 mod reductions;
+mod rules;
 mod special;
 
 use crate::runtime::Library;
@@ -28,6 +30,8 @@ pub static LIBRARY: Library = &[
     ("funs", funs::TABLE),
     ("funs, maps and other functions", operations::TABLE),
     ("integrals", integrate::TABLE),
+    ("quadrature rules", rules::TABLE),
+    ("approximation from data", data::TABLE),
     // Numbers and their collections.
     ("elementary functions", elementary::TABLE),
     ("special functions", special::TABLE),

@@ -1,159 +1,109 @@
-//! Gauss–Legendre and Gauss–Jacobi rules of up to a few hundred nodes.
-//!
-//! The nodes start as eigenvalues of the Jacobi matrix (Golub and Welsch, "Calculation of Gauss quadrature
-//! rules", 1969), which costs O(n³). Newton's method then polishes each as a distance from its nearer end, so
-//! that nodes and weights stay accurate to rounding when an exponent is close to −1.
+//! Quadrature rules: those of Gauss, and that of Clenshaw and Curtis.
 
-use nalgebra::DMatrix;
+mod asymptotic;
+mod march;
+mod recurrence;
+#[cfg(test)]
+mod tests;
 
-use super::compensated_sum;
+use std::f64::consts::{FRAC_PI_2, TAU};
 
-/// The eigenvalues are good to rounding in absolute terms; two steps make that relative.
-const NEWTON_STEPS: usize = 2;
+pub use recurrence::{Atom, Recurrence};
+
+use super::fft::fft;
+use super::{Complex, Failure, Monitor, Wide};
 
 /// Nodes, in ascending order, and their weights.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Rule {
     pub nodes: Vec<f64>,
     pub weights: Vec<f64>,
 }
 
 impl Rule {
-    /// The `n`-point rule on [0, 1] for the weight t^(power − 1), where power > 0.
+    /// The `n`-point rule on [0, 1] for the weight t^(power − 1), where power > 0. For a few dozen nodes at most.
     ///
     /// A tiny power keeps its digits here, which it would lose as an exponent next to −1.
     pub fn singular_start(n: usize, power: f64) -> Self {
-        let nodes = beta_nodes(n, power, 1.0);
-        // The shares come out a few roundings off, all the same way, which would bias every sum.
-        let excess = compensated_sum(nodes.iter().map(|node| node.share).chain([-1.0]));
-        Self {
-            nodes: nodes.iter().map(|node| node.from_start).collect(),
-            weights: nodes.iter().map(|node| (node.share - node.share * excess) / power).collect(),
+        let rule = Recurrence::of_power(n, power).rule(Wide::ONE / power, &Monitor::default());
+        rule.expect("nobody can interrupt a new monitor")
+    }
+
+    /// The Gauss–Legendre rule on [−1, 1], in O(n) operations.
+    pub fn legendre(n: usize, monitor: &Monitor) -> Result<Self, Failure> {
+        if n < asymptotic::FEWEST_NODES { Self::jacobi(n, 0.0, 0.0, monitor) } else { asymptotic::rule(n, monitor) }
+    }
+
+    /// The Gauss rule on [−1, 1] for the weight (1 − x)^a (1 + x)^b, where a, b > −1, in O(n) operations.
+    pub fn jacobi(n: usize, a: f64, b: f64, monitor: &Monitor) -> Result<Self, Failure> {
+        let mass = jacobi_mass(a + 1.0, b + 1.0);
+        if !mass.is_finite() {
+            return Err(Failure::invalid("the weights of this rule overflow").hint("use smaller exponents"));
         }
+        march::rule(n, Wide::ONE + b, Wide::ONE + a, mass, monitor)
     }
-}
 
-/// A node in [0, 1], with its share of the total weight.
-struct Node {
-    from_start: f64,
-    from_end: f64,
-    share: f64,
-}
-
-/// The nodes for the weight t^(p − 1) (1 − t)^(q − 1) on [0, 1].
-fn beta_nodes(n: usize, p: f64, q: f64) -> Vec<Node> {
-    if n == 0 {
-        return Vec::new();
-    }
-    let (forward, mirrored) = (Recurrence::new(n, p, q), Recurrence::new(n, q, p));
-    let polish = |guess: f64| {
-        if guess <= 0.5 {
-            let (t, share) = forward.polish(guess);
-            Node { from_start: t, from_end: 1.0 - t, share }
-        } else {
-            let (t, share) = mirrored.polish(1.0 - guess);
-            Node { from_start: 1.0 - t, from_end: t, share }
+    /// The rule on the `n` extreme points of a Chebyshev polynomial, which is exact to degree n − 1. Its weights are
+    /// the cosine transform of the integrals 2/(1 − k²) of the even T_k.
+    pub fn clenshaw_curtis(n: usize) -> Self {
+        if n == 1 {
+            return Self { nodes: vec![0.0], weights: vec![2.0] };
         }
-    };
-    let mut guesses = forward.eigenvalues();
-    guesses.sort_by(f64::total_cmp);
-    let mut nodes: Vec<Node> = guesses.into_iter().map(polish).collect();
-    if p == q {
-        mirror_lower_half(&mut nodes);
-    }
-    nodes
-}
-
-/// Makes a symmetric rule exactly so: odd functions then sum to zero.
-fn mirror_lower_half(nodes: &mut [Node]) {
-    let n = nodes.len();
-    for k in 0..n / 2 {
-        let Node { from_start, from_end, share } = nodes[k];
-        nodes[n - 1 - k] = Node { from_start: from_end, from_end: from_start, share };
-    }
-    if n % 2 == 1 {
-        nodes[n / 2] = Node { from_start: 0.5, from_end: 0.5, share: nodes[n / 2].share };
-    }
-}
-
-/// The Jacobi matrix as L·Lᵀ with L lower bidiagonal. No entry of L is found by subtraction.
-struct Recurrence {
-    diagonal: Vec<f64>,
-    below: Vec<f64>,
-}
-
-impl Recurrence {
-    fn new(n: usize, p: f64, q: f64) -> Self {
-        let s = p + q;
-        let diagonal = |k: f64| {
-            if k == 0.0 { p / s } else { (k + p) * (k - 1.0 + s) / ((2.0 * k - 1.0 + s) * (2.0 * k + s)) }
+        let degree = n - 1;
+        let size = degree as f64;
+        let moment = |j: usize| Complex::from(2.0 / (1.0 - (2.0 * j.min(degree - j) as f64).powi(2)));
+        let mut sums: Vec<Complex> = (0..degree).map(moment).collect();
+        fft(&mut sums);
+        let weight = |j: usize| match j.min(degree - j) {
+            0 => 1.0 / (size * size - 1.0 + (degree % 2) as f64),
+            j => sums[j].re / size,
         };
-        let below = |k: f64| (k + 1.0) * (k + q) / ((2.0 * k + s) * (2.0 * k + 1.0 + s));
-        Self {
-            diagonal: (0..n).map(|k| diagonal(k as f64).sqrt()).collect(),
-            below: (0..n).map(|k| below(k as f64).sqrt()).collect(),
+        let node = |j: usize| (FRAC_PI_2 * (2.0 * j as f64 - size) / size).sin();
+        (0..n).map(|j| (node(j), weight(j))).collect()
+    }
+
+    /// Completes a symmetric rule of `n` nodes from its lower half, so that odd functions sum to exactly zero.
+    fn mirrored(mut self, n: usize) -> Self {
+        if n % 2 == 1 {
+            self.nodes[n / 2] = 0.0;
         }
-    }
-
-    fn eigenvalues(&self) -> Vec<f64> {
-        let n = self.diagonal.len();
-        let matrix = DMatrix::from_fn(n, n, |row, column| match row.abs_diff(column) {
-            0 if row == 0 => self.diagonal[0].powi(2),
-            0 => self.diagonal[row].powi(2) + self.below[row - 1].powi(2),
-            1 => self.diagonal[row.min(column)] * self.below[row.min(column)],
-            _ => 0.0,
-        });
-        matrix.symmetric_eigenvalues().iter().copied().collect()
-    }
-
-    /// The root next to `guess`, and its share of the weight.
-    fn polish(&self, guess: f64) -> (f64, f64) {
-        let root = (0..NEWTON_STEPS).fold(guess, |t, _| t - self.evaluate(t).0);
-        (root, 1.0 / self.evaluate(root).1)
-    }
-
-    /// Newton's step for the orthonormal polynomial of degree n, and the sum of the squares of the lower ones.
-    fn evaluate(&self, t: f64) -> (f64, f64) {
-        let (mut value, mut slope, mut squares) = (1.0, 0.0, 0.0);
-        let (mut carry, mut carry_slope) = (0.0, 0.0);
-        for (&diagonal, &below) in self.diagonal.iter().zip(&self.below) {
-            squares += value * value;
-            let (kernel, kernel_slope) = ((value - carry) / diagonal, (slope - carry_slope) / diagonal);
-            value = (t * kernel - diagonal * value) / below;
-            slope = (kernel + t * kernel_slope - diagonal * slope) / below;
-            (carry, carry_slope) = (below * kernel, below * kernel_slope);
+        for k in (0..n / 2).rev() {
+            self.nodes.push(-self.nodes[k]);
+            self.weights.push(self.weights[k]);
         }
-        (value / slope, squares)
+        self
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn moment(rule: &Rule, f: impl Fn(f64) -> f64) -> f64 {
-        compensated_sum(rule.nodes.iter().zip(&rule.weights).map(|(&x, weight)| weight * f(x)))
+impl FromIterator<(f64, f64)> for Rule {
+    fn from_iter<I: IntoIterator<Item = (f64, f64)>>(pairs: I) -> Self {
+        let (nodes, weights) = pairs.into_iter().unzip();
+        Self { nodes, weights }
     }
+}
 
-    #[test]
-    fn legendre_rules_are_exact_to_degree_2n_minus_1() {
-        for n in [1, 2, 3, 7, 12, 32, 101] {
-            let rule = Rule::singular_start(n, 1.0);
-            for k in 0..2 * n as i32 {
-                assert!((moment(&rule, |t| t.powi(k)) - 1.0 / f64::from(k + 1)).abs() < 1e-15, "n = {n}, degree {k}");
-            }
-            assert!((moment(&rule, |_| 1.0) - 1.0).abs() <= 0.5 * f64::EPSILON);
+/// 2^(p + q − 1) B(p, q), whose factors may overflow and underflow.
+fn jacobi_mass(p: f64, q: f64) -> f64 {
+    /// From here on three terms of Stirling's series are exact.
+    const LARGE: f64 = 200.0;
+    if (p, q) == (1.0, 1.0) {
+        return 2.0;
+    }
+    // Raising p by one multiplies the mass by 2p/(p + q). Both are raised until they are large and nearly equal.
+    let (mut small, mut large, mut factor) = (Wide::from(p.min(q)), Wide::from(p.max(q)), Wide::ONE);
+    while small.high < LARGE || large.high - small.high > 1.0 {
+        factor = factor * ((small + large) / (small * 2.0));
+        small = small + 1.0;
+        if small.high > large.high {
+            (small, large) = (large, small);
+        }
+        if !factor.high.is_finite() {
+            return f64::INFINITY;
         }
     }
-
-    #[test]
-    fn a_tiny_power_keeps_every_moment_to_rounding() {
-        for power in [1e-14, 1e-6, 0.01, 0.5, 1.0, 2.0] {
-            let rule = Rule::singular_start(12, power);
-            for k in 0..24 {
-                let relative = moment(&rule, |t| t.powi(k)) * (f64::from(k) + power) - 1.0;
-                assert!(relative.abs() < 5e-15, "power {power}, degree {k}: {relative:e}");
-            }
-        }
-    }
+    let tail = |x: f64| (1.0 / 12.0 - (1.0 / 360.0 - 1.0 / (1260.0 * x * x)) / (x * x)) / x;
+    let (sum, skew) = (small + large, ((large - small) / (small + large)).high);
+    let log = (sum.high - 1.0) / 2.0 * (-skew * skew).ln_1p() + sum.high * skew * skew.atanh();
+    let excess = (log + tail(small.high) + tail(large.high) - tail(sum.high)).exp_m1();
+    (factor * ((Wide::from(TAU) / sum).sqrt() * (Wide::ONE + excess))).high
 }

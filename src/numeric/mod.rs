@@ -15,12 +15,14 @@ mod failure;
 mod monitor;
 mod summation;
 mod text;
+mod wide;
 
 pub use estimate::Estimate;
 pub use failure::{Failure, FailureKind};
 pub use monitor::Monitor;
 pub use summation::{Sum, compensated_sum};
 pub use text::{complex_text, real_text};
+pub use wide::Wide;
 
 /// The language's one kind of number.
 pub type Complex = num_complex::Complex64;

@@ -46,6 +46,7 @@ pub use json::{NotData, json_text};
 pub use lazy::{Force, Lazy};
 pub use machine::Machine;
 pub use object::{Object, Reduction};
+pub use operators::prime;
 pub use output::{Output, Picture, Report};
 pub use session::Session;
 pub use settings::Setting;

@@ -1,6 +1,7 @@
 //! Ratios of speed within one run. `cargo bench` measures them all, and `cargo bench -- WORD` those with that name.
 
 mod formulas;
+mod gauss;
 mod kernel;
 mod outlines;
 mod threads;
@@ -11,8 +12,13 @@ use std::time::Instant;
 /// Each prints its ratios, and says whether they meet their goals.
 type Benchmark = fn() -> bool;
 
-const BENCHMARKS: &[(&str, Benchmark)] =
-    &[("kernel", kernel::run), ("threads", threads::run), ("formulas", formulas::run), ("outlines", outlines::run)];
+const BENCHMARKS: &[(&str, Benchmark)] = &[
+    ("kernel", kernel::run),
+    ("gauss", gauss::run),
+    ("threads", threads::run),
+    ("formulas", formulas::run),
+    ("outlines", outlines::run),
+];
 
 fn main() -> ExitCode {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();

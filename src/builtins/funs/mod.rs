@@ -44,7 +44,7 @@ pub static TABLE: &[Builtin] = &[
         .help("The k-th derivative of a fun, or the k-th differences of a list; by default the first.")
         .example("diff(fun(sin), 2)(0.5)   #=> -0.479425538604203 ± 1e-13\ndiff([1, 4, 9])   #=> [3, 5]"),
     Builtin::new(&["roots(f)"], roots)
-        .help("The points at which a fun is zero or jumps across zero, in increasing order, each once.")
+        .help("The points at which a fun is zero or jumps across zero, in increasing order, each once. For an approximant from `aaa`, all its complex zeros.")
         .example("roots(fun(x -> x^2 - 0.25))   #=> [-0.5, 0.5] ± 1e-15"),
     Builtin::new(&["restrict(f, I)"], construct::restrict)
         .help("The fun f on a part I of its interval.")
@@ -120,6 +120,9 @@ fn diff(call: &mut Call) -> Result<Value> {
 }
 
 fn roots(call: &mut Call) -> Result<Value> {
+    if let Some(zeros) = super::data::zeros(&call.arg(0).value) {
+        return zeros;
+    }
     let held = built_argument(call)?;
     if held.fun.scale() == 0.0 {
         return Err(call.arg(0).error("the fun is zero everywhere, so its roots cannot be listed"));

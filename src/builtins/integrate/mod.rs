@@ -1,5 +1,6 @@
 //! The `integrate` builtin: reads its forms, runs the quadrature and words the warnings.
 
+mod by_rule;
 mod contour;
 mod entries;
 mod nesting;
@@ -22,7 +23,7 @@ pub static TABLE: &[Builtin] = &[Builtin::new(
     &["integrate(f, a, b)", "integrate(f, interval)", "integrate(f, curve)", "integrate(fun)"],
     integrate,
 )
-.options(&["tol", "full", "measure", "pole"])
+.options(&["tol", "full", "measure", "pole", "rule", "map"])
 .help(
     "The integral of f from a to b, over an interval, or along a curve; or that of a fun over its own interval.\n\
      Ends may be infinite or singular, and f may have kinks, jumps, spikes and oscillating tails. Complex ends stand for \
@@ -30,7 +31,9 @@ pub static TABLE: &[Builtin] = &[Builtin::new(
      f may give a list or a matrix, and each entry is integrated to its own size. pole = x0 gives the principal value \
      at that point, or at each point of a list.\n\
      tol is relative to the integral of |f|, and is 1e-14 unless given. With full = true the result is the record \
-     {value, error, evaluations}, where error is absolute.",
+     {value, error, evaluations}, where error is absolute.\n\
+     With a `rule`, such as gauss(20), the result is that rule's sum, and nothing is estimated. `map` transplants the \
+     rule, or without one says where to put the first panels.",
 )
 .example(
     "integrate(x -> exp(-x^2), -inf, inf)^2   #=> 3.141592653589793 ± 1e-14\n\
@@ -64,13 +67,20 @@ fn integrate(call: &mut Call) -> Result<Value> {
     let (tolerance, is_full, measure) = (call.tolerance()?, call.flag("full")?, measure(call)?);
     let integrand = call.arg(0);
     integrand.function()?;
+    if let Some(rule) = call.option("rule") {
+        return by_rule::integrate(call, &rule);
+    }
     let poles = poles::given(call)?;
     if call.count() == 1 {
         let lacks_interval = || integrand.error("only a fun knows its own interval").hint("write integrate(f, a, b)");
         let integral = funs::integral(&integrand, None, tolerance, call).ok_or_else(lacks_interval)??;
         return Ok(answer(integral.value, integral.error, 0, is_full));
     }
-    let range = range(call)?;
+    let range = match (range(call)?, call.option("map")) {
+        (Range::Line(interval, sign), Some(map)) => Range::Line(super::rules::landmarks(&interval, &map, call)?, sign),
+        (Range::Curve(_), Some(map)) => return Err(map.error("along a curve, a map needs a rule")),
+        (range, _) => range,
+    };
     let sign = if let (Range::Line(_, sign), Measure::Dz) = (&range, measure) { *sign } else { 1.0 };
     // A fun knows where its own peaks are, and how accurate it is.
     if let Range::Line(interval, _) = &range

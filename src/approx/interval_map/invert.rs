@@ -42,7 +42,7 @@ pub fn rising_root(f: impl Fn(f64) -> [f64; 2], [mut low, mut high]: [f64; 2], g
 /// that crosses no slit. `None` if it meets a singularity or leaves the range of `f`. If `f` has only
 /// `logarithmic` singularities, all that lies far down a channel has the singular point for its preimage, to rounding.
 pub fn follow(
-    f: impl Fn(Complex) -> Anchored<Complex, 5>,
+    mut f: impl FnMut(Complex) -> Anchored<Complex, 5>,
     logarithmic: bool,
     start: f64,
     target: &Anchored<Complex, 2>,

@@ -9,6 +9,7 @@ mod heights;
 mod invert;
 mod jet;
 mod named;
+mod pinched;
 mod stage;
 mod strip;
 
@@ -52,6 +53,8 @@ pub struct Description {
     pub iterations: usize,
     /// `log ρ`, or the η of a periodic map: how far from the interval the tips' preimages or the map's singularities lie.
     rate: Option<f64>,
+    /// In a composition, the rate of the map that is applied first.
+    pub inner_rate: Option<f64>,
 }
 
 impl IntervalMap {
@@ -156,7 +159,14 @@ impl IntervalMap {
             Description { tips, ..Description::clone(&self.description) }
         } else {
             let iterations = self.description.iterations + outer.description.iterations;
-            Description { name: "composition", tips: outer.tips().to_vec(), iterations, ..Description::default() }
+            let inner_rate = self.rate().or(self.description.inner_rate);
+            Description {
+                name: "composition",
+                tips: outer.tips().to_vec(),
+                iterations,
+                inner_rate,
+                ..Description::default()
+            }
         };
         Ok(Self::new(self.stages.iter().chain(outer.stages.iter()).cloned(), self.source, target, description))
     }

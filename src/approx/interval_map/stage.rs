@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::closed_forms::{DoubleExponential, Polynomial, Sine, Sinh, affine};
 use super::comb::Comb;
 use super::invert::{follow, rising_root};
-use super::jet::{Anchored, Jet, Number};
+use super::jet::{Anchored, Number};
+use super::pinched::{self, Sheets};
 use super::strip::Strip;
 use crate::approx::pinch::Pinch;
 use crate::numeric::Complex;
@@ -85,19 +86,20 @@ impl Stage {
     }
 
     fn in_one_period<T: Number, const N: usize>(&self, z: &Anchored<T, N>) -> Anchored<T, N> {
+        let sheets = &mut Sheets::default();
         let image = if self.is_affine() {
             affine(z, self.source(), self.target())
         } else if self.inverted {
-            let (root, nudge) = self.solve(&Anchored::variable(z.anchor, z.change.value()));
-            let local = self.expand(&Anchored::variable(root, nudge));
+            let (root, nudge) = self.solve(&Anchored::variable(z.anchor, z.change.value()), sheets);
+            let local = self.expand(&Anchored::variable(root, nudge), sheets);
             Anchored { anchor: root, change: z.change.through_inverse(&local.change, nudge) }
         } else {
-            self.expand(z)
+            self.expand(z, sheets)
         };
         image.pinned(z, self.source(), self.target())
     }
 
-    fn expand<T: Number, const N: usize>(&self, z: &Anchored<T, N>) -> Anchored<T, N> {
+    fn expand<T: Number, const N: usize>(&self, z: &Anchored<T, N>, sheets: &mut Sheets) -> Anchored<T, N> {
         match &*self.formula {
             Formula::Affine => affine(z, self.ends[0], self.ends[1]),
             Formula::Polynomial(map) => map.expand(z),
@@ -106,18 +108,12 @@ impl Stage {
             Formula::Strip(map) => map.expand(z),
             Formula::Comb(map) => map.expand(z),
             Formula::DoubleExponential(map) => map.expand(z),
-            Formula::Pinch(map) => {
-                let term = |(tip, factor): (Complex, f64)| {
-                    let middle = self.ends[0].map(|x| libm::asinh((x - tip.re) / tip.im) / 2.0).iter().sum::<f64>();
-                    ((z.past(tip.re) * tip.im.recip()).asinh() + -middle) * factor
-                };
-                Anchored::new(0.0, map.factors().map(term).fold(Jet::constant(0.0), |sum, term| sum + term))
-            }
+            Formula::Pinch(map) => pinched::expand(map, z, sheets),
         }
     }
 
     /// The point that the formula takes to `x`, as a root and an offset from it.
-    fn solve<T: Number>(&self, x: &Anchored<T, 2>) -> (T, T) {
+    fn solve<T: Number>(&self, x: &Anchored<T, 2>, sheets: &mut Sheets) -> (T, T) {
         let root = match &*self.formula {
             _ if x.value().size().is_nan() => return (f64::NAN.into(), 0.0.into()),
             Formula::Sine(map) => map.inverse(x.value()),
@@ -132,19 +128,21 @@ impl Stage {
                 let start = self.real_root(&Anchored::variable(nearest, 0.0)).0;
                 let target = Anchored::variable(x.anchor.into(), x.change.value().into());
                 let logarithmic = matches!(*self.formula, Formula::Strip(_) | Formula::Comb(_));
-                let found = follow(|z| self.expand(&Anchored::variable(z, Complex::ZERO)), logarithmic, start, &target);
+                *sheets = Sheets::along_a_path();
+                let found =
+                    follow(|z| self.expand(&Anchored::variable(z, Complex::ZERO), sheets), logarithmic, start, &target);
                 let (root, nudge) = found.unwrap_or((f64::NAN.into(), Complex::ZERO));
                 return (T::narrow(root), T::narrow(nudge));
             }
         };
-        let image = self.expand(&Anchored::<T, 2>::variable(root, 0.0.into()));
+        let image = self.expand(&Anchored::<T, 2>::variable(root, 0.0.into()), sheets);
         let step = x.excess(&image) / image.change.0[1];
         (root, if step.size() < LONGEST_POLISH { step } else { 0.0.into() })
     }
 
     fn real_root(&self, x: &Anchored<f64, 2>) -> (f64, f64) {
         let excess = |z: f64| {
-            let image = self.expand(&Anchored::<f64, 2>::variable(z, 0.0));
+            let image = self.expand(&Anchored::<f64, 2>::variable(z, 0.0), &mut Sheets::default());
             [image.excess(x), image.change.0[1]]
         };
         let guess = match &*self.formula {

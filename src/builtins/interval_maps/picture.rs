@@ -35,8 +35,12 @@ pub fn of_map(map: &IntervalMap, this: &Argument, call: &mut Call) -> Result<Fig
             }
         })?;
     let forward = if map.is_inverse() { map.inverse() } else { map.clone() };
-    let grid =
-        Grid { map: &forward, rate: RIM * forward.rate().unwrap_or(USUAL_RATE), counts, monitor: call.monitor() };
+    let grid = Grid {
+        map: &forward,
+        rate: RIM * forward.rate().or(map.description().inner_rate).unwrap_or(USUAL_RATE),
+        counts,
+        monitor: call.monitor(),
+    };
     let mut window = grid.window();
     for (range, name) in window.iter_mut().zip(["xlim", "ylim"]) {
         *range = limits(call, name)?.filter(|_| !map.is_inverse()).unwrap_or(*range);
@@ -68,9 +72,18 @@ impl Grid<'_> {
     /// The part of the target that is shown, since slits and strips run to infinity.
     fn window(&self) -> Window {
         let [a, b] = self.map.target();
-        let top = self.map.tips().iter().map(|tip| 1.3 * tip.im).fold(0.45 * (b - a), f64::max).min(b - a);
+        let top = self.map.tips().iter().map(|tip| 1.3 * tip.im).fold(0.35 * (b - a), f64::max).min(b - a);
         let margin = if self.map.is_periodic() { 0.02 } else { 0.25 } * (b - a);
         [[a - margin, b + margin], [-top, top]]
+    }
+
+    /// A part of the source of the same shape, which holds the whole grid.
+    fn source_window(&self) -> Window {
+        let ([a, b], [[left, right], [_, top]]) = (self.map.source(), self.window());
+        let (middle, aspect) = (a.midpoint(b), 2.0 * top / (right - left));
+        let needed = (self.point(1.0, 1.0).re - middle).max(self.point(0.5, 1.0).im / aspect);
+        let half = 1.05 * needed;
+        [[middle - half, middle + half], [-aspect * half, aspect * half]]
     }
 
     /// The target's panel if there is a `window`, and otherwise the source's.
@@ -96,8 +109,8 @@ impl Grid<'_> {
             layer(&rim, Color::BLUE, 1.0, false),
             layer(&[ends.map(|x| [x, 0.0]).to_vec()], Color::BLACK, 1.0, false),
         ]);
-        if let Some(window) = window {
-            [panel.x.limits, panel.y.limits] = window.map(Some);
+        [panel.x.limits, panel.y.limits] = window.unwrap_or_else(|| self.source_window()).map(Some);
+        if window.is_some() {
             let tips = self.map.tips().iter().flat_map(|tip| [[tip.re, tip.im], [tip.re, -tip.im]]).collect();
             panel.layers.push(Layer { color: Some(Color::BLACK), ..Layer::points(tips) });
         }

@@ -7,6 +7,12 @@ use crate::numeric::scaled::Scaled;
 /// A prevertex may anchor a point that is at most this many times as far from it as from the circle.
 const CONE: f64 = 1.15;
 
+/// A prevertex whose half arc from a point is this fraction of the point's height is well within that cone.
+const INNER_CONE: f64 = 0.5;
+
+/// Up to this height, a point in the cone of a prevertex is on the same side of the disk.
+const SHALLOW: f64 = 0.5;
+
 /// A point of the closed disk, as x in the chart of a prevertex.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Charted {
@@ -63,7 +69,14 @@ pub fn quotient(numerator: Scaled<Complex>, first: Scaled<Complex>, second: Scal
 pub struct Rim {
     arcs: Arcs,
     /// For each prevertex, the nearest on either side that has more room round it.
-    betters: Vec<[Option<(usize, Rotation)>; 2]>,
+    betters: Vec<[Option<Better>; 2]>,
+}
+
+#[derive(Clone, Copy)]
+struct Better {
+    site: usize,
+    rotation: Rotation,
+    half_arc: f64,
 }
 
 impl Rim {
@@ -98,16 +111,31 @@ impl Rim {
     /// The same point in the chart that suits it best: that of the nearest prevertex, or of one that is nearly as
     /// near and less crowded.
     pub fn settle(&self, point: Charted) -> Charted {
-        let mut point = self.nearest(point);
-        let limit = point.x.im().times(CONE);
-        let within = |point: &Charted| point.x.norm_sqr() <= limit * limit;
+        let within = |point: &Charted, height: Scaled| point.x.norm_sqr() <= (height * height).times(CONE * CONE);
+        let is_anchored = (0.0..SHALLOW).contains(&point.x.im().value()) && within(&point, point.x.im());
+        let point = if is_anchored { point } else { self.nearest(point) };
+        let height = point.x.im();
+        let mut point = self.leap(point).filter(|point| within(point, height)).unwrap_or(point);
         while let Some(better) = (self.betters[point.site].iter().flatten())
-            .map(|&(site, rotation)| Charted { site, x: rotation.apply(point.x) })
-            .find(within)
+            .map(|better| Charted { site: better.site, x: better.rotation.apply(point.x) })
+            .find(|point| within(point, height))
         {
             point = better;
         }
         point
+    }
+
+    /// Follows a chain of betters, which may be long, in rough arithmetic. The chart changes only once.
+    fn leap(&self, point: Charted) -> Option<Charted> {
+        let Complex { re: mut along, im: height } = point.x.value();
+        let mut site = point.site;
+        while let Some(better) =
+            self.betters[site].iter().flatten().find(|better| (along - better.half_arc).abs() < INNER_CONE * height)
+        {
+            (site, along) = (better.site, along - better.half_arc);
+        }
+        (site != point.site)
+            .then(|| Charted { site, x: Rotation::new(self.signed_arc(point.site, site)).apply(point.x) })
     }
 
     fn nearest(&self, point: Charted) -> Charted {
@@ -126,7 +154,7 @@ impl Rim {
         }
     }
 
-    fn find_betters(&self, forward: bool) -> Vec<Option<(usize, Rotation)>> {
+    fn find_betters(&self, forward: bool) -> Vec<Option<Better>> {
         let (gaps, count) = (self.gaps(), self.gaps().len());
         // Among equal gaps the indices decide, like the marks of a ruler, so that chains of betters are short.
         let room = |k: usize| (gaps[k].exponent().min(gaps[(k + count - 1) % count].exponent()), k.trailing_zeros(), k);
@@ -135,7 +163,7 @@ impl Rim {
             let site = if forward { step % count } else { count - 1 - step % count };
             while let Some(lesser) = waiting.pop_if(|&mut other| room(other) < room(site)) {
                 let arc = if forward { self.arc(lesser, site) } else { -self.arc(site, lesser) };
-                betters[lesser] = Some((site, Rotation::new(arc)));
+                betters[lesser] = Some(Better { site, rotation: Rotation::new(arc), half_arc: 0.5 * arc.value() });
             }
             if step < count {
                 waiting.push(site);

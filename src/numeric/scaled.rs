@@ -21,17 +21,30 @@ pub const LINEAR_EXPONENT: i64 = -40;
 pub trait Mantissa: Copy + Add<Output = Self> + Neg<Output = Self> + Mul<f64, Output = Self> {
     /// The modulus of the largest component.
     fn magnitude(self) -> f64;
+
+    /// The bits of the largest exponent of any component.
+    fn biased_exponent(self) -> i64;
 }
 
 impl Mantissa for f64 {
     fn magnitude(self) -> f64 {
         self.abs()
     }
+
+    #[inline]
+    fn biased_exponent(self) -> i64 {
+        (self.abs().to_bits() >> FRACTION_BITS) as i64
+    }
 }
 
 impl Mantissa for Complex {
     fn magnitude(self) -> f64 {
         self.re.abs().max(self.im.abs())
+    }
+
+    #[inline]
+    fn biased_exponent(self) -> i64 {
+        self.re.biased_exponent().max(self.im.biased_exponent())
     }
 }
 
@@ -42,20 +55,38 @@ pub struct Scaled<T = f64> {
     exponent: i64,
 }
 
+/// Powers of two up to this exponent, either way, are normal numbers.
+const PLAIN_LIMIT: i64 = EXPONENT_BIAS - 1;
+
+#[inline]
+fn power_of_two(exponent: i64) -> f64 {
+    f64::from_bits(((exponent + EXPONENT_BIAS) as u64) << FRACTION_BITS)
+}
+
 /// `value · 2^exponent`, which may overflow or underflow.
+#[inline]
 fn shifted<T: Mantissa>(value: T, exponent: i64) -> T {
-    let power = |exponent: i64| f64::from_bits(((exponent + EXPONENT_BIAS) as u64) << FRACTION_BITS);
-    let limit = EXPONENT_BIAS - 1;
-    if exponent.abs() <= limit {
-        return value * power(exponent);
+    if exponent.abs() <= PLAIN_LIMIT {
+        return value * power_of_two(exponent);
     }
-    let exponent = exponent.clamp(-2 * limit, 2 * limit);
-    value * power(exponent / 2) * power(exponent - exponent / 2)
+    let exponent = exponent.clamp(-2 * PLAIN_LIMIT, 2 * PLAIN_LIMIT);
+    value * power_of_two(exponent / 2) * power_of_two(exponent - exponent / 2)
 }
 
 impl<T: Mantissa> Scaled<T> {
+    /// The common case is kept short enough to be inlined.
     #[inline]
     pub fn new(mantissa: T, exponent: i64) -> Self {
+        let excess = mantissa.biased_exponent() - EXPONENT_BIAS;
+        if excess.abs() <= PLAIN_LIMIT && exponent.unsigned_abs() < EXPONENT_OF_ZERO.unsigned_abs() / 2 {
+            Self { mantissa: mantissa * power_of_two(-excess), exponent: exponent + excess }
+        } else {
+            Self::extreme(mantissa, exponent)
+        }
+    }
+
+    #[inline(never)]
+    fn extreme(mantissa: T, exponent: i64) -> Self {
         let magnitude = mantissa.magnitude();
         let excess = if magnitude.is_normal() {
             (magnitude.to_bits() >> FRACTION_BITS) as i64 - EXPONENT_BIAS
@@ -70,7 +101,14 @@ impl<T: Mantissa> Scaled<T> {
         Self { mantissa: shifted(mantissa, -excess), exponent }
     }
 
+    #[inline(never)]
+    fn lopsided_sum(self, other: Self) -> Self {
+        let (large, small) = if self.exponent >= other.exponent { (self, other) } else { (other, self) };
+        Self::new(large.mantissa + shifted(small.mantissa, small.exponent - large.exponent), large.exponent)
+    }
+
     /// The nearest plain number, which may be zero or infinite.
+    #[inline]
     pub fn value(self) -> T {
         shifted(self.mantissa, self.exponent)
     }
@@ -136,10 +174,12 @@ impl Scaled<Complex> {
         re.times(Complex::ONE) + im.times(Complex::I)
     }
 
+    #[inline]
     pub fn re(self) -> Scaled {
         Scaled::new(self.mantissa.re, self.exponent)
     }
 
+    #[inline]
     pub fn im(self) -> Scaled {
         Scaled::new(self.mantissa.im, self.exponent)
     }
@@ -148,10 +188,12 @@ impl Scaled<Complex> {
         Self { mantissa: self.mantissa.conj(), ..self }
     }
 
+    #[inline]
     pub fn norm(self) -> Scaled {
         Scaled::new(self.mantissa.norm_sqr().sqrt(), self.exponent)
     }
 
+    #[inline]
     pub fn norm_sqr(self) -> Scaled {
         Scaled::new(self.mantissa.norm_sqr(), 2 * self.exponent)
     }
@@ -159,6 +201,7 @@ impl Scaled<Complex> {
 
 impl<T: Mantissa> Scaled<T> {
     /// The product with a plain number of moderate size.
+    #[inline]
     pub fn times<U>(self, factor: U) -> Scaled<<T as Mul<U>>::Output>
     where
         T: Mul<U>,
@@ -169,6 +212,7 @@ impl<T: Mantissa> Scaled<T> {
 }
 
 impl<T: Mantissa> From<T> for Scaled<T> {
+    #[inline]
     fn from(value: T) -> Self {
         Self::new(value, 0)
     }
@@ -191,15 +235,22 @@ impl<T: Mantissa> Neg for Scaled<T> {
 impl<T: Mantissa> Add for Scaled<T> {
     type Output = Self;
 
+    #[inline]
     fn add(self, other: Self) -> Self {
-        let (large, small) = if self.exponent >= other.exponent { (self, other) } else { (other, self) };
-        Self::new(large.mantissa + shifted(small.mantissa, small.exponent - large.exponent), large.exponent)
+        if self.exponent.abs_diff(other.exponent) > PLAIN_LIMIT as u64 {
+            return self.lopsided_sum(other);
+        }
+        // Without a branch on which is the larger, as that cannot be predicted.
+        let exponent = self.exponent.max(other.exponent);
+        let aligned = |term: Self| term.mantissa * power_of_two(term.exponent - exponent);
+        Self::new(aligned(self) + aligned(other), exponent)
     }
 }
 
 impl<T: Mantissa> Sub for Scaled<T> {
     type Output = Self;
 
+    #[inline]
     fn sub(self, other: Self) -> Self {
         self + -other
     }
@@ -208,6 +259,7 @@ impl<T: Mantissa> Sub for Scaled<T> {
 impl<T: Mantissa + Mul<U, Output = T>, U> Mul<Scaled<U>> for Scaled<T> {
     type Output = Self;
 
+    #[inline]
     fn mul(self, other: Scaled<U>) -> Self {
         Self::new(Mul::<U>::mul(self.mantissa, other.mantissa), self.exponent.saturating_add(other.exponent))
     }
@@ -216,12 +268,14 @@ impl<T: Mantissa + Mul<U, Output = T>, U> Mul<Scaled<U>> for Scaled<T> {
 impl<T: Mantissa + Div<U, Output = T>, U> Div<Scaled<U>> for Scaled<T> {
     type Output = Self;
 
+    #[inline]
     fn div(self, other: Scaled<U>) -> Self {
         Self::new(self.mantissa / other.mantissa, self.exponent - other.exponent)
     }
 }
 
 impl PartialOrd for Scaled {
+    #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         if self.exponent == other.exponent || !(self.mantissa + other.mantissa).is_finite() {
             self.mantissa.partial_cmp(&other.mantissa)

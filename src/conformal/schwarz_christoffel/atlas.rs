@@ -4,11 +4,11 @@
 //! accurate relative to the local scale. Close to the prevertex the corner's own series serves. Further out a lattice
 //! of Taylor series does, evenly spaced in log s. Each series costs O(1) to make and to use.
 
-use std::collections::HashMap;
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_8, PI};
-use std::sync::{Arc, OnceLock, PoisonError, RwLock};
+use std::f64::consts::PI;
+use std::sync::OnceLock;
 
-use super::patch::{CornerSeries, Patch, REACH};
+use super::lattice::{Cell, Lattice};
+use super::patch::{CornerSeries, Patch};
 use super::rim::{Charted, Rim};
 use super::solve::{Solution, solve};
 use super::view::Window;
@@ -20,13 +20,6 @@ use crate::numeric::{Complex, Failure, Monitor, complex_text};
 
 /// At this many, a solution takes minutes and a few gigabytes.
 const MOST_VERTICES: usize = 1_000_000;
-
-/// With these spacings, a centre's points and the next centre are within reach of its series.
-const RINGS_IN_AN_OCTAVE: f64 = 2.0;
-const SECTOR: f64 = FRAC_PI_8;
-
-/// No settled point is this many rings out; the limit only bounds the recursion.
-const MOST_RINGS: f64 = 400.0;
 
 /// Newton's method for the inverse starts no further out than this, where a corner's leading term still rules.
 const START: f64 = 0.25;
@@ -58,37 +51,7 @@ struct Chart {
     /// Takes the series' values to offsets from the vertex.
     factor: Complex,
     corner: CornerSeries,
-    patches: RwLock<HashMap<Cell, Arc<Patch>>>,
-}
-
-/// A centre of the lattice: rings count outwards from the corner series' reach, and sectors from the vertical.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Cell {
-    ring: u32,
-    sector: i32,
-}
-
-impl Cell {
-    /// None within reach of the corner's series.
-    fn of(s: Complex) -> Option<Self> {
-        let ring = 0.5 * RINGS_IN_AN_OCTAVE * (s.norm_sqr() / (REACH * REACH)).log2();
-        let sector = || (-s.re).atan2(s.im.abs()) / SECTOR;
-        (ring > 0.0).then(|| Self { ring: ring.round().min(MOST_RINGS) as u32, sector: sector().round() as i32 })
-    }
-
-    fn centre(self) -> Complex {
-        let radius = REACH * (f64::from(self.ring) / RINGS_IN_AN_OCTAVE).exp2();
-        Complex::from_polar(radius, FRAC_PI_2 + SECTOR * f64::from(self.sector))
-    }
-
-    /// The way back to the corner goes round to the vertical and then down it, clear of all other prevertices.
-    fn previous(self) -> Option<Self> {
-        match self {
-            Self { ring: 0, .. } => None,
-            Self { ring, sector: 0 } => Some(Self { ring: ring - 1, sector: 0 }),
-            Self { ring, sector } => Some(Self { ring, sector: sector - sector.signum() }),
-        }
-    }
+    patches: Lattice,
 }
 
 impl Atlas {
@@ -202,22 +165,19 @@ impl Atlas {
             let layout = &self.solution.layout;
             let view = layout.view(site, Window::CORNER);
             let factor = layout.corners.directions[site] * (view.gain * self.solution.scale).value();
-            Box::new(Chart { unit: view.unit, factor, corner: CornerSeries::new(&view), patches: RwLock::default() })
+            Box::new(Chart { unit: view.unit, factor, corner: CornerSeries::new(&view), patches: Lattice::default() })
         })
     }
 
-    /// A patch depends only on its cell, so it does not matter which thread makes it, or if two do.
-    fn patch(&self, site: usize, cell: Cell) -> Arc<Patch> {
+    /// A patch depends only on its cell, so it does not matter which thread makes it.
+    fn patch(&self, site: usize, cell: Cell) -> &Patch {
         let chart = self.chart(site);
-        if let Some(patch) = chart.patches.read().unwrap_or_else(PoisonError::into_inner).get(&cell) {
-            return patch.clone();
-        }
-        let known = match cell.previous() {
-            Some(previous) => self.patch(site, previous).value_and_slope(cell.centre()),
-            None => chart.corner.value_and_slope(cell.centre()),
-        };
-        let patch = Arc::new(Patch::new(&self.solution.layout, site, cell.centre(), known));
-        chart.patches.write().unwrap_or_else(PoisonError::into_inner).insert(cell, patch.clone());
-        patch
+        chart.patches.slot(cell).get_or_init(|| {
+            let known = match cell.previous() {
+                Some(previous) => self.patch(site, previous).value_and_slope(cell.centre()),
+                None => chart.corner.value_and_slope(cell.centre()),
+            };
+            Box::new(Patch::new(&self.solution.layout, site, cell.centre(), known))
+        })
     }
 }

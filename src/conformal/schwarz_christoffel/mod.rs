@@ -8,6 +8,7 @@ mod atlas;
 mod bounded;
 mod cross_ratios;
 mod far;
+mod lattice;
 mod patch;
 mod sides;
 mod solve;

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import harness
 
-SUITES = ["integrals"]
+SUITES = ["integrals", "funs"]
 
 
 def main() -> None:

@@ -13,6 +13,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 # Runs are repeated until they have taken this long in all, and there have been this many.
 SECONDS = 0.04
@@ -28,9 +29,11 @@ class Setting:
     """One way of giving a problem to the peer."""
 
     label: str
-    solve: Callable[[], Answer]
+    solve: Callable[[], Any]
     # Whether it asks for fewer digits than Koebe does, so that only someone who knew the answer could rely on it.
     is_hindsight: bool = False
+    # Makes the answer of what `solve` gave. It is not timed.
+    read: Callable[[Any], Answer] = list
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,10 @@ class Problem:
     setup: str = ""
     # An answer of Koebe's with fewer digits fails the run.
     fewest_digits: float = 12.0
+    # An expression for the answer that is not timed, if the work gives no number.
+    answer: str = ""
+    # Each named group gets a median of its own.
+    group: str = ""
 
 
 @dataclass(frozen=True)
@@ -67,7 +74,7 @@ def digits(problem: Problem, answer: Answer) -> float:
 def run_koebe(program: Path, problem: Problem) -> Result:
     script = f"""
         {problem.setup}
-        _answer = concat([], {problem.koebe})
+        _answer = concat([], {problem.answer or problem.koebe})
         _times = []
         _total = 0
         while _total < {SECONDS} or length(_times) < {FEWEST_RUNS}
@@ -94,12 +101,12 @@ def run_setting(problem: Problem, setting: Setting) -> Result:
         while total < SECONDS or len(times) < FEWEST_RUNS:
             start = time.perf_counter()
             try:
-                answer = setting.solve()
+                solution = setting.solve()
             except (ArithmeticError, ValueError):
-                answer = []
+                solution = None
             times.append(time.perf_counter() - start)
             total += times[-1]
-    return Result(min(times), digits(problem, answer), setting.label)
+    return Result(min(times), digits(problem, [] if solution is None else setting.read(solution)), setting.label)
 
 
 def best(results: Sequence[Result]) -> Result:
@@ -132,6 +139,9 @@ def compare(program: Path, peer: str, problems: Sequence[Problem]) -> bool:
             f"{theirs.digits:7.1f}{ratios[-1]:8.2f}{hindsights[-1]:10.2f}  {theirs.label}",
             flush=True,
         )
+    for group in sorted({problem.group for problem in problems} - {""}):
+        members = [each for problem, each in zip(problems, ratios, strict=True) if problem.group == group]
+        print(f"{f'median, {group}':63}{statistics.median(members):8.2f}")
     print(f"{'median':63}{statistics.median(ratios):8.2f}{statistics.median(hindsights):10.2f}")
     losses = [sum(ratio < 1 for ratio in column) for column in (ratios, hindsights)]
     print(f"{f'lost, of {len(problems)}':63}{losses[0]:8}{losses[1]:10}")

@@ -4,20 +4,30 @@
 //! With tips δ_k + iε_k, the inverse map `H(x) = -1 + Σ c_k [arsinh((x - δ_k)/ε_k) - arsinh((a - δ_k)/ε_k)]` takes
 //! [a, b] onto [-1, 1] and spreads out the neighbourhood of each tip. One tip gives the sinh map.
 
+mod nodes;
+mod periodic;
+
+pub use periodic::PeriodicPinch;
+
+use std::f64::consts::LN_2;
+
 use crate::numeric::Complex;
+use crate::numeric::kernels::{split_log, vectorised};
 
 /// The weights need only be roughly right.
 const BALANCING_STEPS: usize = 60;
 /// A tip whose weight falls below this share of the mean hides behind others.
 const LEAST_SHARE: f64 = 0.02;
-/// After a Newton step from this residual, what is left is below rounding.
-const LAST_RESIDUAL: f64 = 1e-9;
-/// Enough for bisection alone to cross the whole range of the doubles.
-const MOST_STEPS: usize = 1100;
+/// Rates that agree this well are equal.
+const BALANCED: f64 = 1e-9;
 
 /// `log ρ` for the Bernstein ellipse through `z`: the rate at which a singularity there lets Chebyshev terms decay.
 pub fn decay_rate(z: Complex) -> f64 {
-    (z + (z - 1.0).sqrt() * (z + 1.0).sqrt()).norm().ln().abs()
+    // The square of the minor semi-axis solves a quadratic.
+    let excess = (z.re - 1.0) * (z.re + 1.0) + z.im * z.im;
+    let root = excess.hypot(2.0 * z.im);
+    let minor = if excess < 0.0 { z.im.abs() * (2.0 / (root - excess)).sqrt() } else { excess.midpoint(root).sqrt() };
+    minor.asinh()
 }
 
 #[derive(Clone, Debug)]
@@ -30,10 +40,19 @@ struct Term {
 
 impl Term {
     /// `ε exp(arsinh((x - δ)/ε))` without cancellation, and the distance to the tip, from `x - δ`.
+    #[inline(always)]
     fn exponential(&self, along: f64) -> (f64, f64) {
         let height = self.tip.im;
         let distance = (along * along + height * height).sqrt();
         (if along >= 0.0 { along + distance } else { height * height / (distance - along) }, distance)
+    }
+
+    /// The term's shares of `H + 1` and of `H'` at a real point.
+    #[inline(always)]
+    fn at(&self, x: f64) -> (f64, f64) {
+        let (exponential, distance) = self.exponential(x - self.tip.re);
+        let (exponent, logarithm) = split_log(exponential / self.at_start);
+        (self.factor * (exponent * LN_2 + logarithm), self.factor / distance)
     }
 
     /// The term's share of `H + 1` at a point of the upper half-plane.
@@ -67,7 +86,7 @@ impl Pinch {
         let terms: Vec<Term> = tips.iter().map(sinh_map).collect();
         let images: Vec<Vec<Complex>> =
             tips.iter().map(|&z| terms.iter().map(|term| term.share(z)).collect()).collect();
-        let (mut weights, rate) = balance(&images);
+        let (mut weights, rate) = balance(&images, |image| decay_rate(image - 1.0));
         weights.iter_mut().filter(|weight| **weight < LEAST_SHARE / tips.len() as f64).for_each(|weight| *weight = 0.0);
         let total: f64 = weights.iter().sum();
         let weighted = terms.into_iter().zip(&weights).filter(|(_, weight)| **weight > 0.0);
@@ -100,11 +119,27 @@ impl Pinch {
 
     /// `H(x)` and `H'(x)`.
     pub fn inverse(&self, x: f64) -> (f64, f64) {
-        let (sum, slope) = self.terms.iter().fold((0.0, 0.0), |(sum, slope), term| {
-            let (exponential, distance) = term.exponential(x - term.tip.re);
-            (sum + term.factor * (exponential / term.at_start).ln(), slope + term.factor / distance)
-        });
+        let shares = self.terms.iter().map(|term| term.at(x));
+        let (sum, slope) = shares.fold((0.0, 0.0), |(sum, slope), share| (sum + share.0, slope + share.1));
         (sum - 1.0, slope)
+    }
+
+    /// The same at many points, by vector instructions.
+    pub fn inverses(&self, points: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let (mut sums, mut slopes) = (vec![0.0; points.len()], vec![0.0; points.len()]);
+        vectorised(
+            #[inline(always)]
+            || {
+                for term in &self.terms {
+                    for ((sum, slope), &x) in sums.iter_mut().zip(&mut slopes).zip(points) {
+                        let share = term.at(x);
+                        (*sum, *slope) = (*sum + share.0, *slope + share.1);
+                    }
+                }
+            },
+        );
+        sums.iter_mut().for_each(|sum| *sum -= 1.0);
+        (sums, slopes)
     }
 
     /// `H(x + offset) - H(x)`, with its relative accuracy kept however small the offset is.
@@ -119,47 +154,29 @@ impl Pinch {
 
     /// For each of the ascending `targets`, the double x that comes nearest to `H(x) = s`, and `H(x) - s` there.
     pub fn points(&self, targets: &[f64]) -> Vec<(f64, f64)> {
-        let (mut x, (mut s, mut slope)) = (self.start, self.inverse(self.start));
-        let mut solve = |target: f64| {
-            let (mut low, mut high) = (self.start, self.end);
-            for _ in 0..MOST_STEPS {
-                *(if s < target { &mut low } else { &mut high }) = x;
-                let newton = x - (s - target) / slope;
-                if (s - target).abs() <= LAST_RESIDUAL || newton == x || low.next_up() >= high {
-                    break;
-                }
-                x = if low < newton && newton < high { newton } else { low.midpoint(high) };
-                (s, slope) = self.inverse(x);
-            }
-            let last = (x - (s - target) / slope).clamp(self.start, self.end);
-            (last, (s - target) + slope * (last - x))
-        };
-        targets.iter().map(|&target| solve(target)).collect()
+        nodes::points(self.ends(), targets, |x| self.inverse(x), |points| self.inverses(points))
     }
 
-    /// `dx/ds` at the ascending `targets`, unaffected by the rounding of x, which matters beside a low tip.
-    pub fn slopes(&self, targets: &[f64]) -> Vec<f64> {
-        let slope = |(x, drift): (f64, f64)| {
-            let after = |shift: f64| -> f64 {
-                self.terms.iter().map(|term| term.factor / term.exponential((x - term.tip.re) - shift).1).sum()
-            };
-            1.0 / after(drift / after(0.0))
-        };
-        self.points(targets).into_iter().map(slope).collect()
+    /// `H'(x + offset)`, without rounding that sum.
+    pub fn inverse_slope(&self, x: f64, offset: f64) -> f64 {
+        self.terms.iter().map(|term| term.factor / term.exponential((x - term.tip.re) + offset).1).sum()
     }
 }
 
 /// Weights that maximise the least decay rate, and that rate. `images[k][j]` is one more than the image of tip k under
 /// sinh map j. A tip's rate depends mostly on its own weight, so each weight is divided by its tip's rate in turn.
-fn balance(images: &[Vec<Complex>]) -> (Vec<f64>, f64) {
+fn balance(images: &[Vec<Complex>], rate_of: impl Fn(Complex) -> f64) -> (Vec<f64>, f64) {
     let mut weights = vec![1.0 / images.len() as f64; images.len()];
     let mut best = (weights.clone(), 0.0);
-    for _ in 0..if images.len() == 1 { 1 } else { BALANCING_STEPS } {
-        let rate = |row: &Vec<Complex>| decay_rate(row.iter().zip(&weights).map(|(z, w)| z * w).sum::<Complex>() - 1.0);
+    for _ in 0..BALANCING_STEPS {
+        let rate = |row: &Vec<Complex>| rate_of(row.iter().zip(&weights).map(|(z, w)| z * w).sum());
         let rates: Vec<f64> = images.iter().map(rate).collect();
         let least = rates.iter().copied().fold(f64::INFINITY, f64::min);
         if least > best.1 {
             best = (weights.clone(), least);
+        }
+        if rates.iter().all(|rate| rate - least <= BALANCED * least) {
+            break;
         }
         weights.iter_mut().zip(&rates).for_each(|(weight, rate)| *weight *= least / rate);
         let total: f64 = weights.iter().sum();

@@ -273,7 +273,7 @@ fn series_without_constant<const N: usize>(series: &[f64; N], x: f64) -> f64 {
 
 /// The sine of an angle of modulus at most π/2.
 #[inline(always)]
-fn sine(angle: f64) -> f64 {
+pub fn sine(angle: f64) -> f64 {
     // Powers of a tiny square would be subnormal, which is slow; this floor changes no digit.
     const FLOOR: f64 = 1e-60;
     let size = angle.abs() + FLOOR;
@@ -302,7 +302,7 @@ pub fn logarithm(x: f64) -> f64 {
 
 /// A positive normal number x as (e, l) with ln x = e ln 2 + l, where e is whole and |l| ≤ ½ ln 2.
 #[inline(always)]
-fn split_log(x: f64) -> (f64, f64) {
+pub fn split_log(x: f64) -> (f64, f64) {
     const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
     const UNIT_STEPS: f64 = (1u64 << FRACTION_BITS) as f64;
     const BIAS: f64 = (f64::MAX_EXP - 1) as f64;

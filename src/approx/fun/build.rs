@@ -1,28 +1,25 @@
 //! Building a fun: the choice of pieces and of the chart for each.
 //!
 //! Between two breaks, a short plain series is tried first. Failing that, singular and infinite ends get pieces of
-//! their own, and what lies between is surveyed. The survey gives the tips of a pinch map, and the shorter of the
-//! mapped and the plain series is kept. The survey's own panels are the last resort.
+//! their own, and what lies between is surveyed. The survey gives the tips of a pinch map, and the mapped series is
+//! kept if it is well shorter than the plain one.
+
+use std::sync::Arc;
 
 use super::chart::Chart;
-use super::choice::WORTHWHILE;
-use super::fit::{Builder, largest_miss, sizes};
+use super::choice::is_final;
+use super::fit::Builder;
+use super::given::Given;
 use super::piece::Piece;
+use super::plain::{Attempt, CLEAN};
 use super::survey::Survey;
-use super::witness::{Witness, within};
-use super::{Built, Exact, Fun, Mapping, Options, Request, Source, tips};
-use crate::approx::series::{Basis, Goal, Series, extreme_points, modulus};
+use super::witness::within;
+use super::{Built, Exact, Fun, Mapping, Options, Request, Source};
+use crate::approx::series::{Basis, Goal, modulus};
 use crate::approx::{Interval, Sampler};
 use crate::numeric::{Complex, Failure, FailureKind, Monitor, real_text};
 
-/// A plain series this short is not worth mapping.
-pub const SHORT: usize = 128;
-/// Plain grids are tried up to this size before anything else is.
-const FIRST_GRIDS: usize = 512;
-/// A series with this relative error has no need of better samples.
-const CLEAN: f64 = 1e-14;
-pub const LARGEST_AUTOMATIC_GRID: usize = 1 << 17;
-/// The largest grid on a chart that the user chose.
+/// The largest grid of one series.
 pub const LARGEST_GRID: usize = 1 << 20;
 /// Points times tips: placing a grid under a map cannot be interrupted, and then takes a fraction of a second.
 pub const MOST_MAP_TERMS: usize = 1 << 22;
@@ -30,8 +27,12 @@ pub const MOST_MAP_TERMS: usize = 1 << 22;
 const MOST_PANELS: usize = 1 << 15;
 /// An attempt at a looser tolerance gets this many, since it helps with noise, which needs few.
 const MOST_LOOSER_PANELS: usize = MOST_PANELS / 16;
+/// A second opinion gets this many.
+const MOST_TRIAL_PANELS: usize = 512;
+/// It is taken if it is this many times as accurate.
+const BETTER: f64 = 16.0;
 /// How often a stretch is split again at breaks that were found in it.
-const MOST_SPLITS: usize = 4;
+pub const MOST_SPLITS: usize = 4;
 /// What is settled for, in turn, when the tolerance is out of reach.
 const LOOSER_TOLERANCES: [f64; 3] = [1e-9, 1e-6, 1e-3];
 
@@ -103,41 +104,10 @@ impl Fun {
         monitor.check()?;
         if fresh.is_ok() && accuracy(&fresh) <= accuracy(&own) { fresh } else { own }
     }
-
-    /// The poles and branch points near the interval, the nearest first.
-    pub fn singularities(&self, monitor: &Monitor) -> Result<Vec<Complex>, Failure> {
-        let landmarks = self.landmarks(0.5);
-        let request = Request { interval: self.interval.clone(), options: Options::default(), scan: 0, landmarks };
-        let mut source = self;
-        let mut builder = Builder::new(&mut source, &request, self.accuracy().min(LOOSER_TOLERANCES[0]), monitor);
-        let tails = self.charts().filter_map(Chart::tail);
-        let mut found: Vec<Complex> = tails.filter(|tail| !tail.infinite).map(|tail| tail.anchor.into()).collect();
-        found.dedup();
-        for (a, b) in self.charts().filter(|chart| chart.tail().is_none()).map(Chart::ends) {
-            builder.stretch = (a, b);
-            let witnesses = builder.witnesses(a, b)?;
-            if let Survey::Smooth(panels, goal) = builder.survey((a, b), 1.0, &witnesses)? {
-                let mut poles = tips::singularities(&panels, &Goal { tol: 0.0, ..goal }, monitor)?;
-                poles.retain(|z| found.iter().all(|known| (z - known).norm() > (z - z.re.clamp(a, b)).norm() / 2.0));
-                found.append(&mut poles);
-            }
-        }
-        let is_real =
-            |z: &Complex| z.im.abs() <= 1e-6 * (z.re - z.re.clamp(self.interval.start(), self.interval.end())).abs();
-        if self.is_real() {
-            // The poles of a real function are real or come in conjugate pairs; rounding has blurred that.
-            found.retain(|z| z.im >= 0.0 || is_real(z));
-            found =
-                found.iter().flat_map(|z| if is_real(z) { vec![z.re.into()] } else { vec![*z, z.conj()] }).collect();
-        }
-        let distance = |z: &Complex| (z - z.re.clamp(self.interval.start(), self.interval.end())).norm();
-        found.sort_by(|z, w| distance(z).total_cmp(&distance(w)));
-        Ok(found)
-    }
 }
 
 impl<'a> Builder<'a> {
-    fn new(source: &'a mut dyn Source, request: &'a Request, tol: f64, monitor: &'a Monitor) -> Self {
+    pub(super) fn new(source: &'a mut dyn Source, request: &'a Request, tol: f64, monitor: &'a Monitor) -> Self {
         let goal = Goal { tol, scale: 0.0, noise: 0.0 };
         let panels_left = MOST_PANELS + 8 * request.interval.points().len();
         let stretch = (request.interval.start(), request.interval.end());
@@ -152,6 +122,7 @@ impl<'a> Builder<'a> {
             panels_left,
             found_breaks: Vec::new(),
             patches: Vec::new(),
+            undefined: Vec::new(),
         }
     }
 
@@ -193,72 +164,24 @@ impl<'a> Builder<'a> {
         (self.stretch, self.careful) = ((a, b), false);
         self.patches.clear();
         let options = &self.request.options;
+        let interval = &self.request.interval;
+        let is_period = interval.is_periodic() && interval.points().len() == 2;
+        let mut basis = if is_period { Basis::Fourier } else { Basis::Chebyshev };
         let chart = match &options.mapping {
-            Mapping::Tips(tips) => Chart::with_tips(a, b, tips),
+            Mapping::Tips(tips) => Chart::with_tips((a, b), tips, basis),
+            Mapping::Given(map) => {
+                basis = if map.is_periodic() { basis } else { Basis::Chebyshev };
+                Chart::Given(Arc::new(Given::new(map.onto([interval.start(), interval.end()])?, (a, b))?))
+            }
             _ => Chart::Affine(a, b),
         };
-        let is_period = self.request.interval.is_periodic() && self.request.interval.points().len() == 2;
-        let basis = if is_period && matches!(chart, Chart::Affine(..)) { Basis::Fourier } else { Basis::Chebyshev };
-        match (options.points, &options.mapping) {
-            (Some(n), _) => Ok(vec![self.of_fixed_size(chart, basis, n)?]),
-            (None, _) if basis == Basis::Fourier => self.period(chart),
-            (None, Mapping::Automatic) if (b - a).is_infinite() => self.unbounded(a, b),
-            (None, Mapping::Automatic) => self.bounded(a, b, [false; 2], MOST_SPLITS),
-            (None, _) => Ok(vec![self.on_chart(chart)?]),
+        match (options.points, &options.mapping, &chart) {
+            (Some(n), ..) => Ok(vec![self.of_fixed_size(chart, basis, n)?]),
+            (None, Mapping::Automatic, _) if (b - a).is_infinite() => self.unbounded(a, b),
+            (None, Mapping::Automatic, _) => self.bounded((a, b), basis, [false; 2], MOST_SPLITS),
+            (None, _, Chart::Affine(..)) => Ok(vec![self.unmapped((a, b), basis)?]),
+            (None, ..) => Ok(vec![self.on_chart(chart, basis)?]),
         }
-    }
-
-    fn of_fixed_size(&mut self, chart: Chart, basis: Basis, n: usize) -> Result<Piece, Failure> {
-        let points = |nodes: Vec<f64>| chart.points(&nodes).into_iter().map(|(x, _)| x).collect::<Vec<_>>();
-        let samples = self.sample(&points(if basis == Basis::Fourier { basis.nodes(n) } else { extreme_points(n) }))?;
-        let values: Vec<Complex> = samples.iter().map(|sample| sample.value).collect();
-        let series = match basis {
-            Basis::Chebyshev => Series::through_extreme_points(&values),
-            Basis::Fourier => Series::interpolate(basis, &values),
-        };
-        self.careful = true;
-        let mut witnesses = self.witnesses(self.stretch.0, self.stretch.1)?;
-        let between = points(Basis::Chebyshev.nodes(n + 1));
-        witnesses.extend(self.observe(&between)?);
-        let size = values.into_iter().map(modulus).fold(0.0, f64::max);
-        let miss = largest_miss(&series, &witnesses, |x| chart.coordinate(x), f64::INFINITY).unwrap_or(f64::INFINITY);
-        let inherited = samples.iter().map(|sample| sample.error).fold(0.0, f64::max);
-        Ok(Piece::new(chart, series, size, miss.max(f64::EPSILON * size) + inherited))
-    }
-
-    /// One series on a chart that the user chose, as accurate as the largest grid allows.
-    fn on_chart(&mut self, chart: Chart) -> Result<Piece, Failure> {
-        self.careful = true;
-        let witnesses = self.witnesses(self.stretch.0, self.stretch.1)?;
-        let largest = (MOST_MAP_TERMS / chart.tips().len().max(1)).next_power_of_two().min(LARGEST_GRID);
-        match self.climb((&chart, Basis::Chebyshev), sizes(16, largest), self.goal, &witnesses)? {
-            Some(piece) => Ok(piece),
-            None => Ok(self.fit(&chart, Basis::Chebyshev, largest, self.goal)?.best_effort(&witnesses)),
-        }
-    }
-
-    /// A Fourier series, unless the function is not smooth round the period or a mapped series is much shorter.
-    fn period(&mut self, chart: Chart) -> Result<Vec<Piece>, Failure> {
-        let (a, b) = chart.ends();
-        let witnesses = self.witnesses(a, b)?;
-        if let Some(piece) = self.climb((&chart, Basis::Fourier), sizes(16, SHORT), self.goal, &witnesses)? {
-            return Ok(vec![piece]);
-        }
-        let may_map = matches!(self.request.options.mapping, Mapping::Automatic);
-        let pieces =
-            if may_map { self.bounded(a, b, [false; 2], MOST_SPLITS)? } else { vec![self.on_chart(chart.clone())?] };
-        let length = pieces.iter().map(|piece| piece.series.length()).sum::<usize>();
-        let is_mapped = pieces.len() > 1 || !matches!(pieces[0].chart, Chart::Affine(..));
-        let longest = if is_mapped {
-            (length as f64 / WORTHWHILE) as usize
-        } else {
-            (length * length).max(16 * length).min(LARGEST_AUTOMATIC_GRID.max(2 * length))
-        };
-        let witnesses = self.witnesses(a, b)?;
-        let grids = sizes(2 * SHORT, (2 * longest).min(LARGEST_GRID));
-        let fourier = self.climb((&chart, Basis::Fourier), grids, self.goal, &witnesses)?;
-        let is_smooth = self.found_breaks.is_empty();
-        Ok(fourier.filter(|piece| is_smooth && piece.series.length() <= longest).map_or(pieces, |piece| vec![piece]))
     }
 
     fn unbounded(&mut self, a: f64, b: f64) -> Result<Vec<Piece>, Failure> {
@@ -266,46 +189,73 @@ impl<'a> Builder<'a> {
         let left = a.is_infinite().then(|| self.infinite_end(origin, -1.0)).transpose()?;
         let right = b.is_infinite().then(|| self.infinite_end(origin, 1.0)).transpose()?;
         let (a, b) = (left.as_ref().map_or(a, |p| p.chart.ends().1), right.as_ref().map_or(b, |p| p.chart.ends().0));
-        Ok(left.into_iter().chain(self.bounded(a, b, [false; 2], MOST_SPLITS)?).chain(right).collect())
+        let bulk = self.bounded((a, b), Basis::Chebyshev, [false; 2], MOST_SPLITS)?;
+        Ok(left.into_iter().chain(bulk).chain(right).collect())
     }
 
-    /// A short series without a map, from samples taken with as much care as it needs, and the stretch's witnesses.
-    fn plain(&mut self, a: f64, b: f64) -> Result<(Option<Piece>, Vec<Witness>), Failure> {
-        let attempt = |builder: &mut Self| {
-            let (chart, witnesses) = (Chart::Affine(a, b), builder.witnesses(a, b)?);
-            let piece = builder.climb((&chart, Basis::Chebyshev), sizes(16, FIRST_GRIDS), builder.goal, &witnesses)?;
-            Ok::<_, Failure>((piece, witnesses))
+    /// The pieces of a finite stretch, which is a whole period if the basis is Fourier's. An end that is
+    /// `known_singular` gets a tail whatever it looks like.
+    pub(super) fn bounded(
+        &mut self,
+        (a, b): (f64, f64),
+        basis: Basis,
+        known_singular: [bool; 2],
+        splits: usize,
+    ) -> Result<Vec<Piece>, Failure> {
+        let mut plain = self.plain((a, b), basis)?;
+        if let Some(doubtful) = plain.take_if_doubtful(self.goal.tol) {
+            // On one grid, a faint spike or pole cannot be told from noise.
+            let second = self.on_trial(|builder| builder.surveyed(plain, basis, known_singular, splits))?;
+            let is_better = |pieces: &Vec<Piece>| pieces.iter().all(|piece| BETTER * piece.error < doubtful.error);
+            return Ok(second.filter(is_better).unwrap_or(vec![doubtful]));
+        }
+        match plain.piece.take_if(|piece| is_final(&piece.series)) {
+            Some(piece) => Ok(vec![piece]),
+            None => self.surveyed(plain, basis, known_singular, splits),
+        }
+    }
+
+    /// The pieces that `work` makes with few panels and no new breaks, if it can. The builder is left as it was.
+    pub(super) fn on_trial(
+        &mut self,
+        work: impl FnOnce(&mut Builder) -> Result<Vec<Piece>, Failure>,
+    ) -> Result<Option<Vec<Piece>>, Failure> {
+        let mut trial = Builder {
+            source: &mut *self.source,
+            panels_left: MOST_TRIAL_PANELS.min(self.panels_left),
+            found_breaks: Vec::new(),
+            patches: self.patches.clone(),
+            undefined: Vec::new(),
+            ..*self
         };
-        (self.stretch, self.careful) = ((a, b), false);
-        let mut best = attempt(self)?;
-        if best.0.is_none() {
-            self.careful = true;
-            best = attempt(self)?;
+        match work(&mut trial) {
+            Err(failure) if failure.kind == FailureKind::NoConvergence => Ok(None),
+            outcome => Ok(Some(outcome?).filter(|_| trial.found_breaks.is_empty())),
         }
-        let is_rough = best.0.as_ref().is_none_or(|piece| piece.error > CLEAN.max(self.goal.tol) * piece.size);
-        if is_rough && self.request.scan > 0 && self.patch_removable_points(&best.1)? {
-            let patched = attempt(self)?;
-            best = (patched.0.or(best.0), patched.1);
-        }
-        Ok(best)
     }
 
-    /// The pieces of a finite stretch. An end that is `known_singular` gets a tail whatever it looks like.
-    fn bounded(&mut self, a: f64, b: f64, known_singular: [bool; 2], splits: usize) -> Result<Vec<Piece>, Failure> {
-        let (mut plain, mut witnesses) = self.plain(a, b)?;
-        if let Some(piece) = plain.take_if(|p| p.series.length() <= SHORT || !tips::decays_geometrically(&p.series)) {
-            return Ok(vec![piece]);
-        }
-        let [left, right] =
-            if plain.is_some() { [None, None] } else { self.singular_ends(known_singular, &mut witnesses)? };
+    /// The rest of [`Builder::bounded`], after the plain attempt.
+    fn surveyed(
+        &mut self,
+        mut plain: Attempt,
+        basis: Basis,
+        known_singular: [bool; 2],
+        splits: usize,
+    ) -> Result<Vec<Piece>, Failure> {
+        let (a, b) = self.stretch;
+        let [left, right] = if plain.piece.is_some() {
+            [None, None]
+        } else {
+            self.singular_ends(known_singular, &mut plain.witnesses)?
+        };
         let (from, to) =
             (left.as_ref().map_or(a, |p| p.chart.ends().1), right.as_ref().map_or(b, |p| p.chart.ends().0));
-        let witnesses = within(&witnesses, from, to);
+        let witnesses = within(&plain.witnesses, from, to);
         let unit = [from - a, b - to].into_iter().filter(|&width| width > 0.0).fold(1.0, f64::min);
         match self.survey((from, to), unit, witnesses)? {
             Survey::Smooth(panels, goal) => {
-                let bulk = self.shortest(panels, goal, witnesses, plain)?;
-                Ok(left.into_iter().chain(bulk).chain(right).collect())
+                let bulk = self.mapped(&panels, goal, if (from, to) == (a, b) { basis } else { Basis::Chebyshev })?;
+                self.shorter(plain, basis, left.into_iter().chain(bulk).chain(right).collect(), &panels, goal)
             }
             Survey::Broken(points, _) if splits == 0 => {
                 let message = format!("the function cannot be resolved near x = {}", real_text(points[0]));
@@ -319,7 +269,7 @@ impl<'a> Builder<'a> {
                 let mut pieces = Vec::new();
                 for pair in ends.points().windows(2) {
                     let singular = [singular[0] && pair[0] == a, singular[1] && pair[1] == b];
-                    pieces.extend(self.bounded(pair[0], pair[1], singular, splits - 1)?);
+                    pieces.extend(self.bounded((pair[0], pair[1]), Basis::Chebyshev, singular, splits - 1)?);
                 }
                 Ok(pieces)
             }

@@ -6,7 +6,7 @@ use super::chart::Chart;
 use super::fit::Fit;
 use super::piece::{History, Piece};
 use super::tail::Tail;
-use super::{Fun, Sample};
+use super::{Fun, Sample, Source};
 use crate::approx::Interval;
 use crate::approx::series::{Basis, Goal, Series, modulus};
 use crate::numeric::{Complex, Estimate, Failure, Monitor, Sum, real_text};
@@ -18,6 +18,7 @@ const LONGEST_PRODUCT: (usize, usize) = (16, 2048);
 const MARKOV_SHARE: f64 = 0.5;
 /// A growing integral is summed over this many cells of a tail, each with so many points.
 const CELLS: (usize, usize) = (512, 24);
+const ROUNDING_LEVEL: Goal = Goal { tol: 0.0, scale: 0.0, noise: 0.0 };
 
 impl Fun {
     /// The derivative between the breaks. What jumps contribute is left out; see [`Fun::jumps`].
@@ -43,12 +44,14 @@ impl Fun {
         points.windows(2).zip(samples).map(|(pair, sample)| (pair[1] - pair[0]) * modulus(sample.value)).sum()
     }
 
-    /// The integral from the start of the interval to x.
-    pub fn antiderivative(&self, monitor: &Monitor) -> Result<Fun, Failure> {
+    /// The integral from the start of the interval to x. What the fun was built from, if that is given, keeps the
+    /// integral of a narrow peak from drowning in the errors of its long, low flanks.
+    pub fn antiderivative(&self, mut source: Option<&mut dyn Source>, monitor: &Monitor) -> Result<Fun, Failure> {
         let mut before = Estimate { value: Complex::ZERO, error: 0.0 };
         let mut pieces = Vec::with_capacity(self.pieces.len());
         for piece in &self.pieces {
-            let integrated = piece.antiderivative(before, monitor)?;
+            let sharper = source.as_deref_mut().map(|source| piece.sampled_density(source, monitor)).transpose()?;
+            let integrated = piece.antiderivative(before, sharper.flatten(), monitor)?;
             before = Estimate { value: integrated.series.value(1.0), error: integrated.error };
             pieces.push(integrated);
         }
@@ -63,9 +66,6 @@ impl Piece {
         let slope = self.series.derivative();
         let mut piece = match &self.chart {
             Chart::Affine(a, b) => self.with_series(slope.scaled((2.0 / (b - a)).into())),
-            Chart::Pinch(_) => self.resampled(self.chart.clone(), monitor, |nodes| {
-                slope.values(nodes).into_iter().zip(self.chart.slopes(nodes)).map(|(value, run)| value / run).collect()
-            })?,
             Chart::Tail(tail) => {
                 let chart = Chart::Tail(Tail { power: tail.power - 1.0, ..tail.clone() });
                 let per_depth = |s: f64| {
@@ -73,7 +73,16 @@ impl Piece {
                     self.series.value(s) * tail.weight_rate(depth) + slope.value(s) * (tail.outward() / speed)
                 };
                 let factor = tail.direction() / tail.first_offset();
-                self.resampled(chart, monitor, |nodes| nodes.iter().map(|&s| per_depth(s) * factor).collect())?
+                self.resampled(chart, monitor, |nodes| {
+                    nodes.iter().map(|&s| Sample::exact(per_depth(s) * factor)).collect()
+                })?
+            }
+            chart => {
+                let noise = f64::EPSILON * slope.magnitudes().into_iter().fold(0.0, f64::max);
+                self.resampled(chart.clone(), monitor, |nodes| {
+                    let values = slope.values_at_nodes(nodes.len()).into_iter().zip(chart.slopes(nodes));
+                    values.map(|(value, run)| Sample::within(value / run, noise / run, 0.0)).collect()
+                })?
             }
         };
         piece.error += self.error * self.error_growth();
@@ -92,17 +101,19 @@ impl Piece {
             _ => share * n * n / (order + 1.0),
         };
         let nodes: Vec<f64> = (0..=64).map(|j| f64::from(j) / 32.0 - 1.0).collect();
-        let growth = |(s, run): (&f64, f64)| (n / (1.0 - s * s).sqrt()).min(at_ends) / run;
+        let inside = |s: f64| if self.series.basis() == Basis::Fourier { at_ends } else { n / (1.0 - s * s).sqrt() };
+        let growth = |(&s, run): (&f64, f64)| inside(s).min(at_ends) / run;
         match &self.chart {
             Chart::Affine(a, b) => at_ends * 2.0 / (b - a),
-            Chart::Pinch(map) => {
-                let mut nodes: Vec<f64> = map.tips().map(|tip| self.chart.coordinate(tip.re)).chain(nodes).collect();
-                nodes.sort_by(f64::total_cmp);
-                nodes.iter().zip(self.chart.slopes(&nodes)).map(growth).fold(0.0, f64::max)
-            }
             Chart::Tail(tail) => {
                 let per_depth = nodes.iter().map(|s| growth((s, tail.depth(*s).1))).fold(0.0, f64::max);
                 (per_depth + tail.weight_rate(0.0).abs()) / tail.first_offset().abs()
+            }
+            chart => {
+                let mut nodes: Vec<f64> =
+                    chart.tips().iter().map(|tip| chart.coordinate(tip.re)).chain(nodes).collect();
+                nodes.sort_by(f64::total_cmp);
+                nodes.iter().zip(chart.slopes(&nodes)).map(growth).fold(0.0, f64::max)
             }
         }
     }
@@ -139,7 +150,10 @@ impl Piece {
             chart => chart.ends().1 - chart.ends().0,
         };
         let density = self.resampled(self.chart.clone(), monitor, |nodes| {
-            self.series.values(nodes).into_iter().zip(measures(nodes)).map(|(value, measure)| value * measure).collect()
+            let values = self.series.values_at_nodes(nodes.len()).into_iter().zip(measures(nodes));
+            values
+                .map(|(value, measure)| Sample::within(value * measure, f64::EPSILON * self.size * measure, 0.0))
+                .collect()
         })?;
         Ok((density.series, self.error * measure + density.error))
     }
@@ -163,18 +177,24 @@ impl Piece {
         }
     }
 
-    /// `before` plus the integral from the start of the piece.
-    fn antiderivative(&self, before: Estimate<Complex>, monitor: &Monitor) -> Result<Piece, Failure> {
+    /// `before` plus the integral from the start of the piece. Its [`Piece::density`] may be given.
+    fn antiderivative(
+        &self,
+        before: Estimate<Complex>,
+        density: Option<(Series, f64)>,
+        monitor: &Monitor,
+    ) -> Result<Piece, Failure> {
         let rest = match (self.beyond_reach(), self.chart.tail()) {
             (Err(_), Some(tail)) if tail.outward() > 0.0 => return self.growing_antiderivative(tail, before, monitor),
             (rest, _) => rest?,
         };
-        let (mut density, error) = self.density(monitor)?;
+        let (mut density, error) = density.map_or_else(|| self.density(monitor), Ok)?;
         let mean = density.integral() / 2.0;
         if density.basis() == Basis::Fourier && modulus(mean) > error {
             let in_chebyshev = (4 * density.length() + 64).next_power_of_two();
             let values = density.values(&Basis::Chebyshev.nodes(in_chebyshev));
-            density = trimmed(&values.into_iter().map(Sample::exact).collect::<Vec<_>>(), self.chart.clone()).series;
+            let samples: Vec<Sample> = values.into_iter().map(Sample::exact).collect();
+            density = trimmed(Fit::new(self.chart.clone(), Basis::Chebyshev, &samples, ROUNDING_LEVEL)).series;
         }
         let starts_far = self.chart.tail().is_some_and(|tail| tail.outward() < 0.0);
         let start = before.value + if starts_far { rest.value } else { Complex::ZERO };
@@ -225,43 +245,43 @@ impl Piece {
             let cell = (position as usize).min(CELLS.0 - 1);
             cells[cell].value(2.0 * (position - cell as f64) - 1.0) / chart.weight_at_coordinate(s)
         };
-        let mut piece = self.resampled(chart.clone(), monitor, |nodes| nodes.iter().map(|&s| value(s)).collect())?;
+        let mut piece =
+            self.resampled(chart.clone(), monitor, |nodes| nodes.iter().map(|&s| Sample::exact(value(s))).collect())?;
         piece.error += before.error + piece.size * self.error / self.size;
         Ok(piece)
     }
 
     /// A piece on the same chart, whose error so far is only that of rounding.
     fn with_series(&self, series: Series) -> Piece {
-        let values = series.values(&series.basis().nodes((2 * series.length()).next_power_of_two()));
+        let values = series.values_at_nodes((2 * series.length()).next_power_of_two());
         let size = values.into_iter().map(modulus).fold(0.0, f64::max);
         Piece::new(self.chart.clone(), series, size, f64::EPSILON * size)
     }
 
-    /// The piece whose series takes the given values in s. Its error is only that of this step.
+    /// The piece whose series takes the given values at the nodes. Its error is only that of this step.
     fn resampled(
         &self,
         chart: Chart,
         monitor: &Monitor,
-        values: impl Fn(&[f64]) -> Vec<Complex>,
+        samples: impl Fn(&[f64]) -> Vec<Sample>,
     ) -> Result<Piece, Failure> {
         let length = self.series.length();
         let largest = (LONGEST_PRODUCT.0 * length).max(LONGEST_PRODUCT.1);
         let mut n = (length + length / 4 + 64).next_power_of_two();
         loop {
             monitor.check()?;
-            let samples: Vec<Sample> = values(&Basis::Chebyshev.nodes(n)).into_iter().map(Sample::exact).collect();
-            let piece = trimmed(&samples, chart.clone());
-            if piece.series.length() < n || n >= largest {
-                return Ok(piece);
+            let basis = self.series.basis();
+            let fit = Fit::new(chart.clone(), basis, &samples(&basis.nodes(n)), ROUNDING_LEVEL);
+            if fit.verdict.resolved || n >= largest {
+                return Ok(trimmed(fit));
             }
             n *= 2;
         }
     }
 }
 
-/// The Chebyshev series through the samples: chopped if it is resolved, and else whole, with an error to match.
-fn trimmed(samples: &[Sample], chart: Chart) -> Piece {
-    let fit = Fit::new(chart, Basis::Chebyshev, samples, Goal { tol: 0.0, scale: 0.0, noise: 0.0 });
-    let error = fit.verdict.level * samples.len() as f64;
+/// The interpolant: chopped if it is resolved, and else whole, with an error to match.
+fn trimmed(fit: Fit) -> Piece {
+    let error = fit.verdict.level * fit.series.length() as f64;
     fit.confirmed(&[]).unwrap_or(Piece::new(fit.chart, fit.series, fit.size, error))
 }

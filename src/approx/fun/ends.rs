@@ -199,6 +199,8 @@ impl Builder<'_> {
             |w: &Witness| Witness { value: w.value / tail.weight(w.x), noise: w.noise / tail.weight(w.x), ..*w };
         let checks: Vec<Witness> = checks.iter().filter(is_covered).map(unweigh).collect();
         let goal = Goal { scale: if tail.is_weighted() { 0.0 } else { nearby }, noise: 0.0, ..self.goal };
+        let coordinates =
+            |offsets: &mut [f64]| offsets.iter_mut().for_each(|offset| *offset = tail.coordinate(*offset));
         for n in sizes(32, MOST_TAIL_POINTS) {
             let offsets: Vec<f64> = Basis::Chebyshev.nodes(n).into_iter().map(|s| tail.offset(s)).collect();
             let samples = self.tail_samples(&tail, &offsets)?;
@@ -208,7 +210,7 @@ impl Builder<'_> {
                 break;
             }
             let fit = Fit::new(Chart::Tail(tail.clone()), Basis::Chebyshev, &samples, goal);
-            if let Some(piece) = fit.confirmed_at(&checks, |offset| tail.coordinate(offset)) {
+            if let Some(piece) = fit.confirmed_at(&checks, coordinates) {
                 // The weight must really describe the end, and growth must have taken over already.
                 let outermost = modulus(piece.series.value(tail.outward()));
                 let grows = tail.infinite && tail.last_weight().is_infinite();

@@ -2,14 +2,12 @@
 
 use super::chart::Chart;
 use super::piece::{History, Piece};
-use super::removable::Patch;
+use super::removable::{MOST_CENTRES, Patch};
 use super::witness::Witness;
 use super::{Request, Sample, Source};
-use crate::approx::series::{Basis, Goal, Series, Verdict, modulus};
+use crate::approx::series::{Basis, Goal, Series, Verdict, larger, modulus};
 use crate::numeric::{Complex, Estimate, Failure, Monitor, real_text};
 
-/// The share of a stretch, beside each anchor, in which formulas such as `(1 - cos(x))/x^2` lose their digits.
-const CAREFUL_SHARE: f64 = 1.0 / 32.0;
 /// How far a point is moved when the function is undefined exactly there: a few doubles, or this much from zero.
 const NUDGE: f64 = 1e-30;
 /// Each correction for the rounding of the nodes gains several digits.
@@ -42,6 +40,8 @@ pub struct Builder<'a> {
     /// Breaks that the request did not name.
     pub found_breaks: Vec<f64>,
     pub patches: Vec<Patch>,
+    /// The first points of the stretch at which the formula was nan.
+    pub undefined: Vec<f64>,
 }
 
 /// An interpolant before it is chopped.
@@ -60,38 +60,45 @@ pub struct Fit {
 impl Fit {
     pub fn new(chart: Chart, basis: Basis, samples: &[Sample], goal: Goal) -> Self {
         let count = samples.len() as f64;
-        let largest = |part: fn(&Sample) -> f64| samples.iter().map(part).fold(0.0, f64::max);
-        let size = largest(|sample| modulus(sample.value));
-        let noise = samples.iter().map(|sample| sample.noise / count).sum::<f64>().max(goal.noise);
-        let goal = Goal { scale: goal.scale.max(size), noise, ..goal };
-        let is_real = largest(|sample| sample.value.im.abs()) <= f64::EPSILON * size;
+        let [mut size, mut imaginary, mut drawn, mut noise, mut error] = [0.0; 5];
+        for sample in samples {
+            size = larger(size, modulus(sample.value));
+            imaginary = larger(imaginary, sample.value.im.abs());
+            drawn = larger(drawn, modulus(sample.draw));
+            error = larger(error, sample.error);
+            noise += sample.noise * count.recip();
+        }
+        let goal = Goal { scale: goal.scale.max(size), noise: noise.max(goal.noise), ..goal };
+        let is_real = imaginary <= f64::EPSILON * size;
         let value = |sample: &Sample| if is_real { sample.value.re.into() } else { sample.value };
         let series = Series::interpolate(basis, &samples.iter().map(value).collect::<Vec<_>>());
-        let drawn = largest(|sample| modulus(sample.draw));
         let draws = || Series::interpolate(basis, &samples.iter().map(|sample| sample.draw).collect::<Vec<_>>());
         let draw = (drawn > 0.0 && drawn.is_finite() && chart.tail().is_none()).then(|| (draws(), drawn));
         let cap = if draw.is_some() { DRAW_MARGIN * drawn } else { f64::INFINITY };
-        let errors = samples.iter().map(|sample| sample.error.min(cap));
-        let inherited = errors.fold((0.0, 0.0), |(most, mean), error| (error.max(most), mean + error / count));
+        let mean = || samples.iter().map(|sample| sample.error.min(cap) / count).sum();
+        let inherited = (error.min(cap), if error > 0.0 { mean() } else { 0.0 });
         Self { chart, verdict: series.chop(&goal), series, size, goal, inherited, draw }
     }
 
     /// The chopped series, if it is resolved and the witnesses confirm it.
     pub fn confirmed(&self, witnesses: &[Witness]) -> Option<Piece> {
-        self.confirmed_at(witnesses, |x| self.chart.coordinate(x))
+        self.confirmed_at(witnesses, |points| self.chart.coordinates(points))
     }
 
     /// The same for witnesses that are placed by something other than x.
-    pub fn confirmed_at(&self, witnesses: &[Witness], coordinate: impl Fn(f64) -> f64) -> Option<Piece> {
+    pub fn confirmed_at(&self, witnesses: &[Witness], coordinates: impl Fn(&mut [f64])) -> Option<Piece> {
         let series = self.verdict.resolved.then(|| self.series.truncated(self.verdict.degrees))?;
-        let miss = largest_miss(&series, witnesses, coordinate, self.allowed_miss())?;
+        let miss = largest_miss(&series, witnesses, coordinates, self.allowed_miss())?;
         Some(self.piece(series, miss))
     }
 
     /// By how much the chopped series may miss a witness and still be right.
     pub fn allowed_miss(&self) -> f64 {
         let Fit { goal, verdict, .. } = self;
-        let unseen = verdict.level * self.series.length() as f64;
+        let length = self.series.length() as f64;
+        // The terms of a faint spike look like those of noise. But they add up, where those of noise cancel.
+        let is_taken_for_noise = verdict.level > goal.negligible() && self.chart.tail().is_none();
+        let unseen = verdict.level * if is_taken_for_noise { length.min(4.0 * length.sqrt()) } else { length };
         let rounding = 4.0 * goal.noise + 32.0 * Goal { tol: 0.0, ..*goal }.negligible();
         let asked = goal.tol * goal.scale;
         if unseen.max(rounding) <= asked { asked } else { verdict.dropped + 4.0 * unseen + rounding }
@@ -100,8 +107,17 @@ impl Fit {
     /// The chopped series with its measured error, however large that is.
     pub fn best_effort(&self, witnesses: &[Witness]) -> Piece {
         let series = self.series.truncated(self.verdict.degrees);
-        let miss = largest_miss(&series, witnesses, |x| self.chart.coordinate(x), f64::INFINITY);
-        self.piece(series, miss.unwrap_or(f64::INFINITY))
+        let mut points: Vec<f64> = witnesses.iter().map(|w| w.x).collect();
+        self.chart.coordinates(&mut points);
+        let misses =
+            series.values(&points).into_iter().zip(witnesses).map(|(value, w)| modulus(value - w.value) - w.noise);
+        let misses: Vec<f64> = misses.map(|miss| if miss.is_nan() { f64::INFINITY } else { miss }).collect();
+        let largest = misses.iter().copied().fold(0.0, f64::max);
+        let is_large = |&miss: &f64| miss >= largest / 10.0;
+        let roughest = misses.iter().position(is_large).zip(misses.iter().rposition(is_large)).map(|(first, last)| {
+            (witnesses[first.saturating_sub(1)].x, witnesses[(last + 1).min(witnesses.len() - 1)].x)
+        });
+        Piece { roughest, ..self.piece(series, largest) }
     }
 
     fn piece(&self, series: Series, miss: f64) -> Piece {
@@ -129,24 +145,27 @@ impl Fit {
 pub fn largest_miss(
     series: &Series,
     witnesses: &[Witness],
-    coordinate: impl Fn(f64) -> f64,
+    coordinates: impl Fn(&mut [f64]),
     allowed: f64,
 ) -> Option<f64> {
     let mut largest = 0.0;
     for block in witnesses.chunks(BLOCK) {
-        let values = series.values(&block.iter().map(|w| coordinate(w.x)).collect::<Vec<_>>());
-        for (value, witness) in values.into_iter().zip(block) {
+        let mut points: Vec<f64> = block.iter().map(|w| w.x).collect();
+        coordinates(&mut points);
+        for (value, witness) in series.values(&points).into_iter().zip(block) {
             let miss = modulus(value - witness.value);
             if miss.is_nan() || miss > allowed + 4.0 * witness.noise {
                 return None;
             }
             // A witness that is noisier than the series says nothing about the series.
-            if miss - witness.noise > largest {
-                largest = miss - witness.noise;
-            }
+            largest = larger(largest, miss - witness.noise);
         }
     }
     Some(largest)
+}
+
+pub fn is_usable(value: Complex) -> bool {
+    value.l1_norm() <= LARGEST_VALUE
 }
 
 /// The sizes of grid from `least` to `most`, rounded up to powers of two.
@@ -164,10 +183,9 @@ impl Builder<'_> {
         let mut samples = self.source.samples(points)?;
         self.sampled += points.len();
         self.monitor.report(format_args!("{} samples", self.sampled));
-        let (a, b) = self.stretch;
-        let anchors = [Some(a), Some(b), (a < 0.0 && 0.0 < b).then_some(0.0)];
-        for anchor in anchors.into_iter().flatten().filter(|_| self.careful) {
-            let radius = CAREFUL_SHARE * (b - a).min(anchor.abs().max(2.0));
+        let undefined = points.iter().zip(&samples).filter(|(_, sample)| sample.value.is_nan());
+        self.undefined.extend(undefined.map(|(&x, _)| x).take(MOST_CENTRES.saturating_sub(self.undefined.len())));
+        for (anchor, radius) in self.anchors().filter(|_| self.careful) {
             let close: Vec<usize> = (0..points.len()).filter(|&j| (points[j] - anchor).abs() < radius).collect();
             if !close.is_empty() {
                 let offsets: Vec<f64> = close.iter().map(|&j| points[j] - anchor).collect();
@@ -183,7 +201,6 @@ impl Builder<'_> {
 
     /// Replaces each sample that is not finite by one from just beside it, as for `sin(x)/x` at 0.
     pub fn repaired(&mut self, points: &[f64], mut samples: Vec<Sample>) -> Result<Vec<Sample>, Failure> {
-        let is_usable = |value: Complex| value.l1_norm() <= LARGEST_VALUE;
         for (&x, sample) in points.iter().zip(&mut samples).filter(|(_, sample)| !is_usable(sample.value)) {
             let inward = if x - self.stretch.0 <= self.stretch.1 - x { 1.0 } else { -1.0 };
             *sample = self.source.samples_near(x, &[inward * (2.0 * f64::EPSILON * x.abs()).max(NUDGE)])?[0];
@@ -203,14 +220,14 @@ impl Builder<'_> {
         let samples = self.sample(&points)?;
         let mut fit = Fit::new(chart.clone(), basis, &samples, goal);
         // Where the chart is much finer than x is large, the rounded points miss the nodes. Move the values back.
-        let drift = drifts.iter().fold(0.0, |most, drift| drift.abs().max(most));
+        let drift = drifts.iter().fold(0.0, |most, drift| larger(most, drift.abs()));
         let mut effect = drift * n as f64;
         for _ in 0..MOST_CORRECTIONS {
-            let could_resolve = fit.verdict.level <= effect * fit.size;
+            let could_resolve = (f64::EPSILON / 4.0..=effect).contains(&(fit.verdict.level / fit.size));
             if drift <= 4.0 * f64::EPSILON || effect <= 16.0 * f64::EPSILON || !could_resolve {
                 break;
             }
-            let slopes = fit.series.derivative().values(&nodes);
+            let slopes = fit.series.derivative().values_at_nodes(n);
             let moved = |j: usize| Sample { value: samples[j].value - slopes[j] * drifts[j], ..samples[j] };
             fit = Fit::new(chart.clone(), basis, &(0..n).map(moved).collect::<Vec<_>>(), goal);
             effect *= drift * n as f64;

@@ -7,12 +7,18 @@ mod build;
 mod calculus;
 mod chart;
 mod choice;
+mod density;
 mod ends;
+mod even;
 mod far;
 mod fit;
+mod forced;
+mod given;
 mod inverse;
 mod piece;
+mod plain;
 mod polish;
+mod region;
 mod removable;
 mod request;
 mod roots;
@@ -79,7 +85,8 @@ impl Fun {
 
     /// The stretch on which the error is largest.
     pub fn least_accurate_stretch(&self) -> (f64, f64) {
-        self.least_accurate_piece().chart.ends()
+        let piece = self.least_accurate_piece();
+        piece.roughest.unwrap_or(piece.chart.ends())
     }
 
     /// Whether the fun is a single series in x: of Fourier modes if it is periodic, and else of Chebyshev polynomials.
@@ -96,13 +103,26 @@ impl Fun {
         self.pieces.iter().map(|piece| &piece.chart)
     }
 
-    /// Each piece's coefficients: of `T_k(s)`, or of `exp(2πikx/period)` for k = -m, …, m.
+    /// The tips of all its maps, from left to right.
+    pub fn tips(&self) -> Vec<Complex> {
+        let mut tips: Vec<Complex> = self.charts().flat_map(Chart::tips).collect();
+        tips.sort_by(|z, w| z.re.total_cmp(&w.re).then(z.im.total_cmp(&w.im)));
+        tips.dedup();
+        tips
+    }
+
+    /// For each piece, the size of its terms of each degree.
+    pub fn magnitudes(&self) -> impl Iterator<Item = Vec<f64>> {
+        self.pieces.iter().map(|piece| piece.series.magnitudes())
+    }
+
+    /// Each piece's coefficients: of `T_k(s)`, or for k = -m, …, m of `exp(2πikx/period)`, or under a map `exp(iπks)`.
     pub fn coefficients(&self) -> Vec<Vec<Complex>> {
-        let of_piece = |piece: &Piece| match (piece.series.basis(), piece.chart.ends()) {
-            (Basis::Chebyshev, _) => piece.series.coefficients().to_vec(),
-            (Basis::Fourier, (a, b)) => {
+        let of_piece = |piece: &Piece| match (piece.series.basis(), &piece.chart) {
+            (Basis::Fourier, &Chart::Affine(a, b)) => {
                 piece.series.modes().map(|(w, c)| c * Complex::cis(w * (a + b) / (a - b))).collect()
             }
+            _ => piece.series.coefficients().to_vec(),
         };
         self.pieces.iter().map(of_piece).collect()
     }

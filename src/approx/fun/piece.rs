@@ -21,6 +21,8 @@ pub struct Piece {
     /// The integral over the piece, where the samples gave it better than the series can.
     pub integral: Option<Estimate<Complex>>,
     pub history: Option<History>,
+    /// Where the error is largest, if the series is not resolved.
+    pub roughest: Option<(f64, f64)>,
 }
 
 /// The two parts of the error of a piece that was made from other funs.
@@ -42,7 +44,7 @@ pub struct Split {
 
 impl Piece {
     pub fn new(chart: Chart, series: Series, size: f64, error: f64) -> Self {
-        Self { chart, series, size, error, order: 0, integral: None, history: None }
+        Self { chart, series, size, error, order: 0, integral: None, history: None, roughest: None }
     }
 
     pub fn noise(&self) -> f64 {
@@ -54,7 +56,8 @@ impl Piece {
         if let Some(tail) = self.chart.tail() {
             return samples.extend(points.iter().map(|x| self.tail_sample(x - tail.anchor)));
         }
-        let coordinates: Vec<f64> = points.iter().map(|&x| self.chart.coordinate(x)).collect();
+        let mut coordinates = points.to_vec();
+        self.chart.coordinates(&mut coordinates);
         samples.extend(self.samples_at(&coordinates));
     }
 
@@ -119,7 +122,8 @@ impl Piece {
         (change - 2.0 * self.error).max(0.0) / (tail.reach / 2.0)
     }
 
-    fn added_error(&self) -> f64 {
+    /// The part of the error that it did not inherit.
+    pub fn added_error(&self) -> f64 {
         self.history.as_ref().map_or(self.error, |history| history.added)
     }
 

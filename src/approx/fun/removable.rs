@@ -27,9 +27,10 @@ const ROUNDING: f64 = 64.0 * f64::EPSILON;
 const DEAFENING: f64 = 1e-3;
 /// A sample seldom misses by this many times the scatter that was measured beside it.
 const SCATTER_MARGIN: f64 = 16.0;
-const MOST_CENTRES: usize = 16;
+pub const MOST_CENTRES: usize = 16;
 
 /// A series that stands in for the source on the middle half of its chart.
+#[derive(Clone)]
 pub struct Patch(Piece);
 
 impl Patch {
@@ -44,13 +45,11 @@ impl Patch {
 }
 
 impl Builder<'_> {
-    /// Patches the ends of the stretch, zero, and the witnesses where the formula is 0/0, if it cancels there.
+    /// Patches the ends of the stretch, zero, and the samples where the formula was 0/0, if it cancels there.
     /// Tells whether it did anywhere.
     pub(super) fn patch_removable_points(&mut self, witnesses: &[Witness]) -> Result<bool, Failure> {
         let ((a, b), before) = (self.stretch, self.patches.len());
-        let points: Vec<f64> = witnesses.iter().map(|w| w.x).collect();
-        let samples = self.source.samples(&points)?;
-        let undefined = points.iter().zip(samples).filter(|(_, at)| at.value.is_nan()).map(|(&x, _)| x);
+        let undefined = self.undefined.clone();
         for centre in [0.0, a, b].into_iter().filter(|x| (a..=b).contains(x)).chain(undefined).take(MOST_CENTRES) {
             // A formula may give its limit at the point itself, and be 0/0 only beside it.
             let beside = if centre < b { centre.next_up() } else { centre.next_down() };

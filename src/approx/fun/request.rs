@@ -3,7 +3,7 @@
 use super::Fun;
 use super::build::{LARGEST_GRID, MOST_MAP_TERMS};
 use super::witness::BREAK_BLUR;
-use crate::approx::{Interval, Sampler, breaks};
+use crate::approx::{Interval, IntervalMap, Sampler, breaks};
 use crate::numeric::{Complex, Failure, FailureKind, Monitor};
 
 /// Products of two lengths on the interval must not overflow.
@@ -16,6 +16,8 @@ pub enum Mapping {
     Identity,
     /// A pinch map with these tips, which lie above the axis.
     Tips(Vec<Complex>),
+    /// A map between bounded intervals. It is moved onto the interval of the fun.
+    Given(IntervalMap),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -60,9 +62,12 @@ impl Options {
             let failure = Failure::invalid("map, tips and n need a finite interval");
             return Err(failure.hint("leave them out; a fun on an infinite interval chooses its own maps"));
         }
-        if let (Some(n), Mapping::Tips(tips)) = (self.points, &self.mapping)
-            && n * tips.len() > MOST_MAP_TERMS
-        {
+        let tips = match &self.mapping {
+            Mapping::Tips(tips) => tips.len(),
+            Mapping::Given(map) => map.tips().len(),
+            _ => 0,
+        };
+        if self.points.is_some_and(|n| n * tips > MOST_MAP_TERMS) {
             let failure = Failure::invalid(format!("n times the number of tips is limited to {MOST_MAP_TERMS}"));
             return Err(failure.hint("use fewer points or fewer tips"));
         }

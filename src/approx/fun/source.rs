@@ -43,6 +43,11 @@ pub trait Source {
 
     /// At `anchor + offset`, without rounding that sum.
     fn samples_near(&mut self, anchor: f64, offsets: &[f64]) -> Result<Vec<Sample>, Failure>;
+
+    /// The formula itself, if its values have no errors to carry. Asking it directly is quicker.
+    fn formula(&mut self) -> Option<&mut dyn Sampler> {
+        None
+    }
 }
 
 /// A formula, whose values are taken as they come.
@@ -55,5 +60,9 @@ impl Source for Exact<'_> {
 
     fn samples_near(&mut self, anchor: f64, offsets: &[f64]) -> Result<Vec<Sample>, Failure> {
         Ok(self.0.sample_near(anchor, offsets)?.into_iter().map(Sample::exact).collect())
+    }
+
+    fn formula(&mut self) -> Option<&mut dyn Sampler> {
+        Some(self.0)
     }
 }

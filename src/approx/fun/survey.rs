@@ -49,6 +49,16 @@ impl Panel {
     pub fn noise(&self) -> f64 {
         self.fit.verdict.level * (PANEL_POINTS as f64).sqrt()
     }
+
+    pub fn width(&self) -> f64 {
+        let (left, right) = self.piece.chart.ends();
+        right - left
+    }
+}
+
+/// The ends of a row of panels.
+pub fn span(panels: &[Panel]) -> (f64, f64) {
+    (panels[0].piece.chart.ends().0, panels[panels.len() - 1].piece.chart.ends().1)
 }
 
 pub enum Survey {

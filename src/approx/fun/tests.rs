@@ -56,7 +56,12 @@ fn check_family(seed: u64, accuracy: f64, length: usize, member: impl Fn(f64, f6
         assert_honest(&fun, &value, 4.0 * f64::EPSILON, &what);
         assert_honest(&fun.derivative(&monitor).unwrap(), &slope, 1e-14, &format!("{what}, derivative"));
         let since_start = |x: f64| primitive(x) - primitive(ends[0]);
-        assert_honest(&fun.antiderivative(&monitor).unwrap(), &since_start, 1e-14, &format!("{what}, antiderivative"));
+        assert_honest(
+            &fun.antiderivative(None, &monitor).unwrap(),
+            &since_start,
+            1e-14,
+            &format!("{what}, antiderivative"),
+        );
         let (integral, exact) = (fun.integral(&monitor).unwrap(), since_start(ends[1]));
         let miss = modulus(integral.value - exact);
         assert!(miss <= 10.0 * integral.error + 1e-15 * exact.abs(), "{what}: integral off by {miss:e}, {integral:?}");

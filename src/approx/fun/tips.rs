@@ -1,13 +1,13 @@
 //! Where a function is singular off the interval, as the panels of its survey show it.
 //!
-//! AAA finds the poles, and the nearest points of branch cuts, that limit a panel. A panel that no pole accounts for
-//! is limited by growth or oscillation, and stands for a singularity on its own Bernstein ellipse (Hale, "On the use of
-//! conformal maps to speed up numerical computations", 2009, section 5.4).
+//! One pole or branch point shows in the last terms of a panel, and AAA tells several apart. A panel that no pole
+//! accounts for is limited by growth or oscillation, and stands for a singularity on its own Bernstein ellipse (Hale,
+//! "On the use of conformal maps to speed up numerical computations", 2009, section 5.4).
 
-use super::survey::Panel;
+use super::survey::{Panel, span};
 use crate::approx::aaa::Aaa;
 use crate::approx::pinch::decay_rate;
-use crate::approx::series::{Basis, Goal, Series, modulus};
+use crate::approx::series::{Basis, Goal, Series, larger, modulus};
 use crate::numeric::{Complex, Failure, Monitor};
 
 /// The highest degree that is tried on one panel.
@@ -23,15 +23,16 @@ const FARTHEST_RATE: f64 = 3.0;
 const GEOMETRIC_SHARE: f64 = 0.64;
 /// A pole accounts for a panel that is at most this much longer than the pole predicts: a factor, and a few terms.
 const LEEWAY: (f64, f64) = (1.3, 8.0);
-/// The height of a tip that stands for a panel, as a share of the height of the panel's ellipse.
-const ELLIPSE_SHARE: f64 = 0.8;
+/// Only so many poles on each side of a panel can account for it.
+const NEIGHBOURS: usize = 4;
 
-/// Whether the terms decay as they do near a singularity, and not ever faster, as those of an entire function do.
-pub fn decays_geometrically(series: &Series) -> bool {
+/// The share of its terms that gives a series half of its digits. Near a singularity that is a half, but the terms of
+/// an entire function decay ever faster.
+pub fn share_for_half_the_digits(series: &Series) -> f64 {
     let sizes = series.magnitudes();
-    let largest = sizes.iter().copied().fold(0.0, f64::max);
-    let halfway = (largest * sizes[sizes.len().saturating_sub(2)..].iter().copied().fold(0.0, f64::max)).sqrt();
-    sizes.iter().rposition(|&size| size > halfway).unwrap_or(0) as f64 <= GEOMETRIC_SHARE * sizes.len() as f64
+    let largest_from = |start: usize| sizes[start..].iter().copied().fold(0.0, larger);
+    let halfway = largest_from(0).sqrt() * largest_from(sizes.len().saturating_sub(2)).sqrt();
+    sizes.iter().rposition(|&size| size > halfway).unwrap_or(0) as f64 / sizes.len() as f64
 }
 
 /// A panel as it counts in a series for the whole stretch.
@@ -47,7 +48,7 @@ struct Demand<'a> {
 impl<'a> Demand<'a> {
     fn new(panel: &'a Panel, goal: &Goal) -> Self {
         let (a, b) = panel.piece.chart.ends();
-        let floor = goal.negligible().max(2.0 * panel.fit.verdict.level);
+        let floor = goal.negligible().max(4.0 * panel.fit.verdict.level);
         let length = panel.fit.series.magnitudes().iter().rposition(|&size| size > floor).unwrap_or(0) as f64;
         Self { panel, centre: a.midpoint(b), half_width: (b - a) / 2.0, length, floor }
     }
@@ -60,16 +61,39 @@ impl<'a> Demand<'a> {
         self.length <= LEEWAY.0 * (self.panel.fit.size / self.floor).ln() / self.rate_of(pole) + LEEWAY.1
     }
 
-    fn stand_in(&self, scale: f64) -> Complex {
-        let rate = (scale / self.floor).ln() / self.length;
-        Complex::new(self.centre, ELLIPSE_SHARE * self.half_width * rate.sinh())
+    /// The singularity that limits the panel, a part of `[a, b]`, if one does.
+    fn nearest_pole(&self, (a, b): (f64, f64)) -> Option<Complex> {
+        let accounts = |&pole: &Complex| {
+            let is_on_interval = pole.im.abs() <= f64::EPSILON * self.half_width && (a..=b).contains(&pole.re);
+            !is_on_interval && self.is_explained_by(pole)
+        };
+        let lone = self.panel.fit.series.lone_singularity(self.length as usize);
+        lone.map(|s| self.centre + self.half_width * s).filter(accounts).or_else(|| {
+            let is_geometric = share_for_half_the_digits(&self.panel.piece.series) <= GEOMETRIC_SHARE;
+            let poles = if is_geometric { self.poles() } else { Vec::new() };
+            poles.into_iter().min_by(|z, w| self.rate_of(*z).total_cmp(&self.rate_of(*w))).filter(accounts)
+        })
+    }
+
+    /// `log ρ` for the ellipse in which the function is not much larger than `scale`.
+    fn rate(&self, scale: f64) -> f64 {
+        (scale / self.floor).ln() / self.length
+    }
+
+    /// The top of that ellipse, and a tip for each of the `ends` that it reaches beyond.
+    fn stand_ins(&self, scale: f64, ends: &[f64]) -> Vec<Complex> {
+        let (rate, (left, right)) = (self.rate(scale), self.panel.piece.chart.ends());
+        let own_ends = ends.iter().filter(|&&end| end == left || end == right);
+        let beyond = own_ends.map(|&end| Complex::new(end, 2.0 * self.half_width * (rate.cosh() - 1.0)));
+        beyond.chain([Complex::new(self.centre, self.half_width * rate.sinh())]).collect()
     }
 
     /// The poles of a rational approximant that stay put when its tolerance changes.
     fn poles(&self) -> Vec<Complex> {
         let fit = &self.panel.fit;
         let nodes = Basis::Chebyshev.nodes(fit.series.length());
-        let samples = nodes.iter().zip(fit.series.values(&nodes)).map(|(&s, value)| (s.into(), value / fit.size));
+        let samples =
+            nodes.iter().zip(fit.series.values_at_nodes(nodes.len())).map(|(&s, value)| (s.into(), value / fit.size));
         let sharp = SHARP.max(4.0 * self.panel.noise() / fit.size);
         let mut blunt = None;
         for (rational, error) in Aaa::new(samples.collect()).take(MOST_POLES + 1) {
@@ -98,30 +122,35 @@ fn demands<'a>(panels: &'a [Panel], goal: &Goal) -> Vec<Demand<'a>> {
     demands
 }
 
-/// Tips for a pinch map of `[a, b]`, unless it would take more than `most`.
-pub fn tips(panels: &[Panel], goal: &Goal, most: usize, monitor: &Monitor) -> Result<Option<Vec<Complex>>, Failure> {
-    let (a, b) = (panels[0].piece.chart.ends().0, panels[panels.len() - 1].piece.chart.ends().1);
-    let (mut poles, mut tips) = (Vec::new(), Vec::new());
+/// Tips for a pinch map of the panels, ascending in their real parts. With the Fourier basis the panels cover a period.
+pub fn tips(panels: &[Panel], goal: &Goal, basis: Basis, monitor: &Monitor) -> Result<Vec<Complex>, Failure> {
+    let (a, b) = span(panels);
+    let (shifts, ends): (&[f64], &[f64]) =
+        if basis == Basis::Fourier { (&[0.0, a - b, b - a], &[]) } else { (&[0.0], &[a, b]) };
+    let (mut poles, mut tips) = (Vec::<Complex>::new(), Vec::new());
     for demand in demands(panels, goal) {
         monitor.check()?;
-        if poles.iter().any(|&pole| demand.is_explained_by(pole)) {
+        let position = |x: f64| poles.partition_point(|pole| pole.re < x);
+        let is_explained = shifts.iter().any(|shift| {
+            let mut near =
+                poles[position(demand.centre - shift).saturating_sub(NEIGHBOURS)..].iter().take(2 * NEIGHBOURS);
+            near.any(|pole| demand.is_explained_by(pole + shift))
+        });
+        if is_explained {
             continue;
         }
-        let found = if decays_geometrically(&demand.panel.piece.series) { demand.poles() } else { Vec::new() };
-        let nearest = found.into_iter().min_by(|z, w| demand.rate_of(*z).total_cmp(&demand.rate_of(*w)));
-        match nearest.filter(|&pole| demand.is_explained_by(pole)) {
-            Some(pole) => {
-                poles.push(pole);
-                tips.push(tip_for(pole, a, b));
-            }
-            None => tips.push(demand.stand_in(goal.scale)),
-        }
-        if tips.len() > most {
-            return Ok(None);
+        match demand.nearest_pole((a, b)) {
+            Some(pole) => poles.insert(position(pole.re), pole),
+            None => tips.extend(demand.stand_ins(goal.scale, ends)),
         }
     }
+    tips.extend(poles.into_iter().map(|pole| match basis {
+        Basis::Fourier if pole.im != 0.0 => Complex::new(pole.re, pole.im.abs()),
+        _ => tip_for(pole, a, b),
+    }));
     tips.retain(|tip| tip.im > 0.0 && tip.is_finite());
-    Ok(Some(tips).filter(|tips| !tips.is_empty()))
+    tips.sort_by(|z, w| z.re.total_cmp(&w.re));
+    Ok(tips)
 }
 
 /// A tip must lie above the axis, so a singularity just beyond an end gets one as far above that end.
@@ -134,9 +163,18 @@ fn tip_for(pole: Complex, a: f64, b: f64) -> Complex {
     }
 }
 
+/// The ends of each panel, and the rate at which its terms decay: `log ρ` for the ellipse in which it behaves well.
+pub fn ellipses(panels: &[Panel], goal: &Goal) -> Vec<(f64, f64, f64)> {
+    let ellipse = |panel: &Panel| {
+        let (a, b) = panel.piece.chart.ends();
+        (a, b, Demand::new(panel, goal).rate(goal.scale).min(FARTHEST_RATE))
+    };
+    panels.iter().map(ellipse).collect()
+}
+
 /// The singularities that the panels show, each once.
 pub fn singularities(panels: &[Panel], goal: &Goal, monitor: &Monitor) -> Result<Vec<Complex>, Failure> {
-    let (a, b) = (panels[0].piece.chart.ends().0, panels[panels.len() - 1].piece.chart.ends().1);
+    let (a, b) = span(panels);
     let mut sightings = Vec::new();
     for demand in demands(panels, goal).iter().filter(|demand| demand.floor <= BLUNT * demand.panel.fit.size) {
         monitor.check()?;

@@ -4,7 +4,7 @@
 //! finds narrow spikes, and geometric grids look at every scale near the ends and far out.
 
 use super::Sample;
-use super::fit::Builder;
+use super::fit::{Builder, is_usable};
 use crate::numeric::{Complex, Failure};
 
 /// The grid for a function that has shown nothing but zeros.
@@ -48,9 +48,9 @@ impl Builder<'_> {
     pub(super) fn witnesses(&mut self, a: f64, b: f64) -> Result<Vec<Witness>, Failure> {
         let (start, end) = (self.request.interval.start(), self.request.interval.end());
         let share = if (end - start).is_finite() { (b - a) / (end - start) } else { self.share_of_breaks() };
-        let witnesses = self.take(self.search_points(a, b, (share * self.request.scan as f64) as usize), a, b)?;
+        let witnesses = self.observe(&self.search_points(a, b, (share * self.request.scan as f64) as usize))?;
         if self.request.scan > 0 && self.goal.noise == 0.0 && witnesses.iter().all(|w| w.value == Complex::ZERO) {
-            return self.take(self.search_points(a, b, (share * POINTS_FOR_ZEROS as f64) as usize), a, b);
+            return self.observe(&self.search_points(a, b, (share * POINTS_FOR_ZEROS as f64) as usize));
         }
         Ok(witnesses)
     }
@@ -78,9 +78,9 @@ impl Builder<'_> {
     }
 
     fn search_points(&self, a: f64, b: f64, count: usize) -> Vec<f64> {
-        let mut points = even_points(a, b, count);
         let landmarks = &self.request.landmarks;
-        points.extend(&landmarks[landmarks.partition_point(|&x| x < a)..landmarks.partition_point(|&x| x <= b)]);
+        let mut points =
+            landmarks[landmarks.partition_point(|&x| x < a)..landmarks.partition_point(|&x| x <= b)].to_vec();
         let whole = self.request.interval.end() - self.request.interval.start();
         for (end, sign) in [(a, 1.0), (b, -1.0)] {
             let is_outer = end == self.request.interval.start() || end == self.request.interval.end();
@@ -93,22 +93,41 @@ impl Builder<'_> {
             points.extend(distances(b - a).flat_map(|d| [a + d, b - d]));
             points.extend(distances(b - a).filter(|_| around_zero).flat_map(|d| [-d, d]));
         }
-        points
-    }
-
-    fn take(&mut self, mut points: Vec<f64>, a: f64, b: f64) -> Result<Vec<Witness>, Failure> {
-        points.retain(|&x| x - a > BREAK_BLUR * a.abs() && b - x > BREAK_BLUR * b.abs());
         points.sort_by(f64::total_cmp);
-        self.observe(&points)
+        let mut points = merged(&even_points(a, b, count), &points);
+        points.truncate(points.partition_point(|x| b - x > BREAK_BLUR * b.abs()));
+        points.drain(..points.partition_point(|x| x - a <= BREAK_BLUR * a.abs()));
+        points
     }
 
     pub(super) fn observe(&mut self, points: &[f64]) -> Result<Vec<Witness>, Failure> {
         let mut witnesses = Vec::with_capacity(points.len());
         for block in points.chunks(BLOCK) {
-            witnesses.extend(block.iter().zip(self.sample(block)?).map(|(&x, sample)| Witness::new(x, sample)));
+            let formula = self.source.formula().filter(|_| !self.careful && self.patches.is_empty());
+            let values = formula.map(|formula| formula.sample(block)).transpose()?;
+            match values.filter(|values| values.iter().all(|&value| is_usable(value))) {
+                Some(values) => {
+                    self.monitor.check()?;
+                    witnesses.extend(block.iter().zip(values).map(|(&x, value)| Witness { x, value, noise: 0.0 }));
+                }
+                None => witnesses.extend(block.iter().zip(self.sample(block)?).map(|(&x, at)| Witness::new(x, at))),
+            }
         }
         Ok(witnesses)
     }
+}
+
+/// Two ascending lists as one. It is quick if the second is short.
+fn merged(mut long: &[f64], short: &[f64]) -> Vec<f64> {
+    let mut points = Vec::with_capacity(long.len() + short.len());
+    for &x in short {
+        let (before, after) = long.split_at(long.partition_point(|&y| y < x));
+        points.extend_from_slice(before);
+        points.push(x);
+        long = after;
+    }
+    points.extend_from_slice(long);
+    points
 }
 
 /// At most about `count` evenly spaced points. A fine grid is of round decimals, since that is where people put spikes.
@@ -121,7 +140,7 @@ fn even_points(a: f64, b: f64, count: usize) -> Vec<f64> {
     let per_unit = 10f64.powf(-least_step.log10().floor());
     let stride = [1.0, 2.0, 5.0].into_iter().find(|stride| stride / per_unit >= least_step).unwrap_or(10.0);
     let [first, last] = [a, b].map(|end| (end * per_unit / stride) as i64);
-    (first..=last).map(|j| j as f64 * stride / per_unit).collect()
+    (first..last + 1).map(|j| j as f64 * stride / per_unit).collect()
 }
 
 /// Geometrically growing distances up to `longest`.

@@ -4,7 +4,7 @@
 //! level off in a plateau of rounding noise, and the higher the plateau the longer it must be. The constants are
 //! empirical. The rule sees only one grid, so its callers confirm the result at other points.
 
-use super::Series;
+use super::{Series, larger};
 
 /// Terms this small, relative to the scale, need only a short plateau.
 const LOW_PLATEAU: f64 = 16.0 * f64::EPSILON;
@@ -54,7 +54,7 @@ impl Series {
         let sizes = self.magnitudes();
         let n = sizes.len();
         let band = (n / 8).max(4).min(n.div_ceil(2));
-        let largest_from = |start: usize| sizes[start..].iter().copied().fold(0.0, f64::max);
+        let largest_from = |start: usize| sizes[start..].iter().copied().fold(0.0, larger);
         let level = largest_from(n - band);
         let is_flat_from = |start: usize| largest_from(start) <= FLATNESS * level;
 

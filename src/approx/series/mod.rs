@@ -1,28 +1,27 @@
 //! Chebyshev and Fourier series on [-1, 1].
 
 mod chop;
+mod singularity;
 mod table;
+mod transform;
 mod turning;
 
-use std::cell::RefCell;
-use std::collections::HashMap;
 use std::f64::consts::{FRAC_PI_2, PI};
-use std::rc::Rc;
 use std::sync::OnceLock;
 
 use crate::numeric::Complex;
 use crate::numeric::fft::fft;
+use crate::numeric::kernels::{sine, vectorised};
 
 pub use chop::{Goal, Verdict};
 use table::Table;
+use transform::{chebyshev_transform, chebyshev_values, fourier_transform, fourier_values, grid};
 pub use turning::solve_bracketed;
 
 /// From this length on, interpolating in a table of values is faster than summing the series.
 const TABULATED_LENGTH: usize = 400;
 /// Points summed side by side: enough to fill the vector registers and to hide the latency of the recurrence.
 const LANES: usize = 16;
-/// Grids up to this size are used again and again, so their angles are kept.
-const LARGEST_KEPT_GRID: usize = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Basis {
@@ -49,8 +48,19 @@ pub fn extreme_points(n: usize) -> Vec<f64> {
 }
 
 /// The absolute value, at no cost for a real number.
+#[inline]
 pub fn modulus(z: Complex) -> f64 {
-    if z.im == 0.0 { z.re.abs() } else { z.norm() }
+    if z.im == 0.0 {
+        return z.re.abs();
+    }
+    // `norm` guards against overflow, and is several times slower.
+    if (1e-290..1e290).contains(&z.norm_sqr()) { z.norm_sqr().sqrt() } else { z.norm() }
+}
+
+/// As `f64::max` if `known` is a number, in one instruction.
+#[inline(always)]
+pub fn larger(known: f64, other: f64) -> f64 {
+    if other > known { other } else { known }
 }
 
 #[derive(Clone, Debug)]
@@ -155,30 +165,45 @@ impl Series {
     }
 
     pub fn value(&self, s: f64) -> Complex {
-        let value = if self.is_tabulated() {
-            self.table.get_or_init(|| Table::new(self)).value(s)
-        } else if self.basis == Basis::Fourier {
-            self.fourier_sum(s)
-        } else {
-            self.chebyshev_sums([s])[0]
-        };
-        if self.real { value.re.into() } else { value }
+        if self.is_tabulated() { self.table().value(s) } else { self.sums([s])[0] }
     }
 
     pub fn values(&self, points: &[f64]) -> Vec<Complex> {
-        let mut values = Vec::with_capacity(points.len());
-        if self.basis == Basis::Chebyshev && !self.is_tabulated() {
-            pulp::Arch::new().dispatch(
-                #[inline(always)]
-                || {
-                    for block in points.as_chunks::<LANES>().0 {
-                        values.extend_from_slice(&self.chebyshev_sums(*block));
-                    }
-                },
-            );
+        if let [s] = points {
+            return vec![self.value(*s)];
         }
-        let rest = &points[values.len()..];
-        values.extend(rest.iter().map(|&s| self.value(s)));
+        let mut values = Vec::with_capacity(points.len() + LANES);
+        let table = self.is_tabulated().then(|| self.table());
+        vectorised(
+            #[inline(always)]
+            || match table {
+                Some(table) => {
+                    for &s in points {
+                        values.push(table.value(s));
+                    }
+                }
+                None => {
+                    for block in points.chunks(LANES) {
+                        let mut lanes = [0.0; LANES];
+                        lanes[..block.len()].copy_from_slice(block);
+                        values.extend_from_slice(&self.sums(lanes));
+                    }
+                }
+            },
+        );
+        values.truncate(points.len());
+        values
+    }
+
+    /// The values at `n` [`Basis::nodes`], by a fast transform. They are at least as many as the coefficients.
+    pub fn values_at_nodes(&self, n: usize) -> Vec<Complex> {
+        let mut values = match self.basis {
+            Basis::Chebyshev => chebyshev_values(&self.coefficients, n),
+            Basis::Fourier => fourier_values(&self.coefficients, n),
+        };
+        if self.real {
+            values.iter_mut().for_each(|value| value.im = 0.0);
+        }
         values
     }
 
@@ -250,20 +275,61 @@ impl Series {
         Self { basis: self.basis, coefficients, real: self.real, table: OnceLock::new() }
     }
 
-    #[inline(always)]
-    fn chebyshev_sums<const N: usize>(&self, s: [f64; N]) -> [Complex; N] {
-        let re = clenshaw(&self.coefficients, |c| c.re, s);
-        let im = if self.real { [0.0; N] } else { clenshaw(&self.coefficients, |c| c.im, s) };
-        std::array::from_fn(|lane| Complex::new(re[lane], im[lane]))
+    fn table(&self) -> &Table {
+        self.table.get_or_init(|| Table::new(self))
     }
 
-    fn fourier_sum(&self, s: f64) -> Complex {
-        let z = Complex::cis(PI * s);
-        let (negative, rest) = self.coefficients.split_at(self.length() / 2);
-        let upper = rest[1..].iter().rev().fold(Complex::ZERO, |sum, c| (sum + c) * z);
-        let lower = if self.real { upper } else { negative.iter().fold(Complex::ZERO, |sum, c| (sum + c) * z.conj()) };
-        rest[0] + (upper + lower)
+    #[inline(always)]
+    fn sums<const N: usize>(&self, s: [f64; N]) -> [Complex; N] {
+        let (re, im) = match self.basis {
+            Basis::Chebyshev if self.real => (clenshaw(&self.coefficients, |c| c.re, s), [0.0; N]),
+            Basis::Chebyshev => (clenshaw(&self.coefficients, |c| c.re, s), clenshaw(&self.coefficients, |c| c.im, s)),
+            Basis::Fourier => self.fourier_sums(s),
+        };
+        let mut sums = [Complex::ZERO; N];
+        for lane in 0..N {
+            sums[lane] = Complex::new(re[lane], im[lane]);
+        }
+        sums
     }
+
+    /// The real and the imaginary parts.
+    #[inline(always)]
+    fn fourier_sums<const N: usize>(&self, s: [f64; N]) -> ([f64; N], [f64; N]) {
+        let (mut cosines, mut sines) = ([0.0; N], [0.0; N]);
+        for lane in 0..N {
+            (cosines[lane], sines[lane]) = cos_sin_pi(s[lane]);
+        }
+        let (negative, rest) = self.coefficients.split_at(self.length() / 2);
+        let (mut re, mut im) = horner(rest[1..].iter().rev().copied(), cosines, sines);
+        let (lower_re, lower_im) =
+            if self.real { (re, im) } else { horner(negative.iter().map(Complex::conj), cosines, sines) };
+        for lane in 0..N {
+            re[lane] = rest[0].re + (re[lane] + lower_re[lane]);
+            im[lane] = if self.real { 0.0 } else { rest[0].im + (im[lane] - lower_im[lane]) };
+        }
+        (re, im)
+    }
+}
+
+/// `cos πs` and `sin πs` for s in [-1, 1].
+#[inline(always)]
+pub fn cos_sin_pi(s: f64) -> (f64, f64) {
+    let size = s.abs();
+    (sine(PI * (0.5 - size)), sine(PI * if size > 0.5 { 1.0 - size } else { size }).copysign(s))
+}
+
+/// The parts of `Σ c_k z^k` from k = 1 at `N` points, given the coefficients from the highest down.
+#[inline(always)]
+fn horner<const N: usize>(terms: impl Iterator<Item = Complex>, x: [f64; N], y: [f64; N]) -> ([f64; N], [f64; N]) {
+    let (mut re, mut im) = ([0.0; N], [0.0; N]);
+    for c in terms {
+        for lane in 0..N {
+            let (p, q) = (re[lane] + c.re, im[lane] + c.im);
+            (re[lane], im[lane]) = (p * x[lane] - q * y[lane], p * y[lane] + q * x[lane]);
+        }
+    }
+    (re, im)
 }
 
 /// Clenshaw's recurrence for `Σ part(c_k) T_k(s)` at `N` points.
@@ -292,55 +358,6 @@ where
     result[0] = result[0] * 0.5;
     result.truncate((n - 1).max(1));
     result
-}
-
-/// The zeros of `T_n`, and the phases that turn a Fourier transform into a cosine transform.
-struct Grid {
-    nodes: Vec<f64>,
-    phases: Vec<Complex>,
-}
-
-fn grid(n: usize) -> Rc<Grid> {
-    thread_local! {
-        static GRIDS: RefCell<HashMap<usize, Rc<Grid>>> = RefCell::default();
-    }
-    let make = || {
-        let nodes = (0..n).map(|j| (FRAC_PI_2 * ((2 * j + 1) as f64 - n as f64) / n as f64).sin()).collect();
-        let phases = (0..n).map(|k| Complex::cis(-FRAC_PI_2 * k as f64 / n as f64)).collect();
-        Rc::new(Grid { nodes, phases })
-    };
-    if n > LARGEST_KEPT_GRID || !n.is_power_of_two() {
-        return make();
-    }
-    GRIDS.with_borrow_mut(|grids| grids.entry(n).or_insert_with(make).clone())
-}
-
-/// A cosine transform by one Fourier transform of the same length (Makhoul, "A fast cosine transform in one and two
-/// dimensions", 1980).
-fn chebyshev_transform(values: &[Complex], real: bool) -> Vec<Complex> {
-    let n = values.len();
-    let mut work = vec![Complex::ZERO; n];
-    for (j, value) in values.iter().rev().enumerate() {
-        work[if j % 2 == 0 { j / 2 } else { n - 1 - j / 2 }] = value / n as f64;
-    }
-    fft(&mut work);
-    let coefficient = |(k, phase): (usize, &Complex)| {
-        let c = if k == 0 { work[0] } else { phase * work[k] + phase.conj() * work[n - k] };
-        if real { c.re.into() } else { c }
-    };
-    grid(n).phases.iter().enumerate().map(coefficient).collect()
-}
-
-fn fourier_transform(values: &[Complex]) -> Vec<Complex> {
-    let n = values.len() as i64;
-    let mut work: Vec<_> = values.iter().map(|value| value / n as f64).collect();
-    fft(&mut work);
-    let highest = (n - 1) / 2;
-    let coefficient = |k: i64| {
-        let sign = if k % 2 == 0 { 1.0 } else { -1.0 };
-        sign * work[k.rem_euclid(n) as usize] * Complex::cis(-PI * k as f64 / n as f64)
-    };
-    (-highest..=highest).map(coefficient).collect()
 }
 
 #[cfg(test)]
@@ -376,6 +393,8 @@ mod tests {
             }
             assert!((series.increment(0.3, 1e-40) / (1e-40 * w * f(0.3)) - 1.0).norm() < 1e-11);
             assert!(series.integral().norm() < 1e-13);
+            let on_finer_grid = series.values_at_nodes(2 * n).into_iter().zip(basis.nodes(2 * n));
+            assert!(on_finer_grid.into_iter().all(|(value, s)| (value - f(s)).norm() < 1e-14 * waves));
         }
     }
 }

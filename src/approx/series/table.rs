@@ -12,6 +12,8 @@ use crate::numeric::fft::fft;
 /// Table entries for each period of the highest mode. A stencil of p entries then errs by about sin(π/8)^p.
 const ENTRIES_PER_WAVE: usize = 8;
 const STENCIL: usize = 36;
+/// Sums run in so many lanes, whatever the processor.
+const LANES: usize = 4;
 
 /// The barycentric weights of equally spaced points: binomial coefficients with alternating signs.
 const WEIGHTS: [f64; STENCIL] = {
@@ -27,8 +29,10 @@ const WEIGHTS: [f64; STENCIL] = {
 #[derive(Clone, Debug)]
 pub struct Table {
     basis: Basis,
-    /// The values round the whole circle; their number is a power of two.
-    values: Vec<Complex>,
+    /// The number of entries round the whole circle, a power of two.
+    size: usize,
+    /// The real parts of the entries, and the imaginary parts if there are any. Each goes on for one more stencil.
+    parts: Vec<Vec<f64>>,
 }
 
 impl Table {
@@ -43,11 +47,17 @@ impl Table {
             }
         }
         fft(&mut values);
-        Self { basis: series.basis, values }
+        let round_the_circle = || values.iter().chain(&values[..STENCIL]);
+        let mut parts = vec![round_the_circle().map(|z| z.re).collect()];
+        if !series.real {
+            parts.push(round_the_circle().map(|z| z.im).collect());
+        }
+        Self { basis: series.basis, size, parts }
     }
 
+    #[inline(always)]
     pub fn value(&self, s: f64) -> Complex {
-        let size = self.values.len() as i64;
+        let size = self.size as i64;
         let per_radian = size as f64 / TAU;
         // The angle is measured from the nearest quarter turn, so that it rounds no worse than s does.
         let (origin, offset) = match self.basis {
@@ -55,15 +65,33 @@ impl Table {
             Basis::Chebyshev if s.abs() < FRAC_1_SQRT_2 => (size / 4, -s.asin() * per_radian),
             Basis::Chebyshev => (if s > 0.0 { 0 } else { size / 2 }, s.abs().min(1.0).acos() * per_radian),
         };
-        let entry = |index: i64| self.values[(index & (size - 1)) as usize];
-        let (nearest, fraction) = (origin + offset.round() as i64, offset - offset.round());
-        if fraction.abs() < f64::EPSILON * f64::EPSILON {
-            return entry(nearest);
+        let rounded = offset.round_ties_even();
+        let (nearest, fraction) = (origin + rounded as i64, offset - rounded);
+        let before = STENCIL / 2 - usize::from(fraction > 0.0);
+        let first = ((nearest - before as i64) & (size - 1)) as usize;
+        let mut terms = [0.0; STENCIL];
+        for (j, term) in terms.iter_mut().enumerate() {
+            *term = WEIGHTS[j] / (fraction + (before as f64 - f64::from(j as i32)));
         }
-        let before = (STENCIL / 2) as i64 - i64::from(fraction > 0.0);
-        let terms: [f64; STENCIL] = std::array::from_fn(|j| WEIGHTS[j] / (fraction + (before - j as i64) as f64));
-        let centre = entry(nearest);
-        let change: Complex = (nearest - before..).zip(terms).map(|(index, term)| (entry(index) - centre) * term).sum();
-        centre + change / terms.iter().sum::<f64>()
+        let mut value = [0.0; 2];
+        for (value, part) in value.iter_mut().zip(&self.parts) {
+            let entries = &part[first..first + STENCIL];
+            let is_on_entry = fraction.abs() < f64::EPSILON * f64::EPSILON;
+            *value = entries[before] + if is_on_entry { 0.0 } else { mean_change(entries, entries[before], &terms) };
+        }
+        Complex::new(value[0], value[1])
     }
+}
+
+/// The weighted mean of `entries - centre`.
+#[inline(always)]
+fn mean_change(entries: &[f64], centre: f64, weights: &[f64; STENCIL]) -> f64 {
+    let (mut change, mut total) = ([0.0; LANES], [0.0; LANES]);
+    for (entries, weights) in entries.as_chunks::<LANES>().0.iter().zip(weights.as_chunks::<LANES>().0) {
+        for lane in 0..LANES {
+            change[lane] += (entries[lane] - centre) * weights[lane];
+            total[lane] += weights[lane];
+        }
+    }
+    ((change[0] + change[1]) + (change[2] + change[3])) / ((total[0] + total[1]) + (total[2] + total[3]))
 }

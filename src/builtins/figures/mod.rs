@@ -99,6 +99,17 @@ fn plot(call: &mut Call) -> Result<Value> {
     options::checked(figure).map(Value::object)
 }
 
+/// The first argument, or each of a list of them, as `draw` pictures it, with the options of `plot`.
+pub fn of_each(call: &mut Call, draw: impl Fn(&Argument, &mut Call) -> Result<Figure>) -> Result<Value> {
+    let first = call.arg(0);
+    let mut figures = for_each_item(&first, |item| draw(item, call))?;
+    options::dress(&mut figures, call)?;
+    let together = figures.into_iter().reduce(|under, over| under.overlay(&over));
+    let mut figure = together.ok_or_else(|| first.expected("something to draw"))?;
+    options::frame(&mut figure, call)?;
+    options::checked(figure).map(Value::object)
+}
+
 fn is_numbers(value: &Value) -> bool {
     value.as_list().is_some_and(|list| list.first().is_none_or(|first| first.as_scalar().is_some()))
 }

@@ -4,12 +4,13 @@ use std::rc::Rc;
 
 use super::fun_argument;
 use super::held::{DEFAULT_LIMIT, Ends, Origin, ends_of, ends_text};
-use super::inspect::IntervalMap;
+use super::inspect::ChartMap;
 use super::value::FunValue;
-use crate::approx::fun::{Chart, Fun, Mapping, Options};
+use crate::approx::fun::{Fun, Mapping, Options};
 use crate::approx::{Interval, Pointwise, Sampler};
 use crate::builtins::geometry;
 use crate::builtins::integrate::underflows;
+use crate::builtins::interval_maps::interval_map;
 use crate::numeric::Complex;
 use crate::runtime::number::{Near, Tape};
 use crate::runtime::{Argument, At, Call, Formula, Machine, Result, Value};
@@ -25,11 +26,7 @@ fn options(call: &Call) -> Result<Options> {
     };
     let mapping = match (call.option("map"), call.option("tips")) {
         (Some(map), Some(_)) => return Err(map.error("give either `map` or `tips`, not both")),
-        (Some(map), None) => match (&map.value, map.value.downcast::<IntervalMap>()) {
-            (Value::Builtin(builtin), _) if builtin.name == "identity" => Mapping::Identity,
-            (_, Some(given)) if matches!(given.0, Chart::Pinch(_)) => Mapping::Tips(given.0.tips()),
-            _ => return Err(map.expected("identity, or the sinh or pinch map of another fun")),
-        },
+        (Some(map), None) => mapping_of(&map)?,
         (None, Some(tips)) => {
             match if tips.value.as_list().is_some() { tips.each(above_axis)? } else { vec![above_axis(&tips)?] } {
                 none if none.is_empty() => Mapping::Identity,
@@ -44,6 +41,20 @@ fn options(call: &Call) -> Result<Options> {
         _ => Err(n.expected(&format!("a whole number from 1 up to the limit of {}", Options::MOST_POINTS))),
     });
     Ok(Options { mapping, points: points.transpose()?, tol: call.tolerance()? })
+}
+
+fn mapping_of(map: &Argument) -> Result<Mapping> {
+    if let Some(tips) = map.value.downcast::<ChartMap>().map(|chart| chart.0.tips()).filter(|tips| !tips.is_empty()) {
+        return Ok(Mapping::Tips(tips));
+    }
+    let is_bounded = |[a, b]: [f64; 2]| (b - a).is_finite();
+    match interval_map(map)? {
+        // No series covers the whole line. The automatic choice puts a double exponential map at each end that needs one.
+        Some(given) if !is_bounded(given.source()) => Ok(Mapping::Automatic),
+        Some(given) if !is_bounded(given.target()) => Err(map.expected("a map onto a finite interval")),
+        Some(given) if !given.is_affine() => Ok(Mapping::Given(given)),
+        _ => Ok(Mapping::Identity),
+    }
 }
 
 /// How a fun that is built with these options is judged, if what it is built from was good to `accepted`.

@@ -33,36 +33,31 @@ pub fn summary(fun: &Fun) -> String {
 }
 
 pub fn parameters(fun: &Fun) -> Value {
-    let maps: Vec<Value> = fun.charts().map(|chart| Value::object(IntervalMap(chart.clone()))).collect();
+    let as_value =
+        |chart: &Chart| chart.interval_map().map_or_else(|| Value::object(ChartMap(chart.clone())), Value::object);
+    let maps: Vec<Value> = fun.charts().map(as_value).collect();
     let map = match &maps[..] {
         _ if fun.charts().all(|chart| matches!(chart, Chart::Affine(..))) => identity(),
         [only] => only.clone(),
         _ => Value::list(maps),
     };
-    let mut tips: Vec<Complex> = fun.charts().flat_map(Chart::tips).collect();
-    tips.sort_by(|z, w| z.re.total_cmp(&w.re));
-    Value::record([("map", map), ("tips", Value::list(tips))])
+    Value::record([("map", map), ("tips", Value::list(fun.tips()))])
 }
 
 fn identity() -> Value {
     operations::TABLE.iter().find(|builtin| builtin.name == "identity").map_or(Value::Nothing, Value::Builtin)
 }
 
-/// The map from [-1, 1] onto a piece of a fun.
-pub struct IntervalMap(pub Chart);
+/// The map from [-1, 1] onto a piece of a fun, of a kind that only funs use.
+pub struct ChartMap(pub Chart);
 
-impl Object for IntervalMap {
+impl Object for ChartMap {
     fn type_name(&self) -> &'static str {
         "map"
     }
 
     fn summary(&self, _: &mut Machine, _: Span) -> Result<String> {
-        let kind = match (&self.0, self.0.tips().len()) {
-            (Chart::Tail(_), _) => "double exponential",
-            (_, 0) => "affine",
-            (_, 1) => "sinh",
-            _ => "multiple pinch",
-        };
+        let kind = if self.0.tail().is_some() { "double exponential" } else { "periodic pinch" };
         Ok(format!("{kind} map of [-1, 1] onto {}", ends_text(self.0.ends())))
     }
 
@@ -75,7 +70,7 @@ impl Object for IntervalMap {
     }
 }
 
-impl BatchFunction for IntervalMap {
+impl BatchFunction for ChartMap {
     fn values(&self, points: &[Complex], nan_outside: bool, monitor: &Monitor) -> Result<Vec<Complex>, Failure> {
         let value = |&s: &Complex| match s.im == 0.0 && s.re.abs() <= 1.0 {
             true => monitor.check().map(|()| self.0.point(s.re).into()),

@@ -5,6 +5,7 @@ mod construct;
 mod expression;
 mod held;
 mod inspect;
+mod pictures;
 mod reductions;
 mod resolve;
 mod value;
@@ -34,7 +35,8 @@ pub static TABLE: &[Builtin] = &[
         .help(
             "The function f on the interval I, by default [-1, 1], held to rounding level and built at first use. Kinks, \
              jumps, singular ends and nearby poles are found. `tol` asks for less accuracy, and `n` fixes the number of \
-             points. `map = identity` forbids a map, and `tips` names the singularities to map round.",
+             points. `map` is an interval map to use in place of the automatic choice, or `identity` for none. `tips` names \
+             the singularities to map round.",
         )
         .example("f = fun(x -> 1/(1 + 1e8*(x - 0.3)^2), domain(-1, 1))\nf(0.3001)   #=> 0.5 ± 1e-10"),
     Builtin::new(&["variable()", "variable(I)"], construct::variable)
@@ -66,6 +68,23 @@ pub static TABLE: &[Builtin] = &[
     Builtin::new(&["singularities(f)"], singularities)
         .help("Estimates of the poles and branch points that lie near a fun's interval, the nearest first.")
         .example("abs(singularities(fun(x -> 1/(1 + 25*x^2))))   #=> [0.2, 0.2] ± 1e-10"),
+    Builtin::new(&["plot_coefficients(f)"], pictures::coefficients)
+        .options(pictures::OPTIONS)
+        .help(
+            "A figure of the sizes of a fun's stored coefficients against their degree, on a logarithmic axis. A list of \
+             funs is drawn together. The options are those of `plot`.",
+        )
+        .example(
+            "f(x) = 1/(1 + 400*x^2)\np = plot_coefficients([fun(f, map = identity), fun(f)], label = [\"plain\", \"mapped\"])\n\
+             write(\"coefficients.svg\", p)",
+        ),
+    Builtin::new(&["plot_region(f)"], pictures::region)
+        .options(pictures::OPTIONS)
+        .help(
+            "A figure of the region round a fun's interval in which it seems analytic: the Bernstein ellipses of short \
+             series for its parts, with its `singularities` and the tips of its map. The options are those of `plot`.",
+        )
+        .example("write(\"region.svg\", plot_region(fun(x -> tanh(20*x) + 1/(1 + 900*(x - 0.6)^2))))"),
 ];
 
 /// The integral of a fun over its interval or a `part` of it. It warns if it misses `tol`. `None` if the argument is
@@ -156,8 +175,10 @@ fn compress(call: &mut Call) -> Result<Value> {
         let tol = Some(held.fun.accuracy()).filter(|&accuracy| accuracy > DEFAULT_LIMIT && held.accepted.is_finite());
         let built =
             held.fun.rebuilt(None, held.fun.interval(), Options { tol, ..Options::default() }, machine.monitor())?;
-        match built.shortfall.is_none() && built.fun.length() < held.fun.length() {
-            true => held.derived(built.fun, machine, span),
+        let is_shorter = built.shortfall.is_none() && built.fun.length() < held.fun.length();
+        let shortest = if is_shorter { &built.fun } else { &held.fun }.evened(tol, machine.monitor())?;
+        match shortest.length() < held.fun.length() {
+            true => held.derived(shortest, machine, span),
             false => Ok(held),
         }
     })))

@@ -32,10 +32,17 @@ pub fn reduce(fun: &Rc<FunValue>, reduction: Reduction, call: &mut Call) -> Opti
         Reduction::ArgMax => extreme(call, 1.0, |found| found.x),
         Reduction::Norm => norm(fun, call).map(Value::from),
         Reduction::Dot => dot(call).map(Value::from),
-        Reduction::CumSum => Ok(Value::object(fun.then(fun.ends, span, move |held, machine| {
-            held.derived(held.fun.antiderivative(machine.monitor())?, machine, span)
-        }))),
+        Reduction::CumSum => Ok(Value::object(antiderivative(fun, span))),
         Reduction::Reverse => return None,
+    })
+}
+
+fn antiderivative(fun: &FunValue, span: Span) -> FunValue {
+    let whole = fun.clone();
+    fun.then(fun.ends, span, move |held, machine| {
+        let monitor = machine.monitor().clone();
+        let integrated = whole.with_source(machine, span, |source| held.fun.antiderivative(source, &monitor))?;
+        held.derived(integrated, machine, span)
     })
 }
 

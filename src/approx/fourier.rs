@@ -39,10 +39,9 @@ impl Approximant {
     pub fn choose(data: &Data, monitor: &Monitor) -> Result<Self, Failure> {
         let _task = monitor.begin("choosing the degrees");
         let (mut degrees, mut candidates) = (data.default_degrees()?, Vec::new());
-        let grid = grid(data, &degrees);
         loop {
             let candidate = data.fit(&degrees, false, monitor)?;
-            let error = candidate.error_on(&grid, data, monitor)?;
+            let error = candidate.accuracy(data, monitor)?;
             candidates.push((candidate, error));
             match degrees.shrunk(LOWER, 1.0) {
                 Some(lower) if lower != degrees && error > PREFERENCE * 1e-14 => degrees = lower,

@@ -84,16 +84,18 @@ impl Fit {
     pub fn coefficient(&self, z: Complex, order: usize) -> Complex {
         let z = z / self.length;
         if z.is_infinite() {
-            // So far out that only the limit is left, unless the function grows.
-            let [far, further] = [1e100, 1e101].map(|x| self.rational.coefficient(x.into(), order));
-            let is_steady = (far - further).norm() <= 1e-12 && self.rational.poles().len() == self.degree();
-            return if is_steady && order == 0 {
-                far * self.size
-            } else {
-                (if is_steady { 0.0 } else { f64::NAN }).into()
+            // So far out only the limit is left, unless a pole is at infinity.
+            let is_bounded = self.rational.poles().len() == self.degree();
+            return match (is_bounded, order) {
+                (true, _) => self.rational.coefficient(1e100.into(), order) * if order == 0 { self.size } else { 0.0 },
+                (false, 0) => f64::INFINITY.into(),
+                (false, _) => f64::NAN.into(),
             };
         }
-        (0..order).fold(self.rational.coefficient(z, order) * self.size, |term, _| term / self.length)
+        match self.rational.coefficient(z, order) {
+            term if !term.is_finite() && z.is_finite() => f64::INFINITY.into(),
+            term => (0..order).fold(term * self.size, |term, _| term / self.length),
+        }
     }
 
     /// Each pole with its residue.

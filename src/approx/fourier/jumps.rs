@@ -29,7 +29,7 @@ const NEWTON_STEPS: usize = 8;
 const NEAR: f64 = 1.5;
 const ON_AXIS: f64 = 0.02;
 /// What is not explained may hide a jump, if it is more than this share of the function's variation.
-const NOTICEABLE: f64 = 0.01;
+const NOTICEABLE: f64 = 1e-3;
 
 #[derive(Clone, Copy)]
 pub struct Jump {
@@ -77,7 +77,7 @@ pub fn locate_jumps(coefficients: &[Complex], monitor: &Monitor) -> Result<Findi
     for (j, suspect) in search.suspects.iter().enumerate() {
         match fit.as_ref().and_then(|fit| search.verdict(fit, j)) {
             Some((jump, _)) => jumps.push(jump),
-            None if suspect.strength.norm() <= NOTICEABLE * variation => {}
+            None if suspect.strength.norm() <= 0.1 * NOTICEABLE * variation => {}
             // With too few coefficients for the fit, the pole itself must do.
             None if suspect.height * n as f64 <= ON_AXIS => {
                 let error = 4.0 * suspect.height + 1e-14;

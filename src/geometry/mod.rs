@@ -16,9 +16,11 @@ mod polygon;
 mod predicates;
 mod similarity;
 mod slabs;
+mod surround;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod unbounded;
 mod validity;
 
 pub use bounds::Bounds;
@@ -31,6 +33,8 @@ pub use piece::{End, HIGHEST_DERIVATIVE, Piece};
 pub use polygon::{BoundaryPoint, Location, Polygon};
 pub use predicates::orientation;
 pub use similarity::Similarity;
+pub use surround::Surround;
+pub use unbounded::UnboundedPolygon;
 
 use crate::numeric::{Complex, Failure, complex_text};
 

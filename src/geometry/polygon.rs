@@ -8,7 +8,7 @@ use super::{BOUNDARY_SLACK, Piece, ROUNDING, Similarity, check_point, magnitude,
 use crate::numeric::{Complex, Failure, complex_text};
 
 /// A number is taken for a vertex only within this fraction of a side, so that very short sides keep their points.
-const VERTEX_REACH: f64 = 1e-3;
+pub(super) const VERTEX_REACH: f64 = 1e-3;
 
 /// A point of a boundary, as the user names it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -168,10 +168,7 @@ impl Polygon {
             BoundaryPoint::At(z) => self.locate_number(z),
             BoundaryPoint::Vertex(k) => match self.0.indices.get(k.wrapping_sub(1)) {
                 Some(&index) => Ok(self.at_vertex(index)),
-                None => {
-                    let count = self.listed().len();
-                    Err(Failure::invalid(format!("there is no vertex {k}: the polygon has vertices 1 to {count}")))
-                }
+                None => Err(no_such_vertex(k, self.listed().len())),
             },
         }
     }
@@ -188,9 +185,7 @@ impl Polygon {
             location = self.at_vertex(location.side + usize::from(location.fraction > 0.5));
         }
         if self.is_on_two_banks(location) {
-            let message = format!("the point {} is ambiguous: it lies on both banks of a slit", complex_text(z));
-            return Err(Failure::invalid(message)
-                .hint("list it as a vertex on the bank that you mean, and name it by vertex(k)"));
+            return Err(on_two_banks(z));
         }
         Ok(location)
     }
@@ -245,6 +240,15 @@ impl Polygon {
 
 pub(super) fn check_vertices(points: &[Complex]) -> Result<(), Failure> {
     points.iter().enumerate().try_for_each(|(k, &z)| check_point(z, || format!("vertex {}", k + 1)))
+}
+
+pub(super) fn no_such_vertex(k: usize, count: usize) -> Failure {
+    Failure::invalid(format!("there is no vertex {k}: the polygon has vertices 1 to {count}"))
+}
+
+pub(super) fn on_two_banks(z: Complex) -> Failure {
+    Failure::invalid(format!("the point {} is ambiguous: it lies on both banks of a slit", complex_text(z)))
+        .hint("list it as a vertex on the bank that you mean, and name it by vertex(k)")
 }
 
 pub(super) fn not_on_boundary(z: Complex, nearest: Complex) -> Failure {

@@ -1,8 +1,9 @@
 //! Figures of curves and domains. They are traced anew for each view, so they are smooth at any magnification.
 
+use std::f64::consts::PI;
 use std::sync::Arc;
 
-use crate::geometry::{Bounds, Curve, Domain, Line, Piece, ROUNDING};
+use crate::geometry::{Bounds, Curve, Domain, Line, Piece, ROUNDING, UnboundedPolygon};
 use crate::numeric::Complex;
 use crate::plot::{Figure, GAP, Layer, Panel, Point, Shape, Traced, Window};
 
@@ -50,6 +51,9 @@ fn bounds_of([[left, right], [bottom, top]]: Window) -> Bounds {
 
 /// The part of an unbounded domain that holds its holes and a stretch of each wall.
 fn usual_window(domain: &Domain) -> Bounds {
+    if let Some(polygon) = domain.unbounded_outer() {
+        return window_of_polygon(polygon, domain.holes());
+    }
     let walls = domain.walls();
     let mut features: Vec<Complex> =
         domain.holes().iter().flat_map(rough_outline).map(|[x, y]| Complex::new(x, y)).collect();
@@ -66,6 +70,20 @@ fn usual_window(domain: &Domain) -> Bounds {
         |z: Complex| walls.iter().fold(z, |z, wall| if wall.height(z) < 0.0 { wall.nearest(z).0 } else { z });
     let with_feet = |z: Complex| walls.iter().map(move |wall| wall.nearest(z).0).chain([within_walls(z)]);
     Bounds::of(&corners(widened(Bounds::of(&features), reach)).into_iter().flat_map(with_feet).collect::<Vec<_>>())
+}
+
+/// The finite vertices, the holes, and enough of each infinite side to show where it goes.
+fn window_of_polygon(polygon: &UnboundedPolygon, holes: &[Curve]) -> Bounds {
+    let finite: Vec<Complex> = polygon.vertices().iter().copied().filter(|z| z.is_finite()).collect();
+    let core = holes.iter().map(Curve::bounds).fold(Bounds::of(&finite), Bounds::union);
+    let size = polygon.size().max(core.extent().re).max(core.extent().im);
+    let shown = polygon.outlets().iter().flat_map(|outlet| {
+        // The middle of a wide outlet is shown too.
+        let [out, back] = outlet.rays;
+        let turned = |share: f64| out.start + out.direction * Complex::from_polar(size, share * PI * outlet.opening);
+        [0.0, 0.25, 0.5, 0.75].map(turned).into_iter().chain([back.start + back.direction * size])
+    });
+    Bounds::of(&shown.collect::<Vec<_>>()).union(core)
 }
 
 fn rough_outline(curve: &Curve) -> Vec<Point> {
@@ -122,6 +140,17 @@ impl Shape for Domain {
             traced.lines.push(line);
         }
         if self.outer_curve().is_some() {
+            return traced;
+        }
+        if let Some(polygon) = self.unbounded_outer() {
+            let (ring, is_real) = polygon.cut_beyond(window);
+            let ring: Vec<Point> = ring.into_iter().map(point).collect();
+            let mut start = 0;
+            for run in is_real.chunk_by(|a, b| a == b) {
+                traced.lines.extend(run[0].then(|| ring[start..=start + run.len()].to_vec()));
+                start += run.len();
+            }
+            traced.rings.push(ring);
             return traced;
         }
         // All that is in view, less what lies behind each wall.

@@ -1,6 +1,6 @@
 //! The builtins that make curves.
 
-use super::curves;
+use super::{curves, unbounded};
 use super::objects::checking;
 use crate::geometry::{Circle, Curve, Piece, Polygon};
 use crate::numeric::Complex;
@@ -17,11 +17,14 @@ pub static CONSTRUCTORS: &[Builtin] = &[
         .help("A circle, run anticlockwise from center + radius.")
         .example("circle(0, 2)(0.25)   #=> 2i"),
     Builtin::new(&["polygon(vertices)"], polygon)
+        .options(&["angles", "direction"])
         .help(
             "The closed curve through a list of vertices. They may run either way round, repeat the first at the end, \
-             come twice in a row, lie on a line, and double back along a slit. Sides that cross or touch are an error.",
+             come twice in a row, lie on a line, and double back along a slit. Sides that cross or touch are an error. \
+             With vertices at inf it is the domain on their left, and `angles` lists the inner angles in units of pi: at \
+             infinity, minus the opening. If no side is finite, `direction` is that of the first: 1 is right and i is up.",
         )
-        .example("area(polygon([0, 2, 2+i, 1+i, 1+2i, 2i]))   #=> 3"),
+        .example("area(polygon([0, 2, 2+i, 1+i, 1+2i, 2i]))   #=> 3\n[-1+2i, -1] in polygon([i, 0, inf], angles = [1.5, 0.5, -1])   #=> [true, false]"),
     Builtin::new(&["polyline(vertices)"], polyline)
         .help("The open curve through a list of vertices. It may cross itself.")
         .example("arclength(polyline([0, 3, 3+4i]))   #=> 7"),
@@ -74,8 +77,12 @@ fn arc(call: &mut Call) -> Result<Value> {
 fn polygon(call: &mut Call) -> Result<Value> {
     let list = call.arg(0);
     let vertices = points(&list)?;
-    let polygon = checking(vertices.len(), call.machine.monitor(), || Polygon::allowing_spikes(vertices));
-    Ok(Value::object(Curve::from(polygon.at(list.span)?)))
+    if vertices.iter().any(|z| z.is_infinite()) {
+        return unbounded::polygon(vertices, call);
+    }
+    let polygon = checking(vertices.len(), call.machine.monitor(), || Polygon::allowing_spikes(vertices)).at(list.span)?;
+    unbounded::check_options(&polygon, call)?;
+    Ok(Value::object(Curve::from(polygon)))
 }
 
 fn polyline(call: &mut Call) -> Result<Value> {

@@ -6,6 +6,7 @@ mod domains;
 mod objects;
 mod queries;
 mod summary;
+mod unbounded;
 
 pub use constructors::CONSTRUCTORS;
 pub use domains::{DOMAINS, domain_under_mobius};
@@ -59,6 +60,9 @@ fn not_a_shape(argument: &Argument, wanted: &str) -> crate::syntax::Diagnostic {
     let error = argument.expected(wanted);
     match &argument.value {
         Value::List(_) => error.hint("join a list of points with polygon(vertices) or polyline(vertices)"),
+        value if value.downcast::<Domain>().is_some_and(|domain| domain.as_unbounded_polygon().is_some()) => {
+            error.hint("this polygon's boundary goes through infinity; side(P, a, b) is a finite part of it")
+        }
         value if let Some(domain) = value.downcast::<Domain>() => error
             .hint(format!("this domain {}, so no one curve bounds it; use outer(D) or holes(D)", domain.difficulty())),
         Value::Text(_) => error.hint("read a file with read_domain(path) or read_curve(path)"),

@@ -54,7 +54,10 @@ fn ends(call: &mut Call) -> Result<Value> {
 fn vertices(call: &mut Call) -> Result<Value> {
     let shape = call.arg(0);
     match shape.value.downcast::<Domain>() {
-        Some(domain) => Ok(Value::list(domain.curves().flat_map(Curve::vertices))),
+        Some(domain) => {
+            let unbounded = domain.unbounded_outer().into_iter().flat_map(|polygon| polygon.listed().iter().copied());
+            Ok(Value::list(unbounded.chain(domain.curves().flat_map(Curve::vertices))))
+        }
         None => Ok(Value::list(curve(&shape)?.vertices())),
     }
 }
@@ -65,6 +68,7 @@ fn outer(call: &mut Call) -> Result<Value> {
         Outer::Curve(curve) => Ok(Value::object(curve.clone())),
         Outer::HalfPlane(wall) => Ok(Value::object(*wall)),
         Outer::Strip(walls) => Ok(Value::list(walls.map(Value::object))),
+        Outer::Unbounded(polygon) => Ok(Value::object(Domain::from(polygon.clone()))),
         Outer::Plane => Err(shape.error("an exterior has no outer boundary").hint("holes(D) lists its curves")),
     }
 }

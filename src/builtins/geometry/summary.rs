@@ -4,7 +4,7 @@ use crate::geometry::{Curve, Origin, Piece, Shape};
 use crate::numeric::{Complex, complex_text, real_text};
 
 /// A summary lists up to this many vertices, and otherwise counts them.
-const MOST_VERTICES_SHOWN: usize = 8;
+pub const MOST_VERTICES_SHOWN: usize = 8;
 
 pub fn describe(curve: &Curve) -> String {
     let list = |points: &[Complex]| points.iter().map(|&z| complex_text(z)).collect::<Vec<_>>().join(", ");

@@ -1,7 +1,7 @@
 //! What can be asked of a domain.
 
 use super::{Domain, Outer};
-use crate::geometry::{Bounds, Curve, ROUNDING, Shape, magnitude, measures};
+use crate::geometry::{Bounds, Curve, ROUNDING, Shape, UnboundedPolygon, magnitude, measures};
 use crate::numeric::{Complex, compensated_sum};
 
 /// The size of several curves together is found to this fraction of each.
@@ -18,21 +18,27 @@ impl Domain {
     /// The length of the whole boundary, with both banks of each slit.
     pub fn perimeter(&self) -> f64 {
         let length = |curve: &Curve| if curve.is_closed() { curve.length() } else { 2.0 * curve.length() };
-        if self.walls().is_empty() { compensated_sum(self.curves().map(length)) } else { f64::INFINITY }
+        let is_finite = matches!(self.outer, Outer::Curve(_) | Outer::Plane);
+        if is_finite { compensated_sum(self.curves().map(length)) } else { f64::INFINITY }
     }
 
     pub(in crate::geometry) fn bounds_of_curves(&self) -> Bounds {
         self.outer_curve().map_or_else(|| self.holes.bounds(), Curve::bounds)
     }
 
-    /// The diameter of the bounded curves, or 1 if there are none.
+    /// The diameter of the bounded curves and finite vertices, or 1 if that is zero.
     pub fn size(&self) -> f64 {
+        if let Some(polygon) = self.as_unbounded_polygon() {
+            return polygon.size();
+        }
         match (self.outer_curve(), self.holes()) {
-            (Some(curve), _) | (None, [curve]) => curve.size(),
+            (Some(curve), _) => curve.size(),
+            (None, [curve]) if self.unbounded_outer().is_none() => curve.size(),
             (None, []) => 1.0,
             (None, holes) => *self.holes.size.get_or_init(|| {
                 let points = holes.iter().flat_map(|hole| hole.flattened(SIZE_TOLERANCE * hole.size()));
-                measures::diameter(&points.collect::<Vec<_>>())
+                let vertices = self.unbounded_outer().into_iter().flat_map(|polygon| polygon.vertices().iter().copied());
+                measures::diameter(&points.chain(vertices.filter(|z| z.is_finite())).collect::<Vec<_>>())
             }),
         }
     }
@@ -40,17 +46,23 @@ impl Domain {
     /// The point of the boundary that is nearest to a finite `z`, and the distance to it.
     pub fn nearest(&self, z: Complex) -> (Complex, f64) {
         let outer = self.walls().iter().map(|wall| wall.nearest(z)).chain(self.outer_curve().map(|c| c.nearest(z)));
+        let on_polygon = |polygon: &UnboundedPolygon| {
+            let (location, distance) = polygon.nearest(z);
+            (polygon.point(location), distance)
+        };
+        let outer = outer.chain(self.unbounded_outer().map(on_polygon));
         self.holes.nearest(z, outer.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((z, f64::INFINITY)))
     }
 
     /// Whether `z` is inside, on the boundary, or at most `slack` (or a few roundings) away from it. Infinity is
-    /// inside an exterior, and on the boundary of a half-plane or a strip.
+    /// inside an exterior, and on the boundary of every other unbounded domain.
     pub fn contains(&self, z: Complex, slack: f64) -> bool {
         if !z.is_finite() {
             return z.is_infinite() && !matches!(self.outer, Outer::Curve(_));
         }
         let shuts_out = |hole: &Curve| hole.is_closed() && hole.encloses(z) && !comes_near(hole, z, slack);
         self.outer_curve().is_none_or(|curve| curve.encloses(z) || comes_near(curve, z, slack))
+            && self.unbounded_outer().is_none_or(|polygon| polygon.encloses(z) || polygon.comes_near(z, slack))
             && self.walls().iter().all(|wall| wall.height(z) >= -slack.max(wall.rounding(z)))
             && !self.holes_near(z).into_iter().any(|k| shuts_out(&self.holes()[k]))
     }

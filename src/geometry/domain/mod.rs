@@ -15,7 +15,7 @@ pub use part::Bank;
 
 use super::outline::spike;
 use super::validity::check_holes;
-use super::{Circle, Curve, Polygon, Shape, Similarity, check_point};
+use super::{Circle, Curve, Polygon, Shape, Similarity, Surround, UnboundedPolygon, check_point};
 use crate::numeric::{Complex, Failure, complex_text, real_text};
 
 /// What a domain is before its holes are cut.
@@ -28,6 +28,8 @@ pub enum Outer {
     HalfPlane(Line),
     /// The two walls run opposite ways.
     Strip([Line; 2]),
+    /// A polygon with vertices at infinity.
+    Unbounded(UnboundedPolygon),
 }
 
 /// A connected region, checked when it was made. Cloning is cheap.
@@ -47,6 +49,12 @@ impl From<Circle> for Domain {
 impl From<Polygon> for Domain {
     fn from(polygon: Polygon) -> Self {
         Self::whole(Outer::Curve(polygon.into()))
+    }
+}
+
+impl From<UnboundedPolygon> for Domain {
+    fn from(polygon: UnboundedPolygon) -> Self {
+        Self::whole(Outer::Unbounded(polygon))
     }
 }
 
@@ -144,12 +152,17 @@ impl Domain {
         if let Outer::Curve(curve) = &self.outer { Some(curve) } else { None }
     }
 
+    /// The outer boundary, if that is a polygon with vertices at infinity.
+    pub fn unbounded_outer(&self) -> Option<&UnboundedPolygon> {
+        if let Outer::Unbounded(polygon) = &self.outer { Some(polygon) } else { None }
+    }
+
     /// The straight walls of a half-plane or a strip.
     pub fn walls(&self) -> &[Line] {
         match &self.outer {
             Outer::HalfPlane(wall) => std::slice::from_ref(wall),
             Outer::Strip(walls) => walls,
-            Outer::Curve(_) | Outer::Plane => &[],
+            Outer::Curve(_) | Outer::Plane | Outer::Unbounded(_) => &[],
         }
     }
 
@@ -172,6 +185,15 @@ impl Domain {
         if let Shape::Polygon(polygon) = self.sole_boundary()?.shape() { Some(polygon) } else { None }
     }
 
+    pub fn as_unbounded_polygon(&self) -> Option<&UnboundedPolygon> {
+        self.unbounded_outer().filter(|_| self.holes().is_empty())
+    }
+
+    /// The exterior of one polygon, polyline or segment.
+    pub fn as_surround(&self) -> Option<Surround> {
+        if let (Outer::Plane, [curve]) = (&self.outer, self.holes()) { Surround::of(curve) } else { None }
+    }
+
     pub fn as_disk(&self) -> Option<&Circle> {
         if let Shape::Circle(circle) = self.sole_boundary()?.shape() { Some(circle) } else { None }
     }
@@ -181,6 +203,7 @@ impl Domain {
         match self.outer {
             Outer::Curve(_) if self.holes().is_empty() => "has a curved boundary",
             Outer::Curve(_) => "has holes",
+            Outer::Unbounded(_) if !self.holes().is_empty() => "has holes",
             _ => "is unbounded",
         }
     }
@@ -189,6 +212,7 @@ impl Domain {
         let outer = match &self.outer {
             Outer::Curve(curve) => Outer::Curve(curve.moved(motion)?),
             Outer::Plane => Outer::Plane,
+            Outer::Unbounded(polygon) => Outer::Unbounded(polygon.moved(motion)?),
             Outer::HalfPlane(wall) => Outer::HalfPlane(wall.moved(motion)?),
             Outer::Strip([first, second]) => Outer::strip(first.moved(motion)?, second.moved(motion)?.point())?,
         };

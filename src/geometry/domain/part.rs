@@ -2,7 +2,7 @@
 
 use super::Line;
 use crate::geometry::polygon::not_on_boundary;
-use crate::geometry::{BOUNDARY_SLACK, BoundaryPoint, Curve, Location, Piece, Polygon, ROUNDING, Shape, magnitude};
+use crate::geometry::{BOUNDARY_SLACK, BoundaryPoint, Curve, Location, Piece, Polygon, ROUNDING, Shape, UnboundedPolygon, magnitude};
 use crate::numeric::{Complex, Failure, complex_text};
 
 /// The side of a curve on which the domain lies, as one travels along it. It tells the two banks of a slit apart.
@@ -33,7 +33,8 @@ impl Curve {
         let slits = self.slits()?;
         let part = match self.shape() {
             Shape::Polygon(polygon) => {
-                side_of_polygon(polygon, [polygon.locate(points[0])?, polygon.locate(points[1])?])?
+                let locations = [polygon.locate(points[0])?, polygon.locate(points[1])?];
+                side_along(polygon.vertices(), locations, locations.map(|location| polygon.point(location)))?
             }
             _ => match self.parameters_of(points)? {
                 [from, to] if self.is_clockwise() => self.part(to, from)?.reversed(),
@@ -111,18 +112,21 @@ impl Line {
         };
         let [from, to] = [on_wall(points[0])?, on_wall(points[1])?];
         if ((to - from) * self.direction().conj()).re < 0.0 {
-            let [from, to] = [from, to].map(complex_text);
-            return Err(Failure::invalid(format!(
-                "the way from {from} to {to} with the domain on the left passes through infinity"
-            ))
-            .hint("swap the two points for the part between them"));
+            return Err(through_infinity(from, to));
         }
         if from == to { Err(no_length(from)) } else { Piece::segment(from, to).map(Curve::from) }
     }
 }
 
-fn side_of_polygon(polygon: &Polygon, [from, to]: [Location; 2]) -> Result<Curve, Failure> {
-    let (vertices, [start, finish]) = (polygon.vertices(), [from, to].map(|location| polygon.point(location)));
+impl UnboundedPolygon {
+    /// The finite part from one point to another, with the domain on its left.
+    pub fn side(&self, points: [BoundaryPoint; 2]) -> Result<Curve, Failure> {
+        let locations = [self.locate(points[0])?, self.locate(points[1])?];
+        side_along(self.vertices(), locations, locations.map(|location| self.point(location)))
+    }
+}
+
+fn side_along(vertices: &[Complex], [from, to]: [Location; 2], [start, finish]: [Complex; 2]) -> Result<Curve, Failure> {
     if from == to {
         return Err(no_length(start));
     }
@@ -130,11 +134,20 @@ fn side_of_polygon(polygon: &Polygon, [from, to]: [Location; 2]) -> Result<Curve
     let passed = (from.side + 1..=last).map(|k| vertices[k % vertices.len()]);
     let mut points: Vec<Complex> = [start].into_iter().chain(passed).chain([finish]).collect();
     points.dedup();
+    if points.iter().any(|z| z.is_infinite()) {
+        return Err(through_infinity(start, finish));
+    }
     if let [start, finish] = points[..] {
         Piece::segment(start, finish).map(Curve::from)
     } else {
         Curve::polyline(points)
     }
+}
+
+fn through_infinity(from: Complex, to: Complex) -> Failure {
+    let [from, to] = [from, to].map(complex_text);
+    Failure::invalid(format!("the way from {from} to {to} with the domain on the left passes through infinity"))
+        .hint("swap the two points for the part between them")
 }
 
 fn no_length(z: Complex) -> Failure {

@@ -68,7 +68,13 @@ pub fn sides_at_fault(listed: &[Complex]) -> Option<[usize; 2]> {
     if listed.len() < 3 || super::polygon::check_vertices(listed).is_err() {
         return None;
     }
-    Some(Walk::follow(listed, leftmost(listed)).ok()?.meetings(1)?.1)
+    Some(first_meeting(listed)?.1)
+}
+
+/// Where two sides of a ring of finite points meet, and the vertices at which they start.
+pub(super) fn first_meeting(listed: &[Complex]) -> Option<(Meeting, [usize; 2])> {
+    let (meetings, starts) = Walk::follow(listed, leftmost(listed)).ok()?.meetings(1)?;
+    Some((meetings.into_iter().next()?, starts))
 }
 
 fn leftmost(points: &[Complex]) -> usize {

@@ -12,6 +12,9 @@ use super::boxes::{Boxes, overlap};
 use crate::geometry::{Bounds, orientation};
 use crate::numeric::{Complex, Failure, Monitor};
 
+/// The box of an ear that is this many times as long as one of its sides says too little about what is in it.
+const THIN: f64 = 16.0;
+
 /// The triangles of a polygon that runs anticlockwise. Each is listed after those beyond its first two edges.
 pub fn clip(points: &[Complex], monitor: &Monitor) -> Result<Vec<[usize; 3]>, Failure> {
     let mut ring = Ring::new(points);
@@ -30,6 +33,12 @@ pub fn clip(points: &[Complex], monitor: &Monitor) -> Result<Vec<[usize; 3]>, Fa
         }
     }
     Ok(triangles)
+}
+
+/// Whether any of a box is on the line of an edge, or to its left.
+fn reaches_left(Bounds { low, high }: Bounds, [start, finish]: [Complex; 2]) -> bool {
+    let corner = Complex::new(if finish.im > start.im { low.re } else { high.re }, if finish.re > start.re { high.im } else { low.im });
+    orientation(start, finish, corner).is_ge()
 }
 
 /// What is left of the polygon.
@@ -75,7 +84,9 @@ impl<'a> Ring<'a> {
             let inside = orientation(c, a, z).is_ge() && orientation(a, b, z).is_gt() && orientation(b, c, z).is_gt();
             if inside { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
-        self.is_convex(ear) && self.obstacles.search(&|other| overlap(bounds, other), &mut look).is_continue()
+        let is_thin = bounds.extent().l1_norm() > THIN * (b - a).l1_norm().min((c - b).l1_norm());
+        let wanted = |other: Bounds| overlap(bounds, other) && (!is_thin || [[a, b], [b, c], [c, a]].iter().all(|&edge| reaches_left(other, edge)));
+        self.is_convex(ear) && self.obstacles.search(&wanted, &mut look).is_continue()
     }
 
     fn cut(&mut self, [before, tip, after]: [usize; 3]) {

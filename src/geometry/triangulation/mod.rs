@@ -1,21 +1,29 @@
 //! The constrained Delaunay triangulation of a polygon, with its sides split where it is narrow.
 //!
-//! All its vertices lie on the boundary, so its triangles form a tree.
+//! All its vertices lie on the boundary, so its triangles form a tree. A vertex at infinity is joined to every site
+//! that can see it. In an exterior, the triangles round infinity together are the root of the tree.
 
 mod boxes;
+mod drawing;
 mod ears;
+mod locate;
 mod mesh;
 mod refine;
 mod site;
+mod tree;
 
-use std::ops::ControlFlow;
 use std::sync::OnceLock;
 
+pub use drawing::Corner;
+pub use locate::FarPoint;
 pub use site::Site;
+pub use tree::Diagonal;
 
-use self::boxes::{Boxes, overlap};
-use self::mesh::{Mesh, next, previous};
-use super::{Bounds, Polygon, ROUNDING, magnitude};
+use self::boxes::Boxes;
+use self::drawing::{Drawing, Role};
+use self::mesh::Mesh;
+use super::unbounded::{Cut, Outlet};
+use super::{Polygon, Surround, UnboundedPolygon, magnitude};
 use crate::numeric::{Complex, Failure, Monitor, complex_text};
 
 /// Below this fraction of the polygon's size, products of lengths would underflow.
@@ -26,70 +34,99 @@ const SMALLEST_FEATURE: f64 = 1e-100;
 pub struct Triangulation {
     /// The power of two, close to the polygon's size, by which every coordinate here has been divided.
     pub unit: f64,
-    /// The polygon's vertices and the added points, anticlockwise from its first vertex.
+    /// The polygon's vertices and the added points, from its first vertex, with the domain on the left. A finite
+    /// point stands in for each vertex at infinity.
     pub sites: Vec<Site>,
     /// Where each of the polygon's vertices is in `sites`.
     pub vertex_sites: Vec<usize>,
-    /// The edges of the largest triangle, anticlockwise.
-    pub root: [usize; 3],
+    /// For each of the polygon's vertices.
+    pub corners: Vec<Corner>,
+    /// In order, the edges of the largest triangle, or in an exterior those that face infinity.
+    pub root: Vec<usize>,
     /// Each comes after the one that lies between it and the root.
     pub diagonals: Vec<Diagonal>,
+    pub is_exterior: bool,
+    /// Each with the site of its vertex, in the polygon's own units.
+    outlets: Vec<(usize, Outlet, Cut)>,
+    /// The triangles that cover the domain as far as its caps, and the points of those.
+    drawn: Vec<[usize; 3]>,
+    caps: Vec<Site>,
     boxes: OnceLock<Boxes>,
-}
-
-/// The diagonal from a to c of a quadrilateral a, b, c, d, where b is on the side away from the root.
-#[derive(Clone, Copy, Debug)]
-pub struct Diagonal {
-    /// The sites a, b, c, anticlockwise.
-    pub triangle: [usize; 3],
-    /// The edges ab and bc, which the diagonal cuts off.
-    pub beyond: [usize; 2],
-    /// The edges cd and da.
-    pub behind: [usize; 2],
 }
 
 impl Triangulation {
     /// Takes about O(N log N) time.
     pub fn new(polygon: &Polygon, monitor: &Monitor) -> Result<Self, Failure> {
-        let unit = libm::scalbn(1.0, libm::ilogb(polygon.size()));
-        let points: Vec<Complex> = polygon.vertices().iter().map(|z| z.unscale(unit)).collect();
-        let too_narrow = |place: Complex| {
-            let message = format!("the polygon is too narrow to be mapped near {}", complex_text(place * unit));
-            Failure::invalid(message).hint("a channel may be up to 100000 times as long as it is wide")
-        };
+        Self::of(Drawing::of_polygon(polygon.vertices(), polygon.size()), monitor)
+    }
+
+    pub fn of_unbounded(polygon: &UnboundedPolygon, monitor: &Monitor) -> Result<Self, Failure> {
+        let cuts = polygon.cuts();
+        let mesh = Self::of(Drawing::of_unbounded(polygon, &cuts), monitor)?;
+        let outlets = polygon.outlets().iter().zip(cuts).map(|(&outlet, cut)| (mesh.vertex_sites[outlet.vertex], outlet, cut));
+        Ok(Self { outlets: outlets.collect(), ..mesh })
+    }
+
+    pub fn of_surround(surround: &Surround, monitor: &Monitor) -> Result<Self, Failure> {
+        Self::of(Drawing::of_surround(surround), monitor)
+    }
+
+    fn of(drawing: Drawing, monitor: &Monitor) -> Result<Self, Failure> {
+        let Drawing { points, unit, .. } = &drawing;
         let mut sides = points.iter().zip(points.iter().cycle().skip(1));
         if let Some((&start, _)) = sides.find(|&(start, finish)| magnitude(finish - start) < SMALLEST_FEATURE) {
             let message = format!("the side at {} is too short to be mapped", complex_text(start * unit));
             return Err(Failure::invalid(message).hint("leave out one of its two vertices"));
         }
-        let mut mesh = Mesh::new(points.iter().map(|&z| z.into()).collect(), &ears::clip(&points, monitor)?);
-        if let Some(vertex) = refine::split_sides(&mut mesh, monitor)? {
-            return Err(too_narrow(mesh.sites[vertex].rounded()));
+        let mut mesh = Mesh::new(drawing.sites.clone(), &ears::clip(points, monitor)?);
+        if let Some(vertex) = refine::split_sides(&mut mesh, &drawing, monitor)? {
+            let place = complex_text(mesh.sites[vertex].rounded() * unit);
+            return Err(Failure::invalid(format!("the polygon is too narrow to be mapped near {place}"))
+                .hint("a channel may be up to 100000 times as long as it is wide"));
         }
-        Ok(Self::from_mesh(&mesh, points.len(), unit))
+        Ok(Self::from_mesh(&mesh, drawing))
     }
 
-    fn from_mesh(mesh: &Mesh, vertex_count: usize, unit: f64) -> Self {
-        let count = mesh.sites.len();
-        let order: Vec<usize> = std::iter::successors(Some(0), |&k| Some(mesh.following(k))).take(count).collect();
-        let mut places = vec![0; count];
-        order.iter().enumerate().for_each(|(place, &vertex)| places[vertex] = place);
-
-        let area = |triangle: usize| {
-            let [a, b, c] = mesh.corners(3 * triangle);
-            a.opening(b, c).im
+    fn from_mesh(mesh: &Mesh, drawing: Drawing) -> Self {
+        let Numbering { sites, vertex_sites, places, caps, shrunk } = Numbering::new(mesh, &drawing);
+        let (count, is_exterior) = (sites.len(), drawing.roles.iter().any(|role| matches!(role, Role::Again(_))));
+        let drawn_triangle = |triangle: usize| [0, 1, 2].map(|k| places[mesh.origin(3 * triangle + k)]);
+        let drawn: Vec<[usize; 3]> = (0..mesh.triangle_count()).map(drawn_triangle).collect();
+        let kept = |triangle: usize| {
+            let [a, b, c] = drawn[triangle].map(|k| k.checked_sub(count).map_or(Some(k), |cap| shrunk[cap]));
+            Some([a?, b?, c?]).filter(|_| a != b && b != c && c != a)
         };
-        let largest = (0..mesh.triangle_count()).max_by(|&s, &t| area(s).total_cmp(&area(t))).unwrap_or(0);
-        let mut walk = Walk { mesh, places: &places, diagonals: Vec::with_capacity(count - 3), pending: Vec::new() };
-        let root = walk.run(largest);
-        Self {
-            unit,
-            sites: order.iter().map(|&vertex| mesh.sites[vertex]).collect(),
-            vertex_sites: places[..vertex_count].to_vec(),
-            root,
-            diagonals: walk.diagonals,
-            boxes: OnceLock::new(),
-        }
+        let ring = if is_exterior {
+            let facing = drawn.iter().filter(|corners| corners.iter().any(|&k| k >= count)).flatten();
+            let mut ring: Vec<usize> = facing.copied().filter(|&k| k < count).collect();
+            ring.sort_unstable();
+            ring.dedup();
+            ring
+        } else {
+            let area = |triangle: usize| {
+                let [a, b, c] = mesh.corners(3 * triangle);
+                a.opening(b, c).im
+            };
+            let sized = (0..drawn.len()).filter_map(|triangle| Some((area(triangle), kept(triangle)?)));
+            sized.max_by(|s, t| s.0.total_cmp(&t.0)).map_or_else(Vec::new, |(_, largest)| largest.to_vec())
+        };
+        let triangles: Vec<[usize; 3]> = (0..drawn.len()).filter_map(kept).collect();
+        let (root, diagonals) = tree::grow(count, &triangles, &ring, is_exterior);
+        let (Drawing { unit, corners, .. }, outlets, boxes) = (drawing, Vec::new(), OnceLock::new());
+        Self { unit, sites, vertex_sites, corners, root, diagonals, is_exterior, outlets, drawn, caps, boxes }
+    }
+
+    /// The sites of the vertices at infinity.
+    pub fn infinite_sites(&self) -> impl Iterator<Item = usize> {
+        self.outlets.iter().map(|&(site, ..)| site)
+    }
+
+    pub fn is_infinite(&self, site: usize) -> bool {
+        self.outlets.binary_search_by_key(&site, |&(site, ..)| site).is_ok()
+    }
+
+    pub fn is_finite_edge(&self, edge: usize) -> bool {
+        !self.ends(edge).into_iter().any(|site| self.is_infinite(site))
     }
 
     pub fn edge_count(&self) -> usize {
@@ -108,95 +145,44 @@ impl Triangulation {
         let [start, finish] = self.ends(edge);
         self.sites[start].to(self.sites[finish])
     }
+}
 
-    /// The sites of each triangle, anticlockwise.
-    pub fn triangles(&self) -> impl ExactSizeIterator<Item = [usize; 3]> {
-        (0..self.diagonals.len() + 1).map(|index| self.triangle(index))
-    }
+/// The points of a mesh in their order along the boundary.
+struct Numbering {
+    sites: Vec<Site>,
+    vertex_sites: Vec<usize>,
+    /// The number of each point of the mesh. Those of caps come after the sites.
+    places: Vec<usize>,
+    caps: Vec<Site>,
+    /// The site to which each point of a cap shrinks; none in an exterior.
+    shrunk: Vec<Option<usize>>,
+}
 
-    fn triangle(&self, index: usize) -> [usize; 3] {
-        self.diagonals.get(index).map_or_else(|| self.root.map(|edge| self.ends(edge)[0]), |diagonal| diagonal.triangle)
-    }
-
-    /// The triangle that holds a point, or else the nearest within `slack`, with its own point that is nearest.
-    /// Between the banks of a slit, which only rounding tells apart, the side `near` decides.
-    pub fn locate(&self, point: Site, slack: f64, near: Option<usize>) -> Option<([usize; 3], Site)> {
-        let boxes = self.boxes.get_or_init(|| {
-            Boxes::new(self.triangles().map(|sites| Some(Bounds::of(&sites.map(|k| self.sites[k].rounded())))))
-        });
-        let margin = Complex::new(1.0, 1.0) * (slack + ROUNDING * magnitude(point.rounded()));
-        let window = Bounds { low: point.rounded() - margin, high: point.rounded() + margin };
-        let rounding =
-            near.map_or(0.0, |near| ROUNDING * (self.sites[near].distance(point) + self.vector(near).l1_norm()));
-        let (mut best, mut best_rank) = (None, (slack, usize::MAX));
-        let mut look = |index: usize| {
-            let triangle = self.triangle(index);
-            let nearest = self.nearest_in(triangle, point);
-            let steps =
-                near.map_or(0, |near| self.ends(near).iter().map(|&end| self.steps_between(triangle, end)).sum());
-            let rank = ((point.distance(nearest) - rounding).max(0.0), steps);
-            if rank < best_rank {
-                (best, best_rank) = (Some((triangle, nearest)), rank);
+impl Numbering {
+    fn new(mesh: &Mesh, drawing: &Drawing) -> Self {
+        let is_site = |role: &&Role| !matches!(role, Role::Cap | Role::Again(_));
+        let count = mesh.sites.len() - drawing.roles.len() + drawing.roles.iter().filter(is_site).count();
+        let (mut sites, mut vertex_sites, mut places) = (Vec::with_capacity(count), Vec::new(), vec![0; mesh.sites.len()]);
+        let (mut caps, mut shrunk, mut infinite) = (Vec::new(), Vec::new(), None);
+        for point in std::iter::successors(Some(0), |&k| Some(mesh.following(k))).take(mesh.sites.len()) {
+            let role = drawing.role(point);
+            places[point] = if let Role::Again(vertex) = role { vertex_sites[vertex] } else { sites.len() };
+            if let Role::Vertex(_) | Role::Infinite(_) = role {
+                vertex_sites.push(sites.len());
             }
-            if rank == (0.0, 0) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        };
-        let _ = boxes.search(&|bounds| overlap(window, bounds), &mut look);
-        best
-    }
-
-    fn nearest_in(&self, triangle: [usize; 3], point: Site) -> Site {
-        let [a, b, c] = triangle.map(|k| self.sites[k]);
-        let facing =
-            [(a, b), (b, c), (c, a)].into_iter().filter(|&(start, finish)| start.opening(finish, point).im < 0.0);
-        let candidates = facing.map(|(start, finish)| point.nearest_on(start, finish));
-        candidates.min_by(|&p, &q| point.distance(p).total_cmp(&point.distance(q))).unwrap_or(point)
-    }
-
-    /// The number of sides along the boundary from a triangle to a site.
-    fn steps_between(&self, triangle: [usize; 3], site: usize) -> usize {
-        let steps = triangle.map(|k| k.abs_diff(site)).map(|steps| steps.min(self.sites.len() - steps));
-        steps[0].min(steps[1]).min(steps[2])
-    }
-}
-
-/// Numbers the diagonals depth first from the root, so that neighbours in the list are neighbours in the plane.
-struct Walk<'a> {
-    mesh: &'a Mesh,
-    places: &'a [usize],
-    diagonals: Vec<Diagonal>,
-    /// Diagonals whose far triangle is still to be visited, each with its edge in that triangle.
-    pending: Vec<(usize, usize)>,
-}
-
-impl Walk<'_> {
-    fn run(&mut self, root_triangle: usize) -> [usize; 3] {
-        let root = [0, 1, 2].map(|k| self.number(3 * root_triangle + k));
-        for k in 0..3 {
-            self.set_behind(root[k], [root[(k + 1) % 3], root[(k + 2) % 3]]);
+            if let Role::Infinite(_) = role {
+                infinite = Some(sites.len());
+            }
+            if is_site(&&role) {
+                sites.push(mesh.sites[point]);
+            }
+            if role.is_cap() {
+                places[point] = count + caps.len();
+                caps.push(mesh.sites[point]);
+                shrunk.push(infinite);
+            }
         }
-        while let Some((index, edge)) = self.pending.pop() {
-            let beyond @ [first, second] = [next(edge), previous(edge)].map(|edge| self.number(edge));
-            let own = self.places.len() + index;
-            self.diagonals[index].beyond = beyond;
-            self.set_behind(first, [second, own]);
-            self.set_behind(second, [own, first]);
-        }
-        root
-    }
-
-    fn number(&mut self, edge: usize) -> usize {
-        let place = |edge: usize| self.places[self.mesh.origin(edge)];
-        let Some(twin) = self.mesh.twin(edge) else { return place(edge) };
-        let triangle = [next(twin), previous(twin), twin].map(place);
-        self.pending.push((self.diagonals.len(), twin));
-        self.diagonals.push(Diagonal { triangle, beyond: [0; 2], behind: [0; 2] });
-        self.places.len() + self.diagonals.len() - 1
-    }
-
-    fn set_behind(&mut self, edge: usize, behind: [usize; 2]) {
-        if let Some(index) = edge.checked_sub(self.places.len()) {
-            self.diagonals[index].behind = behind;
-        }
+        Self { sites, vertex_sites, places, caps, shrunk }
     }
 }
 
@@ -212,9 +198,9 @@ mod tests {
     fn check(polygon: &Polygon) -> Triangulation {
         let mesh = Triangulation::new(polygon, &Monitor::default()).unwrap();
         let opening = |[a, b, c]: [usize; 3]| mesh.sites[a].opening(mesh.sites[b], mesh.sites[c]);
-        assert_eq!(mesh.triangles().len(), mesh.sites.len() - 2);
-        assert!(mesh.triangles().all(|triangle| opening(triangle).im > 0.0));
-        let area: f64 = mesh.triangles().map(|triangle| 0.5 * opening(triangle).im).sum();
+        assert_eq!(mesh.drawn.len(), mesh.sites.len() - 2);
+        assert!(mesh.drawn.iter().all(|&triangle| opening(triangle).im > 0.0));
+        let area: f64 = mesh.drawn.iter().map(|&triangle| 0.5 * opening(triangle).im).sum();
         assert!((area * mesh.unit * mesh.unit / polygon.area() - 1.0).abs() < 1e-12);
         for &Diagonal { triangle: [a, b, c], behind, .. } in &mesh.diagonals {
             let d = mesh.ends(behind[0]).into_iter().find(|&site| site != c).unwrap();

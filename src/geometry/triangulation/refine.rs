@@ -4,6 +4,7 @@
 
 use std::f64::consts::{FRAC_PI_4, SQRT_2};
 
+use super::drawing::{Drawing, Role};
 use super::mesh::Mesh;
 use crate::numeric::{Failure, Monitor};
 
@@ -17,15 +18,18 @@ const SHARP_ANGLE: f64 = FRAC_PI_4;
 const MOST_ADDED_POINTS: usize = 100_000;
 
 /// Returns the vertex beside which the limit on added points was passed, if it was.
-pub fn split_sides(mesh: &mut Mesh, monitor: &Monitor) -> Result<Option<usize>, Failure> {
+pub fn split_sides(mesh: &mut Mesh, drawing: &Drawing, monitor: &Monitor) -> Result<Option<usize>, Failure> {
     let count = mesh.sites.len();
-    let sharp: Vec<bool> = (0..count).map(|vertex| cut_off_if_sharp(mesh, vertex)).collect();
-    let is_sharp = |vertex: usize| sharp.get(vertex) == Some(&true);
+    let is_convex = |point: usize| matches!(drawing.role(point), Role::Vertex(k) if drawing.corners[k].alpha < 1.0);
+    // The sides of a cap, and of a sharp corner's triangle, stay whole.
+    let whole: Vec<bool> =
+        (0..count).map(|point| drawing.role(point).is_cap() || is_convex(point) && cut_off_if_sharp(mesh, point)).collect();
+    let keeps_sides = |point: usize| whole.get(point) == Some(&true);
     loop {
         let before = mesh.sites.len();
         for vertex in 0..before {
             monitor.check()?;
-            if !is_sharp(vertex) && !is_sharp(mesh.following(vertex)) && is_too_long(mesh, vertex) {
+            if !keeps_sides(vertex) && !keeps_sides(mesh.following(vertex)) && is_too_long(mesh, vertex, drawing.longest_side) {
                 let [start, finish, _] = mesh.corners(mesh.side(vertex));
                 mesh.split(vertex, start.towards(finish, 0.5));
             }
@@ -56,10 +60,11 @@ fn cut_off_if_sharp(mesh: &mut Mesh, vertex: usize) -> bool {
     true
 }
 
-fn is_too_long(mesh: &Mesh, vertex: usize) -> bool {
+fn is_too_long(mesh: &Mesh, vertex: usize, longest: f64) -> bool {
     let [start, finish, apex] = mesh.corners(mesh.side(vertex));
     let allowed = start.distance(finish) / LONGEST_SIDE;
-    clearance(mesh, vertex) < allowed
+    start.distance(finish) > longest
+        || clearance(mesh, vertex) < allowed
         || clearance(mesh, mesh.following(vertex)) < allowed
         || apex.distance(apex.nearest_on(start, finish)) < allowed
 }

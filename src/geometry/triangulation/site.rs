@@ -43,7 +43,20 @@ impl Site {
 
     /// The point at this fraction of the way to `other`.
     pub fn towards(self, other: Self, fraction: f64) -> Self {
-        let way = self.exactly_to(other);
+        self.along(self.exactly_to(other), fraction)
+    }
+
+    /// The point at this multiple of a vector from here.
+    pub fn moved(self, way: Complex, multiple: f64) -> Self {
+        self.along(way.into(), multiple)
+    }
+
+    /// The same point in a unit of length that is a power of two.
+    pub fn in_units_of(self, unit: f64) -> Self {
+        Self { high: self.high.unscale(unit), low: self.low.unscale(unit) }
+    }
+
+    fn along(self, way: Self, fraction: f64) -> Self {
         let step = way.high * fraction;
         let lost = Complex::new(way.high.re.mul_add(fraction, -step.re), way.high.im.mul_add(fraction, -step.im));
         let leading = Self::sum(self.high, step);

@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 
 use super::track::Track;
 use super::{find_meetings, place_text};
-use crate::geometry::{Curve, Domain, Line, Piece};
+use crate::geometry::{Curve, Domain, Line, Piece, UnboundedPolygon};
 use crate::numeric::{Complex, Failure};
 
 /// One connected part of the boundary.
 enum Border<'a> {
     Outer(&'a Curve),
     Wall(&'a Line),
+    Unbounded(&'a UnboundedPolygon),
     /// With its number, from 0.
     Hole(usize, &'a Curve),
 }
@@ -27,6 +28,7 @@ struct Touch {
 /// Each curve of the domain is known to be simple. With `touching`, different ones may touch, but not overlap.
 pub fn check_holes(domain: &Domain, touching: bool) -> Result<(), Failure> {
     let outer = domain.outer_curve().map(Border::Outer).into_iter().chain(domain.walls().iter().map(Border::Wall));
+    let outer = outer.chain(domain.unbounded_outer().map(Border::Unbounded));
     let borders: Vec<_> = outer.chain(domain.holes().iter().enumerate().map(|(k, c)| Border::Hole(k, c))).collect();
     if domain.holes().is_empty() || borders.len() == 1 {
         return Ok(());
@@ -110,7 +112,7 @@ fn check_nesting(domain: &Domain, borders: &[Border], touching: &BTreeSet<[usize
 impl Border<'_> {
     fn name(&self) -> String {
         match self {
-            Self::Outer(_) => "the outer boundary".into(),
+            Self::Outer(_) | Self::Unbounded(_) => "the outer boundary".into(),
             Self::Wall(_) => "the wall".into(),
             Self::Hole(k, _) => format!("hole {}", k + 1),
         }
@@ -119,15 +121,16 @@ impl Border<'_> {
     /// What to tell the user of a hole that is on the wrong side of this border.
     fn advice(&self) -> &'static str {
         match self {
-            Self::Outer(_) | Self::Wall(_) => "no part of a hole may lie outside the domain",
+            Self::Outer(_) | Self::Wall(_) | Self::Unbounded(_) => "no part of a hole may lie outside the domain",
             Self::Hole(..) => "holes may not overlap; give the outline of their union as one hole",
         }
     }
 
-    /// Of a wall, only the part that runs past the holes.
+    /// Of an infinite border, only the part that runs past the holes.
     fn track(&self, domain: &Domain) -> Result<Track, Failure> {
         match self {
             Self::Outer(curve) | Self::Hole(_, curve) => Ok(Track::new(curve)),
+            Self::Unbounded(polygon) => Ok(Track::new(&Curve::polyline(polygon.cut_beyond(domain.bounds_of_curves()).0)?)),
             Self::Wall(wall) => {
                 let bounds = domain.bounds_of_curves();
                 let (middle, _) = wall.nearest(bounds.low + bounds.extent() * 0.5);
@@ -141,6 +144,7 @@ impl Border<'_> {
         match self {
             Self::Outer(curve) | Self::Hole(_, curve) => curve.nearest(z).1,
             Self::Wall(wall) => wall.nearest(z).1,
+            Self::Unbounded(polygon) => polygon.nearest(z).1,
         }
     }
 
@@ -149,6 +153,7 @@ impl Border<'_> {
         match self {
             Self::Outer(curve) => !curve.encloses(z),
             Self::Wall(wall) => wall.height(z) < 0.0,
+            Self::Unbounded(polygon) => !polygon.encloses(z),
             Self::Hole(_, curve) => curve.is_closed() && curve.encloses(z),
         }
     }

@@ -36,6 +36,9 @@ pub fn vertex(call: &mut Call) -> Result<Value> {
 pub fn side(call: &mut Call) -> Result<Value> {
     let (shape, points) = (call.arg(0), [boundary_point(&call.arg(1))?, boundary_point(&call.arg(2))?]);
     let domain = shape.value.downcast::<Domain>().filter(|domain| domain.holes().is_empty());
+    if let Some(polygon) = domain.as_deref().and_then(Domain::as_unbounded_polygon) {
+        return Ok(Value::object(polygon.side(points)?));
+    }
     let part = match (shape.value.downcast::<Line>(), domain.as_deref().map(Domain::walls), points[0]) {
         (Some(wall), ..) => wall.side(points),
         (_, Some([first, second]), BoundaryPoint::At(z)) if second.nearest(z).1 < first.nearest(z).1 => {

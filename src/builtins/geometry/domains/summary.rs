@@ -1,6 +1,7 @@
 //! Domains in a few words: as they could be typed, if that is short.
 
 use crate::builtins::geometry::objects::describe;
+use crate::builtins::geometry::unbounded;
 use crate::geometry::{Curve, Domain, Line, Outer, Shape};
 use crate::numeric::{Complex, complex_text, real_text};
 
@@ -24,6 +25,7 @@ pub fn of_domain(domain: &Domain) -> String {
         (Outer::Curve(rim), _) => describe(rim),
         (Outer::Plane, [hole]) => return format!("exterior({})", describe(hole)),
         (Outer::Plane, holes) => return format!("exterior({})", list(holes)),
+        (Outer::Unbounded(polygon), _) => unbounded::describe(polygon),
         (Outer::HalfPlane(wall), _) => half_plane(wall),
         (Outer::Strip([wall, other]), _) => {
             placed("strip()", wall.direction() * wall.height(other.point()), wall.point())

@@ -1,0 +1,109 @@
+//! Where in a triangulation a point is.
+
+use std::f64::consts::PI;
+use std::ops::ControlFlow;
+
+use super::boxes::{Boxes, overlap};
+use super::{Site, Triangulation};
+use crate::geometry::{Bounds, Location, ROUNDING, magnitude};
+use crate::numeric::Complex;
+
+/// A point that is far out between two infinite sides.
+#[derive(Clone, Copy)]
+pub struct FarPoint {
+    /// The site of their vertex.
+    pub site: usize,
+    pub point: Site,
+    /// The angle from the outgoing side round to the point.
+    pub bearing: f64,
+}
+
+impl Triangulation {
+    /// The point at a location of the boundary, and a side of the triangulation that is on the same bank.
+    pub fn place(&self, Location { side, fraction }: Location) -> (Site, usize) {
+        let [start, finish] = [side, side + 1].map(|k| self.vertex_sites[k % self.vertex_sites.len()]);
+        let way = self.corners[side].direction;
+        match [start, finish].map(|site| self.is_infinite(site)) {
+            [true, _] => (self.sites[finish].moved(way, fraction / self.unit), start),
+            [_, true] => (self.sites[start].moved(way, fraction / self.unit), start),
+            _ => (self.sites[start].towards(self.sites[finish], fraction), start),
+        }
+    }
+
+    /// A site, or a point of a cap: those are numbered after the sites.
+    pub fn drawn_point(&self, index: usize) -> Site {
+        self.sites.get(index).copied().unwrap_or_else(|| self.caps[index - self.sites.len()])
+    }
+
+    /// The triangle that holds a point, or else the nearest within `slack`, with its own point that is nearest.
+    /// Between the banks of a slit, which only rounding tells apart, the side `near` decides.
+    pub fn locate(&self, point: Site, slack: f64, near: Option<usize>) -> Option<([usize; 3], Site)> {
+        let boxes = self.boxes.get_or_init(|| {
+            Boxes::new(self.drawn.iter().map(|corners| Some(Bounds::of(&corners.map(|k| self.drawn_point(k).rounded())))))
+        });
+        let margin = Complex::new(1.0, 1.0) * (slack + ROUNDING * magnitude(point.rounded()));
+        let window = Bounds { low: point.rounded() - margin, high: point.rounded() + margin };
+        let rounding = self.rounding(point, near);
+        let (mut best, mut best_rank) = (None, (slack, usize::MAX));
+        let mut look = |index: usize| {
+            let triangle = self.drawn[index];
+            let nearest = self.nearest_in(triangle, point);
+            let rank = ((point.distance(nearest) - rounding).max(0.0), self.steps_between(&triangle, near));
+            if rank < best_rank {
+                (best, best_rank) = (Some((triangle, nearest)), rank);
+            }
+            if rank == (0.0, 0) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        let _ = boxes.search(&|bounds| overlap(window, bounds), &mut look);
+        best
+    }
+
+    /// As [`Self::locate`], for a point that is close to the cap of an outlet or beyond it.
+    pub fn locate_far(&self, point: Site, slack: f64, near: Option<usize>) -> Option<FarPoint> {
+        let (z, rounding) = (point.in_units_of(self.unit.recip()), self.rounding(point, near));
+        let (mut best, mut best_rank) = (None, (f64::INFINITY, usize::MAX));
+        for (site, outlet, _) in self.outlets.iter().filter(|(.., cut)| cut.is_passed_by(z.rounded())) {
+            let (site, is_held) = (*site, outlet.holds(z));
+            for (ray, last, bearing) in [(outlet.rays[0], site - 1, 0.0), (outlet.rays[1], site + 1, PI * outlet.opening)] {
+                let distance = ray.nearest(z).1 / self.unit;
+                let is_beside = ray.local(z).im <= 0.0 && distance <= slack.max(rounding).max(ray.rounding(z.rounded()) / self.unit);
+                let steps = self.steps_between(&[last % self.sites.len()], near);
+                let (found, rank) = if is_beside && (!is_held || distance <= rounding) {
+                    let point = point.moved(ray.inwards(), distance);
+                    (FarPoint { site, point, bearing }, ((distance - rounding).max(0.0), steps))
+                } else if is_held && (ray.is_outgoing == (outlet.rays[0].bearing(z) <= outlet.rays[1].bearing(z))) {
+                    (FarPoint { site, point, bearing: outlet.rays[0].bearing(z) }, (0.0, steps))
+                } else {
+                    continue;
+                };
+                if rank < best_rank {
+                    (best, best_rank) = (Some(found), rank);
+                }
+            }
+        }
+        best
+    }
+
+    /// The error of a point that was found as an offset from an end of the side `near`.
+    fn rounding(&self, point: Site, near: Option<usize>) -> f64 {
+        near.map_or(0.0, |near| ROUNDING * (self.sites[near].to(point).l1_norm() + self.vector(near).l1_norm()))
+    }
+
+    fn nearest_in(&self, triangle: [usize; 3], point: Site) -> Site {
+        let [a, b, c] = triangle.map(|k| self.drawn_point(k));
+        let facing =
+            [(a, b), (b, c), (c, a)].into_iter().filter(|&(start, finish)| start.opening(finish, point).im < 0.0);
+        let candidates = facing.map(|(start, finish)| point.nearest_on(start, finish));
+        candidates.min_by(|&p, &q| point.distance(p).total_cmp(&point.distance(q))).unwrap_or(point)
+    }
+
+    /// The number of sides along the boundary from some points to the two ends of the side `near`, together.
+    fn steps_between(&self, points: &[usize], near: Option<usize>) -> usize {
+        let count = self.sites.len();
+        let steps_to = |site: usize| {
+            let steps = points.iter().filter(|&&k| k < count).map(|k| k.abs_diff(site));
+            steps.map(|steps| steps.min(count - steps)).min().unwrap_or(count)
+        };
+        near.map_or(0, |near| self.ends(near).map(steps_to).iter().sum())
+    }
+}

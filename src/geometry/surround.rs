@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use super::polygon::{VERTEX_REACH, not_on_boundary};
 use super::polygon::{no_such_vertex, on_two_banks};
 use super::{BOUNDARY_SLACK, BoundaryPoint, Curve, Location, Piece, ROUNDING, Shape, check_point, magnitude};
-use super::polygon::{VERTEX_REACH, not_on_boundary};
 use crate::numeric::{Complex, Failure};
 
 /// The exterior of a chain of straight sides that has been checked as a hole. Cloning is cheap.
@@ -80,7 +80,9 @@ impl Surround {
         match ([0, self.vertices.len() / 2].into_iter().find(is_at), self.curve.nearest(z)) {
             (Some(side), _) => Ok(Location { side, fraction: 0.0 }),
             (None, (nearest, distance)) if distance > slack => Err(not_on_boundary(z, nearest)),
-            (None, _) => Err(on_two_banks(z).hint("make it a vertex of a polyline; vertex(k) is then on the right bank")),
+            (None, _) => {
+                Err(on_two_banks(z).hint("make it a vertex of a polyline; vertex(k) is then on the right bank"))
+            }
         }
     }
 

@@ -7,6 +7,7 @@ pub mod fft;
 pub mod gauss;
 pub mod kernels;
 pub mod multipole;
+pub mod newton_krylov;
 pub mod scaled;
 pub mod special;
 

@@ -11,7 +11,7 @@ use errorfunctions::ComplexErrorFunctions;
 
 pub use bessel::{airy, airy_prime, besselj, bessely};
 pub use elliptic::{Parameter, agm, ellipe, ellipe_incomplete, ellipf, ellipj, ellipk, ellipk_derivative};
-pub use gamma::{beta, digamma, gamma, lgamma, polygamma};
+pub use gamma::{beta, digamma, gamma, lgamma, ln_1p, polygamma};
 
 use super::Complex;
 

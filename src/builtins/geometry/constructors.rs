@@ -1,7 +1,7 @@
 //! The builtins that make curves.
 
-use super::{curves, unbounded};
 use super::objects::checking;
+use super::{curves, unbounded};
 use crate::geometry::{Circle, Curve, Piece, Polygon};
 use crate::numeric::Complex;
 use crate::runtime::{Argument, At, Builtin, Call, Result, Value};
@@ -80,7 +80,8 @@ fn polygon(call: &mut Call) -> Result<Value> {
     if vertices.iter().any(|z| z.is_infinite()) {
         return unbounded::polygon(vertices, call);
     }
-    let polygon = checking(vertices.len(), call.machine.monitor(), || Polygon::allowing_spikes(vertices)).at(list.span)?;
+    let polygon =
+        checking(vertices.len(), call.machine.monitor(), || Polygon::allowing_spikes(vertices)).at(list.span)?;
     unbounded::check_options(&polygon, call)?;
     Ok(Value::object(Curve::from(polygon)))
 }

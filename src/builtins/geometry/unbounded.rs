@@ -15,7 +15,8 @@ pub fn polygon(vertices: Vec<Complex>, call: &Call) -> Result<Value> {
             .hint("list the inner angles in units of pi, as in polygon([i, 0, inf], angles = [1.5, 0.5, -1])"));
     };
     let (angles, direction) = (angles(&option)?, call.option("direction").as_ref().map(direction).transpose()?);
-    let polygon = checking(vertices.len(), &call.monitor(), move || UnboundedPolygon::new(&vertices, &angles, direction));
+    let polygon =
+        checking(vertices.len(), &call.monitor(), move || UnboundedPolygon::new(&vertices, &angles, direction));
     Ok(Value::object(Domain::from(polygon?)))
 }
 
@@ -49,13 +50,15 @@ pub fn describe(polygon: &UnboundedPolygon) -> String {
     if indices.len() > MOST_VERTICES_SHOWN {
         return format!("polygon with {} vertices, {} at infinity", indices.len(), polygon.outlets().len());
     }
-    let unmirrored = |z: Complex| complex_text(if polygon.is_reversed() { z.conj() + Complex::ZERO } else { z + Complex::ZERO });
+    let unmirrored =
+        |z: Complex| complex_text(if polygon.is_reversed() { z.conj() + Complex::ZERO } else { z + Complex::ZERO });
     let vertices: Vec<String> = polygon.listed().iter().map(|&z| unmirrored(z)).collect();
     let angles: Vec<String> = indices.iter().map(|&k| real_text(polygon.angles()[k])).collect();
     let mut text = format!("polygon([{}], angles = [{}]", vertices.join(", "), angles.join(", "));
     if 2 * polygon.outlets().len() == count {
         let directions = polygon.directions();
-        let first = if polygon.is_reversed() { -directions[(indices[0] + count - 1) % count] } else { directions[indices[0]] };
+        let first =
+            if polygon.is_reversed() { -directions[(indices[0] + count - 1) % count] } else { directions[indices[0]] };
         text += &format!(", direction = {}", unmirrored(first));
     }
     if polygon.is_reversed() { format!("conj({text}))") } else { text + ")" }

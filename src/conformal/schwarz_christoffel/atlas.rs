@@ -9,11 +9,12 @@ use std::sync::OnceLock;
 
 use super::lattice::{Cell, Lattice};
 use super::patch::{CornerSeries, Patch};
+use super::pole::Pole;
 use super::rim::{Charted, Rim};
 use super::solve::{Solution, solve};
 use super::view::Window;
 use crate::geometry::map::Derivatives;
-use crate::geometry::triangulation::{Site, Triangulation};
+use crate::geometry::triangulation::{FarPoint, Site, Triangulation};
 use crate::geometry::{BOUNDARY_SLACK, Location, Polygon};
 use crate::numeric::scaled::Scaled;
 use crate::numeric::{Complex, Failure, Monitor, complex_text};
@@ -37,12 +38,13 @@ const MOST_STEPS: usize = 300;
 const MOST_CLOSING_STEPS: usize = 6;
 
 /// Below this exponent of s, a corner's leading term is exact.
-const LEADING_TERM_EXPONENT: i64 = -60;
+const LEADING_TERM_EXPONENT: i64 = -120;
 
 pub struct Atlas {
     pub solution: Solution,
     pub rim: Rim,
     charts: Vec<OnceLock<Box<Chart>>>,
+    pole: Option<Pole>,
 }
 
 /// The series that belong to one prevertex.
@@ -56,16 +58,40 @@ struct Chart {
 
 impl Atlas {
     pub fn new(polygon: &Polygon, monitor: &Monitor) -> Result<Self, Failure> {
-        let count = polygon.vertices().len();
+        Self::of(polygon.vertices().len(), || Triangulation::new(polygon, monitor), monitor)
+    }
+
+    /// For any polygon with this many vertices.
+    pub fn of(
+        count: usize,
+        mesh: impl FnOnce() -> Result<Triangulation, Failure>,
+        monitor: &Monitor,
+    ) -> Result<Self, Failure> {
         if count > MOST_VERTICES {
             let message = format!(
                 "the polygon is too large to be mapped: it has {count} vertices, and the limit is {MOST_VERTICES}"
             );
             return Err(Failure::invalid(message).hint("thin it out, as in polygon(vertices(P)[1:10:end])"));
         }
-        let solution = solve(Triangulation::new(polygon, monitor)?, monitor)?;
+        let solution = solve(mesh()?, monitor)?;
         let gaps = &solution.layout.gaps;
-        Ok(Self { rim: Rim::new(gaps), charts: gaps.iter().map(|_| OnceLock::new()).collect(), solution })
+        let atlas =
+            Self { rim: Rim::new(gaps), charts: gaps.iter().map(|_| OnceLock::new()).collect(), solution, pole: None };
+        Ok(Self { pole: atlas.mesh().is_exterior.then(|| atlas.series_at_pole()), ..atlas })
+    }
+
+    fn series_at_pole(&self) -> Pole {
+        let layout = &self.solution.layout;
+        let origin = (0..layout.gaps.len())
+            .fold(0, |best, site| if layout.unit(site) > layout.unit(best) { site } else { best });
+        let (offset, derivatives) = self.jet(Charted { site: origin, x: Pole::JOINT.into() });
+        let known = [offset, derivatives.values[0]].map(|value| (value / Scaled::from(self.mesh().unit)).value());
+        Pole::new(&layout.corners, &self.rim, origin, known)
+    }
+
+    /// The preimage of infinity, in an exterior.
+    pub fn pole(&self) -> Option<Charted> {
+        self.pole.as_ref().map(|pole| self.rim.settle(Charted { site: pole.origin, x: Complex::I.into() }))
     }
 
     pub fn mesh(&self) -> &Triangulation {
@@ -73,7 +99,14 @@ impl Atlas {
     }
 
     /// The image of a settled point, less its vertex, and the derivatives with respect to x.
-    pub fn jet(&self, Charted { site, x }: Charted) -> (Scaled<Complex>, Derivatives) {
+    pub fn jet(&self, point @ Charted { site, x }: Charted) -> (Scaled<Complex>, Derivatives) {
+        if let Some(pole) = &self.pole
+            && let Some((value, Derivatives { values, .. })) = pole.at(point, &self.rim)
+        {
+            let (sites, unit) = (&self.mesh().sites, Scaled::from(self.mesh().unit));
+            let offset = Scaled::from(value + sites[site].to(sites[pole.origin]));
+            return (offset * unit, Derivatives::regular(values.map(|value| value * unit)));
+        }
         let chart = self.chart(site);
         let s = x / chart.unit;
         let (value, mut derivatives) = match Cell::of(s.value()) {
@@ -91,24 +124,44 @@ impl Atlas {
 
     /// The preimage of a point, in the triangulation's units; none if it is more than `slack` outside the polygon.
     pub fn preimage(&self, point: Site, slack: f64, near: Option<usize>) -> Result<Option<Charted>, Failure> {
-        let Some((triangle, point)) = self.mesh().locate(point, slack, near) else { return Ok(None) };
+        let mesh = self.mesh();
+        if let Some(found) = self.pole.as_ref().and_then(|pole| pole.preimage(mesh.sites[pole.origin].to(point))) {
+            return Ok(Some(self.rim.settle(found)));
+        }
+        if let Some(far) = mesh.locate_far(point, slack, near) {
+            return self.far_preimage(far).map(Some);
+        }
+        let Some((triangle, point)) = mesh.locate(point, slack, near) else { return Ok(None) };
         // The point can be seen from every corner of its triangle. The one that is nearest on the disk goes first.
-        let mut starts = triangle.map(|site| (site, self.leading_preimage(site, triangle, point)));
-        starts.sort_by(|(_, s), (_, t)| s.norm().partial_cmp(&t.norm()).unwrap_or(std::cmp::Ordering::Equal));
-        match starts.into_iter().find_map(|(site, s)| self.follow(site, s, point)) {
+        let start =
+            |site: usize| (site < mesh.sites.len()).then(|| (site, self.leading_preimage(site, triangle, point)));
+        let (mut starts, size) =
+            (triangle.map(start), |start: &Option<(usize, Scaled<Complex>)>| start.map(|(_, s)| s.norm()));
+        starts.sort_by(|s, t| size(s).partial_cmp(&size(t)).unwrap_or(std::cmp::Ordering::Equal));
+        match starts.into_iter().flatten().find_map(|(site, s)| self.follow(site, s, point)) {
             Some(found) => Ok(Some(self.rim.settle(found))),
             None => Err(self.lost(point)),
         }
     }
 
+    fn far_preimage(&self, FarPoint { site, point, bearing }: FarPoint) -> Result<Charted, Failure> {
+        let chart = self.chart(site);
+        let w = self.mesh().sites[site].to(point) / chart.factor;
+        let Some(start) = chart.corner.open_end.as_ref().and_then(|end| end.invert_leading_term(w, bearing)) else {
+            let place = complex_text(point.rounded() * self.mesh().unit);
+            return Err(Failure::invalid(format!("the point {place} is too far away to be mapped"))
+                .hint("a point may be up to 1e13 widths down a channel"));
+        };
+        self.follow(site, start, point).map(|found| self.rim.settle(found)).ok_or_else(|| self.lost(point))
+    }
+
     /// The preimage of a point of the boundary.
-    pub fn boundary_preimage(&self, Location { side, fraction }: Location) -> Result<Charted, Failure> {
-        let (sites, vertices) = (&self.mesh().sites, &self.mesh().vertex_sites);
-        if fraction == 0.0 {
-            return Ok(Charted::prevertex(vertices[side]));
+    pub fn boundary_preimage(&self, location: Location) -> Result<Charted, Failure> {
+        if location.fraction == 0.0 || location.fraction.is_infinite() {
+            return Ok(Charted::prevertex(self.mesh().vertex_sites[location.side]));
         }
-        let point = sites[vertices[side]].towards(sites[vertices[(side + 1) % vertices.len()]], fraction);
-        let found = self.preimage(point, BOUNDARY_SLACK, None)?.ok_or_else(|| self.lost(point))?;
+        let (point, side) = self.mesh().place(location);
+        let found = self.preimage(point, BOUNDARY_SLACK, Some(side))?.ok_or_else(|| self.lost(point))?;
         Ok(Charted { x: found.x.re().into(), ..found })
     }
 
@@ -120,7 +173,7 @@ impl Atlas {
     /// The s at which a corner's leading term gives the point. The triangle tells the two banks of a slit apart.
     fn leading_preimage(&self, site: usize, triangle: [usize; 3], point: Site) -> Scaled<Complex> {
         let (chart, sites) = (self.chart(site), &self.mesh().sites);
-        let inwards: Complex = triangle.iter().map(|&corner| sites[site].to(sites[corner])).sum();
+        let inwards: Complex = triangle.iter().map(|&corner| sites[site].to(self.mesh().drawn_point(corner))).sum();
         let (offset, half_angle) = (sites[site].to(point), 0.5 * PI * self.solution.layout.corners.alphas[site]);
         let bisector = chart.factor * Complex::cis(half_angle);
         let argument = half_angle + (inwards * bisector.conj()).arg() + (offset * inwards.conj()).arg();

@@ -1,6 +1,10 @@
 //! The cross-ratios (ab · cd)/(bc · da) round the diagonals, in the polygon and on the circle.
+//!
+//! The root of an exterior is a ring of edges round infinity. It has one more unknown for each of them, the logarithm
+//! of its share of the circle over its share of the ring, and one more equation, for its length (as in Davis, "Numerical
+//! methods for coordinate generation based on Schwarz–Christoffel transformations", 1979).
 
-use std::f64::consts::FRAC_PI_3;
+use std::f64::consts::{FRAC_PI_3, PI};
 
 use crate::geometry::triangulation::{Diagonal, Triangulation};
 use crate::numeric::Complex;
@@ -15,6 +19,7 @@ pub struct CrossRatios {
     squares: Vec<Scaled>,
     /// The diagonals that are like a hole in a thin wall.
     pinched: Vec<usize>,
+    shares: Vec<Scaled>,
 }
 
 impl CrossRatios {
@@ -23,17 +28,23 @@ impl CrossRatios {
         let is_pinched = |&index: &usize| {
             let Diagonal { triangle: [a, b, c], behind: [cd, _], .. } = mesh.diagonals[index];
             let d = mesh.ends(cd)[usize::from(mesh.ends(cd)[0] == c)];
-            let [a, b, c, d] = [a, b, c, d].map(|site| mesh.sites[site]);
-            b.opening(c, a).arg() + d.opening(a, c).arg() < PINCHED
+            // From infinity a diagonal is seen under no angle. That of an exterior has no site, so there d is a.
+            let facing = |apex: usize, from: usize, to: usize| match apex == a || mesh.is_infinite(apex) {
+                true => 0.0,
+                false => mesh.sites[apex].opening(mesh.sites[from], mesh.sites[to]).arg(),
+            };
+            mesh.is_finite_edge(mesh.sites.len() + index) && facing(b, c, a) + facing(d, a, c) < PINCHED
         };
         Self {
-            squares: mesh.diagonals.iter().map(|diagonal| squared_cross_ratio(diagonal, &vectors)).collect(),
+            squares: squared_cross_ratios(mesh, &vectors).collect(),
             pinched: (0..mesh.diagonals.len()).filter(is_pinched).collect(),
+            shares: shares(mesh, &vectors),
         }
     }
 
+    /// The unknowns for prevertices that lie as the vertices do.
     pub fn logarithms(&self) -> Vec<f64> {
-        self.squares.iter().map(|square| 0.5 * square.ln()).collect()
+        self.squares.iter().map(|square| 0.5 * square.ln()).chain(self.shares.iter().map(|_| 0.0)).collect()
     }
 
     /// Their logarithms, less those of the polygon with these edges.
@@ -41,8 +52,10 @@ impl CrossRatios {
     /// Turning a diagonal changes its logarithm by the turn times the two facing angles. For a pinched one that would
     /// be lost in rounding, so the turn itself is taken.
     pub fn residual(&self, mesh: &Triangulation, vectors: &[Scaled<Complex>]) -> Vec<f64> {
-        let misfit = |(diagonal, &square)| 0.5 * Scaled::ln(square / squared_cross_ratio(diagonal, vectors));
-        let mut residual: Vec<f64> = mesh.diagonals.iter().zip(&self.squares).map(misfit).collect();
+        let misfit = |(found, &wanted): (Scaled, &Scaled)| (wanted / found).ln();
+        let mut residual: Vec<f64> =
+            squared_cross_ratios(mesh, vectors).zip(&self.squares).map(|pair| 0.5 * misfit(pair)).collect();
+        residual.extend(shares(mesh, vectors).into_iter().zip(&self.shares).map(misfit));
         for &index in &self.pinched {
             let edge = mesh.sites.len() + index;
             residual[index] = (vectors[edge].mantissa() * mesh.vector(edge).conj()).arg();
@@ -51,10 +64,33 @@ impl CrossRatios {
     }
 }
 
-fn squared_cross_ratio(diagonal: &Diagonal, vectors: &[Scaled<Complex>]) -> Scaled {
-    let [[ab, bc], [cd, da]] =
-        [diagonal.beyond, diagonal.behind].map(|edges| edges.map(|edge| vectors[edge].norm_sqr()));
-    ab * cd / (bc * da)
+/// The two edges at a vertex at infinity cancel.
+fn squared_cross_ratios(mesh: &Triangulation, vectors: &[Scaled<Complex>]) -> impl Iterator<Item = Scaled> {
+    let is_bounded = mesh.infinite_sites().next().is_none();
+    let square = move |edge: usize| {
+        if is_bounded || mesh.is_finite_edge(edge) { vectors[edge].norm_sqr() } else { Scaled::<f64>::ONE }
+    };
+    mesh.diagonals.iter().map(move |diagonal| {
+        let [[ab, bc], [cd, da]] = [diagonal.beyond, diagonal.behind].map(|edges| edges.map(square));
+        ab * cd / (bc * da)
+    })
+}
+
+/// In an exterior, the share of each edge of the root in their whole length.
+fn shares(mesh: &Triangulation, vectors: &[Scaled<Complex>]) -> Vec<Scaled> {
+    as_shares(mesh.root.iter().filter(|_| mesh.is_exterior).map(|&edge| vectors[edge].norm()).collect())
+}
+
+/// The parts are added in pairs, so that many of them do not lose digits.
+fn as_shares(parts: Vec<Scaled>) -> Vec<Scaled> {
+    fn sum(parts: &[Scaled]) -> Scaled {
+        match parts.split_at(parts.len() / 2) {
+            ([], rest) => rest.first().copied().unwrap_or(Scaled::<f64>::ZERO),
+            (first, second) => sum(first) + sum(second),
+        }
+    }
+    let whole = sum(&parts);
+    parts.into_iter().map(|part| part / whole).collect()
 }
 
 /// An arc of the circle, by the sine and cosine of half its angle.
@@ -79,10 +115,15 @@ impl HalfAngle {
     }
 }
 
-/// The arc of every edge, from the root outwards, for prevertices with these logarithms of cross-ratios.
-pub fn arcs(mesh: &Triangulation, sigma: &[f64]) -> Vec<HalfAngle> {
+/// The arc of every edge, from the root outwards, for these unknowns.
+pub fn arcs(mesh: &Triangulation, wanted: &CrossRatios, sigma: &[f64]) -> Vec<HalfAngle> {
     let third = HalfAngle { sine: FRAC_PI_3.sin().into(), cosine: 0.5 };
     let mut arcs = vec![third; mesh.edge_count()];
+    let stretched =
+        wanted.shares.iter().zip(&sigma[mesh.diagonals.len()..]).map(|(share, stretch)| share.times(stretch.exp()));
+    for (&edge, share) in mesh.root.iter().zip(as_shares(stretched.collect())) {
+        arcs[edge] = HalfAngle { sine: share.times(PI).sin(), cosine: (PI * share.value()).cos() };
+    }
     for (index, (&Diagonal { beyond: [ab, bc], behind: [cd, da], .. }, sigma)) in
         mesh.diagonals.iter().zip(sigma).enumerate()
     {

@@ -7,7 +7,8 @@
 use std::ops::{Div, Mul, Neg};
 
 use super::far::Far;
-use super::view::{Layout, View, Window};
+use super::open_end::OpenEnd;
+use super::view::{Layout, POLE_WEIGHT, View, Window};
 use crate::geometry::map::{Derivatives, HIGHEST_ORDER};
 use crate::numeric::Complex;
 use crate::numeric::kernels::{add_power_sums, add_shifted_power_sums};
@@ -15,7 +16,7 @@ use crate::numeric::scaled::Scaled;
 
 /// A series is used out to this fraction of its radius of convergence, where this many terms reach rounding.
 pub const REACH: f64 = 0.5;
-const TERMS: usize = 54;
+pub const TERMS: usize = 54;
 
 /// Derivatives at a corner are limits. They are taken at a distance with this exponent.
 const INFINITESIMAL_EXPONENT: i64 = -(1 << 50);
@@ -32,6 +33,8 @@ pub struct CornerSeries {
     beta: f64,
     slope: [f64; TERMS],
     value: [f64; TERMS],
+    /// At infinity, one term of w is this instead.
+    pub open_end: Option<OpenEnd>,
 }
 
 impl CornerSeries {
@@ -39,22 +42,32 @@ impl CornerSeries {
     pub fn new(view: &View) -> Self {
         let mut sums = view.far.as_ref().map_or([0.0; TERMS], |far| far.power_sums().map(|sum| sum.re));
         add_power_sums(&mut sums, &view.ratios, &view.weights, 1.0, REACH);
+        pole_sums(view, Complex::ZERO, 1.0).zip(&mut sums).for_each(|(term, sum)| *sum += term.re);
         let slope = product_series(&sums);
-        let value = std::array::from_fn(|n| slope[n] / (n as f64 + view.alpha));
-        Self { alpha: view.alpha, beta: view.beta, slope, value }
+        let open_end = OpenEnd::new(view.alpha, &slope);
+        let is_plain = |n: usize| open_end.as_ref().is_none_or(|end| end.index != n);
+        let value = std::array::from_fn(|n| if is_plain(n) { slope[n] / (n as f64 + view.alpha) } else { 0.0 });
+        Self { alpha: view.alpha, beta: view.beta, slope, value, open_end }
     }
 
     /// w and dw/ds, for s other than 0.
     pub fn value_and_slope(&self, s: Complex) -> [Complex; 2] {
         let ([value], [slope]) = (taylor(&self.value, s), taylor(&self.slope, s));
         let leading = Complex::from_polar(s.norm().powf(self.alpha), self.alpha * upper_argument(s));
-        [leading * value, leading / s * slope]
+        [
+            self.open_end.iter().fold(leading * value, |value, end| value + end.term(s.into()).value()),
+            leading / s * slope,
+        ]
     }
 
-    /// w and its derivatives.
+    /// w and its derivatives. At a vertex at infinity itself, w is given as 0.
     pub fn jet(&self, s: Scaled<Complex>) -> (Scaled<Complex>, Derivatives) {
         let ([value], [h, h1, half_h2]) = (taylor(&self.value, s.value()), taylor(&self.slope, s.value()));
-        let value = power(s, self.alpha).times(value);
+        let value = match &self.open_end {
+            _ if s.is_zero() => Scaled::<Complex>::ZERO,
+            Some(end) => power(s, self.alpha).times(value) + end.term(s),
+            None => power(s, self.alpha).times(value),
+        };
         let beta = if s.is_zero() && self.beta.abs() < STRAIGHT { 0.0 } else { self.beta };
         let at_corner = s.is_zero() && beta != 0.0;
         let s = if s.is_zero() { Scaled::new(Complex::I, INFINITESIMAL_EXPONENT) } else { s };
@@ -91,6 +104,7 @@ impl Patch {
             sum + own_power
         });
         add_shifted_power_sums(&mut sums, &view.ratios, &view.weights, centre, REACH);
+        pole_sums(&view, centre, scale).zip(&mut sums).for_each(|(term, sum)| *sum += term);
         let product = product_series(&sums);
         let series = std::array::from_fn(|n| if n == 0 { value } else { slope * product[n - 1] * (scale / n as f64) });
         Self { centre, scale, series }
@@ -142,8 +156,15 @@ fn value_along_ray(layout: &Layout, site: usize, view: &View, end: Complex) -> C
     known[0]
 }
 
+/// What the pole of an exterior adds to the power sums of a series in (s − centre)/scale.
+fn pole_sums(view: &View, centre: Complex, scale: f64) -> impl Iterator<Item = Complex> {
+    let ratios = view.pole.map(|ratio| [ratio, ratio.conj()].map(|ratio| ratio * scale / (1.0 - ratio * centre)));
+    let next = move |&[p, q]: &[Complex; 2]| ratios.map(|[first, second]| [p * first, q * second]);
+    std::iter::successors(ratios, next).map(|[p, q]| POLE_WEIGHT * (p + q))
+}
+
 /// The series of ∏ (1 − p t)^β from the sums Σ β p^(n + 1).
-fn product_series<T>(sums: &[T; TERMS]) -> [T; TERMS]
+pub fn product_series<T>(sums: &[T; TERMS]) -> [T; TERMS]
 where
     T: Copy + From<f64> + Mul<Output = T> + Neg<Output = T> + Div<f64, Output = T> + std::iter::Sum,
 {
@@ -155,17 +176,17 @@ where
 }
 
 /// The first Taylor coefficients at t of a polynomial, by Horner's rule.
-fn taylor<T: Copy + Into<Complex>, const COUNT: usize>(coefficients: &[T], t: Complex) -> [Complex; COUNT] {
+pub fn taylor<T: Copy + Into<Complex>, const COUNT: usize>(coefficients: &[T], t: Complex) -> [Complex; COUNT] {
     coefficients.iter().rev().fold([Complex::ZERO; COUNT], |terms, &coefficient| {
         std::array::from_fn(|k| terms[k] * t + if k == 0 { coefficient.into() } else { terms[k - 1] })
     })
 }
 
 /// The argument, between 0 and π, of a point that is in the closed upper half-plane but for rounding.
-fn upper_argument(s: Complex) -> f64 {
+pub fn upper_argument(s: Complex) -> f64 {
     s.im.abs().atan2(s.re)
 }
 
-fn power(s: Scaled<Complex>, exponent: f64) -> Scaled<Complex> {
+pub fn power(s: Scaled<Complex>, exponent: f64) -> Scaled<Complex> {
     s.norm().powf(exponent).times(Complex::cis(exponent * upper_argument(s.mantissa())))
 }

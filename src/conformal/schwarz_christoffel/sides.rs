@@ -6,9 +6,9 @@
 
 use rayon::prelude::*;
 
-use super::view::{Corners, Layout, View, Window};
+use super::view::{Corners, Layout, POLE_WEIGHT, View, Window};
 use crate::numeric::gauss::Rule;
-use crate::numeric::kernels::{add_log_factors, add_power_sums, weighted_exponential_sum};
+use crate::numeric::kernels::{add_log_factors, add_log_squares, add_power_sums, weighted_exponential_sum};
 use crate::numeric::scaled::Scaled;
 use crate::numeric::{Failure, Monitor};
 
@@ -34,7 +34,8 @@ pub struct Quadrature {
 
 impl Quadrature {
     pub fn new(corners: &Corners) -> Self {
-        let rule = |(&alpha, &beta): (&f64, &f64)| (beta != 0.0).then(|| Rule::singular_start(NODES, alpha));
+        let rule =
+            |(&alpha, &beta): (&f64, &f64)| (beta != 0.0 && alpha > 0.0).then(|| Rule::singular_start(NODES, alpha));
         let singular = corners.alphas.par_iter().zip(&corners.betas).with_min_len(SITES_IN_A_TASK).map(rule).collect();
         Self { plain: Rule::singular_start(NODES, 1.0), singular }
     }
@@ -56,6 +57,10 @@ impl Quadrature {
 
     /// The lengths of the halves of sides that arrive at a site and leave it.
     fn half_sides(&self, layout: &Layout, site: usize) -> [Scaled; 2] {
+        if layout.corners.alphas[site] <= 0.0 {
+            // The solver has another way to measure a side that goes to infinity.
+            return [Scaled::<f64>::ZERO; 2];
+        }
         let unit = layout.unit(site);
         let [before, after] = layout.gaps_beside(site).map(|gap| (gap.times(0.25).tan() / unit).value());
         if !(0.0..LARGEST_REACH).contains(&(before + after)) {
@@ -131,6 +136,7 @@ impl<'a> Integrand<'a> {
         }
         add_log_factors(&mut logarithms, &points, &self.near_ratios, &self.near_weights);
         self.view.far.iter().for_each(|far| far.add_logarithms(&mut logarithms, &points));
+        self.view.pole.iter().for_each(|pole| add_log_squares(&mut logarithms, &points, pole.im, POLE_WEIGHT));
         weighted_exponential_sum(&logarithms, &points, exponent, &rule.weights)
     }
 }

@@ -4,7 +4,7 @@
 //! (Driscoll and Vavasis, "Numerical conformal mapping using cross-ratios and Delaunay triangulation", 1998). Any σ
 //! gives prevertices in order, and so a polygon with the right angles, whose own cross-ratios have logarithms F(σ).
 //! They should be c, those of the given polygon. The iteration σ ← σ + c − F(σ) needs no Jacobian, and with Anderson
-//! acceleration it takes a few dozen steps whatever the number of vertices.
+//! acceleration it takes a few dozen steps whatever the number of vertices. Where it stalls, Newton's method takes over.
 
 use std::sync::Arc;
 
@@ -17,7 +17,7 @@ use super::view::{Corners, Layout};
 use crate::geometry::triangulation::{Diagonal, Triangulation};
 use crate::numeric::anderson::Anderson;
 use crate::numeric::scaled::Scaled;
-use crate::numeric::{Complex, Failure, Monitor};
+use crate::numeric::{Complex, Failure, Monitor, complex_text, newton_krylov};
 
 const ANDERSON_DEPTH: usize = 30;
 
@@ -25,6 +25,10 @@ const ANDERSON_DEPTH: usize = 30;
 const LONGEST_STEP: f64 = 2.0;
 
 const MOST_STEPS: usize = 1000;
+const MOST_NEWTON_STEPS: usize = 50;
+
+/// A run that ends with a larger residual than this was not stopped by noise.
+const STALLED: f64 = 1e-10;
 
 /// A residual this small may be only noise.
 const NEAR_ROUNDING: f64 = 2e-13;
@@ -41,12 +45,16 @@ const CANCELLATION: f64 = 64.0;
 /// Far from the solution a sum may cancel more, as long as its noise is well below the residual.
 const CANCELLATION_PER_RESIDUAL: f64 = 1e10;
 
+/// In an exterior, the path across a wider arc would come too close to the pole.
+const WIDEST_CROSSING: f64 = 1.0;
+
 /// The number of edges on which the solution is checked by a second method.
 const PROBES: usize = 32;
 
 pub struct Solution {
+    /// The site of a vertex at infinity is the point from which its series is measured.
     pub mesh: Triangulation,
-    /// The root triangle's prevertices are equally spaced.
+    /// The root triangle's prevertices are equally spaced, or the pole of an exterior is at the centre.
     pub layout: Layout,
     /// The factor that takes lengths from the layout's formula to the triangulation.
     pub scale: Scaled,
@@ -56,27 +64,25 @@ pub struct Solution {
 }
 
 /// Solves to rounding level, or as near as the iteration gets.
-pub fn solve(mesh: Triangulation, monitor: &Monitor) -> Result<Solution, Failure> {
+pub fn solve(mut mesh: Triangulation, monitor: &Monitor) -> Result<Solution, Failure> {
     let _task = monitor.begin("solving for the map of a polygon");
     let problem = Problem::new(&mesh);
     let (trial, iterations) = problem.iterate(monitor)?;
     if trial.size >= USELESS_DEFECT {
-        return Err(unsolved(iterations, trial.size));
+        return Err(problem.unsolved(&trial, iterations, trial.size));
     }
+    let finite = || mesh.root.iter().copied().filter(|&edge| mesh.is_finite_edge(edge));
     let perimeter =
-        |length: &dyn Fn(usize) -> Scaled| length(mesh.root[0]) + length(mesh.root[1]) + length(mesh.root[2]);
+        |length: &dyn Fn(usize) -> Scaled| finite().fold(Scaled::<f64>::ZERO, |sum, edge| sum + length(edge));
     let scale = perimeter(&|edge| mesh.vector(edge).norm().into()) / perimeter(&|edge| trial.vectors[edge].norm());
     let defect = problem.defect(&trial, scale);
     if defect >= USELESS_DEFECT {
-        return Err(unsolved(iterations, defect));
+        return Err(problem.unsolved(&trial, iterations, defect));
+    }
+    for site in mesh.infinite_sites().collect::<Vec<_>>() {
+        mesh.sites[site] = mesh.sites[site - 1].moved((trial.vectors[site - 1] * scale).value(), 1.0);
     }
     Ok(Solution { mesh, layout: trial.layout, scale, iterations, defect })
-}
-
-fn unsolved(steps: usize, error: f64) -> Failure {
-    let message =
-        format!("the map did not converge: after {steps} steps the polygon's shape is still wrong by {error:.0e}");
-    Failure::no_convergence(message).hint("remove its thinnest spikes or slivers")
 }
 
 struct Problem<'a> {
@@ -114,11 +120,40 @@ impl<'a> Problem<'a> {
         let (mut best, mut steps) = (self.trial(self.wanted.logarithms(), 1.0, monitor)?, 0);
         loop {
             let before = best.size;
-            steps += self.run(&mut best, MOST_STEPS - steps, monitor)?;
+            steps += self.run(&mut best, MOST_STEPS.saturating_sub(steps), monitor)?;
+            if best.size > STALLED && best.size >= 0.5 * before {
+                steps += self.newton(&mut best, monitor)?;
+            }
             if best.size <= NEAR_ROUNDING || best.size >= 0.5 * before {
                 return Ok((best, steps));
             }
         }
+    }
+
+    /// Takes damped Newton steps until they no longer help, and returns their number. Each costs dozens of trials, but
+    /// lowers the residual for certain.
+    fn newton(&self, best: &mut Trial, monitor: &Monitor) -> Result<usize, Failure> {
+        let (mut sigma, mut residual) = (best.sigma.clone(), best.residual.clone());
+        for steps in 0..MOST_NEWTON_STEPS {
+            if best.size <= NEAR_ROUNDING || best.size.is_infinite() {
+                return Ok(steps);
+            }
+            monitor.report(format_args!("Newton step {}, error {:.0e}", steps + 1, best.size));
+            let residual_at = &mut |sigma: &[f64]| Ok(self.trial(sigma.to_vec(), 0.0, monitor)?.residual);
+            if steps == 0 {
+                // Differences need a residual with all its digits.
+                residual = residual_at(&sigma)?;
+            }
+            let Some(next) = newton_krylov::improve(&sigma, &residual, LONGEST_STEP, residual_at)? else {
+                return Ok(steps);
+            };
+            let trial = self.trial(next, 0.0, monitor)?;
+            (sigma, residual) = (trial.sigma.clone(), trial.residual.clone());
+            if trial.size < best.size {
+                *best = trial;
+            }
+        }
+        Ok(MOST_NEWTON_STEPS)
     }
 
     /// Improves a trial until the residual stalls, and returns the number of steps.
@@ -148,15 +183,19 @@ impl<'a> Problem<'a> {
     /// `reached` is the least residual so far, which says how much noise can be borne.
     fn trial(&self, sigma: Vec<f64>, reached: f64, monitor: &Monitor) -> Result<Trial, Failure> {
         let (mesh, sides) = (self.mesh, self.mesh.sites.len());
-        let arcs = arcs(mesh, &sigma);
+        let arcs = arcs(mesh, &self.wanted, &sigma);
         let cancellation = (reached.min(1.0) * CANCELLATION_PER_RESIDUAL).max(CANCELLATION);
         let layout = Layout::new(self.corners.clone(), arcs[..sides].iter().map(|arc| arc.angle()).collect());
         let across = |edge: usize| (edge, crossing(&layout, mesh.ends(edge), arcs[edge].angle()));
+        let necks = || self.necks(cancellation).into_par_iter().filter(|&edge| self.can_cross(arcs[edge]));
         let (lengths, mut necks) = rayon::join(
             || self.quadrature.side_lengths(&layout, monitor),
-            || self.necks(cancellation).into_par_iter().map(across).collect::<Vec<_>>().into_iter().peekable(),
+            || necks().map(across).collect::<Vec<_>>().into_iter().peekable(),
         );
         let mut vectors: Vec<_> = lengths?.iter().zip(&self.corners.directions).map(|(l, &way)| l.times(way)).collect();
+        for (side, vector) in mesh.infinite_sites().flat_map(|site| [site - 1, site]).map(across) {
+            vectors[side] = vector;
+        }
         vectors.resize(mesh.edge_count(), Scaled::<Complex>::ZERO);
         for (index, &Diagonal { beyond: [ab, bc], .. }) in mesh.diagonals.iter().enumerate().rev() {
             let neck = necks.next_if(|&(edge, _)| edge == sides + index);
@@ -164,6 +203,22 @@ impl<'a> Problem<'a> {
         }
         let residual = self.wanted.residual(mesh, &vectors);
         Ok(Trial { sigma, layout, arcs, vectors, size: largest(&residual), residual })
+    }
+
+    fn unsolved(&self, trial: &Trial, steps: usize, error: f64) -> Failure {
+        let mesh = self.mesh;
+        let worst = trial.residual.iter().position(|entry| entry.is_nan() || entry.abs() >= trial.size).unwrap_or(0);
+        let edge = worst.checked_sub(mesh.diagonals.len()).map_or(mesh.sites.len() + worst, |k| mesh.root[k]);
+        let site = mesh.ends(edge).into_iter().find(|&site| !mesh.is_infinite(site)).unwrap_or(0);
+        Failure::no_convergence(format!(
+            "the map did not converge: after {steps} steps the polygon's shape is still wrong by {error:.0e}, most of all near {}",
+            complex_text(mesh.sites[site].rounded() * mesh.unit)
+        ))
+        .hint("remove the thinnest spikes or slivers there")
+    }
+
+    fn can_cross(&self, arc: HalfAngle) -> bool {
+        !self.mesh.is_exterior || arc.angle().value() < WIDEST_CROSSING
     }
 
     /// The diagonals, last first, at which a sum of edges would cancel by more than the given factor.
@@ -187,9 +242,10 @@ impl<'a> Problem<'a> {
     fn defect(&self, trial: &Trial, scale: Scaled) -> f64 {
         let mesh = self.mesh;
         let error = |edge: usize, vector: Scaled<Complex>| ((vector * scale).value() / mesh.vector(edge) - 1.0).norm();
-        let mut errors: Vec<f64> =
-            trial.vectors.iter().enumerate().map(|(edge, &vector)| error(edge, vector)).collect();
-        let probes = (0..mesh.edge_count()).step_by(mesh.edge_count().div_ceil(PROBES)).chain(mesh.root);
+        let finite = || (0..mesh.edge_count()).filter(|&edge| mesh.is_finite_edge(edge));
+        let mut errors: Vec<f64> = finite().map(|edge| error(edge, trial.vectors[edge])).collect();
+        let probes = finite().step_by(mesh.edge_count().div_ceil(PROBES)).chain(mesh.root[..3].iter().copied());
+        let probes = probes.filter(|&edge| mesh.is_finite_edge(edge) && self.can_cross(trial.arcs[edge]));
         let across = |edge: usize| error(edge, crossing(&trial.layout, mesh.ends(edge), trial.arcs[edge].angle()));
         errors.par_extend(probes.collect::<Vec<_>>().into_par_iter().map(across));
         largest(&errors).max(trial.size).max(f64::EPSILON)

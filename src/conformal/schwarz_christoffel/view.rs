@@ -9,6 +9,8 @@
 //!
 //! times the direction of side k. The ratios are real and at most 1, however crowded the circle is. Distances
 //! between prevertices are always sums of gaps, the short way round, and never differences of angles.
+//!
+//! The map of an exterior has its pole at the centre of the disk, and so the further factor (1 + x²)⁻².
 
 use std::f64::consts::PI;
 use std::ops::Range;
@@ -40,6 +42,7 @@ pub struct Corners {
     weights: Vec<f64>,
     /// For each site, the number of sources up to and including it.
     pub ranks: Vec<usize>,
+    pub is_exterior: bool,
 }
 
 impl Corners {
@@ -47,13 +50,9 @@ impl Corners {
         let (count, vertices) = (mesh.sites.len(), &mesh.vertex_sites);
         let (mut alphas, mut betas) = (vec![1.0; count], vec![0.0; count]);
         let mut directions = vec![Complex::ONE; count];
-        for (k, &site) in vertices.iter().enumerate() {
-            let [before, after] = [k + vertices.len() - 1, k + 1].map(|k| mesh.sites[vertices[k % vertices.len()]]);
-            let opening = mesh.sites[site].opening(after, before);
-            let (angle, turn) = (opening.im.abs().atan2(opening.re) / PI, opening.im.abs().atan2(-opening.re) / PI);
-            (alphas[site], betas[site]) = if opening.im > 0.0 { (angle, -turn) } else { (2.0 - angle, turn) };
-            let side = mesh.sites[site].to(after);
-            directions[site..vertices.get(k + 1).copied().unwrap_or(count)].fill(side.unscale(side.norm()));
+        for (k, (&site, corner)) in vertices.iter().zip(&mesh.corners).enumerate() {
+            (alphas[site], betas[site]) = (corner.alpha, corner.beta);
+            directions[site..vertices.get(k + 1).copied().unwrap_or(count)].fill(corner.direction);
         }
         let weights = betas.iter().copied().filter(|&beta| beta != 0.0).collect::<Vec<_>>().repeat(2);
         let running_count = |rank: &mut usize, &beta: &f64| {
@@ -62,7 +61,7 @@ impl Corners {
         };
         let ranks = betas.iter().scan(0, running_count).collect();
         let sources = (0..count).filter(|&site| betas[site] != 0.0).collect();
-        Self { alphas, betas, directions, sources, weights, ranks }
+        Self { alphas, betas, directions, sources, weights, ranks, is_exterior: mesh.is_exterior }
     }
 
     fn is_source(&self, site: usize) -> bool {
@@ -112,7 +111,11 @@ pub struct View<'a> {
     pub ratios: Vec<f64>,
     pub weights: Vec<f64>,
     pub far: Option<Far<'a>>,
+    /// In an exterior, the ratio i · unit of the pole. It and its conjugate have the exponent `POLE_WEIGHT`.
+    pub pole: Option<Complex>,
 }
+
+pub const POLE_WEIGHT: f64 = -2.0;
 
 impl Layout {
     pub fn new(corners: Arc<Corners>, gaps: Vec<Scaled>) -> Self {
@@ -175,7 +178,8 @@ impl Layout {
         far.iter().for_each(|far| far.add_strength(&mut strength));
         strength.add_term(beta, unit.times(2.0));
         let gain = if window.holds_site() { strength.exp() * unit.times(2.0) } else { f64::NAN.into() };
-        View { alpha, beta, unit, gain, ratios, weights, far }
+        let pole = corners.is_exterior.then(|| Complex::I * unit.value());
+        View { alpha, beta, unit, gain, ratios, weights, far, pole }
     }
 
     /// The other sources that are near to a window, anticlockwise from the site, and the rest.
@@ -184,7 +188,9 @@ impl Layout {
         let all = first..first + sites.len() - usize::from(self.corners.is_source(site));
         let parted = self.multipoles.as_ref().and_then(|tree| Some((tree.arcs(), tree.around(site, unit, window)?)));
         let Some((arcs, (near, far))) = parted else {
-            return (vec![Run { sources: all, ahead: self.ahead[site], behind: self.behind[site] }], None);
+            let run =
+                (!all.is_empty()).then_some(Run { sources: all, ahead: self.ahead[site], behind: self.behind[site] });
+            return (run.into_iter().collect(), None);
         };
         let twice_round =
             [0, sites.len()].into_iter().flat_map(|lap| near.iter().map(move |run| run.start + lap..run.end + lap));

@@ -37,7 +37,8 @@ impl Domain {
             (None, []) => 1.0,
             (None, holes) => *self.holes.size.get_or_init(|| {
                 let points = holes.iter().flat_map(|hole| hole.flattened(SIZE_TOLERANCE * hole.size()));
-                let vertices = self.unbounded_outer().into_iter().flat_map(|polygon| polygon.vertices().iter().copied());
+                let vertices =
+                    self.unbounded_outer().into_iter().flat_map(|polygon| polygon.vertices().iter().copied());
                 measures::diameter(&points.chain(vertices.filter(|z| z.is_finite())).collect::<Vec<_>>())
             }),
         }

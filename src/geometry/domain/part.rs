@@ -2,7 +2,9 @@
 
 use super::Line;
 use crate::geometry::polygon::not_on_boundary;
-use crate::geometry::{BOUNDARY_SLACK, BoundaryPoint, Curve, Location, Piece, Polygon, ROUNDING, Shape, UnboundedPolygon, magnitude};
+use crate::geometry::{
+    BOUNDARY_SLACK, BoundaryPoint, Curve, Location, Piece, Polygon, ROUNDING, Shape, UnboundedPolygon, magnitude,
+};
 use crate::numeric::{Complex, Failure, complex_text};
 
 /// The side of a curve on which the domain lies, as one travels along it. It tells the two banks of a slit apart.
@@ -126,7 +128,11 @@ impl UnboundedPolygon {
     }
 }
 
-fn side_along(vertices: &[Complex], [from, to]: [Location; 2], [start, finish]: [Complex; 2]) -> Result<Curve, Failure> {
+fn side_along(
+    vertices: &[Complex],
+    [from, to]: [Location; 2],
+    [start, finish]: [Complex; 2],
+) -> Result<Curve, Failure> {
     if from == to {
         return Err(no_length(start));
     }

@@ -87,9 +87,13 @@ impl Drawing {
                 drawing.add(vertex, Role::Vertex(k));
                 continue;
             };
-            let [out, back] = [0, 1].map(|j| (outlet.rays[j].point(cut.lengths[j]), outlet.rays[j].beside(cut.lengths[j])));
+            let [out, back] =
+                [0, 1].map(|j| (outlet.rays[j].point(cut.lengths[j]), outlet.rays[j].beside(cut.lengths[j])));
             drawing.add_beside(out, Role::Added);
-            cut.cap.iter().enumerate().for_each(|(j, &z)| drawing.add(z, if j == 0 { Role::Infinite(k) } else { Role::Cap }));
+            cut.cap
+                .iter()
+                .enumerate()
+                .for_each(|(j, &z)| drawing.add(z, if j == 0 { Role::Infinite(k) } else { Role::Cap }));
             drawing.add_beside(back, Role::Added);
         }
         let corner = |(place, role): (usize, &Role)| {

@@ -37,7 +37,10 @@ pub fn clip(points: &[Complex], monitor: &Monitor) -> Result<Vec<[usize; 3]>, Fa
 
 /// Whether any of a box is on the line of an edge, or to its left.
 fn reaches_left(Bounds { low, high }: Bounds, [start, finish]: [Complex; 2]) -> bool {
-    let corner = Complex::new(if finish.im > start.im { low.re } else { high.re }, if finish.re > start.re { high.im } else { low.im });
+    let corner = Complex::new(
+        if finish.im > start.im { low.re } else { high.re },
+        if finish.re > start.re { high.im } else { low.im },
+    );
     orientation(start, finish, corner).is_ge()
 }
 
@@ -85,7 +88,10 @@ impl<'a> Ring<'a> {
             if inside { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
         let is_thin = bounds.extent().l1_norm() > THIN * (b - a).l1_norm().min((c - b).l1_norm());
-        let wanted = |other: Bounds| overlap(bounds, other) && (!is_thin || [[a, b], [b, c], [c, a]].iter().all(|&edge| reaches_left(other, edge)));
+        let wanted = |other: Bounds| {
+            overlap(bounds, other)
+                && (!is_thin || [[a, b], [b, c], [c, a]].iter().all(|&edge| reaches_left(other, edge)))
+        };
         self.is_convex(ear) && self.obstacles.search(&wanted, &mut look).is_continue()
     }
 

@@ -39,7 +39,9 @@ impl Triangulation {
     /// Between the banks of a slit, which only rounding tells apart, the side `near` decides.
     pub fn locate(&self, point: Site, slack: f64, near: Option<usize>) -> Option<([usize; 3], Site)> {
         let boxes = self.boxes.get_or_init(|| {
-            Boxes::new(self.drawn.iter().map(|corners| Some(Bounds::of(&corners.map(|k| self.drawn_point(k).rounded())))))
+            Boxes::new(
+                self.drawn.iter().map(|corners| Some(Bounds::of(&corners.map(|k| self.drawn_point(k).rounded())))),
+            )
         });
         let margin = Complex::new(1.0, 1.0) * (slack + ROUNDING * magnitude(point.rounded()));
         let window = Bounds { low: point.rounded() - margin, high: point.rounded() + margin };
@@ -64,9 +66,12 @@ impl Triangulation {
         let (mut best, mut best_rank) = (None, (f64::INFINITY, usize::MAX));
         for (site, outlet, _) in self.outlets.iter().filter(|(.., cut)| cut.is_passed_by(z.rounded())) {
             let (site, is_held) = (*site, outlet.holds(z));
-            for (ray, last, bearing) in [(outlet.rays[0], site - 1, 0.0), (outlet.rays[1], site + 1, PI * outlet.opening)] {
+            for (ray, last, bearing) in
+                [(outlet.rays[0], site - 1, 0.0), (outlet.rays[1], site + 1, PI * outlet.opening)]
+            {
                 let distance = ray.nearest(z).1 / self.unit;
-                let is_beside = ray.local(z).im <= 0.0 && distance <= slack.max(rounding).max(ray.rounding(z.rounded()) / self.unit);
+                let is_beside = ray.local(z).im <= 0.0
+                    && distance <= slack.max(rounding).max(ray.rounding(z.rounded()) / self.unit);
                 let steps = self.steps_between(&[last % self.sites.len()], near);
                 let (found, rank) = if is_beside && (!is_held || distance <= rounding) {
                     let point = point.moved(ray.inwards(), distance);

@@ -21,11 +21,11 @@ pub struct Mesh {
     sides: Vec<usize>,
 }
 
-pub fn next(edge: usize) -> usize {
+fn next(edge: usize) -> usize {
     if edge % 3 == 2 { edge - 2 } else { edge + 1 }
 }
 
-pub fn previous(edge: usize) -> usize {
+fn previous(edge: usize) -> usize {
     next(next(edge))
 }
 
@@ -50,10 +50,6 @@ impl Mesh {
 
     pub fn origin(&self, edge: usize) -> usize {
         self.origins[edge]
-    }
-
-    pub fn twin(&self, edge: usize) -> Option<usize> {
-        self.twins[edge]
     }
 
     pub fn triangle_count(&self) -> usize {

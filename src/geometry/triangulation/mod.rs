@@ -63,7 +63,8 @@ impl Triangulation {
     pub fn of_unbounded(polygon: &UnboundedPolygon, monitor: &Monitor) -> Result<Self, Failure> {
         let cuts = polygon.cuts();
         let mesh = Self::of(Drawing::of_unbounded(polygon, &cuts), monitor)?;
-        let outlets = polygon.outlets().iter().zip(cuts).map(|(&outlet, cut)| (mesh.vertex_sites[outlet.vertex], outlet, cut));
+        let outlets =
+            polygon.outlets().iter().zip(cuts).map(|(&outlet, cut)| (mesh.vertex_sites[outlet.vertex], outlet, cut));
         Ok(Self { outlets: outlets.collect(), ..mesh })
     }
 
@@ -162,7 +163,8 @@ impl Numbering {
     fn new(mesh: &Mesh, drawing: &Drawing) -> Self {
         let is_site = |role: &&Role| !matches!(role, Role::Cap | Role::Again(_));
         let count = mesh.sites.len() - drawing.roles.len() + drawing.roles.iter().filter(is_site).count();
-        let (mut sites, mut vertex_sites, mut places) = (Vec::with_capacity(count), Vec::new(), vec![0; mesh.sites.len()]);
+        let (mut sites, mut vertex_sites, mut places) =
+            (Vec::with_capacity(count), Vec::new(), vec![0; mesh.sites.len()]);
         let (mut caps, mut shrunk, mut infinite) = (Vec::new(), Vec::new(), None);
         for point in std::iter::successors(Some(0), |&k| Some(mesh.following(k))).take(mesh.sites.len()) {
             let role = drawing.role(point);

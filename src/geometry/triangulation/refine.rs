@@ -22,14 +22,18 @@ pub fn split_sides(mesh: &mut Mesh, drawing: &Drawing, monitor: &Monitor) -> Res
     let count = mesh.sites.len();
     let is_convex = |point: usize| matches!(drawing.role(point), Role::Vertex(k) if drawing.corners[k].alpha < 1.0);
     // The sides of a cap, and of a sharp corner's triangle, stay whole.
-    let whole: Vec<bool> =
-        (0..count).map(|point| drawing.role(point).is_cap() || is_convex(point) && cut_off_if_sharp(mesh, point)).collect();
+    let whole: Vec<bool> = (0..count)
+        .map(|point| drawing.role(point).is_cap() || is_convex(point) && cut_off_if_sharp(mesh, point))
+        .collect();
     let keeps_sides = |point: usize| whole.get(point) == Some(&true);
     loop {
         let before = mesh.sites.len();
         for vertex in 0..before {
             monitor.check()?;
-            if !keeps_sides(vertex) && !keeps_sides(mesh.following(vertex)) && is_too_long(mesh, vertex, drawing.longest_side) {
+            if !keeps_sides(vertex)
+                && !keeps_sides(mesh.following(vertex))
+                && is_too_long(mesh, vertex, drawing.longest_side)
+            {
                 let [start, finish, _] = mesh.corners(mesh.side(vertex));
                 mesh.split(vertex, start.towards(finish, 0.5));
             }

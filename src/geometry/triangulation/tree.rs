@@ -13,7 +13,8 @@ pub struct Diagonal {
 
 /// The edges between the sites of `ring`, and the diagonals. The ring is a triangle, or goes round infinity.
 pub fn grow(count: usize, triangles: &[[usize; 3]], ring: &[usize], is_exterior: bool) -> (Vec<usize>, Vec<Diagonal>) {
-    let mut turned: Vec<[usize; 3]> = triangles.iter().flat_map(|&[a, b, c]| [[a, c, b], [b, a, c], [c, b, a]]).collect();
+    let mut turned: Vec<[usize; 3]> =
+        triangles.iter().flat_map(|&[a, b, c]| [[a, c, b], [b, a, c], [c, b, a]]).collect();
     turned.sort_unstable();
     let mut tree = Tree { count, turned, diagonals: Vec::with_capacity(count), pending: Vec::new() };
     let root: Vec<usize> = (0..ring.len()).map(|k| tree.number(ring[k], ring[(k + 1) % ring.len()])).collect();

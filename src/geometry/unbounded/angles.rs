@@ -40,7 +40,8 @@ pub fn bends(listed: &[Complex], angles: &[Option<f64>]) -> Result<(Vec<Bend>, V
         let [start, finish] = [bends[k].place, bends[(k + 1) % count].place];
         if start.is_finite() && finish.is_finite() {
             bends[k].direction = unit(finish - start);
-            bends[k].noise = (ROUNDING * magnitude(start).max(magnitude(finish)) / (finish - start).norm()).min(MOST_NOISE);
+            bends[k].noise =
+                (ROUNDING * magnitude(start).max(magnitude(finish)) / (finish - start).norm()).min(MOST_NOISE);
         }
     }
     for k in 0..count {
@@ -65,7 +66,9 @@ fn distinct(listed: &[Complex], angles: &[Option<f64>]) -> Result<(Vec<Bend>, Ve
         let same = match bends.last() {
             Some(last) if last.place == place && place.is_infinite() => {
                 let message = format!("vertices {k} and {} are both at infinity, so no side joins them", k + 1);
-                return Err(Failure::invalid(message).hint("list a point of the straight side between them, with angle 1"));
+                return Err(
+                    Failure::invalid(message).hint("list a point of the straight side between them, with angle 1")
+                );
             }
             Some(last) if last.place == place => Some(bends.len() - 1),
             Some(_) if k + repeats_first >= listed.len() => Some(0),
@@ -83,7 +86,9 @@ fn distinct(listed: &[Complex], angles: &[Option<f64>]) -> Result<(Vec<Bend>, Ve
         }
     }
     if bends.len() < 2 {
-        return Err(Failure::invalid("the polygon needs a finite vertex").hint("for the upper half-plane write halfplane()"));
+        return Err(
+            Failure::invalid("the polygon needs a finite vertex").hint("for the upper half-plane write halfplane()")
+        );
     }
     Ok((bends, indices))
 }
@@ -91,15 +96,17 @@ fn distinct(listed: &[Complex], angles: &[Option<f64>]) -> Result<(Vec<Bend>, Ve
 /// The angle at a vertex; between finite sides, the one that they make.
 fn checked_angle(before: &Bend, bend: &Bend) -> Result<f64, Failure> {
     let (number, given, noise) = (bend.number, bend.angle, before.noise + bend.noise);
-    let wrong = |rule: String| Failure::invalid(format!("the angle at vertex {number} is {}, but {rule}", real_text(given)));
+    let wrong =
+        |rule: String| Failure::invalid(format!("the angle at vertex {number} is {}, but {rule}", real_text(given)));
     let own = 1.0 - (bend.direction * before.direction.conj()).arg() / PI;
     match (given.is_nan(), bend.place.is_finite()) {
         (true, _) if own.is_nan() => Err(Failure::invalid(format!("the angle at vertex {number} is missing"))
             .hint("the angles at infinity, and at the vertices beside it, must be given")),
         (true, _) => Ok(if own <= noise { 2.0 } else { own }),
         (_, false) if (-2.0..=0.0).contains(&given) => Ok(given),
-        (_, false) => Err(wrong("at infinity it must be from -2 to 0".into())
-            .hint("it is minus the opening between the two sides, in units of pi: 0 for a channel, -1 for a half-plane")),
+        (_, false) => Err(wrong("at infinity it must be from -2 to 0".into()).hint(
+            "it is minus the opening between the two sides, in units of pi: 0 for a channel, -1 for a half-plane",
+        )),
         _ if !(given > 0.0 && given <= 2.0) => Err(wrong("it must be above 0 and at most 2".into())
             .hint("angles are in units of pi: 0.5 is a right angle, and 2 the tip of a slit")),
         _ if own.is_nan() => Ok(given),
@@ -163,7 +170,8 @@ fn check_sum(bends: &[Bend]) -> Result<(), Failure> {
     let (sum, wanted) = (crate::numeric::compensated_sum(bends.iter().map(|bend| bend.angle)), bends.len() - 2);
     // The noise of a side cancels between its two ends, unless one of them is given.
     let is_given = |k: usize| bends[k % bends.len()].direction.is_nan();
-    let noise: f64 = (0..bends.len()).filter(|&k| is_given(k + 1) || is_given(k + bends.len() - 1)).map(|k| bends[k].noise).sum();
+    let noise: f64 =
+        (0..bends.len()).filter(|&k| is_given(k + 1) || is_given(k + bends.len() - 1)).map(|k| bends[k].noise).sum();
     if (sum - wanted as f64).abs() <= ANGLE_SLACK + noise {
         return Ok(());
     }

@@ -27,8 +27,7 @@ pub fn matched(bends: &[Bend]) -> Result<(Vec<Bend>, Vec<usize>), Failure> {
                 if outlet.is_narrow() && outlet.width(cut.lengths) <= 0.0 {
                     return Err(closed_outlet(bend.number));
                 }
-                let [out, back] = [0, 1].map(|k| outlet.rays[k].beside(cut.lengths[k]));
-                points.extend([out].into_iter().chain(cut.cap).chain([back]));
+                points.extend(outlet.closed_by(cut));
             }
         }
         owners.resize(points.len(), k);
@@ -58,10 +57,13 @@ pub fn matched(bends: &[Bend]) -> Result<(Vec<Bend>, Vec<usize>), Failure> {
 fn check_order_at_infinity(bends: &[Bend], outlets: &[Outlet]) -> Result<(), Failure> {
     for (k, outlet) in outlets.iter().enumerate() {
         let wall = (outlet.vertex + 1..).map(|k| &bends[k % bends.len()]).take_while(|bend| bend.place.is_finite());
-        let (wedge, noise) = wall.fold((1.0, 0.0), |(wedge, noise), bend| (wedge + (1.0 - bend.angle), bend.noise.max(noise)));
+        let (wedge, noise) =
+            wall.fold((1.0, 0.0), |(wedge, noise), bend| (wedge + (1.0 - bend.angle), bend.noise.max(noise)));
         if wedge < -ANGLE_SLACK - 2.0 * noise {
             let [from, to] = [outlet, &outlets[(k + 1) % outlets.len()]].map(|outlet| bends[outlet.vertex].number);
-            let message = format!("the side that comes from infinity at vertex {from} crosses the one that goes there at vertex {to}");
+            let message = format!(
+                "the side that comes from infinity at vertex {from} crosses the one that goes there at vertex {to}"
+            );
             return Err(Failure::invalid(message).hint("check the angles between them"));
         }
     }
@@ -69,7 +71,8 @@ fn check_order_at_infinity(bends: &[Bend], outlets: &[Outlet]) -> Result<(), Fai
 }
 
 fn closed_outlet(number: usize) -> Failure {
-    Failure::invalid(format!("the two sides at vertex {number} cross or touch, and leave no room between them")).hint(IN_ORDER)
+    Failure::invalid(format!("the two sides at vertex {number} cross or touch, and leave no room between them"))
+        .hint(IN_ORDER)
 }
 
 /// A failure of the cut polygon, in terms of the user's vertices.
@@ -80,7 +83,8 @@ fn renumbered(failure: Failure, points: &[Complex], owners: &[usize], bends: &[B
         [from, to] => format!("the side from vertex {from} to {to}"),
     };
     let [first, second] = starts.map(name);
-    let digits = |x: f64| format!("{:.9e}", if x.abs() < 1e-9 * meeting.place.norm() { 0.0 } else { x }).parse().unwrap_or(x);
+    let digits =
+        |x: f64| format!("{:.9e}", if x.abs() < 1e-9 * meeting.place.norm() { 0.0 } else { x }).parse().unwrap_or(x);
     let place = complex_text(Complex::new(digits(meeting.place.re), digits(meeting.place.im)));
     Failure::invalid(format!("{first} crosses or touches {second} at {place}")).hint(IN_ORDER)
 }

@@ -11,7 +11,7 @@ pub use outlet::{Cut, Outlet, Ray};
 
 use self::angles::Bend;
 use super::chain::Chain;
-use super::{Bounds, Similarity, measures};
+use super::{Bounds, Polygon, Similarity, measures};
 use crate::numeric::{Complex, Failure};
 
 const INFINITY: Complex = Complex::new(f64::INFINITY, 0.0);
@@ -134,8 +134,19 @@ impl UnboundedPolygon {
     /// For each outlet, a cut that is close to the vertices that matter to it.
     pub fn cuts(&self) -> Vec<Cut> {
         let Parts { vertices, outlets, size, circle: (centre, radius), .. } = &*self.0;
-        let cut = |outlet: &Outlet| outlet.cut_short(vertices, *size).unwrap_or_else(|| outlet.cut_round(*centre, *radius));
+        let cut =
+            |outlet: &Outlet| outlet.cut_short(vertices, *size).unwrap_or_else(|| outlet.cut_round(*centre, *radius));
         outlets.iter().map(cut).collect()
+    }
+
+    /// The bounded polygon that [`Self::cuts`] leave.
+    pub fn truncated(&self) -> Result<Polygon, Failure> {
+        let mut cuts = self.outlets().iter().zip(self.cuts());
+        let points = |&vertex: &Complex| match vertex.is_infinite().then(|| cuts.next()).flatten() {
+            Some((outlet, cut)) => outlet.closed_by(cut),
+            None => vec![vertex],
+        };
+        Polygon::new(self.vertices().iter().flat_map(points).collect())
     }
 
     /// The boundary as a closed chain, whose outlets are cut beyond a box. With each side goes whether it is real.
@@ -166,7 +177,12 @@ impl UnboundedPolygon {
             angles::orient(&mut bends, (!has_finite_side).then_some(first))?;
             let (bends, among_vertices) = checks::matched(&bends)?;
             let indices = self.0.indices.iter().map(|&k| among_vertices[among_bends[old(k)]]).collect();
-            Ok(Self::assemble(self.listed().iter().map(|&z| apply(z)).collect(), indices, self.0.reversed != mirror, &bends))
+            Ok(Self::assemble(
+                self.listed().iter().map(|&z| apply(z)).collect(),
+                indices,
+                self.0.reversed != mirror,
+                &bends,
+            ))
         };
         checked().map_err(|_: Failure| {
             Failure::invalid("after this move the polygon is degenerate: rounding makes its sides touch")
@@ -193,7 +209,11 @@ fn circle_round(vertices: impl Iterator<Item = Complex>) -> (Complex, f64) {
 }
 
 /// The closed chain that is left inside a circle. With each point but the last goes the vertex that it is.
-fn ring(vertices: &[Complex], outlets: &[Outlet], (centre, radius): (Complex, f64)) -> (Vec<Complex>, Vec<Option<usize>>) {
+fn ring(
+    vertices: &[Complex],
+    outlets: &[Outlet],
+    (centre, radius): (Complex, f64),
+) -> (Vec<Complex>, Vec<Option<usize>>) {
     let (mut points, mut numbers, mut outlets) = (Vec::new(), Vec::new(), outlets.iter().peekable());
     for (k, &vertex) in vertices.iter().enumerate() {
         match outlets.next_if(|outlet| outlet.vertex == k) {

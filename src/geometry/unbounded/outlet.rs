@@ -123,7 +123,8 @@ impl Outlet {
         }
         let sweep = PI * self.opening + leans[0] + leans[1];
         let chords = (sweep / LONGEST_CHORD).ceil().max(2.0);
-        let point = |k: u32| self.rays[0].direction * Complex::from_polar(radius, sweep * f64::from(k) / chords - leans[0]);
+        let point =
+            |k: u32| self.rays[0].direction * Complex::from_polar(radius, sweep * f64::from(k) / chords - leans[0]);
         Cut { lengths, cap: (1..chords as u32).map(|k| centre + point(k)).collect(), gate }
     }
 
@@ -143,6 +144,12 @@ impl Outlet {
         let reach = last + if width > 0.0 { width } else { size };
         let lengths = lengths_to(reach);
         Some(Cut { lengths, cap: self.point_of_cap(lengths), gate: Gate::Line { point: first + axis * reach, axis } })
+    }
+
+    /// The vertices that take the place of the one at infinity.
+    pub(super) fn closed_by(&self, cut: Cut) -> Vec<Complex> {
+        let [out, back] = [0, 1].map(|k| self.rays[k].beside(cut.lengths[k]));
+        [out].into_iter().chain(cut.cap).chain([back]).collect()
     }
 
     /// The distance across a narrow outlet between points of its two rays; negative if they are the wrong way round.

@@ -130,7 +130,9 @@ impl Border<'_> {
     fn track(&self, domain: &Domain) -> Result<Track, Failure> {
         match self {
             Self::Outer(curve) | Self::Hole(_, curve) => Ok(Track::new(curve)),
-            Self::Unbounded(polygon) => Ok(Track::new(&Curve::polyline(polygon.cut_beyond(domain.bounds_of_curves()).0)?)),
+            Self::Unbounded(polygon) => {
+                Ok(Track::new(&Curve::polyline(polygon.cut_beyond(domain.bounds_of_curves()).0)?))
+            }
             Self::Wall(wall) => {
                 let bounds = domain.bounds_of_curves();
                 let (middle, _) = wall.nearest(bounds.low + bounds.extent() * 0.5);

@@ -171,7 +171,8 @@ fn signed_lgamma(z: Complex) -> Complex {
     lgamma(z) + Complex::new(0.0, if is_negative { PI } else { 0.0 })
 }
 
-fn ln_1p(z: Complex) -> Complex {
+/// ln(1 + z), for a small z.
+pub fn ln_1p(z: Complex) -> Complex {
     Complex::new((z.re * (2.0 + z.re) + z.im * z.im).ln_1p() / 2.0, z.im.atan2(1.0 + z.re))
 }
 

@@ -5,6 +5,7 @@
 
 mod arcs;
 mod bridge;
+mod capacity;
 mod center;
 mod coefficients;
 mod composition;
@@ -27,6 +28,7 @@ mod signature;
 mod solution;
 mod uniformisation;
 
+pub use capacity::logarithmic_capacity;
 pub use coefficients::{Expander, Expansion, MOST_COEFFICIENTS};
 pub use composition::Composition;
 pub use image::Imaging;

@@ -16,6 +16,12 @@ fn mappable(domain: &Domain) -> Option<Arc<dyn Mappable>> {
     if let Some(polygon) = domain.as_polygon() {
         return Some(Arc::new(polygon.clone()));
     }
+    if let Some(polygon) = domain.as_unbounded_polygon() {
+        return Some(Arc::new(polygon.clone()));
+    }
+    if let Some(surround) = domain.as_surround() {
+        return Some(Arc::new(surround));
+    }
     Some(Arc::new(Elementary::of(domain)?))
 }
 

@@ -24,7 +24,8 @@ pub fn points_along(curve: &Curve) -> impl Iterator<Item = Complex> {
 pub fn boundary_points(domain: &Domain) -> impl Iterator<Item = Complex> {
     let has_infinite_parts = !matches!(domain.outer(), Outer::Plane);
     let feet = rings(domain).filter(move |_| has_infinite_parts).map(|z| domain.nearest(z).0);
-    domain.curves().flat_map(points_along).chain(feet)
+    let vertices = domain.unbounded_outer().into_iter().flat_map(|polygon| polygon.vertices().iter().copied());
+    domain.curves().flat_map(points_along).chain(vertices.filter(|z| z.is_finite())).chain(feet)
 }
 
 /// Points inside an unbounded domain, near and far; none for a bounded one.

@@ -1,5 +1,6 @@
 //! Conformal maps and moduli.
 
+mod capacity;
 mod construct;
 mod image;
 mod normalise;
@@ -15,6 +16,7 @@ use self::object::MapObject;
 use super::geometry::domain;
 use crate::conformal::{Corners, Expansion, Signature};
 use crate::geometry::map::Region;
+use crate::numeric::{Estimate, Monitor};
 use crate::runtime::{Argument, At, Builtin, Call, Result, Value};
 use crate::syntax::Diagnostic;
 
@@ -66,6 +68,14 @@ pub static TABLE: &[Builtin] = &[
              vertex(k). `full = true` gives {value, error}.",
         )
         .example("modulus(rectangle(0, 1+3i), [0, 1, 1+3i, 3i])   #=> 3 ± 1e-13"),
+    Builtin::new(&["logcapacity(c)"], capacity::logcapacity)
+        .options(&["tol", "full"])
+        .help(
+            "The logarithmic capacity, or transfinite diameter, of a polygon, a polyline, a segment or a circle: the \
+             radius of the disk whose outside maps onto that of the curve with derivative 1 at infinity. \
+             `full = true` gives {value, error}.",
+        )
+        .example("logcapacity(segment(0, 4))   #=> 1 ± 1e-14"),
 ];
 
 fn region(call: &mut Call, end: impl Fn(&Signature) -> &Region) -> Result<Value> {
@@ -97,15 +107,23 @@ pub fn affine_ends(value: &Value) -> Option<[[f64; 2]; 2]> {
 
 fn modulus(call: &mut Call) -> Result<Value> {
     let (domain, listed) = (domain(&call.arg(0))?, call.arg(1));
-    let (tolerance, full) = (call.tolerance()?, call.flag("full")?);
     let points = exactly(&listed, "a list of four corners", point_of_boundary)?;
-    let result = Corners::new(&domain, points).at(listed.span)?.modulus(&call.monitor())?;
-    if let Some(warning) = shortfall(
-        "modulus",
-        result.error / result.value,
-        tolerance,
-        "corners that nearly coincide are best made vertices",
-    ) {
+    let corners = Corners::new(&domain, points).at(listed.span)?;
+    measured(call, "modulus", "corners that nearly coincide are best made vertices", |monitor| {
+        Ok(corners.modulus(monitor)?)
+    })
+}
+
+/// A positive result, as the options `tol` and `full` ask for it.
+fn measured(
+    call: &mut Call,
+    subject: &str,
+    advice: &str,
+    find: impl FnOnce(&Monitor) -> Result<Estimate<f64>>,
+) -> Result<Value> {
+    let (tolerance, full) = (call.tolerance()?, call.flag("full")?);
+    let result = find(&call.monitor())?;
+    if let Some(warning) = shortfall(subject, result.error / result.value, tolerance, advice) {
         call.warn(warning)?;
     }
     Ok(if full {

@@ -15,7 +15,7 @@ use super::solve::{Solution, solve};
 use super::view::Window;
 use crate::geometry::map::Derivatives;
 use crate::geometry::triangulation::{FarPoint, Site, Triangulation};
-use crate::geometry::{BOUNDARY_SLACK, Location, Polygon};
+use crate::geometry::{BOUNDARY_SLACK, Location};
 use crate::numeric::scaled::Scaled;
 use crate::numeric::{Complex, Failure, Monitor, complex_text};
 
@@ -57,12 +57,8 @@ struct Chart {
 }
 
 impl Atlas {
-    pub fn new(polygon: &Polygon, monitor: &Monitor) -> Result<Self, Failure> {
-        Self::of(polygon.vertices().len(), || Triangulation::new(polygon, monitor), monitor)
-    }
-
-    /// For any polygon with this many vertices.
-    pub fn of(
+    /// For a polygon with this many vertices.
+    pub fn new(
         count: usize,
         mesh: impl FnOnce() -> Result<Triangulation, Failure>,
         monitor: &Monitor,

@@ -1,4 +1,4 @@
-//! A bounded polygon as the shapes see it.
+//! A bounded polygon, and any polygon that is solved, as the shapes see them.
 
 use std::sync::Arc;
 
@@ -7,7 +7,7 @@ use crate::conformal::center::default_center;
 use crate::conformal::rim::{Charted, Rim};
 use crate::conformal::uniformisation::{Effort, Mappable, Method, Uniformisation};
 use crate::geometry::map::{Jet, Landmark, Point, fingerprint};
-use crate::geometry::triangulation::Site;
+use crate::geometry::triangulation::{Site, Triangulation};
 use crate::geometry::{BOUNDARY_SLACK, BoundaryPoint, Location, Polygon, ROUNDING};
 use crate::numeric::scaled::Scaled;
 use crate::numeric::{Complex, Failure, Monitor};
@@ -38,10 +38,8 @@ impl Mappable for Polygon {
     }
 
     fn solve(&self, _: &Effort, monitor: &Monitor) -> Result<Arc<dyn Uniformisation>, Failure> {
-        let atlas = Atlas::new(self, monitor)?;
-        let slack = (BOUNDARY_SLACK * self.size()).max(ROUNDING * self.vertices()[0].l1_norm());
-        let owner = fingerprint(self.vertices().iter().map(|&vertex| vertex.into()));
-        Ok(Arc::new(SolvedPolygon { atlas, slack, owner }))
+        let atlas = Atlas::new(self.vertices().len(), || Triangulation::new(self, monitor), monitor)?;
+        Ok(Arc::new(SolvedPolygon::new(atlas, self.vertices(), self.size())))
     }
 }
 
@@ -53,6 +51,14 @@ pub struct SolvedPolygon {
     owner: u64,
 }
 
+impl SolvedPolygon {
+    /// `data` are numbers that determine the polygon, of which the first is a finite vertex.
+    pub fn new(atlas: Atlas, data: &[Complex], size: f64) -> Self {
+        let slack = (BOUNDARY_SLACK * size).max(ROUNDING * data[0].l1_norm());
+        Self { atlas, slack, owner: fingerprint(data.iter().map(|&number| number.into())) }
+    }
+}
+
 impl Uniformisation for SolvedPolygon {
     fn rim(&self) -> &Rim {
         &self.atlas.rim
@@ -61,6 +67,10 @@ impl Uniformisation for SolvedPolygon {
     fn image(&self, charted: Charted) -> Jet {
         let (offset, derivatives) = self.atlas.jet(charted);
         let mesh = self.atlas.mesh();
+        if charted.x.is_zero() && mesh.is_infinite(charted.site) {
+            let landmark = Some(Landmark::new(self.owner, charted.site));
+            return Jet { point: Point { landmark, ..Complex::from(f64::INFINITY).into() }, derivatives };
+        }
         let (site, count) = (mesh.sites[charted.site], mesh.sites.len());
         // The landmark is the side next to the point, which tells the banks of a slit apart.
         let side = if charted.x.mantissa().re < 0.0 { (charted.site + count - 1) % count } else { charted.site };
@@ -87,6 +97,10 @@ impl Uniformisation for SolvedPolygon {
 
     fn angle(&self, site: usize) -> f64 {
         self.atlas.solution.layout.corners.alphas[site]
+    }
+
+    fn pole(&self) -> Option<Charted> {
+        self.atlas.pole()
     }
 
     fn accuracy(&self) -> f64 {

@@ -1,8 +1,8 @@
 //! Schwarz–Christoffel maps of polygons, in a form that crowding cannot stop.
 //!
 //! `solve` finds the gaps between the prevertices, from the side lengths that `sides` integrates. `atlas` turns the
-//! solution into a function both ways. None of these knows which shape the user asked for: `bounded` offers the
-//! result to all of them.
+//! solution into a function both ways. None of these knows which shape the user asked for: `bounded` and
+//! `unbounded` offer the result to all of them.
 
 mod atlas;
 mod bounded;
@@ -14,6 +14,7 @@ mod patch;
 mod pole;
 mod sides;
 mod solve;
+mod unbounded;
 mod view;
 
 use super::rim;

@@ -14,7 +14,7 @@ use super::rim::{Charted, Rim};
 use super::solve::{Solution, solve};
 use super::view::Window;
 use crate::geometry::map::Derivatives;
-use crate::geometry::triangulation::{FarPoint, Site, Triangulation};
+use crate::geometry::triangulation::{Beside, FarPoint, Site, Triangulation};
 use crate::geometry::{BOUNDARY_SLACK, Location};
 use crate::numeric::scaled::Scaled;
 use crate::numeric::{Complex, Failure, Monitor, complex_text};
@@ -39,6 +39,9 @@ const MOST_CLOSING_STEPS: usize = 6;
 
 /// Below this exponent of s, a corner's leading term is exact.
 const LEADING_TERM_EXPONENT: i64 = -120;
+
+/// This close to a point that splits a side the map is linear. Damped steps would never arrive there.
+const AT_A_SITE: f64 = 1e-18;
 
 pub struct Atlas {
     pub solution: Solution,
@@ -120,7 +123,7 @@ impl Atlas {
 
     /// The preimage of a point, in the triangulation's units; none if it is more than `slack` outside the polygon.
     pub fn preimage(&self, point: Site, slack: f64, near: Option<usize>) -> Result<Option<Charted>, Failure> {
-        let mesh = self.mesh();
+        let (mesh, near) = (self.mesh(), near.map(|side| Beside { side, error: self.solution.defect }));
         if let Some(found) = self.pole.as_ref().and_then(|pole| pole.preimage(mesh.sites[pole.origin].to(point))) {
             return Ok(Some(self.rim.settle(found)));
         }
@@ -188,6 +191,9 @@ impl Atlas {
             let chart = self.chart(here.site);
             let (mut s, wanted) =
                 ((here.x / chart.unit).value(), self.mesh().sites[here.site].to(point) / chart.factor);
+            if wanted.norm() < AT_A_SITE && self.solution.layout.corners.betas[here.site] == 0.0 {
+                return Some(Charted { x: chart.unit.times(wanted), ..here }.closed());
+            }
             let patch = Cell::of(s).map(|cell| self.patch(here.site, cell));
             for _ in 0..MOST_CLOSING_STEPS {
                 let [value, slope] =

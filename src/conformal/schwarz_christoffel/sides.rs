@@ -16,6 +16,9 @@ use crate::numeric::{Failure, Monitor};
 const NODES: usize = 12;
 const PANEL_RATIO: f64 = 1.5;
 
+/// The same for the stronger source of a vertex at infinity.
+const PANEL_RATIO_AT_INFINITY: f64 = 1.0;
+
 /// A source is far if it is this many half sides away. Its series then reaches rounding in this many terms.
 const FAR: f64 = 6.0;
 const FAR_TERMS: usize = 20;
@@ -28,6 +31,7 @@ const SITES_IN_A_TASK: usize = 16;
 
 pub struct Quadrature {
     plain: Rule,
+    panel_ratio: f64,
     /// For each source, the rule for the first panel.
     singular: Vec<Option<Rule>>,
 }
@@ -37,7 +41,9 @@ impl Quadrature {
         let rule =
             |(&alpha, &beta): (&f64, &f64)| (beta != 0.0 && alpha > 0.0).then(|| Rule::singular_start(NODES, alpha));
         let singular = corners.alphas.par_iter().zip(&corners.betas).with_min_len(SITES_IN_A_TASK).map(rule).collect();
-        Self { plain: Rule::singular_start(NODES, 1.0), singular }
+        let panel_ratio =
+            if corners.alphas.iter().any(|&alpha| alpha < 0.0) { PANEL_RATIO_AT_INFINITY } else { PANEL_RATIO };
+        Self { plain: Rule::singular_start(NODES, 1.0), panel_ratio, singular }
     }
 
     /// The length of every side, up to a common factor. One thread does all the sums for a site, so the number of
@@ -75,10 +81,10 @@ impl Quadrature {
     /// The integral of |dw/ds|/gain from 0 to `end`, on panels that grow away from the sources behind 0.
     fn integrate(&self, integrand: &Integrand, first_rule: &Rule, end: f64) -> f64 {
         let (view, sign, reach) = (integrand.view, end.signum(), end.abs());
-        let mut covered = reach.min(PANEL_RATIO / integrand.largest_ratio(-sign));
+        let mut covered = reach.min(self.panel_ratio / integrand.largest_ratio(-sign));
         let mut total = covered.powf(view.alpha) * integrand.panel(first_rule, 0.0, sign * covered, 0.0);
         while covered < reach {
-            let finish = reach.min((1.0 + PANEL_RATIO) * covered);
+            let finish = reach.min((1.0 + self.panel_ratio) * covered);
             total += (finish - covered) * integrand.panel(&self.plain, sign * covered, sign * finish, view.beta);
             covered = finish;
         }

@@ -18,6 +18,13 @@ pub struct FarPoint {
     pub bearing: f64,
 }
 
+/// Says that a point was found as an offset from an end of this side, with this relative error.
+#[derive(Clone, Copy)]
+pub struct Beside {
+    pub side: usize,
+    pub error: f64,
+}
+
 impl Triangulation {
     /// The point at a location of the boundary, and a side of the triangulation that is on the same bank.
     pub fn place(&self, Location { side, fraction }: Location) -> (Site, usize) {
@@ -37,7 +44,7 @@ impl Triangulation {
 
     /// The triangle that holds a point, or else the nearest within `slack`, with its own point that is nearest.
     /// Between the banks of a slit, which only rounding tells apart, the side `near` decides.
-    pub fn locate(&self, point: Site, slack: f64, near: Option<usize>) -> Option<([usize; 3], Site)> {
+    pub fn locate(&self, point: Site, slack: f64, near: Option<Beside>) -> Option<([usize; 3], Site)> {
         let boxes = self.boxes.get_or_init(|| {
             Boxes::new(
                 self.drawn.iter().map(|corners| Some(Bounds::of(&corners.map(|k| self.drawn_point(k).rounded())))),
@@ -61,7 +68,7 @@ impl Triangulation {
     }
 
     /// As [`Self::locate`], for a point that is close to the cap of an outlet or beyond it.
-    pub fn locate_far(&self, point: Site, slack: f64, near: Option<usize>) -> Option<FarPoint> {
+    pub fn locate_far(&self, point: Site, slack: f64, near: Option<Beside>) -> Option<FarPoint> {
         let (z, rounding) = (point.in_units_of(self.unit.recip()), self.rounding(point, near));
         let (mut best, mut best_rank) = (None, (f64::INFINITY, usize::MAX));
         for (site, outlet, _) in self.outlets.iter().filter(|(.., cut)| cut.is_passed_by(z.rounded())) {
@@ -89,9 +96,10 @@ impl Triangulation {
         best
     }
 
-    /// The error of a point that was found as an offset from an end of the side `near`.
-    fn rounding(&self, point: Site, near: Option<usize>) -> f64 {
-        near.map_or(0.0, |near| ROUNDING * (self.sites[near].to(point).l1_norm() + self.vector(near).l1_norm()))
+    fn rounding(&self, point: Site, near: Option<Beside>) -> f64 {
+        near.map_or(0.0, |Beside { side, error }| {
+            (ROUNDING + error) * (self.sites[side].to(point).l1_norm() + self.vector(side).l1_norm())
+        })
     }
 
     fn nearest_in(&self, triangle: [usize; 3], point: Site) -> Site {
@@ -103,12 +111,12 @@ impl Triangulation {
     }
 
     /// The number of sides along the boundary from some points to the two ends of the side `near`, together.
-    fn steps_between(&self, points: &[usize], near: Option<usize>) -> usize {
+    fn steps_between(&self, points: &[usize], near: Option<Beside>) -> usize {
         let count = self.sites.len();
         let steps_to = |site: usize| {
             let steps = points.iter().filter(|&&k| k < count).map(|k| k.abs_diff(site));
             steps.map(|steps| steps.min(count - steps)).min().unwrap_or(count)
         };
-        near.map_or(0, |near| self.ends(near).map(steps_to).iter().sum())
+        near.map_or(0, |near| self.ends(near.side).map(steps_to).iter().sum())
     }
 }

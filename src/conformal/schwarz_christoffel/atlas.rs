@@ -14,7 +14,7 @@ use super::rim::{Charted, Rim};
 use super::solve::{Solution, solve};
 use super::view::Window;
 use crate::geometry::map::Derivatives;
-use crate::geometry::triangulation::{Beside, FarPoint, Site, Triangulation};
+use crate::geometry::triangulation::{Beside, FarPoint, Place, Site, Triangulation};
 use crate::geometry::{BOUNDARY_SLACK, Location};
 use crate::numeric::scaled::Scaled;
 use crate::numeric::{Complex, Failure, Monitor, complex_text};
@@ -127,10 +127,11 @@ impl Atlas {
         if let Some(found) = self.pole.as_ref().and_then(|pole| pole.preimage(mesh.sites[pole.origin].to(point))) {
             return Ok(Some(self.rim.settle(found)));
         }
-        if let Some(far) = mesh.locate_far(point, slack, near) {
-            return self.far_preimage(far).map(Some);
-        }
-        let Some((triangle, point)) = mesh.locate(point, slack, near) else { return Ok(None) };
+        let (triangle, point) = match mesh.locate(point, slack, near) {
+            Some(Place::Triangle(triangle, point)) => (triangle, point),
+            Some(Place::Far(far)) => return self.far_preimage(far).map(Some),
+            None => return Ok(None),
+        };
         // The point can be seen from every corner of its triangle. The one that is nearest on the disk goes first.
         let start =
             |site: usize| (site < mesh.sites.len()).then(|| (site, self.leading_preimage(site, triangle, point)));
@@ -151,6 +152,9 @@ impl Atlas {
             return Err(Failure::invalid(format!("the point {place} is too far away to be mapped"))
                 .hint("a point may be up to 1e13 widths down a channel"));
         };
+        // A longer way is begun from inside. Along the boundary it would not get past the next prevertex.
+        let inwards = || Complex::from_polar(START, start.mantissa().arg().clamp(SECTOR, PI - SECTOR)).into();
+        let start = if start.norm() > START.into() { inwards() } else { start };
         self.follow(site, start, point).map(|found| self.rim.settle(found)).ok_or_else(|| self.lost(point))
     }
 

@@ -150,7 +150,7 @@ fn value_along_ray(layout: &Layout, site: usize, view: &View, end: Complex) -> C
     let mut known = CornerSeries::new(view).value_and_slope(direction * covered);
     while covered < length {
         let patch = Patch::new(layout, site, direction * covered, known);
-        covered = length.min(covered * (1.0 + REACH * direction.im));
+        covered = length.min(covered * (1.0 + REACH * layout.corners.caution * direction.im));
         known = patch.value_and_slope(direction * covered);
     }
     known[0]

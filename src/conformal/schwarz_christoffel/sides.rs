@@ -16,9 +16,6 @@ use crate::numeric::{Failure, Monitor};
 const NODES: usize = 12;
 const PANEL_RATIO: f64 = 1.5;
 
-/// The same for the stronger source of a vertex at infinity.
-const PANEL_RATIO_AT_INFINITY: f64 = 1.0;
-
 /// A source is far if it is this many half sides away. Its series then reaches rounding in this many terms.
 const FAR: f64 = 6.0;
 const FAR_TERMS: usize = 20;
@@ -41,9 +38,7 @@ impl Quadrature {
         let rule =
             |(&alpha, &beta): (&f64, &f64)| (beta != 0.0 && alpha > 0.0).then(|| Rule::singular_start(NODES, alpha));
         let singular = corners.alphas.par_iter().zip(&corners.betas).with_min_len(SITES_IN_A_TASK).map(rule).collect();
-        let panel_ratio =
-            if corners.alphas.iter().any(|&alpha| alpha < 0.0) { PANEL_RATIO_AT_INFINITY } else { PANEL_RATIO };
-        Self { plain: Rule::singular_start(NODES, 1.0), panel_ratio, singular }
+        Self { plain: Rule::singular_start(NODES, 1.0), panel_ratio: PANEL_RATIO * corners.caution, singular }
     }
 
     /// The length of every side, up to a common factor. One thread does all the sums for a site, so the number of

@@ -28,6 +28,9 @@ const PLAIN_EXPONENT: i64 = -900;
 /// With fewer sources than this, it is quicker to take them all one by one.
 const FEWEST_FOR_MULTIPOLES: usize = 200;
 
+/// The source of an end that opens out is up to three times as strong as that of any finite vertex.
+const CAUTION_AT_INFINITY: f64 = 0.75;
+
 /// What the derivative needs of the polygon: its angles and directions.
 pub struct Corners {
     /// The inner angle at each site, in units of π.
@@ -43,6 +46,8 @@ pub struct Corners {
     /// For each site, the number of sources up to and including it.
     pub ranks: Vec<usize>,
     pub is_exterior: bool,
+    /// The share of their usual reach at which series and panels are used.
+    pub caution: f64,
 }
 
 impl Corners {
@@ -61,7 +66,8 @@ impl Corners {
         };
         let ranks = betas.iter().scan(0, running_count).collect();
         let sources = (0..count).filter(|&site| betas[site] != 0.0).collect();
-        Self { alphas, betas, directions, sources, weights, ranks, is_exterior: mesh.is_exterior }
+        let caution = if alphas.iter().any(|&alpha| alpha < 0.0) { CAUTION_AT_INFINITY } else { 1.0 };
+        Self { alphas, betas, directions, sources, weights, ranks, caution, is_exterior: mesh.is_exterior }
     }
 
     fn is_source(&self, site: usize) -> bool {
@@ -146,10 +152,10 @@ impl Layout {
         [self.gaps[site.checked_sub(1).unwrap_or(self.gaps.len() - 1)], self.gaps[site]]
     }
 
-    /// The distance, in its own chart, from a prevertex to the nearest other.
+    /// The distance, in its own chart, from a prevertex to the nearest other, or for caution a little less.
     pub fn unit(&self, site: usize) -> Scaled {
         let [before, after] = self.gaps_beside(site);
-        (if before < after { before } else { after }).times(0.5).tan()
+        (if before < after { before } else { after }).times(0.5).tan().times(self.corners.caution)
     }
 
     /// The ratios of the sources that come next after a prevertex, and last before it.

@@ -8,6 +8,15 @@ use super::{Site, Triangulation};
 use crate::geometry::{Bounds, Location, ROUNDING, magnitude};
 use crate::numeric::Complex;
 
+pub enum Place {
+    /// Its corners, and the point as it lies in it.
+    Triangle([usize; 3], Site),
+    Far(FarPoint),
+}
+
+/// How far a point is outside a place, and how far that place is from the side beside which the point should be.
+type Rank = (f64, usize);
+
 /// A point that is far out between two infinite sides.
 #[derive(Clone, Copy)]
 pub struct FarPoint {
@@ -42,33 +51,36 @@ impl Triangulation {
         self.sites.get(index).copied().unwrap_or_else(|| self.caps[index - self.sites.len()])
     }
 
-    /// The triangle that holds a point, or else the nearest within `slack`, with its own point that is nearest.
+    /// The triangle or outlet that holds a point, or else the nearest within `slack`, with its own point that is nearest.
     /// Between the banks of a slit, which only rounding tells apart, the side `near` decides.
-    pub fn locate(&self, point: Site, slack: f64, near: Option<Beside>) -> Option<([usize; 3], Site)> {
+    pub fn locate(&self, point: Site, slack: f64, near: Option<Beside>) -> Option<Place> {
         let boxes = self.boxes.get_or_init(|| {
             Boxes::new(
                 self.drawn.iter().map(|corners| Some(Bounds::of(&corners.map(|k| self.drawn_point(k).rounded())))),
             )
         });
+        let rounding = self.rounding(point, near);
         let margin = Complex::new(1.0, 1.0) * (slack + ROUNDING * magnitude(point.rounded()));
         let window = Bounds { low: point.rounded() - margin, high: point.rounded() + margin };
-        let rounding = self.rounding(point, near);
-        let (mut best, mut best_rank) = (None, (slack, usize::MAX));
+        let (mut best, mut best_rank) = match self.locate_far(point, slack, near) {
+            Some((far, rank)) => (Some(Place::Far(far)), rank),
+            None => (None, (slack, usize::MAX)),
+        };
         let mut look = |index: usize| {
             let triangle = self.drawn[index];
             let nearest = self.nearest_in(triangle, point);
             let rank = ((point.distance(nearest) - rounding).max(0.0), self.steps_between(&triangle, near));
             if rank < best_rank {
-                (best, best_rank) = (Some((triangle, nearest)), rank);
+                (best, best_rank) = (Some(Place::Triangle(triangle, nearest)), rank);
             }
-            if rank == (0.0, 0) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            if best_rank == (0.0, 0) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
         let _ = boxes.search(&|bounds| overlap(window, bounds), &mut look);
         best
     }
 
-    /// As [`Self::locate`], for a point that is close to the cap of an outlet or beyond it.
-    pub fn locate_far(&self, point: Site, slack: f64, near: Option<Beside>) -> Option<FarPoint> {
+    /// Only for a point that is close to the cap of an outlet, or beyond it.
+    fn locate_far(&self, point: Site, slack: f64, near: Option<Beside>) -> Option<(FarPoint, Rank)> {
         let (z, rounding) = (point.in_units_of(self.unit.recip()), self.rounding(point, near));
         let (mut best, mut best_rank) = (None, (f64::INFINITY, usize::MAX));
         for (site, outlet, _) in self.outlets.iter().filter(|(.., cut)| cut.is_passed_by(z.rounded())) {
@@ -93,7 +105,7 @@ impl Triangulation {
                 }
             }
         }
-        best
+        best.map(|far| (far, best_rank))
     }
 
     fn rounding(&self, point: Site, near: Option<Beside>) -> f64 {

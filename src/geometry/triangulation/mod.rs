@@ -15,7 +15,7 @@ mod tree;
 use std::sync::OnceLock;
 
 pub use drawing::Corner;
-pub use locate::{Beside, FarPoint};
+pub use locate::{Beside, FarPoint, Place};
 pub use site::Site;
 pub use tree::Diagonal;
 

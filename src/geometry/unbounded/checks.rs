@@ -3,7 +3,7 @@
 //! The rays must come in order round infinity, and the bounded polygon that is left when they are cut must be simple.
 
 use super::angles::{ANGLE_SLACK, Bend};
-use super::{Outlet, circle_round, outlets_of};
+use super::{Cut, Outlet, Ray, circle_round, cut_off, outlets_of};
 use crate::geometry::outline::{Outline, first_meeting};
 use crate::numeric::{Complex, Failure, complex_text};
 
@@ -17,21 +17,13 @@ pub fn matched(bends: &[Bend]) -> Result<(Vec<Bend>, Vec<usize>), Failure> {
     let (outlets, (centre, radius)) = (outlets_of(bends), circle_round(bends.iter().map(|bend| bend.place)));
     check_order_at_infinity(bends, &outlets)?;
 
-    // Each point of the cut polygon, and the vertex from which the side that leaves it comes.
-    let (mut points, mut owners, mut outlets) = (Vec::new(), Vec::new(), outlets.iter());
-    for (k, bend) in bends.iter().enumerate() {
-        match bend.place.is_infinite().then(|| outlets.next()).flatten() {
-            None => points.push(bend.place),
-            Some(outlet) => {
-                let cut = outlet.cut_round(centre, radius);
-                if outlet.is_narrow() && outlet.width(cut.lengths) <= 0.0 {
-                    return Err(closed_outlet(bend.number));
-                }
-                points.extend(outlet.closed_by(cut));
-            }
-        }
-        owners.resize(points.len(), k);
+    let cuts: Vec<Cut> = outlets.iter().map(|outlet| outlet.cut_round(centre, radius)).collect();
+    let is_closed = |(outlet, cut): &(&Outlet, &Cut)| outlet.is_narrow() && outlet.width(cut.lengths) <= 0.0;
+    if let Some((outlet, _)) = outlets.iter().zip(&cuts).find(is_closed) {
+        return Err(closed_outlet(bends[outlet.vertex].number));
     }
+    let vertices: Vec<Complex> = bends.iter().map(|bend| bend.place).collect();
+    let (points, owners) = cut_off(&vertices, &outlets, &cuts, Ray::beside);
     let outline = Outline::new(&points).map_err(|failure| renumbered(failure, &points, &owners, bends))?;
     if outline.clockwise {
         return Err(Failure::invalid("the polygon runs with its domain on the right").hint(IN_ORDER));

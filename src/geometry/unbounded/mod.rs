@@ -141,12 +141,10 @@ impl UnboundedPolygon {
 
     /// The bounded polygon that [`Self::cuts`] leave.
     pub fn truncated(&self) -> Result<Polygon, Failure> {
-        let mut cuts = self.outlets().iter().zip(self.cuts());
-        let points = |&vertex: &Complex| match vertex.is_infinite().then(|| cuts.next()).flatten() {
-            Some((outlet, cut)) => outlet.closed_by(cut),
-            None => vec![vertex],
-        };
-        Polygon::new(self.vertices().iter().flat_map(points).collect())
+        let cuts = self.cuts();
+        let cut = |end: fn(&Ray, f64) -> Complex| Polygon::new(cut_off(self.vertices(), self.outlets(), &cuts, end).0);
+        // With the banks of an infinite slit cut at different places, rounding can make them cross.
+        cut(on_ray).or_else(|_| cut(Ray::beside))
     }
 
     /// The boundary as a closed chain, whose outlets are cut beyond a box. With each side goes whether it is real.
@@ -214,18 +212,33 @@ fn ring(
     outlets: &[Outlet],
     (centre, radius): (Complex, f64),
 ) -> (Vec<Complex>, Vec<Option<usize>>) {
-    let (mut points, mut numbers, mut outlets) = (Vec::new(), Vec::new(), outlets.iter().peekable());
+    let cuts: Vec<Cut> = outlets.iter().map(|outlet| outlet.cut_round(centre, radius)).collect();
+    let (mut points, owners) = cut_off(vertices, outlets, &cuts, on_ray);
+    points.push(points[0]);
+    (points, owners.into_iter().map(|k| vertices[k].is_finite().then_some(k)).collect())
+}
+
+/// The vertices of a bounded polygon, each with the vertex whose place it takes. `end` gives the last point of a ray.
+fn cut_off(
+    vertices: &[Complex],
+    outlets: &[Outlet],
+    cuts: &[Cut],
+    end: fn(&Ray, f64) -> Complex,
+) -> (Vec<Complex>, Vec<usize>) {
+    let (mut points, mut owners, mut outlets) = (Vec::new(), Vec::new(), outlets.iter().zip(cuts).peekable());
     for (k, &vertex) in vertices.iter().enumerate() {
-        match outlets.next_if(|outlet| outlet.vertex == k) {
+        match outlets.next_if(|(outlet, _)| outlet.vertex == k) {
             None => points.push(vertex),
-            Some(outlet) => {
-                let cut = outlet.cut_round(centre, radius);
-                let [out, back] = [0, 1].map(|k| outlet.rays[k].point(cut.lengths[k]).rounded());
-                points.extend([out].into_iter().chain(cut.cap).chain([back]));
+            Some((outlet, cut)) => {
+                let [out, back] = [0, 1].map(|k| end(&outlet.rays[k], cut.lengths[k]));
+                points.extend([out].iter().chain(&cut.cap).chain(&[back]));
             }
         }
-        numbers.resize(points.len(), vertex.is_finite().then_some(k));
+        owners.resize(points.len(), k);
     }
-    points.push(points[0]);
-    (points, numbers)
+    (points, owners)
+}
+
+fn on_ray(ray: &Ray, length: f64) -> Complex {
+    ray.point(length).rounded()
 }

@@ -146,12 +146,6 @@ impl Outlet {
         Some(Cut { lengths, cap: self.point_of_cap(lengths), gate: Gate::Line { point: first + axis * reach, axis } })
     }
 
-    /// The vertices that take the place of the one at infinity.
-    pub(super) fn closed_by(&self, cut: Cut) -> Vec<Complex> {
-        let [out, back] = [0, 1].map(|k| self.rays[k].beside(cut.lengths[k]));
-        [out].into_iter().chain(cut.cap).chain([back]).collect()
-    }
-
     /// The distance across a narrow outlet between points of its two rays; negative if they are the wrong way round.
     pub(super) fn width(&self, lengths: [f64; 2]) -> f64 {
         (self.rays[0].point(lengths[0]).to(self.rays[1].point(lengths[1])) * self.axis().conj()).im

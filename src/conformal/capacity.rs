@@ -17,7 +17,8 @@ pub fn logarithmic_capacity(curve: &Curve, monitor: &Monitor) -> Result<Estimate
         Failure::invalid("the logarithmic capacity can be found only for a polygon, a polyline, a segment or a circle")
             .hint("a polygon through many points of the curve comes close, as in polygon(c((1:1000)/1000))")
     };
-    let posed = Posed::new(Domain::exterior(vec![curve.clone()], false)?).map_err(|_| refusal())?;
+    let unnumbered = |failure: Failure| Failure { message: failure.message.replace("hole 1: ", ""), ..failure };
+    let posed = Posed::new(Domain::exterior(vec![curve.clone()], false).map_err(unnumbered)?).map_err(|_| refusal())?;
     let solution = posed.solve(&Effort::default(), monitor)?;
     let value = solution.far.as_ref().ok_or_else(refusal)?.residue.norm();
     Ok(Estimate { value, error: value * (solution.map.accuracy() + FINAL_ROUNDING) })

@@ -153,7 +153,7 @@ impl Atlas {
                 .hint("a point may be up to 1e13 widths down a channel"));
         };
         // A longer way is begun from inside. Along the boundary it would not get past the next prevertex.
-        let inwards = || Complex::from_polar(START, start.mantissa().arg().clamp(SECTOR, PI - SECTOR)).into();
+        let inwards = || Complex::from_polar(START, start.mantissa().arg().clamp(0.125 * PI, 0.875 * PI)).into();
         let start = if start.norm() > START.into() { inwards() } else { start };
         self.follow(site, start, point).map(|found| self.rim.settle(found)).ok_or_else(|| self.lost(point))
     }

@@ -88,12 +88,12 @@ impl Triangulation {
             for (ray, last, bearing) in
                 [(outlet.rays[0], site - 1, 0.0), (outlet.rays[1], site + 1, PI * outlet.opening)]
             {
-                let distance = ray.nearest(z).1 / self.unit;
-                let is_beside = ray.local(z).im <= 0.0
-                    && distance <= slack.max(rounding).max(ray.rounding(z.rounded()) / self.unit);
+                let (distance, height) = (ray.nearest(z).1 / self.unit, ray.local(z).im / self.unit);
+                let is_behind =
+                    !is_held && height <= 0.0 && distance <= slack.max(ray.rounding(z.rounded()) / self.unit);
                 let steps = self.steps_between(&[last % self.sites.len()], near);
-                let (found, rank) = if is_beside && (!is_held || distance <= rounding) {
-                    let point = point.moved(ray.inwards(), distance);
+                let (found, rank) = if is_behind || distance <= rounding {
+                    let point = point.moved(ray.inwards(), (-height).max(0.0));
                     (FarPoint { site, point, bearing }, ((distance - rounding).max(0.0), steps))
                 } else if is_held && (ray.is_outgoing == (outlet.rays[0].bearing(z) <= outlet.rays[1].bearing(z))) {
                     (FarPoint { site, point, bearing: outlet.rays[0].bearing(z) }, (0.0, steps))

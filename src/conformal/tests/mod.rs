@@ -2,10 +2,11 @@
 
 mod known_values;
 mod random_polygons;
+mod samples;
 
 use super::{Composition, Corners, RiemannProblem};
 use crate::geometry::map::{Jet, Point};
-use crate::geometry::{BoundaryPoint, Polygon};
+use crate::geometry::{BoundaryPoint, Domain, Polygon};
 use crate::numeric::{Complex, Estimate, Monitor};
 
 fn at(x: f64, y: f64) -> Complex {
@@ -30,6 +31,10 @@ fn value(map: &Composition, z: Complex) -> Complex {
 }
 
 fn modulus(polygon: &Polygon, vertices: [usize; 4]) -> Estimate<f64> {
-    let corners = Corners::new(&polygon.clone().into(), vertices.map(BoundaryPoint::Vertex)).unwrap();
+    modulus_of(&polygon.clone().into(), vertices)
+}
+
+fn modulus_of(domain: &Domain, vertices: [usize; 4]) -> Estimate<f64> {
+    let corners = Corners::new(domain, vertices.map(BoundaryPoint::Vertex)).unwrap();
     corners.modulus(&Monitor::default()).unwrap()
 }

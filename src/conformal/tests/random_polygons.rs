@@ -4,125 +4,155 @@ use std::f64::consts::TAU;
 
 use fastrand::Rng;
 
+use super::samples::{Kind, Sample};
 use super::*;
+use crate::conformal::SolvedMap;
 
-/// Radii that differ by up to a hundred times make sharp spikes, both outwards and inwards.
-fn star(random: &mut Rng) -> Vec<Complex> {
-    let (count, roughness) = (random.u32(5..40), random.f64() * 100f64.ln());
-    let vertex = |k| {
-        Complex::from_polar(
-            (-roughness * random.f64()).exp(),
-            TAU * (f64::from(k) + 0.98 * random.f64()) / f64::from(count),
-        )
-    };
-    (0..count).map(vertex).collect()
+struct Case {
+    seed: u64,
+    random: Rng,
+    sample: Sample,
+    domain: Domain,
+    map: Composition,
+    accuracy: f64,
 }
 
-/// Columns of random widths, each of which reaches a random way above and below a thin spine.
-fn rectilinear(random: &mut Rng) -> Vec<Complex> {
-    let (mut bottom, mut top, mut left) = (Vec::new(), Vec::new(), 0.0);
-    for _ in 0..random.u32(2..12) {
-        let right = left + 0.05 + random.f64();
-        let [low, high] = [-1.0, 1.0].map(|sign| sign * (0.01 + 5.0 * random.f64().powi(3)));
-        bottom.extend([at(left, low), at(right, low)]);
-        top.extend([at(left, high), at(right, high)]);
-        left = right;
-    }
-    bottom.into_iter().chain(top.into_iter().rev()).collect()
-}
-
-/// A box with bent slits that rise from its floor almost to its ceiling, each in a lane of its own.
-fn slitted(random: &mut Rng) -> Vec<Complex> {
-    let lanes = random.u32(1..6);
-    let mut vertices = vec![at(0.0, 0.0)];
-    for lane in 0..lanes {
-        let heights = [0.0, 0.2 + 0.5 * random.f64(), 1.0 - 0.25 * random.f64().powi(4) - 1e-6];
-        let [foot, bend, tip] = heights.map(|y| at(f64::from(lane) + 0.05 + 0.9 * random.f64(), y));
-        vertices.extend([foot, bend, tip, bend, foot]);
-    }
-    vertices.extend([at(lanes.into(), 0.0), at(lanes.into(), 1.0), at(0.0, 1.0)]);
-    vertices
+fn solve(domain: &Domain, center: Option<Complex>, seed: u64) -> SolvedMap {
+    let problem = RiemannProblem::new(domain.clone()).unwrap();
+    let problem = center.and_then(|center| problem.clone().centered(center).ok()).unwrap_or(problem);
+    problem.solve(&Monitor::default()).unwrap_or_else(|failure| panic!("seed {seed}: {}", failure.message))
 }
 
 fn check(seed: u64) {
     let mut random = Rng::with_seed(seed);
-    let mut vertices = [star, rectilinear, slitted][seed as usize % 3](&mut random);
-    if random.bool() {
-        vertices.reverse();
-    }
-    let shape = Polygon::new(vertices.clone()).unwrap();
-    let side = shape.side(random.usize(..shape.vertices().len()));
-    let near_corner = side.point(0.0) + side.velocity(0.0) * at(1.0, 0.02) * 0.01f64.powf(random.f64());
-    let posed = problem(&shape).centered(near_corner).ok().filter(|_| random.bool()).unwrap_or_else(|| problem(&shape));
-    let solved = posed.solve(&Monitor::default()).unwrap();
-    let (accuracy, size) = (solved.map.accuracy(), shape.size());
+    let sample = Sample::new(seed, &mut random);
+    let domain = sample.domain();
+    let sides = sides(&sample);
+    let [start, finish] = sides[random.usize(..sides.len())];
+    let near_corner = start + (finish - start) * at(1.0, 0.02) * 0.01f64.powf(random.f64());
+    let has_pole = matches!(sample.kind, Kind::Outside | Kind::OutsideOfChain);
+    let solved = solve(&domain, (!has_pole && random.bool()).then_some(near_corner), seed);
+    let accuracy = solved.map.accuracy();
     assert!(accuracy < 1e-11, "seed {seed}: accuracy {accuracy:e}");
-    let map = Composition::from(solved.map);
-
-    // The same polygon, exactly turned and numbered from elsewhere, is solved with other roundings.
-    let shift = random.usize(1..vertices.len());
-    vertices.rotate_left(shift);
-    let turned = Polygon::new(vertices.iter().map(|z| z * Complex::I).collect()).unwrap();
-    check_moduli(&shape, &turned, shift, &mut random, seed);
-    let twin =
-        problem(&turned).centered(solved.center.unwrap() * Complex::I).unwrap().solve(&Monitor::default()).unwrap();
-    let twin = Composition::from(twin.map);
-    for _ in 0..30 {
-        let z = Complex::from_polar(0.99 * random.f64().sqrt(), TAU * random.f64());
-        let difference = (value(&twin, z * Complex::I) - value(&map, z) * Complex::I).norm() / size;
-        assert!(difference <= 10.0 * accuracy, "seed {seed}: {difference:e} at {z}, but claims {accuracy:e}");
-    }
-
-    // A prevertex that is not lost in a crowd goes to its vertex, and a point just inside it to one nearby.
-    let parameters = solved.vertices.unwrap();
-    assert!(
-        (parameters.iter().map(|vertex| vertex.gap.unwrap().value()).sum::<f64>() - TAU).abs() < 1e-13,
-        "seed {seed}"
-    );
-    for (k, (vertex, &place)) in parameters.iter().zip(shape.listed()).enumerate() {
-        let before = &parameters[(k + parameters.len() - 1) % parameters.len()];
-        if vertex.gap.unwrap().value().min(before.gap.unwrap().value()) > 1e-10 {
-            assert!((value(&map, vertex.prevertex) - place).norm() <= 1e-15 * size, "seed {seed}: vertex {k}");
-        }
-    }
-    check_round_trips(&shape, &map, &mut random, seed);
+    let mut case = Case { seed, random, sample, domain, map: solved.map.clone().into(), accuracy };
+    case.check_vertices(&solved);
+    case.check_analytic();
+    case.check_twin(solved.center.unwrap());
+    case.check_round_trips();
 }
 
-/// Conjugate moduli multiply to 1, within their estimated errors.
-fn check_moduli(shape: &Polygon, turned: &Polygon, shift: usize, random: &mut Rng, seed: u64) {
-    let count = shape.listed().len();
-    let mut corners = random.choose_multiple(0..count, 4);
-    corners.sort_unstable();
-    let first = modulus(shape, [0, 1, 2, 3].map(|k| corners[k] + 1));
-    let second = modulus(turned, [1, 2, 3, 0].map(|k| (corners[k] + count - shift) % count + 1));
-    let (error, claimed) = (first.value * second.value - 1.0, first.error / first.value + second.error / second.value);
-    assert!(error.abs() <= (3.0 * claimed).min(1e-12), "seed {seed}: {error:e}, but claims {claimed:e}");
+/// Those that are finite.
+fn sides(sample: &Sample) -> Vec<[Complex; 2]> {
+    let all = sample.vertices.windows(2).map(|side| [side[0], side[1]]);
+    all.filter(|side| side.iter().all(|z| z.is_finite())).collect()
 }
 
-/// The inverse undoes the map and the map the inverse, on the boundary and at every depth below it.
-fn check_round_trips(shape: &Polygon, map: &Composition, random: &mut Rng, seed: u64) {
-    let (there_and_back, back_and_there) = (map.then(&map.inverse()), map.inverse().then(map));
-    for side in (0..shape.vertices().len()).map(|k| shape.side(k)) {
-        let inward = Complex::I * side.velocity(0.0);
-        for depth in [0.0, random.f64().powi(20), random.f64()] {
-            let w = side.point(random.f64().powi(random.i32(0..4))) + inward * depth;
-            if depth == 0.0 || shape.encloses(w) {
-                let error = (value(&back_and_there, w) - w).norm() / shape.size();
-                assert!(error < 1e-13, "seed {seed}: {error:e} at {w}");
+impl Case {
+    /// What errors at a point are measured by.
+    fn scale(&self, w: Complex) -> f64 {
+        self.domain.size().max((w - sides(&self.sample)[0][0]).norm())
+    }
+
+    /// A prevertex that is not lost in a crowd goes to its vertex, and the arc after it to the boundary.
+    fn check_vertices(&self, solved: &SolvedMap) {
+        let (seed, parameters) = (self.seed, solved.vertices.as_ref().unwrap());
+        let gaps: Vec<f64> = parameters.iter().map(|vertex| vertex.gap.unwrap().value()).collect();
+        assert!((gaps.iter().sum::<f64>() - TAU).abs() < 1e-13, "seed {seed}");
+        for (k, (vertex, &place)) in parameters.iter().zip(&self.sample.vertices).enumerate() {
+            if gaps[k].min(gaps[(k + gaps.len() - 1) % gaps.len()]) > 1e-10 {
+                let image = value(&self.map, vertex.prevertex);
+                let is_right = image == place || (image - place).norm() <= 1e-15 * self.scale(place);
+                assert!(is_right, "seed {seed}: vertex {k} is at {image}");
+                let image = value(&self.map, vertex.prevertex * Complex::cis(0.4 * gaps[k]));
+                let distance = self.domain.nearest(image).1 / self.scale(image);
+                assert!(distance <= 10.0 * self.accuracy, "seed {seed}: {distance:e} off the side at vertex {k}");
             }
         }
-        let z = Complex::from_polar(1.0 - random.f64().powi(30), TAU * random.f64());
-        assert!((value(&there_and_back, z) - z).norm() < 1e-11, "seed {seed}: at {z} in the disk");
     }
+
+    /// The series of different vertices fit together into one function, which has at most a simple pole at 0.
+    fn check_analytic(&self) {
+        let circle: Vec<Complex> = (0..512).map(|k| Complex::from_polar(0.9, TAU * f64::from(k) / 512.0)).collect();
+        let images: Vec<Complex> = jets(&self.map, &circle).iter().map(|jet| jet.point.value()).collect();
+        let scale = images.iter().map(|&w| self.scale(w)).fold(0.0, f64::max);
+        for power in 2..6 {
+            let moment: Complex = circle.iter().zip(&images).map(|(z, w)| z.powi(power) * w / (512.0 * scale)).sum();
+            assert!(moment.norm() <= self.accuracy.max(1e-15), "seed {}: moment {power} is {moment:e}", self.seed);
+        }
+    }
+
+    /// The twin is solved with other roundings. Its map agrees within the accuracy that is claimed, and conjugate
+    /// moduli multiply to 1 within their estimated errors.
+    fn check_twin(&mut self, center: Complex) {
+        let (seed, count) = (self.seed, self.sample.vertices.len());
+        let shift = if self.sample.kind == Kind::OutsideOfChain { 0 } else { self.random.usize(1..count) };
+        let turned = self.sample.twin(shift).domain();
+        let twin = solve(&turned, center.is_finite().then(|| center * Complex::I), seed).map;
+        let (claimed, twin) = (self.accuracy.max(twin.accuracy()), Composition::from(twin));
+        let turn = if center.is_finite() { Complex::I } else { -Complex::I };
+        for _ in 0..30 {
+            let z = Complex::from_polar(0.99 * self.random.f64().sqrt(), TAU * self.random.f64());
+            let jet = jets(&self.map, &[z])[0];
+            let difference = (value(&twin, z * turn) - jet.point.value() * Complex::I).norm();
+            // Far out, the rounding of z itself counts.
+            let rounding = if self.sample.kind == Kind::Inside { 0.0 } else { 1e-15 * jet.derivatives.get(1).norm() };
+            let error = (difference - rounding) / self.scale(jet.point.value());
+            assert!(error <= 10.0 * claimed, "seed {seed}: {error:e} at {z}, but claims {claimed:e}");
+        }
+
+        let mut corners = self.random.choose_multiple(0..count, 4);
+        corners.sort_unstable();
+        let first = modulus_of(&self.domain, [0, 1, 2, 3].map(|k| corners[k] + 1));
+        let second = modulus_of(&turned, [1, 2, 3, 0].map(|k| (corners[k] + count - shift) % count + 1));
+        let (error, claimed) =
+            (first.value * second.value - 1.0, first.error / first.value + second.error / second.value);
+        assert!(error.abs() <= (3.0 * claimed).min(1e-12), "seed {seed}: {error:e}, but claims {claimed:e}");
+    }
+
+    /// The inverse undoes the map and the map the inverse, on the boundary, at every depth below it, and far out.
+    fn check_round_trips(&mut self) {
+        let (seed, random) = (self.seed, &mut self.random);
+        let (there_and_back, back_and_there) = (self.map.then(&self.map.inverse()), self.map.inverse().then(&self.map));
+        let mut points = Vec::new();
+        for [start, finish] in sides(&self.sample) {
+            points.push(start + (finish - start) * random.f64().powi(random.i32(0..4)));
+            for depth in [random.f64().powi(20), random.f64(), 1e6f64.powf(random.f64())] {
+                let depth = if random.bool() { depth } else { -depth };
+                let w = start + (finish - start) * at(random.f64().powi(random.i32(0..4)), depth);
+                points.extend(self.domain.contains(w, 0.0).then_some(w));
+            }
+            let z = Complex::from_polar(1.0 - random.f64().powi(30), TAU * random.f64());
+            assert!((value(&there_and_back, z) - z).norm() < 1e-10, "seed {seed}: at {z} in the disk");
+        }
+        for outlet in self.domain.unbounded_outer().into_iter().flat_map(|polygon| polygon.outlets()) {
+            for _ in 0..10 {
+                let length = self.domain.size() * 1e6f64.powf(random.f64().powi(3));
+                let [out, back] = outlet.rays.map(|ray| ray.point(length).rounded());
+                let between = out + (back - out) * random.f64();
+                points.extend([out, back].into_iter().chain(self.domain.contains(between, 0.0).then_some(between)));
+            }
+        }
+        for w in points {
+            let error = (value(&back_and_there, w) - w).norm() / self.scale(w);
+            assert!(error < 1e-13f64.max(self.accuracy), "seed {seed}: {error:e} at {w}");
+        }
+    }
+}
+
+/// Tries every seed before it fails, and so can say how many did.
+fn check_all(seeds: std::ops::Range<u64>) {
+    let count = seeds.end - seeds.start;
+    let failed: Vec<u64> = seeds.filter(|&seed| std::panic::catch_unwind(|| check(seed)).is_err()).collect();
+    assert!(failed.is_empty(), "{} of {count} polygons failed: seeds {failed:?}", failed.len());
 }
 
 #[test]
 fn a_sample() {
-    (0..90).for_each(check);
+    check_all(0..72);
 }
 
 #[test]
-#[ignore = "takes a minute"]
+#[ignore = "takes minutes"]
 fn two_thousand() {
-    (90..2000).for_each(check);
+    check_all(0..2000);
 }

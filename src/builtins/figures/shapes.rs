@@ -78,10 +78,12 @@ fn window_of_polygon(polygon: &UnboundedPolygon, holes: &[Curve]) -> Bounds {
     let core = holes.iter().map(Curve::bounds).fold(Bounds::of(&finite), Bounds::union);
     let size = polygon.size().max(core.extent().re).max(core.extent().im);
     let shown = polygon.outlets().iter().flat_map(|outlet| {
-        // The middle of a wide outlet is shown too.
-        let [out, back] = outlet.rays;
-        let turned = |share: f64| out.start + out.direction * Complex::from_polar(size, share * PI * outlet.opening);
-        [0.0, 0.25, 0.5, 0.75].map(turned).into_iter().chain([back.start + back.direction * size])
+        // A fan from the start of each ray sweeps the whole opening.
+        let reach = size * (1.0 + 0.5 * outlet.opening.min(1.0));
+        let way = move |k: u8| {
+            outlet.rays[0].direction * Complex::from_polar(reach, f64::from(k) / 8.0 * PI * outlet.opening)
+        };
+        outlet.rays.into_iter().flat_map(move |ray| (0..=8).map(move |k| ray.start + way(k)))
     });
     Bounds::of(&shown.collect::<Vec<_>>()).union(core)
 }

@@ -34,7 +34,8 @@ const CLOSING_STEP: f64 = 0.02;
 /// After a step this short the next would be below rounding.
 const LAST_STEP: f64 = 1e-9;
 
-const MOST_STEPS: usize = 300;
+/// Enough to get from the smallest feature that a polygon may have to its whole size.
+const MOST_STEPS: usize = 1000;
 const MOST_CLOSING_STEPS: usize = 6;
 
 /// Below this exponent of s, a corner's leading term is exact.

@@ -99,7 +99,7 @@ mod tests {
         let mut x = vec![6.0; 30];
         for _ in 0..30 {
             let at_x = residual(&x).unwrap();
-            x = improve(&x, &at_x, 100.0, &mut residual).unwrap().unwrap_or(x);
+            x = improve(&x, &at_x, 2.0, &mut residual).unwrap().unwrap_or(x);
         }
         assert!(x.iter().enumerate().all(|(k, x)| (x - root(k)).abs() < 1e-14), "{x:?}");
     }

@@ -210,7 +210,7 @@ fn open_star(random: &mut Rng) -> Sample {
 fn channel(random: &mut Rng) -> Sample {
     let vertices = rectilinear(random);
     let (bottom, top) = vertices.split_at(vertices.len() / 2);
-    let (left, right) = (-Complex::ONE, Complex::ONE);
+    let left = -Complex::ONE;
     let opening = [0.0, 1e-6, 0.1, 0.5, 0.999][random.usize(..5)];
     let flare = Complex::cis(0.5 * PI * opening);
     Sample::of_walls(&[([left, flare.conj()], bottom.to_vec(), opening), ([flare, left], top.to_vec(), 0.0)])

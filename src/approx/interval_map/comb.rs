@@ -10,7 +10,7 @@
 //! and k + 1. Periodic slits have periodic `y_k`, and no P or Q. Low tips crowd the prevertices of the disk, but here
 //! they only spread the poles, by the logarithm of their heights. Measured from the nearest slit, every term is small.
 
-use std::f64::consts::FRAC_2_PI;
+use std::f64::consts::{FRAC_2_PI, FRAC_PI_2};
 
 use super::heights::{Gaps, Solution};
 use super::invert::rising_root;
@@ -33,7 +33,7 @@ pub struct Comb {
     widest_channel: f64,
     /// The w of s = 0, and `dw/ds`.
     middle: f64,
-    pub rate: f64,
+    rate: f64,
 }
 
 impl Comb {
@@ -62,6 +62,11 @@ impl Comb {
 
     pub fn is_periodic(&self) -> bool {
         self.log_scales.is_none()
+    }
+
+    /// Half the height of the strip, in s.
+    pub fn alpha(&self) -> f64 {
+        FRAC_PI_2 / self.rate
     }
 
     /// The largest `|w|` on the interval.

@@ -222,7 +222,7 @@ fn comb_stage(
     let comb = Comb::new(tips, &solution, on);
     let remoteness = tips.iter().map(|&tip| distance(tip, on) / (on[1] - on[0])).fold(f64::INFINITY, f64::min);
     let roundings = (FEW + comb.extent() + solution.miss / f64::EPSILON) * (1.0 + remoteness);
-    let alpha = FRAC_PI_2 / comb.rate;
+    let alpha = comb.alpha();
     Ok((Stage::new(Formula::Comb(comb), STANDARD, on, roundings), alpha, solution.iterations))
 }
 

@@ -8,11 +8,13 @@ use super::invert::{follow, rising_root};
 use super::jet::{Anchored, Number};
 use super::pinched::{self, Sheets};
 use super::strip::Strip;
-use crate::approx::pinch::Pinch;
+use crate::approx::pinch::{Pinch, decay_rate};
 use crate::numeric::Complex;
 
 /// A Newton step that would move an inverse in closed form by more than this comes from a critical point.
 const LONGEST_POLISH: f64 = 1e-8;
+/// A point this far outside an ellipse or a strip counts as on its edge.
+const SLACK: f64 = 1e-9;
 
 #[derive(Debug)]
 pub enum Formula {
@@ -77,12 +79,26 @@ impl Stage {
     /// NaN where the stage has no value.
     pub fn apply<T: Number, const N: usize>(&self, z: &Anchored<T, N>) -> Anchored<T, N> {
         let (source, target) = (self.source(), self.target());
+        if !z.lies_in(source) && self.excludes(z.value().into()) {
+            return Anchored::new(f64::NAN, z.change * f64::NAN);
+        }
         if self.is_periodic() && !z.lies_in(source) {
             let turns = ((z.value().re() - source[0]) / (source[1] - source[0])).floor();
             let image = self.in_one_period(&Anchored { anchor: z.anchor - turns * (source[1] - source[0]), ..*z });
             return Anchored { anchor: image.anchor + turns * (target[1] - target[0]), ..image };
         }
         self.in_one_period(z)
+    }
+
+    /// Whether a point is beyond the ellipse or the strip that the formula is made for.
+    fn excludes(&self, z: Complex) -> bool {
+        let (distance, edge) = match (&*self.formula, self.inverted) {
+            (Formula::Strip(map), false) => (decay_rate(z), map.rate),
+            (Formula::Strip(map), true) => (z.im.abs(), map.alpha()),
+            (Formula::Comb(map), false) if map.is_periodic() => (z.im.abs(), map.alpha()),
+            _ => return false,
+        };
+        distance > edge + SLACK * (1.0 + edge)
     }
 
     fn in_one_period<T: Number, const N: usize>(&self, z: &Anchored<T, N>) -> Anchored<T, N> {
@@ -132,7 +148,13 @@ impl Stage {
                 let found =
                     follow(|z| self.expand(&Anchored::variable(z, Complex::ZERO), sheets), logarithmic, start, &target);
                 let (root, nudge) = found.unwrap_or((f64::NAN.into(), Complex::ZERO));
-                return (T::narrow(root), T::narrow(nudge));
+                return match &*self.formula {
+                    // A tip is a double root, which is found to half the digits and so perhaps outside the strip.
+                    Formula::Comb(map) if root.im.abs() > map.alpha() => {
+                        (T::narrow(Complex::new(root.re, map.alpha().copysign(root.im))), nudge.re.into())
+                    }
+                    _ => (T::narrow(root), T::narrow(nudge)),
+                };
             }
         };
         let image = self.expand(&Anchored::<T, 2>::variable(root, 0.0.into()), sheets);

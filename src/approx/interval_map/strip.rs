@@ -64,6 +64,8 @@ impl Strip {
             ..BESIDE_THE_END => beside_the_end(gap, tau),
             _ => of_thin_ellipse(right, tau),
         };
+        // Between an end and the rim, a real s has an imaginary v.
+        let sum = if s.value().into().im == 0.0 { Jet(sum.0.map(|term| term.re().into())) } else { sum };
         Anchored::new(0.0, sum * (sign / self.reach))
     }
 

@@ -93,7 +93,7 @@ impl Derivative {
         if z.is_nan() {
             return Ok(f64::NAN.into());
         }
-        if self.order < 2 && point.is_real() && start < z.re && z.re < end {
+        if self.order < 2 && point.is_real() && (start..=end).contains(&z.re) {
             let (anchor, offset, slope) = self.map.split(point.anchor.re, point.offset.re);
             return Ok(if self.order == 0 { anchor + offset } else { slope }.into());
         }

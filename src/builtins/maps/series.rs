@@ -12,10 +12,11 @@ const MAGNIFIED: f64 = 100.0;
 
 pub fn coefficients(call: &mut Call, expansion: Expansion) -> Result<Value> {
     let (this, wanted) = (call.arg(0), call.arg(1));
-    let object = this.object::<MapObject>("a map").map_err(|error| match this.value.is_callable() {
-        true => error.hint("map(f, D) makes a map of a formula that is one-to-one on the domain D"),
-        false => error,
-    })?;
+    let object =
+        this.object::<MapObject>("a map of a plane region").map_err(|error| match this.value.is_callable() {
+            true => error.hint("map(f, D) makes a map of a formula that is one-to-one on the domain D"),
+            false => error,
+        })?;
     let count = wanted.count()?;
     if count > MOST_COEFFICIENTS {
         return Err(wanted.error(format!("too many coefficients: the limit is {MOST_COEFFICIENTS}")));

@@ -9,6 +9,7 @@
 pub mod benchmarks;
 
 mod approx;
+mod boundary;
 mod builtins;
 mod conformal;
 mod formats;

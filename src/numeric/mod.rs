@@ -5,6 +5,7 @@ pub mod complex;
 pub mod dense;
 pub mod fft;
 pub mod gauss;
+pub mod gmres;
 pub mod kernels;
 pub mod multipole;
 pub mod newton_krylov;
@@ -13,6 +14,7 @@ pub mod special;
 
 mod estimate;
 mod failure;
+mod fine;
 mod monitor;
 mod summation;
 mod text;
@@ -20,6 +22,7 @@ mod wide;
 
 pub use estimate::Estimate;
 pub use failure::{Failure, FailureKind};
+pub use fine::Fine;
 pub use monitor::Monitor;
 pub use summation::{Sum, compensated_sum};
 pub use text::{complex_text, real_text};

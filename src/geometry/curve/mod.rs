@@ -129,6 +129,11 @@ impl Curve {
         self.0.slits.get_or_init(|| check_simple(self)).clone()
     }
 
+    /// Whether a closed curve runs along a slit and back.
+    pub fn doubles_back(&self) -> Result<bool, Failure> {
+        self.slits().map(|slits| slits.inward.or(slits.outward).is_some())
+    }
+
     pub fn piece_count(&self) -> usize {
         match self.shape() {
             Shape::Piece(_) | Shape::Circle(_) => 1,

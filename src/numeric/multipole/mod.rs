@@ -9,6 +9,7 @@
 //! [`Surroundings`] of any disc are then a few points, which the caller sums as it likes, and a few series for all the
 //! others. The error is a few roundings of the strengths, and no bit depends on the number of threads.
 
+mod cloud;
 mod field;
 mod plan;
 mod series;
@@ -16,12 +17,15 @@ mod surroundings;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod zones;
 
 use std::ops::Range;
 
+pub use cloud::{Cloud, GROUP};
 pub use field::Field;
 pub use plan::Plan;
 pub use surroundings::Surroundings;
+pub use zones::{Found, Moments, Zones};
 
 use super::Complex;
 use super::scaled::Scaled;

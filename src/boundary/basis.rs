@@ -1,0 +1,162 @@
+//! Polynomials on 0 ≤ s ≤ 1 in the Legendre basis, and their values at the Gauss nodes.
+
+use std::array::from_fn;
+use std::sync::LazyLock;
+
+use crate::numeric::Complex;
+use crate::numeric::gauss::Rule;
+use crate::numeric::multipole::GROUP;
+
+pub const ORDER: usize = GROUP;
+
+pub type Reals = [f64; ORDER];
+pub type Values = [Complex; ORDER];
+
+/// The semi-major axis of the Bernstein ellipse beyond which a pole does not spoil the Gauss rule: its error is then
+/// about 3.1^(−32).
+const CLEAR_ELLIPSE: f64 = 1.7;
+
+pub struct Gauss {
+    pub weights: Reals,
+    pub nodes: Nodes,
+    /// Row k takes the values at the nodes to coefficient k.
+    pub to_coefficients: [Reals; ORDER],
+    /// Row k is the integral of polynomial k from 0 to each node.
+    pub integrals: [Reals; ORDER],
+    on_clear_ellipse: Reals,
+}
+
+pub static GAUSS: LazyLock<Gauss> = LazyLock::new(|| {
+    let rule = Rule::singular_start(ORDER, 1.0);
+    let (nodes, weights) = (Nodes::new(from_fn(|j| rule.nodes[j])), from_fn(|j| rule.weights[j]));
+    let outside = Nodes::new([0.5 + 0.5 * CLEAR_ELLIPSE; ORDER]);
+    Gauss {
+        to_coefficients: from_fn(|k| from_fn(|j| (2 * k + 1) as f64 * weights[j] * nodes.legendre[k][j])),
+        integrals: nodes.integrals(),
+        on_clear_ellipse: from_fn(|k| outside.legendre[k][0]),
+        weights,
+        nodes,
+    }
+});
+
+/// Some parameters, with the value of each basis polynomial there.
+pub struct Nodes {
+    pub at: Reals,
+    legendre: [Reals; ORDER + 1],
+}
+
+impl Nodes {
+    pub fn new(at: Reals) -> Self {
+        let mut legendre = [[1.0; ORDER]; ORDER + 1];
+        legendre[1] = at.map(|s| 2.0 * s - 1.0);
+        for k in 1..ORDER {
+            let (rise, fall) = recurrence(k);
+            for j in 0..ORDER {
+                legendre[k + 1][j] = rise * legendre[1][j] * legendre[k][j] - fall * legendre[k - 1][j];
+            }
+        }
+        Self { at, legendre }
+    }
+
+    /// The Gauss nodes of a part of the interval.
+    pub fn within([from, to]: [f64; 2]) -> Self {
+        Self::new(GAUSS.nodes.at.map(|s| from + (to - from) * s))
+    }
+
+    /// Row k is the integral of polynomial k from 0 to each parameter.
+    pub fn integrals(&self) -> [Reals; ORDER] {
+        let mut rows = [self.at; ORDER];
+        for (k, row) in rows.iter_mut().enumerate().skip(1) {
+            let scale = 0.5 / (2 * k + 1) as f64;
+            *row = from_fn(|j| (self.legendre[k + 1][j] - self.legendre[k - 1][j]) * scale);
+        }
+        rows
+    }
+}
+
+/// P(k + 1) = rise · x · P(k) − fall · P(k − 1).
+fn recurrence(k: usize) -> (f64, f64) {
+    ((2 * k + 1) as f64 / (k + 1) as f64, k as f64 / (k + 1) as f64)
+}
+
+/// The sum of real weights times values.
+pub fn weighted<T: Copy + Default + std::ops::AddAssign + std::ops::Mul<f64, Output = T>>(
+    weights: &Reals,
+    values: &[T; ORDER],
+) -> T {
+    let mut sum = T::default();
+    for j in 0..ORDER {
+        sum += values[j] * weights[j];
+    }
+    sum
+}
+
+/// The sum of rows, each times its coefficient.
+pub fn combined<T: Copy + Default + std::ops::AddAssign + std::ops::Mul<f64, Output = T>>(
+    rows: &[Reals],
+    coefficients: &[T; ORDER],
+) -> [T; ORDER] {
+    let mut sums = [T::default(); ORDER];
+    for (row, &coefficient) in rows.iter().zip(coefficients) {
+        for j in 0..ORDER {
+            sums[j] += coefficient * row[j];
+        }
+    }
+    sums
+}
+
+#[derive(Clone, Debug)]
+pub struct Polynomial(pub Values);
+
+impl Polynomial {
+    /// From its values at the Gauss nodes.
+    pub fn through(values: &Values) -> Self {
+        // Taking a value out first keeps the rounding of a large constant from the other coefficients.
+        let level = values[ORDER / 2];
+        let changes = values.map(|value| value - level);
+        let mut coefficients = from_fn(|k| weighted(&GAUSS.to_coefficients[k], &changes));
+        coefficients[0] += level;
+        Self(coefficients)
+    }
+
+    pub fn at_each(&self, nodes: &Nodes) -> Values {
+        combined(&nodes.legendre, &self.0)
+    }
+
+    /// The value and the first three derivatives.
+    pub fn jet(&self, s: Complex) -> [Complex; 4] {
+        let (x, zero) = (2.0 * s - 1.0, Complex::ZERO);
+        let (mut before, mut now, mut sums) = ([zero; 4], [Complex::ONE, zero, zero, zero], [zero; 4]);
+        for (k, coefficient) in self.0.iter().enumerate() {
+            (0..4).for_each(|order| sums[order] += coefficient * now[order]);
+            let (rise, fall) = recurrence(k);
+            let product = |order: usize| x * now[order] + now[order.saturating_sub(1)] * (2 * order) as f64;
+            (before, now) = (now, from_fn(|order| product(order) * rise - before[order] * fall));
+        }
+        sums
+    }
+
+    pub fn derivative(&self) -> Self {
+        let (mut coefficients, mut sums) = ([Complex::ZERO; ORDER], [Complex::ZERO; 2]);
+        for k in (0..ORDER - 1).rev() {
+            sums[k % 2] += self.0[k + 1];
+            coefficients[k] = sums[k % 2] * (4 * k + 2) as f64;
+        }
+        Self(coefficients)
+    }
+
+    /// The size of the last two terms, which exceeds the error of interpolation if the terms fall quickly.
+    pub fn tail(&self) -> f64 {
+        self.0[ORDER - 1].norm() + self.0[ORDER - 2].norm()
+    }
+
+    /// A bound on the distance from the mean over the clear ellipse. Terms of the size of `noise` do not count.
+    pub fn reach(&self, noise: f64) -> f64 {
+        (1..ORDER).map(|k| (self.0[k].norm_sqr().sqrt() - noise).max(0.0) * GAUSS.on_clear_ellipse[k]).sum()
+    }
+
+    /// A bound on the modulus over the interval.
+    pub fn size(&self) -> f64 {
+        self.0.iter().map(|coefficient| coefficient.l1_norm()).sum()
+    }
+}

@@ -1,0 +1,30 @@
+//! The boundary integral engine: analytic functions whose real part, after a rotation that may differ from one
+//! conductor to the next, is given on each up to a constant. A conductor is a boundary curve, or an arc of one.
+//!
+//! The unknown is a real charge σ on the boundary, as in Symm, "An integral equation method in conformal mapping"
+//! (1966), and the function is φ(z) = Σ phase · ∫ σ log(z − ζ). Unlike a double layer this needs no inside, so slits and
+//! spikes are no special case. And σ is the derivative of the boundary correspondence, so it has only the singularities
+//! of the solution, which a power of the parameter removes at most corners.
+//!
+//! Integration by parts gives φ = ∫ D dζ/(z − ζ), where D is the running charge. That form has no branch cuts, and a
+//! multipole sum applies it. The equation is of the first kind; dense inverses of its diagonal blocks precondition GMRES.
+
+mod basis;
+mod blocks;
+mod correspondence;
+mod edges;
+mod foot;
+mod grading;
+mod mesh;
+mod near;
+mod operator;
+mod readings;
+mod sheet;
+mod solver;
+mod trace;
+
+pub use basis::{ORDER, Values};
+pub use correspondence::{Correspondence, Germs, Image};
+pub use edges::{Boundary, Mark};
+pub use mesh::Mesh;
+pub use solver::{Demand, Load, Potential, Problem, Solution, Solver};

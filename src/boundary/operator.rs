@@ -1,0 +1,114 @@
+//! The principal value of Σ ∫ D dζ/(z − ζ) at every node, from the charges, in O(N) time.
+
+use std::array::from_fn;
+
+use rayon::prelude::*;
+
+use super::basis::{GAUSS, ORDER, Reals, Values, combined, weighted};
+use super::mesh::Mesh;
+use super::near::{Weights, own_weights, weights_beside};
+use crate::numeric::multipole::{Cloud, Found};
+use crate::numeric::{Complex, Failure, Fine, Monitor};
+
+/// Fewer panels than this are not worth offering to another thread.
+const PANELS_IN_A_TASK: usize = 32;
+
+pub struct Operator<'a> {
+    pub mesh: &'a Mesh,
+    /// Of each conductor.
+    pub phases: &'a [Complex],
+    pub nodes: Vec<[Fine; ORDER]>,
+    cloud: Cloud,
+    /// For each panel, the panels that are near to one of its nodes.
+    pub near: Vec<Vec<Neighbour>>,
+}
+
+pub struct Neighbour {
+    pub source: usize,
+    pub weights: Box<[Weights; ORDER]>,
+    /// Whether the multipole sum holds the source's Gauss rule, which has to be taken out again.
+    is_counted: bool,
+}
+
+/// The running charge on a panel, whose derivative along the panel's own direction is the phase times the charge.
+pub struct Running {
+    level: Complex,
+    coefficients: Reals,
+    pub at_nodes: Values,
+}
+
+impl<'a> Operator<'a> {
+    pub fn new(mesh: &'a Mesh, phases: &'a [Complex], monitor: &Monitor) -> Result<Self, Failure> {
+        let panels = &mesh.panels;
+        let nodes: Vec<_> = panels.iter().map(|panel| panel.nodes()).collect();
+        let cloud = Cloud::new(&nodes);
+        let zones = cloud.zones(|k| (panels[k].centre(), panels[k].whole.reach));
+        let mut targets = vec![Vec::new(); panels.len()];
+        for (target, panel) in panels.iter().enumerate() {
+            zones.search(panel.centre(), panel.whole.length(), |found| {
+                let Found::Group(source) = found else { return };
+                let is_near = |z: &Fine| !panels[source].whole.is_clear_of(z.minus(panels[source].trace.anchor));
+                if source != target && nodes[target].iter().any(is_near) {
+                    targets[source].push(target);
+                }
+            });
+        }
+        let from_source = |(source, targets): (usize, &Vec<usize>)| {
+            monitor.check()?;
+            let points: Vec<Fine> = targets.iter().flat_map(|&target| nodes[target]).collect();
+            let beside = weights_beside(&panels[source], &points);
+            let own = (source, own_weights(&panels[source]));
+            let neighbour = |(target, weights)| {
+                (target, Neighbour { source, weights: Box::new(weights), is_counted: !cloud.can_leave_out(target, source) })
+            };
+            let others = targets.iter().copied().zip(beside.as_chunks().0.iter().copied());
+            Ok(others.chain([own]).map(neighbour).collect::<Vec<_>>())
+        };
+        let mut near: Vec<Vec<Neighbour>> = panels.iter().map(|_| Vec::new()).collect();
+        let found = targets.par_iter().enumerate().map(from_source).collect::<Result<Vec<_>, Failure>>()?;
+        found.into_iter().flatten().for_each(|(target, neighbour)| near[target].push(neighbour));
+        Ok(Self { mesh, phases, nodes, cloud, near })
+    }
+
+    pub fn phase(&self, panel: usize) -> Complex {
+        self.phases[self.mesh.panels[panel].conductor]
+    }
+
+    /// The charges are those of the nodes: the density times the weight.
+    pub fn running(&self, charges: &[Reals]) -> Vec<Running> {
+        let mut before = vec![Complex::ZERO; charges.len() + 1];
+        for (k, charges) in charges.iter().enumerate() {
+            before[k + 1] = before[k] + self.phase(k) * charges.iter().sum::<f64>();
+        }
+        let on_panel = |(k, charges): (usize, &Reals)| {
+            let density: Reals = from_fn(|j| charges[j] / GAUSS.weights[j]);
+            let coefficients = from_fn(|n| weighted(&GAUSS.to_coefficients[n], &density));
+            let start = before[self.mesh.since(k)];
+            let level = if self.mesh.panels[k].is_forward() { before[k] - start } else { start - before[k + 1] };
+            let at_nodes = combined(&GAUSS.integrals, &coefficients).map(|integral| level + self.phase(k) * integral);
+            Running { level, coefficients, at_nodes }
+        };
+        charges.par_iter().enumerate().with_min_len(8 * PANELS_IN_A_TASK).map(on_panel).collect()
+    }
+
+    pub fn principal_values(&self, running: &[Running]) -> Vec<Values> {
+        let panels = &self.mesh.panels;
+        let strengths: Vec<Values> =
+            panels.iter().zip(running).map(|(panel, d)| from_fn(|j| d.at_nodes[j] * panel.whole.steps[j])).collect();
+        let is_near = |target: usize, source: usize| self.near[target].iter().any(|near| near.source == source);
+        let mut values = self.cloud.sums(&strengths, is_near);
+        values.par_iter_mut().enumerate().with_min_len(PANELS_IN_A_TASK).for_each(|(target, values)| {
+            for &Neighbour { source, ref weights, is_counted } in &self.near[target] {
+                let (Running { level, coefficients, .. }, phase) = (&running[source], self.phase(source));
+                for (value, weights) in values.iter_mut().zip(weights.iter()) {
+                    *value += weights.level * level + weighted(coefficients, &weights.charge) * phase;
+                }
+                for (value, z) in values.iter_mut().zip(self.nodes[target]).filter(|_| is_counted) {
+                    let term = |j: usize| strengths[source][j] / z.minus(self.nodes[source][j]);
+                    *value -= (0..ORDER).map(term).sum::<Complex>();
+                }
+            }
+        });
+        values
+    }
+}

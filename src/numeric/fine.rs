@@ -1,0 +1,35 @@
+//! Points of the plane with twice the usual digits, so that the vector between two close ones keeps all of its own.
+
+use super::Complex;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Fine {
+    pub coarse: Complex,
+    /// What rounding to `coarse` lost.
+    pub rest: Complex,
+}
+
+impl From<Complex> for Fine {
+    fn from(coarse: Complex) -> Self {
+        Self { coarse, rest: Complex::ZERO }
+    }
+}
+
+impl Fine {
+    /// The exact sum, by Knuth's two-sum.
+    pub fn sum(a: Complex, b: Complex) -> Self {
+        let coarse = a + b;
+        let b_part = coarse - a;
+        Self { coarse, rest: (a - (coarse - b_part)) + (b - b_part) }
+    }
+
+    pub fn plus(self, vector: Complex) -> Self {
+        let moved = Self::sum(self.coarse, vector);
+        Self::sum(moved.coarse, moved.rest + self.rest)
+    }
+
+    #[inline(always)]
+    pub fn minus(self, other: Self) -> Complex {
+        (self.coarse - other.coarse) + (self.rest - other.rest)
+    }
+}

@@ -88,7 +88,8 @@ impl Run {
                     let row: Reals = match near {
                         None => operator.nodes[source].map(logarithm),
                         Some(near) => {
-                            let parts = combined(&GAUSS.to_coefficients, &near.weights[i].charge.map(|weight| weight.re));
+                            let parts =
+                                combined(&GAUSS.to_coefficients, &near.weights[i].charge.map(|weight| weight.re));
                             let at_end = logarithm(mesh.panels[source].far_end);
                             from_fn(|j| at_end + parts[j] / GAUSS.weights[j])
                         }

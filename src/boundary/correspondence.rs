@@ -21,7 +21,7 @@ const SCALE_OF_INVERSE: f64 = 1e-3;
 /// Stands for zero or infinity, as the exponent of a derivative at a corner.
 const VAST: i64 = 1 << 20;
 
-/// How a function behaves where the boundary cannot tell. Places and values are measured from their origins.
+/// How a function behaves where the boundary cannot tell. The germ at infinity is measured from the two origins.
 #[derive(Clone, Copy, Default)]
 pub struct Germs {
     /// The a and b of a·x + b + O(1/x), if infinity is in the domain.
@@ -70,14 +70,14 @@ pub struct Correspondence {
 
 impl Germs {
     /// What Cauchy's formula lacks, for the function and for the constant 1.
-    pub(super) fn orders(&self, x: Complex) -> [Orders; 2] {
+    pub(super) fn orders(&self, x: Fine, origin: Complex) -> [Orders; 2] {
         let mut orders = [[Complex::ZERO; 4]; 2];
         if let Some([slope, level]) = self.at_infinity {
-            (orders[0][0], orders[0][1], orders[1][0]) = (slope * x + level, slope, Complex::ONE);
+            (orders[0][0], orders[0][1], orders[1][0]) = (slope * x.minus(origin.into()) + level, slope, Complex::ONE);
         }
         if let Some([place, mut term]) = self.pole {
             for (order, factor) in orders[0].iter_mut().zip([1.0, -1.0, -2.0, -3.0]) {
-                term *= (x - place).finv() * factor;
+                term *= x.minus(place.into()).finv() * factor;
                 *order += term;
             }
         }
@@ -85,10 +85,13 @@ impl Germs {
     }
 
     /// `circulation` is ∮ y dx/(2πi) round the domain.
-    fn inverse(&self, circulation: Complex) -> Self {
-        let (at_pole, residue) = (self.pole.map(|[place, _]| [Complex::ZERO, place]), self.pole.unwrap_or_default()[1]);
+    fn inverse(&self, circulation: Complex, [from, to]: [Complex; 2]) -> Self {
+        let at_pole = self.pole.map(|[place, _]| [Complex::ZERO, place - from]);
+        let residue = self.pole.unwrap_or_default()[1];
         match self.at_infinity {
-            Some([Complex::ZERO, level]) => Self { at_infinity: at_pole, pole: Some([level, residue - circulation]) },
+            Some([Complex::ZERO, level]) => {
+                Self { at_infinity: at_pole, pole: Some([to + level, residue - circulation]) }
+            }
             Some([slope, level]) => Self { at_infinity: Some([slope.finv(), -level.fdiv(slope)]), pole: None },
             None => Self { at_infinity: at_pole, pole: None },
         }
@@ -146,12 +149,25 @@ impl Correspondence {
             let values = to.placed(k, &to.wholes[k].offsets);
             values.iter().zip(&from.wholes[k].steps).map(|(value, step)| value * step * bank.side).sum()
         };
-        to.germs = from.germs.inverse(banks.iter().enumerate().map(on_bank).sum::<Complex>() / Complex::new(0.0, TAU));
+        let circulation = banks.iter().enumerate().map(on_bank).sum::<Complex>() / Complex::new(0.0, TAU);
+        to.germs = from.germs.inverse(circulation, [from.origin, to.origin]);
         let magnification = |(z, w): (&Stretch, &Stretch)| z.length() / w.length().max(SCALE_OF_INVERSE * to.size);
         let most = from.wholes.iter().zip(&to.wholes).map(magnification).fold(0.0, f64::max);
         from.error = image.error * (most * to.size / from.size).max(1.0);
         let table = Table { banks, sides: [from, to], sheets: Default::default() };
         Self { table: Arc::new(table), regions, is_inverse: false }
+    }
+
+    /// The most by which the inverse magnifies an arc of the boundary that has this share of the domain's size.
+    pub fn crowding(&self, share: f64) -> f64 {
+        let ([from, to], mut lengths, mut most) = (&self.table.sides, [0.0; 2], 1.0f64);
+        for (z, w) in from.wholes.iter().zip(&to.wholes) {
+            lengths = [lengths[0] + z.length() / from.size, lengths[1] + w.length() / to.size];
+            if lengths[0] >= share {
+                (most, lengths) = (most.max(lengths[0] / lengths[1]), [0.0; 2]);
+            }
+        }
+        most
     }
 
     fn sides(&self) -> [&Side; 2] {
@@ -161,7 +177,7 @@ impl Correspondence {
     fn jet(&self, sheet: &Sheet, point: &Point) -> Option<Jet> {
         let ([from, to], infinite) = (self.sides(), Complex::from(f64::INFINITY));
         let x = Fine::sum(point.anchor / from.unit, point.offset.value() / from.unit);
-        let is_pole = |[place, _]: [Complex; 2]| x.minus(from.origin.into()) == place;
+        let is_pole = |[place, _]: [Complex; 2]| x == place.into();
         let orders = match from.germs.at_infinity {
             Some([slope, level]) if point.anchor.is_infinite() => {
                 [if slope == Complex::ZERO { level } else { infinite }, slope, Complex::ZERO, Complex::ZERO]

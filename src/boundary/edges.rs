@@ -96,7 +96,8 @@ impl Boundary {
         let grading = |k: usize, end: End, joints: [Option<usize>; 2]| {
             let joints = joints.into_iter().flatten();
             let doubled = |joint: usize| angles[joint] * if legs[joint].is_marked { 2.0 } else { 1.0 };
-            let is_straight = joints.clone().all(|j| legs[j].piece.is_straight() && legs[before(j)].piece.is_straight());
+            let is_straight =
+                joints.clone().all(|j| legs[j].piece.is_straight() && legs[before(j)].piece.is_straight());
             Grading::new(&legs[k].piece, end, &joints.map(doubled).collect::<Vec<_>>(), is_straight)
         };
         // On the way out along a slit this is the next edge to be made, and in the end each leg's own.

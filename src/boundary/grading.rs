@@ -8,7 +8,7 @@ use std::f64::consts::PI;
 use crate::geometry::{End, Piece};
 
 /// Angles, in units of π, that differ by less than this are equal.
-const SAME_ANGLE: f64 = 1e-12;
+const SAME_ANGLE: f64 = 1e-9;
 /// A turn this near to a half turn is a cusp, whose side the tangents cannot tell.
 const CUSP: f64 = 1e-7;
 /// In a sharper wedge the solution is as good as constant.

@@ -85,10 +85,11 @@ impl Panel {
             Fine::sum(piece.end(end) / unit, offset / unit)
         };
         let parameters = GAUSS.nodes.at.map(|s| from + (to - from) * s);
-        let velocities = parameters
-            .map(|s| piece.velocity_near(end.parameter(), end.inward() * along(s)) / unit * end.inward());
+        let velocities =
+            parameters.map(|s| piece.velocity_near(end.parameter(), end.inward() * along(s)) / unit * end.inward());
         let rate = |s: f64| 0.5 * f64::from(grading.power) * s.powi(grading.power - 1) * (to - from);
-        let speed = Polynomial::through(&from_fn(|j| velocities[j] * rate(if from == 0.0 { to } else { parameters[j] })));
+        let speed =
+            Polynomial::through(&from_fn(|j| velocities[j] * rate(if from == 0.0 { to } else { parameters[j] })));
         let error = (speed.tail() - 32.0 * f64::EPSILON * speed.size()).max(0.0) / ORDER as f64;
         let trace = Trace::with_speed([place(from), place(to)], if from == 0.0 { grading.power } else { 1 }, speed);
         let may_slow = from == 0.0 && grading.stands_still;
@@ -141,7 +142,8 @@ impl Mesh {
             let power = boundary.edges[edge].gradings[end as usize].power;
             let [from, to] = range.map(|s| end.parameter() + end.inward() * 0.5 * s.powi(power));
             let seams_before = |t: f64| seams[edge].partition_point(|&seam| seam <= t);
-            let (centre, length, own) = (panel.centre().coarse, panel.whole.length(), boundary.conductors[panel.conductor]);
+            let (centre, length, own) =
+                (panel.centre().coarse, panel.whole.length(), boundary.conductors[panel.conductor]);
             let mut close = rings.locate_within_distance([centre.re, centre.im], length * length);
             panel.is_bent
                 || panel.error > tolerance * size(own)

@@ -26,5 +26,5 @@ mod trace;
 pub use basis::{ORDER, Values};
 pub use correspondence::{Correspondence, Germs, Image};
 pub use edges::{Boundary, Mark};
-pub use mesh::Mesh;
+pub use mesh::{Bank, Mesh};
 pub use solver::{Demand, Load, Potential, Problem, Solution, Solver};

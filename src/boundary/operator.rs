@@ -59,7 +59,10 @@ impl<'a> Operator<'a> {
             let beside = weights_beside(&panels[source], &points);
             let own = (source, own_weights(&panels[source]));
             let neighbour = |(target, weights)| {
-                (target, Neighbour { source, weights: Box::new(weights), is_counted: !cloud.can_leave_out(target, source) })
+                (
+                    target,
+                    Neighbour { source, weights: Box::new(weights), is_counted: !cloud.can_leave_out(target, source) },
+                )
             };
             let others = targets.iter().copied().zip(beside.as_chunks().0.iter().copied());
             Ok(others.chain([own]).map(neighbour).collect::<Vec<_>>())

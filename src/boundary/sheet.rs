@@ -72,7 +72,7 @@ impl Sheet {
 
     /// None outside the closed domain.
     pub fn find(&self, banks: &[Bank], [from, to]: [&Side; 2], x: Fine) -> Option<Place> {
-        let mut sums = Sums { orders: from.germs.orders(x.minus(from.origin.into())), nearest: (f64::INFINITY, 0, 0.0) };
+        let mut sums = Sums { orders: from.germs.orders(x, from.origin), nearest: (f64::INFINITY, 0, 0.0) };
         let mut parts = Vec::new();
         self.zones.search(x, 0.0, |found| match found {
             Found::Far(cluster) => {
@@ -85,12 +85,15 @@ impl Sheet {
                 parts.push(Part { bank, stretch, values });
             }
         });
-        if let Some(foot) = parts.iter().filter_map(|part| from.corner_at(&banks[part.bank], part.bank, x)).min_by_key(|foot| foot.bank) {
+        if let Some(foot) =
+            parts.iter().filter_map(|part| from.corner_at(&banks[part.bank], part.bank, x)).min_by_key(|foot| foot.bank)
+        {
             return Some(Place::Edge(foot));
         }
         let (offset, mut beside) = (|part: &Part| x.minus(from.traces[part.bank].anchor), None);
         for depth in 0.. {
-            let is_clear = |part: &mut Part| (offset(part) - part.stretch.centre).norm() > part.stretch.reach + from.blur;
+            let is_clear =
+                |part: &mut Part| (offset(part) - part.stretch.centre).norm() > part.stretch.reach + from.blur;
             parts.extract_if(.., is_clear).for_each(|part| sums.add(&banks[part.bank], &part, offset(&part)));
             let is_blurred = parts.iter().any(|part| part.stretch.reach <= from.blur);
             let is_last = is_blurred || depth == MOST_HALVINGS || parts.len() > MOST_PARTS;

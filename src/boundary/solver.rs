@@ -17,6 +17,8 @@ const MARGIN: f64 = 30.0;
 const FIRST_GOAL: f64 = 1e-6;
 const GAIN: f64 = 1e-3;
 const LEAST_ERROR: f64 = 1e-14;
+/// Against closed forms, the error at corners and at the ends of panels is up to a few times the last terms.
+const UNDERSTATEMENT: f64 = 2.0;
 const MOST_ROUNDS: usize = 60;
 /// Refinement ends after this many rounds that did not halve the error.
 const MOST_IDLE_ROUNDS: usize = 6;
@@ -95,7 +97,8 @@ impl Solver {
             };
             let levels = self.levels(&errors, target.max(noise), target);
             let added = levels.iter().sum::<u32>() as usize;
-            let is_spent = round == MOST_ROUNDS || idle_rounds == MOST_IDLE_ROUNDS || errors.len() + added > MOST_PANELS;
+            let is_spent =
+                round == MOST_ROUNDS || idle_rounds == MOST_IDLE_ROUNDS || errors.len() + added > MOST_PANELS;
             if added == 0 || is_spent || !demand.may_refine {
                 return Ok(solution);
             }
@@ -129,7 +132,7 @@ impl Solver {
             let errors = errors_on_panels(&self.mesh, &values)?;
             let worst = errors.iter().copied().fold(0.0, f64::max);
             if self.goal <= least_goal || worst > 10.0 * MARGIN * self.goal.max(residual) {
-                let error = worst.max(residual).max(self.mesh.error()).max(LEAST_ERROR / 4.0);
+                let error = (UNDERSTATEMENT * worst.max(residual).max(self.mesh.error())).max(LEAST_ERROR);
                 return Ok((Solution { potentials, values, error }, errors, 3.0 * residual));
             }
             self.goal = least_goal.max(GAIN * self.goal);

@@ -26,6 +26,7 @@ pub static LIBRARY: Library = &[
     ("curves", geometry::CONSTRUCTORS),
     ("measuring curves and domains", geometry::QUERIES),
     ("conformal maps", maps::TABLE),
+    ("shapes with holes", maps::regions::TABLE),
     ("interval maps", interval_maps::TABLE),
     ("funs", funs::TABLE),
     ("funs, maps and other functions", operations::TABLE),

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Signature;
 use super::elementary::Elementary;
+use super::regions::{Curved, Features};
 use super::solution::Solution;
 use super::uniformisation::{Effort, Mappable, Method, Uniformisation};
 use crate::geometry::map::Map;
@@ -22,7 +23,10 @@ fn mappable(domain: &Domain) -> Option<Arc<dyn Mappable>> {
     if let Some(surround) = domain.as_surround() {
         return Some(Arc::new(surround));
     }
-    Some(Arc::new(Elementary::of(domain)?))
+    match Elementary::of(domain) {
+        Some(elementary) => Some(Arc::new(elementary)),
+        None => Some(Arc::new(Curved::of(domain)?)),
+    }
 }
 
 /// The map of a shape onto a domain, checked and not yet solved.
@@ -47,6 +51,7 @@ pub struct SolvedMap {
     pub corners: Option<[Complex; 4]>,
     /// A start for the map of a nearby domain.
     pub seed: Option<Arc<dyn Uniformisation>>,
+    pub features: Features,
 }
 
 /// What the solver found for one vertex, as the user listed it.
@@ -68,13 +73,14 @@ pub struct Posed {
 impl Posed {
     pub fn new(domain: Domain) -> Result<Self, Failure> {
         let Some(mappable) = mappable(&domain) else {
-            let has_holes = domain.holes().len() > usize::from(matches!(domain.outer(), Outer::Plane));
-            let difficulty = if has_holes { "has holes" } else { "has a curved boundary" };
-            return Err(Failure::invalid(format!(
-                "only polygons, disks, their exteriors, half-planes and strips can be mapped, but this domain {difficulty}"
-            )));
+            return Err(Failure::invalid("this needs a domain with one boundary curve, but the domain has holes")
+                .hint("a domain with holes maps onto disk, annulus, rectangle, circles, and the shapes with slits"));
         };
         Ok(Self { domain, mappable })
+    }
+
+    pub fn method(&self) -> Method {
+        self.mappable.method()
     }
 
     pub fn is_exterior(&self) -> bool {

@@ -92,6 +92,7 @@ impl Problem for RiemannProblem {
             vertices: None,
             corners: None,
             seed: None,
+            features: Default::default(),
         };
         if let Signature { source, target, mobius: Some(mobius) } = self.signature() {
             return Ok(solved(Arc::new(MobiusMap { mobius, source, target })));

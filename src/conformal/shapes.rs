@@ -191,6 +191,7 @@ impl Problem for ShapeProblem {
             vertices,
             corners,
             seed: Some(seed),
+            features: Default::default(),
         })
     }
 }

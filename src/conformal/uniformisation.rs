@@ -14,6 +14,7 @@ use crate::numeric::{Complex, Failure, Monitor};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
     SchwarzChristoffel,
+    IntegralEquation,
     /// The closed form for a disk, its outside, a half-plane or a strip.
     Elementary,
     Mobius,
@@ -23,6 +24,7 @@ impl Method {
     pub fn name(self) -> &'static str {
         match self {
             Self::SchwarzChristoffel => "schwarz-christoffel",
+            Self::IntegralEquation => "integral-equation",
             Self::Elementary => "elementary",
             Self::Mobius => "mobius",
         }

@@ -20,14 +20,15 @@ pub fn map(call: &mut Call) -> Result<Value> {
     if second.value.as_list().is_some() && first.value.is_callable() && !is_constructor(&first) {
         return each_entry(call);
     }
+    if let Some(map) = super::regions::map(call)? {
+        return Ok(Value::object(map));
+    }
+    if let Some(size) = call.option("n") {
+        return Err(size.error("this map has no size to fix").hint("`n` goes with method = \"integral-equation\""));
+    }
     let is_formula = first.value.is_callable() && as_curve(&first.value).is_none();
     let map = match [Shape::of(&first)?, Shape::of(&second)?] {
-        [Some(_), Some(_)] => {
-            return Err(second
-                .error("one of the two must be a given domain")
-                .hint("write map(disk, D); the standard domains themselves are disk(0, 1), halfplane() and strip()"));
-        }
-        [Some(shape), None] => from_shape(shape, &second, call)?,
+        [Some(shape), _] => from_shape(shape, &second, call)?,
         [None, Some(_)] if is_formula => {
             return Err(second.expected("a given domain").hint("write disk(0, 1), halfplane() or strip()"));
         }
@@ -87,7 +88,7 @@ fn from_shape(shape: Shape, target: &Argument, call: &Call) -> Result<MapObject>
 }
 
 /// A lazy map, whose solver is given `tol` and what it can use of `start` for each of up to two domains.
-fn solved_later(
+pub(super) fn solved_later(
     signature: Signature,
     call: &Call,
     solve: impl Fn(&[Effort; 2], &Monitor) -> Result<Solved> + 'static,

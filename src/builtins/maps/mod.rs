@@ -6,6 +6,7 @@ mod image;
 mod normalise;
 mod object;
 mod picture;
+pub mod regions;
 mod series;
 
 pub use normalise::Shape;
@@ -28,7 +29,7 @@ pub static TABLE: &[Builtin] = &[
         &["map(shape, D)", "map(D, shape)", "map(A, B, center = [a, b])", "map(I, J)", "map(f, list)"],
         construct::map,
     )
-    .options(&["center", "anchor", "corners", "ends", "tol", "method", "start"])
+    .options(&["center", "anchor", "corners", "ends", "pole", "tol", "n", "method", "start"])
     .help(
         "The conformal map of a shape onto the domain D, or back. For `disk`, 0 goes to `center`, and the derivative \
              is positive there or 1 goes to the boundary point `anchor`. For `exterior(disk)`, inf goes to inf in the \
@@ -60,12 +61,12 @@ pub static TABLE: &[Builtin] = &[
     Builtin::new(&["laurent(f, n)"], |call| series::coefficients(call, Expansion::AtInfinity))
         .help("The first n coefficients, those of z, 1, 1/z, …, in the series at infinity of a map of an exterior.")
         .example("laurent(map(exterior(disk), exterior(circle(i, 2))), 3)   #=> [2, 1i, 0] ± 1e-14"),
-    Builtin::new(&["modulus(D, [a, b, c, d])"], modulus)
+    Builtin::new(&["modulus(D, [a, b, c, d])", "modulus(D)"], modulus)
         .options(&["tol", "full"])
         .help(
-            "The conformal modulus of a domain without holes that has four corners on its boundary, in order: the \
+            "The conformal modulus of a domain that has four corners on its boundary, in order: the \
              resistance between the sides ab and cd, which is the conductance between bc and da. A corner is a number or \
-             vertex(k). `full = true` gives {value, error}.",
+             vertex(k). Without corners, the modulus log(R/r) of a ring. `full = true` gives {value, error}.",
         )
         .example("modulus(rectangle(0, 1+3i), [0, 1, 1+3i, 3i])   #=> 3 ± 1e-13"),
     Builtin::new(&["logcapacity(c)"], capacity::logcapacity)
@@ -106,8 +107,14 @@ pub fn affine_ends(value: &Value) -> Option<[[f64; 2]; 2]> {
 }
 
 fn modulus(call: &mut Call) -> Result<Value> {
-    let (domain, listed) = (domain(&call.arg(0))?, call.arg(1));
-    let points = exactly(&listed, "a list of four corners", point_of_boundary)?;
+    let (domain, listed) = (domain(&call.arg(0))?, call.arg(call.count() - 1));
+    let points =
+        (call.count() == 2).then(|| exactly(&listed, "a list of four corners", point_of_boundary)).transpose()?;
+    let Some(points) = points.filter(|_| !regions::needs_rectangle(&domain)) else {
+        let (problem, tolerance) = (regions::of_modulus(domain, points).at(listed.span)?, call.tolerance()?);
+        let advice = "digits are lost where two parts of the boundary nearly touch";
+        return measured(call, "modulus", advice, |monitor| Ok(problem.modulus(tolerance, monitor)?));
+    };
     let corners = Corners::new(&domain, points).at(listed.span)?;
     measured(call, "modulus", "corners that nearly coincide are best made vertices", |monitor| {
         Ok(corners.modulus(monitor)?)

@@ -9,7 +9,7 @@ use crate::runtime::{Argument, At, Call, Machine, Object, Result, Value};
 use crate::syntax::Span;
 
 /// The options that fix which of the many maps is meant.
-const NORMALISATIONS: [&str; 4] = ["center", "anchor", "corners", "ends"];
+const NORMALISATIONS: [&str; 5] = ["center", "anchor", "corners", "ends", "pole"];
 
 /// A family of domains, named by the bare name of its constructor or by `exterior(disk)`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,10 +31,11 @@ impl Shape {
             "halfplane" => Self::HalfPlane,
             "strip" => Self::Strip,
             "rectangle" => Self::Rectangle,
-            name @ ("circle" | "annulus" | "exterior" | "polygon" | "ellipse") => {
+            name @ ("circle" | "exterior" | "polygon" | "ellipse") => {
                 return Err(argument
                     .error(format!("the shape `{name}` is not supported"))
-                    .hint("the shapes are disk, exterior(disk), halfplane, strip and rectangle"));
+                    .hint("the shapes are disk, exterior(disk), halfplane, strip, rectangle, annulus, circles, parallel_slits, \
+                           circular_slits, radial_slits and spiral_slits(angle)"));
             }
             _ => return Ok(None),
         }))
@@ -82,7 +83,7 @@ impl Shape {
         })
     }
 
-    fn check_options(self, call: &Call) -> Result<()> {
+    pub(super) fn check_options(self, call: &Call) -> Result<()> {
         let (allowed, hint): (&[&str], _) = match self {
             Self::Disk => (&["center", "anchor"], "0 goes to `center`, and 1 to `anchor`"),
             Self::OutsideOfDisk => (&["anchor"], "inf goes to inf, and 1 to `anchor`"),

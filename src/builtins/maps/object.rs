@@ -111,6 +111,11 @@ impl MapObject {
         }
     }
 
+    /// A map whose size the user has fixed never warns.
+    pub fn of_fixed_size(self) -> Self {
+        Self { tolerance: Some(f64::INFINITY), ..self }
+    }
+
     pub fn pending(self, name: &'static str) -> Self {
         Self { pending: Some(name), ..self }
     }

@@ -138,6 +138,10 @@ impl Domain {
         check_holes(&domain, touching).map(|()| domain)
     }
 
+    pub fn without_holes(&self) -> Self {
+        Self::whole(self.outer.clone())
+    }
+
     /// Whether the boundaries were allowed to touch.
     pub fn is_touching(&self) -> bool {
         self.holes.touching

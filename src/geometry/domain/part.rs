@@ -52,7 +52,7 @@ impl Curve {
     }
 
     /// A number within the slack of a joint or an end is that joint.
-    fn parameter_of(&self, point: BoundaryPoint) -> Result<f64, Failure> {
+    pub fn parameter_of(&self, point: BoundaryPoint) -> Result<f64, Failure> {
         let z = match point {
             BoundaryPoint::At(z) => z,
             BoundaryPoint::Vertex(k) => return self.parameter_of_vertex(k),

@@ -27,4 +27,4 @@ pub use basis::{ORDER, Values};
 pub use correspondence::{Correspondence, Germs, Image};
 pub use edges::{Boundary, Mark};
 pub use mesh::{Bank, Mesh};
-pub use solver::{Demand, Load, Potential, Problem, Solution, Solver};
+pub use solver::{Demand, Finish, Load, Potential, Problem, Solution, Solver};

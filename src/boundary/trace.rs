@@ -77,10 +77,6 @@ impl Trace {
     pub fn whole(&self) -> Stretch {
         self.stretch([0.0, 1.0], &GAUSS.nodes)
     }
-
-    pub fn tail(&self) -> f64 {
-        self.factor.tail()
-    }
 }
 
 impl Stretch {

@@ -55,6 +55,8 @@ pub struct Bank {
     /// 1 if the domain is on the left of the panel's own direction, and else −1.
     pub side: f64,
     pub ring: usize,
+    /// The number of its pass in the ring.
+    pub pass: usize,
     /// The number of the piece in the user's curve.
     pub piece: Option<usize>,
     /// The angle in the domain, in units of π, if the panel starts at a corner or a mark; and whether it is a mark.
@@ -187,14 +189,22 @@ impl Mesh {
             (0..=boundary.edges.len()).map(|edge| panels.partition_point(|panel| panel.span.edge < edge)).collect();
         let mut banks = Vec::new();
         for (number, ring) in boundary.rings.iter().enumerate() {
-            for (pass, next) in ring.passes.iter().zip(ring.passes.iter().cycle().skip(1)) {
+            for (k, pass) in ring.passes.iter().enumerate() {
+                let next = &ring.passes[(k + 1) % ring.passes.len()];
                 let (run, first) = (starts[pass.edge]..starts[pass.edge + 1], banks.len());
                 banks.extend(run.map(|panel| {
                     let is_along = panels[panel].is_forward() == pass.is_forward;
                     let joint = if is_along { pass } else { next };
                     let is_corner = panels[panel].span.range[0] == 0.0 && (joint.angle != 1.0 || joint.is_marked);
                     let corner = is_corner.then_some((joint.angle, joint.is_marked));
-                    Bank { panel, side: if is_along { 1.0 } else { -1.0 }, ring: number, piece: pass.piece, corner }
+                    Bank {
+                        panel,
+                        side: if is_along { 1.0 } else { -1.0 },
+                        ring: number,
+                        pass: k,
+                        piece: pass.piece,
+                        corner,
+                    }
                 }));
                 if !pass.is_forward {
                     banks[first..].reverse();

@@ -48,8 +48,14 @@ impl Mesh {
         self.banks.iter().zip(values).map(on_bank).collect()
     }
 
-    /// The value at a point of a ring. The number of its piece in the user's curve tells the banks of a slit apart.
-    pub fn value_at(&self, values: &[Values], ring: usize, piece: Option<usize>, z: Complex) -> Complex {
+    /// The values at the ends of a bank, in order with the domain on the left.
+    pub fn ends(&self, values: &[Values], bank: usize) -> [Complex; 2] {
+        let ends = if self.banks[bank].side > 0.0 { [0.0, 1.0] } else { [1.0, 0.0] };
+        ends.map(|s| Polynomial::through(&values[bank]).jet(s.into())[0])
+    }
+
+    /// The value at a point of a ring, and the angle there in units of π. The number of its piece in the user's curve tells the banks of a slit apart.
+    pub fn value_at(&self, values: &[Values], ring: usize, piece: Option<usize>, z: Complex) -> (Complex, f64) {
         let z = Fine::from(z / self.boundary.unit);
         let foot = |bank: usize| {
             let panel = self.banks[bank].panel;
@@ -62,7 +68,8 @@ impl Mesh {
         };
         let on_piece = self.banks_of(ring).filter(|&bank| piece.is_none() || self.banks[bank].piece == piece);
         let (bank, s, _) = on_piece.map(foot).min_by(|a, b| a.2.total_cmp(&b.2)).unwrap_or_default();
-        Polynomial::through(&values[bank]).jet(s.into())[0]
+        let angle = self.banks[bank].corner.filter(|_| s == 0.0).map_or(1.0, |corner| corner.0);
+        (Polynomial::through(&values[bank]).jet(s.into())[0], angle)
     }
 
     /// The values on a ring whose parts along a direction are the least and the greatest.

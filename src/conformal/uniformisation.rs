@@ -15,6 +15,7 @@ use crate::numeric::{Complex, Failure, Monitor};
 pub enum Method {
     SchwarzChristoffel,
     IntegralEquation,
+    ChargeSimulation,
     /// The closed form for a disk, its outside, a half-plane or a strip.
     Elementary,
     Mobius,
@@ -25,6 +26,7 @@ impl Method {
         match self {
             Self::SchwarzChristoffel => "schwarz-christoffel",
             Self::IntegralEquation => "integral-equation",
+            Self::ChargeSimulation => "charge-simulation",
             Self::Elementary => "elementary",
             Self::Mobius => "mobius",
         }

@@ -7,6 +7,7 @@ pub mod fft;
 pub mod gauss;
 pub mod gmres;
 pub mod kernels;
+pub mod least_squares;
 pub mod multipole;
 pub mod newton_krylov;
 pub mod scaled;

@@ -4,6 +4,7 @@
 //! Saad, "Hybrid Krylov methods for nonlinear systems of equations", 1990). The unknowns should be of order 1.
 
 use super::Failure;
+use super::gmres::gmres;
 use super::kernels::dot;
 
 /// The length of a difference step, about the square root of the residual's noise.
@@ -34,46 +35,13 @@ pub fn improve(x: &[f64], at_x: &[f64], longest: f64, residual: &mut Residual) -
     Ok(None)
 }
 
-/// GMRES for J · step = −residual, with the Hessenberg matrix kept triangular by rotations.
+/// Solves J · step = −residual.
 fn newton_step(x: &[f64], at_x: &[f64], residual: &mut Residual) -> Result<Vec<f64>, Failure> {
-    let size = norm(at_x);
-    let mut basis: Vec<Vec<f64>> = vec![at_x.iter().map(|entry| -entry / size).collect()];
-    let (mut columns, mut rotations, mut right) = (Vec::<Vec<f64>>::new(), Vec::<(f64, f64)>::new(), vec![size]);
-    for k in 0..MOST_PRODUCTS.min(x.len()) {
-        let nearby = residual(&moved(x, &basis[k], DIFFERENCE))?;
-        let mut product: Vec<f64> = nearby.iter().zip(at_x).map(|(new, old)| (new - old) / DIFFERENCE).collect();
-        let mut column = Vec::with_capacity(k + 1);
-        for vector in &basis {
-            column.push(dot(&product, vector));
-            product = moved(&product, vector, -column[column.len() - 1]);
-        }
-        for (j, &(cosine, sine)) in rotations.iter().enumerate() {
-            (column[j], column[j + 1]) =
-                (cosine * column[j] + sine * column[j + 1], cosine * column[j + 1] - sine * column[j]);
-        }
-        let rest = norm(&product);
-        let pivot = column[k].hypot(rest);
-        if !pivot.is_normal() {
-            break;
-        }
-        let (cosine, sine) = (column[k] / pivot, rest / pivot);
-        column[k] = pivot;
-        columns.push(column);
-        rotations.push((cosine, sine));
-        right.push(-sine * right[k]);
-        right[k] *= cosine;
-        if right[k + 1].abs() <= FORCING * size {
-            break;
-        }
-        basis.push(product.iter().map(|entry| entry / rest).collect());
-    }
-    let mut step = vec![0.0; x.len()];
-    for (k, column) in columns.iter().enumerate().rev() {
-        let weight = right[k] / column[k];
-        right.iter_mut().zip(column).for_each(|(right, entry)| *right -= weight * entry);
-        step = moved(&step, &basis[k], weight);
-    }
-    Ok(step)
+    let product = |direction: &[f64]| {
+        let nearby = residual(&moved(x, direction, DIFFERENCE))?;
+        Ok(at_x.iter().zip(nearby).map(|(old, new)| (old - new) / DIFFERENCE).collect())
+    };
+    Ok(gmres(product, at_x, FORCING * norm(at_x), MOST_PRODUCTS.min(x.len()))?.solution)
 }
 
 fn moved(x: &[f64], way: &[f64], multiple: f64) -> Vec<f64> {

@@ -18,7 +18,7 @@ use crate::syntax::Span;
 const MOST_NODES: usize = 500_000;
 
 /// Those that can be forced on a domain that has a solver of its own.
-const METHODS: [&str; 1] = ["integral-equation"];
+const METHODS: [&str; 2] = ["integral-equation", "charge-simulation"];
 
 pub static TABLE: &[Builtin] = &[
     Builtin::new(&["circles()"], named)
@@ -248,6 +248,16 @@ impl Family {
             fields.push(("radii", Value::list(features.circles.iter().map(|circle| circle.1))));
         } else {
             fields.push(("slits", Value::list(features.slits.iter().map(|&ends| Value::list(ends)))));
+        }
+        let listed = |part: fn(&(Complex, f64)) -> Value| match &features.vertices[..] {
+            [only] => Value::list(only.iter().map(part)),
+            all => Value::list(all.iter().map(|curve| Value::list(curve.iter().map(part)))),
+        };
+        if !features.vertices.is_empty() {
+            fields.extend([
+                ("prevertices", listed(|vertex| vertex.0.into())),
+                ("angles", listed(|vertex| vertex.1.into())),
+            ]);
         }
         fields.extend([("method", solved.method.name().into()), ("iterations", solved.iterations.into())]);
         Value::record(fields)

@@ -7,15 +7,16 @@
 
 use std::array::from_fn;
 use std::f64::consts::PI;
+use std::sync::Arc;
 
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
-use super::integral_equation::Meshed;
+use super::slit_maps::Meshed;
 use super::{Features, Spot};
+use crate::boundary::{Bank, ORDER, Solution, Solver, Values};
 use crate::boundary::{Boundary, Correspondence, Demand, Finish, Germs, Image, Load, Mesh, Potential, Problem};
-use crate::boundary::{Solution, Solver, Values};
-use crate::geometry::map::{Map, Point, Region};
+use crate::geometry::map::{Jet, Map, Point, Region};
 use crate::geometry::{Bounds, Circle, Curve, Shape};
 use crate::numeric::anderson::Anderson;
 use crate::numeric::{Complex, Failure, Monitor};
@@ -34,17 +35,28 @@ const FIRST_GAP: f64 = 0.02;
 /// A misfit above this is no solution.
 const MOST_MISFIT: f64 = 1e-3;
 
-type Circles = Vec<(Complex, f64)>;
+pub type Circles = Vec<(Complex, f64)>;
 
 /// The circle domain in the plane where S is z + O(1/z), with the inverse of its S.
 struct Match {
     circles: Circles,
-    inverse: std::sync::Arc<dyn Map>,
+    inverse: Arc<dyn Map>,
     steps: usize,
 }
 
 pub fn solve(meshed: &mut Meshed, center: Option<Spot>) -> Result<(Image, Features), Failure> {
-    let ((origin, unit), demand, monitor) = (meshed.frame(), meshed.demand(), meshed.monitor);
+    let (circles, values, error) = standard(meshed, center, meshed.demand())?;
+    Ok(normalised(meshed, center, circles, values, error))
+}
+
+/// The circles, the values and their error. The map has a positive derivative at the centre, or else is like z − origin
+/// in the boundary's unit.
+pub fn standard(
+    meshed: &mut Meshed,
+    center: Option<Spot>,
+    demand: Demand,
+) -> Result<(Circles, Vec<Values>, f64), Failure> {
+    let (origin, monitor) = (meshed.frame().0, meshed.monitor);
     let pole = center.map(|center| center.z);
     let own = span(&mut meshed.solver, pole, origin, &|_, potentials| Ok(mean(potentials)), demand, monitor)?;
     let exact = own_circles(meshed, pole, &own);
@@ -53,10 +65,9 @@ pub fn solve(meshed: &mut Meshed, center: Option<Spot>) -> Result<(Image, Featur
     let finish = |mesh: &Mesh, potentials: &[Potential]| {
         let points: Vec<Point> = mean(potentials).as_flattened().iter().map(|&value| value.into()).collect();
         let jets = inverse.evaluate(&points, monitor)?;
-        let on_bank = |(bank, jets): (&crate::boundary::Bank, &[Option<_>; crate::boundary::ORDER])| {
+        let on_bank = |(bank, jets): (&Bank, &[Option<_>; ORDER])| {
             let (middle, radius) = circles[bank.ring];
-            let on_circle =
-                |jet: crate::geometry::map::Jet| Complex::from_polar(radius, (jet.point.value() - middle).arg());
+            let on_circle = |jet: Jet| Complex::from_polar(radius, (jet.point.value() - middle).arg());
             let placed = |out: Complex| if pole.is_some() { reach / (middle - hub + out) } else { middle + out };
             jets.map(|jet| jet.map_or(f64::NAN.into(), on_circle)).map(placed)
         };
@@ -70,6 +81,18 @@ pub fn solve(meshed: &mut Meshed, center: Option<Spot>) -> Result<(Image, Featur
         Some(_) => [(Complex::ZERO, 1.0)].into_iter().chain(circles[1..].iter().map(inverted)).collect(),
         None => circles.clone(),
     };
+    Ok((circles, values, error.max(inverse.accuracy())))
+}
+
+/// From that standard form to the user's.
+pub fn normalised(
+    meshed: &Meshed,
+    center: Option<Spot>,
+    circles: Circles,
+    values: Vec<Values>,
+    error: f64,
+) -> (Image, Features) {
+    let (origin, unit) = meshed.frame();
     let (factor, shift) = match (meshed.at_anchor(&values), center) {
         (Some(value), _) => {
             let factor = Complex::from_polar(circles[0].1.recip(), -(value - circles[0].0).arg());
@@ -79,16 +102,16 @@ pub fn solve(meshed: &mut Meshed, center: Option<Spot>) -> Result<(Image, Featur
         (None, None) => (unit.into(), origin),
     };
     let germs = Germs { at_infinity: center.is_none().then_some([unit.recip().into(), Complex::ZERO]), pole: None };
-    let image = Image { origin: Complex::ZERO, values, germs, error: error.max(inverse.accuracy()) };
+    let image = Image { origin: Complex::ZERO, values, germs, error };
     let mut circles: Circles = circles.iter().map(|(c, radius)| (c * factor + shift, radius * factor.norm())).collect();
     if center.is_some() || meshed.task.anchor.is_some() {
         circles[0] = (Complex::ZERO, 1.0);
     }
-    Ok((image.moved(factor, shift), Features { circles, ..Features::default() }))
+    (image.moved(factor, shift), Features { circles, ..Features::default() })
 }
 
 /// The image of a circle under scale/z.
-fn inversion(middle: Complex, radius: f64, scale: f64) -> (Complex, f64) {
+pub fn inversion(middle: Complex, radius: f64, scale: f64) -> (Complex, f64) {
     let factor = scale / ((middle.norm() - radius) * (middle.norm() + radius));
     (middle.conj() * factor, radius * factor.abs())
 }

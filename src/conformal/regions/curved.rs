@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
 use super::prepared::{Prepared, shortened};
-use super::{Canonical, RegionProblem, integral_equation};
+use super::{Canonical, RegionProblem, slit_maps};
 use crate::boundary::{Boundary, Correspondence, Mesh, Values};
 use crate::conformal::center::well_inside;
 use crate::conformal::rim::{Charted, Rim};
@@ -132,7 +132,7 @@ impl Mappable for Curved {
     fn solve(&self, effort: &Effort, monitor: &Monitor) -> Result<Arc<dyn Uniformisation>, Failure> {
         let problem = RegionProblem::new(self.domain.clone(), Canonical::Disk { center: None })?;
         let task = problem.task(effort.tolerance, monitor)?.0;
-        let (meshed, image, _) = integral_equation::image(&task, monitor)?;
+        let (meshed, image, _) = slit_maps::image(&task, monitor)?;
         let (mesh, iterations) = (meshed.solver.mesh, meshed.solver.steps);
         let map = Correspondence::new(&mesh, &image, [Region::Domain(self.domain.clone()), Region::Sphere]);
         let accuracy = (image.error * map.crowding(CROWDED_ARC)).min(1.0);
@@ -175,7 +175,7 @@ impl Uniformisation for Disk {
 
     fn boundary_preimage(&self, location: Location) -> Result<Charted, Failure> {
         let piece = self.curved.curve.place(self.curved.parameter(location)).0;
-        let point = self.charted(self.mesh.value_at(&self.values, 0, Some(piece), self.curved.point(location)));
+        let point = self.charted(self.mesh.value_at(&self.values, 0, Some(piece), self.curved.point(location)).0);
         Ok(Charted { x: point.x.re().into(), ..point })
     }
 

@@ -6,10 +6,11 @@
 mod chain;
 mod circles;
 mod curved;
-mod integral_equation;
 mod outline;
+mod polygons;
 mod prepared;
 mod problem;
+mod slit_maps;
 
 use std::sync::Arc;
 
@@ -17,6 +18,7 @@ pub use curved::Curved;
 pub use problem::{Canonical, RegionProblem};
 
 use crate::boundary::Mark;
+use crate::conformal::Method;
 use crate::geometry::Domain;
 use crate::geometry::map::Map;
 use crate::numeric::Complex;
@@ -29,9 +31,11 @@ pub struct Task {
     goal: Goal,
     /// The point that goes to 1.
     anchor: Option<Anchor>,
+    method: Method,
     tolerance: f64,
-    /// The user's number of nodes on each curve.
+    /// The user's number of nodes, charges or terms on each curve.
     nodes: Option<usize>,
+    lists_vertices: bool,
 }
 
 enum Goal {
@@ -77,6 +81,8 @@ pub struct Features {
     pub circles: Vec<(Complex, f64)>,
     /// Of an annulus or a rectangle.
     pub modulus: Option<f64>,
+    /// If all the curves are polygons: for each of them, each prevertex and its angle in units of π.
+    pub vertices: Vec<Vec<(Complex, f64)>>,
 }
 
 /// What a method finds: the map from the task's domain.

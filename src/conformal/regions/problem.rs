@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::chain::Chain;
 use super::curved::{Curved, default_center};
+use super::polygons::MOST_VERTICES;
 use super::prepared::Prepared;
-use super::{Anchor, DEFAULT_TOLERANCE, Found, Goal, Task, integral_equation};
-use crate::boundary::Mark;
+use super::{Anchor, DEFAULT_TOLERANCE, Found, Goal, Task, slit_maps};
+use crate::boundary::{Mark, Sources};
 use crate::conformal::{Effort, Method, Posed, Problem, Signature, SolvedMap};
 use crate::geometry::map::Region;
 use crate::geometry::{BoundaryPoint, Circle, Curve, Domain, Outer, ROUNDING};
@@ -87,13 +88,32 @@ impl RegionProblem {
 
     /// Forces the method of this name.
     pub fn by(self, name: &str) -> Result<Self, Failure> {
-        let is_polygonal = |curve: &Curve| curve.pieces().all(|piece| piece.is_straight());
-        let fault = match name {
-            "integral-equation" => return Ok(Self { method: Method::IntegralEquation, ..self }),
-            "schwarz-christoffel" if !self.domain.curves().all(is_polygonal) => {
-                "needs polygons, but this domain has a curved boundary"
+        use Method::{ChargeSimulation, IntegralEquation, SchwarzChristoffel};
+        let method =
+            [IntegralEquation, ChargeSimulation, SchwarzChristoffel].into_iter().find(|own| own.name() == name);
+        let is_circles = matches!(self.canonical, Canonical::Circles { .. });
+        let vertices: usize = self.domain.curves().map(Curve::piece_count).sum();
+        let unlined = self.domain.holes().iter().position(|hole| !Sources::can_line(hole));
+        let fault = match method {
+            None => "is not available for this map".to_owned(),
+            Some(SchwarzChristoffel) if !self.is_polygonal() => {
+                "needs polygons, but this domain has a curved boundary".to_owned()
             }
-            _ => "is not available for this map",
+            Some(SchwarzChristoffel) if self.has_walls() => "needs bounded polygons where there are holes".to_owned(),
+            Some(SchwarzChristoffel) if !is_circles => "maps polygons with holes only onto `circles`".to_owned(),
+            Some(SchwarzChristoffel) if vertices > MOST_VERTICES => {
+                format!("has a limit of {MOST_VERTICES} vertices for `circles`, but here are {vertices}")
+            }
+            Some(ChargeSimulation) if is_circles || matches!(self.canonical, Canonical::Rectangle { .. }) => {
+                "maps only onto the disk, the annulus and the shapes with slits".to_owned()
+            }
+            Some(ChargeSimulation) if let Some(hole) = unlined => {
+                format!("can open only a straight slit, but hole {} is or has another", hole + 1)
+            }
+            Some(ChargeSimulation) if self.domain.outer_curve().is_some_and(|outer| !Sources::can_line(outer)) => {
+                "has no room for charges behind the slit in the outer boundary".to_owned()
+            }
+            Some(method) => return Ok(Self { method, ..self }),
         };
         let hint = format!("leave it out, or write method = \"{}\"", self.method.name());
         Err(Failure::invalid(format!("the method {name:?} {fault}")).hint(hint))
@@ -103,6 +123,10 @@ impl RegionProblem {
     pub fn takes_corners(domain: &Domain) -> bool {
         matches!(domain.outer(), Outer::Curve(_) | Outer::Plane)
             && domain.curves().next().is_some_and(|curve| curve.is_closed() && curve.doubles_back() == Ok(false))
+    }
+
+    fn is_polygonal(&self) -> bool {
+        self.domain.curves().all(|curve| curve.pieces().all(|piece| piece.is_straight()))
     }
 
     /// Whether the outer boundary runs to infinity.
@@ -260,13 +284,14 @@ impl RegionProblem {
         };
         let anchor = self.anchor.map(|anchor| spot(anchor.z).map(|spot| Anchor { z: spot.z, ..anchor })).transpose()?;
         let (domain, tolerance) = (prepared.domain.clone(), tolerance.unwrap_or(DEFAULT_TOLERANCE));
-        Ok((Task { domain, goal, anchor, tolerance, nodes: self.nodes }, prepared, center))
+        let (method, nodes, lists_vertices) = (self.method, self.nodes, self.is_polygonal() && !self.has_walls());
+        Ok((Task { domain, goal, anchor, method, tolerance, nodes, lists_vertices }, prepared, center))
     }
 
     /// The modulus of an annulus or a rectangle.
     pub fn modulus(&self, tolerance: Option<f64>, monitor: &Monitor) -> Result<Estimate<f64>, Failure> {
         let (task, prepared, _) = self.task(tolerance, monitor)?;
-        let (_, image, features) = integral_equation::image(&task, monitor)?;
+        let (_, image, features) = slit_maps::image(&task, monitor)?;
         let value = features.modulus.unwrap_or(f64::NAN);
         let error = (image.error + prepared.error) * value.max(1.0);
         if error.is_nan() || error >= value {
@@ -295,7 +320,7 @@ impl Problem for RegionProblem {
 
     fn solve_with(&self, effort: &Effort, monitor: &Monitor) -> Result<SolvedMap, Failure> {
         let (task, Prepared { front, error, .. }, center) = self.task(effort.tolerance, monitor)?;
-        let Found { mut map, features, iterations } = integral_equation::solve(&task, monitor)?;
+        let Found { mut map, features, iterations } = slit_maps::solve(&task, monitor)?;
         if let Some(front) = front {
             let regions = [Region::Domain(self.domain.clone()), map.target()];
             map = Arc::new(Chain { stages: [front, map], regions, error });

@@ -24,6 +24,7 @@ use std::ops::Range;
 pub use cloud::{Cloud, GROUP};
 pub use field::Field;
 pub use plan::Plan;
+pub use series::terms_for;
 pub use surroundings::Surroundings;
 pub use zones::{Found, Moments, Zones};
 

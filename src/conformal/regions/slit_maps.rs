@@ -1,4 +1,4 @@
-//! The slit maps and the rectangle, each from one linear problem for the boundary integral engine.
+//! The slit maps and the rectangle, each from one linear problem for the integral equation or for charge simulation.
 //!
 //! In every case F = known + φ has a constant real part on each conductor, after a rotation. The map is F for straight
 //! slits and the rectangle, and exp F otherwise.
@@ -7,11 +7,12 @@ use std::array::from_fn;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use super::{Features, Found, Goal, Spot, Task, circles, outline};
+use super::{Features, Found, Goal, Spot, Task, circles, outline, polygons};
 use crate::boundary::{Boundary, Correspondence, Demand, Germs, Image, Load, Mark, Mesh, ORDER};
-use crate::boundary::{Potential, Problem, Solution, Solver, Values};
-use crate::geometry::Curve;
+use crate::boundary::{Potential, Problem, Solution, Solver, Values, simulate};
+use crate::conformal::Method;
 use crate::geometry::map::Region;
+use crate::geometry::{BoundaryPoint, Curve};
 use crate::numeric::{Complex, Failure, Monitor};
 
 /// The mesh is refined this far below the tolerance, since the inverse magnifies its error.
@@ -25,23 +26,40 @@ pub struct Meshed<'a> {
 }
 
 pub fn solve(task: &Task, monitor: &Monitor) -> Result<Found, Failure> {
-    let (meshed, image, features) = image(task, monitor)?;
+    let (meshed, image, mut features) = image(task, monitor)?;
+    if task.lists_vertices {
+        features.vertices = vertices(task, &meshed.solver.mesh, &image)?;
+    }
     let regions = [Region::Domain(task.domain.clone()), outline::region(task, &features, monitor)];
     let map = Arc::new(Correspondence::new(&meshed.solver.mesh, &image, regions));
     Ok(Found { map, features, iterations: meshed.solver.steps })
 }
 
 pub fn image<'a>(task: &'a Task, monitor: &'a Monitor) -> Result<(Meshed<'a>, Image, Features), Failure> {
-    let _task = monitor.begin("solving the integral equation");
+    let _task = monitor.begin("solving the map");
     let mut meshed = Meshed::new(task, monitor)?;
     let (image, features) = match &task.goal {
         Goal::Disk(_) | Goal::Outside | Goal::Annulus => meshed.round()?,
+        Goal::Circles(center) if task.method == Method::SchwarzChristoffel => polygons::solve(&mut meshed, *center)?,
         Goal::Circles(center) => circles::solve(&mut meshed, *center)?,
         Goal::Straight { directions, pole } => meshed.straight(directions, *pole)?,
         Goal::Spiral { directions, center, pole } => meshed.spiral(directions, *center, *pole)?,
         Goal::Rectangle { upwards, .. } => meshed.rectangle(*upwards)?,
     };
     Ok((meshed, image, features))
+}
+
+/// For each curve, the image of each vertex and the angle there.
+fn vertices(task: &Task, mesh: &Mesh, image: &Image) -> Result<Vec<Vec<(Complex, f64)>>, Failure> {
+    let of_curve = |(ring, curve): (usize, &Curve)| {
+        let of_vertex = |(k, z): (usize, Complex)| {
+            let piece = curve.place(curve.parameter_of(BoundaryPoint::Vertex(k + 1))?).0;
+            let (value, angle) = mesh.value_at(&image.values, ring, Some(piece), z);
+            Ok((image.origin + value, angle))
+        };
+        curve.vertices().into_iter().enumerate().map(of_vertex).collect()
+    };
+    task.domain.curves().enumerate().map(of_curve).collect()
 }
 
 /// The function of each value.
@@ -65,7 +83,7 @@ impl<'a> Meshed<'a> {
         let (domain, curves) = (&task.domain, task.domain.curves().cloned().collect::<Vec<Curve>>());
         let boundary = Boundary::new(&curves, domain.outer_curve().is_some(), domain.size(), marks)?;
         let mesh = Mesh::coarsest(boundary, &points, monitor)?;
-        let mesh = match task.nodes {
+        let mesh = match task.nodes.filter(|_| task.method == Method::IntegralEquation) {
             Some(nodes) => mesh.with_nodes(nodes, monitor)?,
             None => mesh.faithful(MARGIN * MARGIN * task.tolerance, monitor)?,
         };
@@ -77,7 +95,14 @@ impl<'a> Meshed<'a> {
     }
 
     fn solve(&mut self, problem: &Problem) -> Result<Solution, Failure> {
-        self.solver.solve(problem, self.demand(), self.monitor)
+        if self.task.method != Method::ChargeSimulation {
+            return self.solver.solve(problem, self.demand(), self.monitor);
+        }
+        let (curves, demand) =
+            (self.task.domain.curves().cloned().collect::<Vec<_>>(), (self.demand(), self.task.nodes));
+        let (solution, fits) = simulate(&mut self.solver.mesh, &curves, problem, demand, self.monitor)?;
+        self.solver.steps = fits;
+        Ok(solution)
     }
 
     /// The origin and the unit of the engine's coordinates.
@@ -92,7 +117,7 @@ impl<'a> Meshed<'a> {
 
     /// The value at the task's anchor.
     pub fn at_anchor(&self, values: &[Values]) -> Option<Complex> {
-        self.task.anchor.map(|anchor| self.solver.mesh.value_at(values, self.task.rims()[0], anchor.piece, anchor.z))
+        self.task.anchor.map(|anchor| self.solver.mesh.value_at(values, self.task.rims()[0], anchor.piece, anchor.z).0)
     }
 
     /// The disk, its outside and the annulus. A curve that goes to a whole circle carries a unit charge.

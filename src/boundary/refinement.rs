@@ -1,0 +1,59 @@
+//! Where a mesh does not resolve a function.
+
+use super::basis::{Polynomial, Values};
+use super::mesh::Mesh;
+use crate::geometry::Bounds;
+use crate::numeric::{Complex, Failure, Monitor};
+
+/// For a function that is given, and may be noisy.
+const MOST_ROUNDS: usize = 40;
+const MOST_IDLE_ROUNDS: usize = 3;
+
+impl Mesh {
+    /// The last Legendre terms on the banks of each panel, relative to the extent of all the values.
+    pub(super) fn errors(&self, values: &[Values]) -> Result<Vec<f64>, Failure> {
+        let extent = Bounds::of(values.as_flattened()).extent();
+        if values.as_flattened().iter().any(|value| !value.is_finite()) || extent == Complex::ZERO {
+            return Err(Failure::no_convergence("no finite solution was found on this boundary")
+                .hint("look for a gap or a feature that is below 1e-12 of the size of the domain"));
+        }
+        let mut errors = vec![0.0f64; self.panels.len()];
+        for (bank, values) in self.banks.iter().zip(values) {
+            errors[bank.panel] = errors[bank.panel].max(Polynomial::through(values).tail() / extent.re.max(extent.im));
+        }
+        Ok(errors)
+    }
+
+    /// How often to halve each panel whose error is above the threshold.
+    pub(super) fn levels(&self, errors: &[f64], threshold: f64, target: f64) -> Vec<u32> {
+        let level = |(panel, &error): (usize, &f64)| match self.singularity(panel) {
+            _ if error <= threshold || !self.panels[panel].can_be_halved() => 0,
+            Some(exponent) => (0.7 * (error / target).log2() / exponent).clamp(1.0, 4.0) as u32,
+            None => 1,
+        };
+        errors.iter().enumerate().map(level).collect()
+    }
+
+    /// Refined until it resolves a function, with that function's values and the error of their interpolants.
+    pub fn resolving(
+        mut self,
+        mut function: impl FnMut(&Self) -> Result<Vec<Values>, Failure>,
+        tolerance: f64,
+        monitor: &Monitor,
+    ) -> Result<(Self, Vec<Values>, f64), Failure> {
+        let (mut least, mut idle_rounds) = (f64::INFINITY, 0);
+        for round in 1.. {
+            monitor.check()?;
+            let values = function(&self)?;
+            let errors = self.errors(&values)?;
+            let (worst, levels) =
+                (errors.iter().copied().fold(0.0, f64::max), self.levels(&errors, tolerance, tolerance));
+            (least, idle_rounds) = if worst < 0.5 * least { (worst, 0) } else { (least, idle_rounds + 1) };
+            if levels.iter().all(|&level| level == 0) || idle_rounds == MOST_IDLE_ROUNDS || round == MOST_ROUNDS {
+                return Ok((self, values, 2.0 * worst));
+            }
+            self = self.refined(&levels)?.0;
+        }
+        unreachable!("the last round returns")
+    }
+}

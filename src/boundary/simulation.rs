@@ -1,0 +1,196 @@
+//! Charge simulation (Amano, "A charge simulation method for the numerical conformal mapping of interior, exterior and
+//! doubly-connected domains", 1994): φ is a sum of logarithms with real charges off the domain, fitted by least squares.
+//!
+//! The unknowns are the running totals of the charges, so each logarithm has its cut between two neighbours. The method
+//! takes the problems of the integral equation in which every ring is one conductor. It is slow to converge at corners.
+
+use std::array::from_fn;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::basis::{ORDER, Values};
+use super::mesh::{Bank, Mesh};
+use super::problem::{Demand, Field, Load, Potential, Problem, Solution};
+use super::sources::Sources;
+use crate::geometry::Curve;
+use crate::numeric::least_squares::LeastSquares;
+use crate::numeric::{Complex, Failure, Fine, Monitor};
+
+const FIRST_COUNT: usize = 32;
+const FIRST_COUNT_AT_A_CORNER: usize = 24;
+const GROWTH: f64 = 1.6;
+/// The fit takes a time that is cubic in these.
+const MOST_CHARGES: usize = 3000;
+const MOST_ROWS: usize = 20_000;
+/// A panel of the fit is at most this many times as long as its distance from a charge.
+const LONGEST: f64 = 2.2;
+/// Rounding in the sum of the logarithms is about this.
+const LEAST_MISFIT: f64 = 2e-13;
+
+/// The charges of one ring, with its phase.
+struct Line {
+    sources: Sources,
+    phase: Complex,
+    /// Sits at the first source, beside what the running totals put there.
+    total: f64,
+    running: Vec<f64>,
+}
+
+struct Charges(Vec<Line>);
+
+/// The mesh is refined to hold the result. `count` fixes the number of charges on each curve. There is one load.
+pub fn simulate(
+    mesh: &mut Mesh,
+    curves: &[Curve],
+    problem: &Problem,
+    (demand, count): (Demand, Option<usize>),
+    monitor: &Monitor,
+) -> Result<(Solution, usize), Failure> {
+    let first = |curve: &Curve| FIRST_COUNT.max(FIRST_COUNT_AT_A_CORNER * curve.vertices().len());
+    let mut counts: Vec<usize> = curves.iter().map(|curve| count.unwrap_or_else(|| first(curve)).max(2)).collect();
+    let (load, target) = (&problem.loads[0], (5.0 * demand.tolerance).max(LEAST_MISFIT));
+    let (mut best, mut fits) = (None::<(f64, Arc<Charges>, Mesh)>, 0);
+    while counts.iter().sum::<usize>() <= MOST_CHARGES {
+        let line = |(ring, curve): (usize, &Curve)| Line {
+            sources: Sources::new(mesh, ring, curve, counts[ring]),
+            phase: problem.phases[ring],
+            total: load.totals[ring],
+            running: Vec::new(),
+        };
+        let mut charges = Charges(curves.iter().enumerate().map(line).collect());
+        charges.0.iter_mut().for_each(|line| line.sources.places.retain(|place| place.coarse.is_finite()));
+        let Some(rows) = charges.mesh_for(mesh.clone())? else { break };
+        charges.fit(&rows, load, monitor)?;
+        let (charges, between) = (Arc::new(charges), rows.refined(&vec![1; rows.panels.len()])?.0);
+        let misfits = charges.potential(&between, load).1;
+        let worst = misfits.iter().copied().fold(0.0, f64::max);
+        monitor.report(format_args!("{} charges, misfit {worst:.0e}", counts.iter().sum::<usize>()));
+        fits += 1;
+        let least = best.as_ref().map_or(f64::INFINITY, |best| best.0);
+        best = if worst < least { Some((worst, charges, between)) } else { best };
+        if count.is_some() || worst <= target || worst > 0.5 * least && least < 1e3 * LEAST_MISFIT {
+            break;
+        }
+        for (count, _) in counts.iter_mut().zip(misfits).filter(|(_, misfit)| *misfit > target.max(1e-2 * worst)) {
+            *count = (GROWTH * *count as f64) as usize;
+        }
+    }
+    let Some((misfit, charges, fine)) = best else {
+        return Err(Failure::invalid(format!(
+            "charge simulation needs more than its limit of {MOST_CHARGES} charges here"
+        ))
+        .hint("leave out `method`, or write method = \"integral-equation\""));
+    };
+    let (mut potentials, tolerance) = (Vec::new(), demand.tolerance.max(LEAST_MISFIT).max(1e-2 * misfit));
+    let finished = |mesh: &Mesh| {
+        potentials = vec![charges.potential(mesh, load).0];
+        (problem.finish)(mesh, &potentials)
+    };
+    let (values, error);
+    (*mesh, values, error) = fine.resolving(finished, tolerance, monitor)?;
+    Ok((Solution { potentials, values, error: error.max(2.0 * misfit) }, fits))
+}
+
+impl Line {
+    /// The logarithm that goes with the k-th running total.
+    fn link(&self, k: usize, z: Fine) -> Complex {
+        let [this, next] = [k, k + 1].map(|k| z.minus(self.sources.places[k]));
+        (this / next).ln()
+    }
+
+    /// At a point of the plane of its charges.
+    fn value(&self, z: Fine) -> Complex {
+        let links = self.running.iter().enumerate().map(|(k, total)| total * self.link(k, z));
+        let own = if self.total == 0.0 { Complex::ZERO } else { self.total * self.logarithm(z) };
+        self.phase * (links.sum::<Complex>() + own)
+    }
+
+    /// Like log z at infinity.
+    fn logarithm(&self, z: Fine) -> Complex {
+        (z.minus(self.sources.places[0]) / self.sources.far_away(Fine::default()).0).ln()
+    }
+}
+
+impl Charges {
+    /// A mesh with a few nodes for each charge; none if that is too large.
+    fn mesh_for(&self, mut mesh: Mesh) -> Result<Option<Mesh>, Failure> {
+        while mesh.banks.len() * ORDER <= MOST_ROWS {
+            let is_long = |bank: &&Bank| {
+                let sources = &self.0[bank.ring].sources;
+                let nodes = sources.nodes(&mesh, bank);
+                let least = nodes[0].minus(nodes[ORDER - 1]).norm() / LONGEST;
+                let is_near = |place: &Fine| nodes.iter().step_by(3).any(|z| z.minus(*place).norm() < least);
+                sources.places.iter().any(is_near) && mesh.panels[bank.panel].can_be_halved()
+            };
+            let mut levels = vec![0; mesh.panels.len()];
+            mesh.banks.iter().filter(is_long).for_each(|bank| levels[bank.panel] = 1);
+            if !levels.contains(&1) {
+                return Ok(Some(mesh));
+            }
+            mesh = mesh.refined(&levels)?.0;
+        }
+        Ok(None)
+    }
+
+    fn fit(&mut self, mesh: &Mesh, load: &Load, monitor: &Monitor) -> Result<(), Failure> {
+        let turns = || mesh.banks.iter().flat_map(|bank| [(bank.ring, self.0[bank.ring].phase.conj()); ORDER]);
+        let constant = |ring: usize| turns().map(|(own, _)| f64::from(own == ring)).collect();
+        let mut columns: Vec<Vec<f64>> = (0..self.0.len()).map(constant).collect();
+        for line in &self.0 {
+            monitor.check()?;
+            let nodes: Vec<Fine> = mesh.banks.iter().flat_map(|bank| line.sources.nodes(mesh, bank)).collect();
+            let column = |k: usize| -> Vec<f64> {
+                nodes.iter().zip(turns()).map(|(&z, (_, turn))| (turn * line.phase * line.link(k, z)).re).collect()
+            };
+            columns.par_extend((0..line.sources.places.len().saturating_sub(1)).into_par_iter().map(column));
+        }
+        let values = self.values(mesh, load);
+        let right = values.as_flattened().iter().zip(turns()).map(|(value, (_, turn))| -(turn * value).re).collect();
+        let mut weights = LeastSquares::new(columns, monitor)?.solve(right).into_iter().skip(self.0.len());
+        for line in &mut self.0 {
+            line.running = weights.by_ref().take(line.sources.places.len().saturating_sub(1)).collect();
+        }
+        Ok(())
+    }
+
+    fn values(&self, mesh: &Mesh, load: &Load) -> Vec<Values> {
+        let mut values = (load.known)(mesh);
+        values.par_iter_mut().zip(&mesh.banks).for_each(|(values, bank)| {
+            for line in &self.0 {
+                let nodes = line.sources.nodes(mesh, bank);
+                *values = from_fn(|j| values[j] + line.value(nodes[j]));
+            }
+        });
+        values
+    }
+
+    /// Also gives the misfit on each ring, relative to the size of the data.
+    fn potential(self: &Arc<Self>, mesh: &Mesh, load: &Load) -> (Potential, Vec<f64>) {
+        let (values, scale) = (self.values(mesh, load), load.scale(&(load.known)(mesh)));
+        let on_ring = |(ring, line): (usize, &Line)| {
+            let parts = values[mesh.banks_of(ring)].as_flattened().iter().map(|value| (line.phase.conj() * value).re);
+            let parts: Vec<f64> = parts.collect();
+            let mean = parts[0] + parts.iter().map(|part| part - parts[0]).sum::<f64>() / parts.len() as f64;
+            let misfit = parts.iter().map(|part| (part - mean).abs()).fold(0.0, f64::max) / scale;
+            (mean, if mean.is_finite() { misfit } else { f64::INFINITY })
+        };
+        let (constants, misfits) = self.0.iter().enumerate().map(on_ring).unzip();
+        (Potential { values, constants, field: self.clone() }, misfits)
+    }
+}
+
+impl Field for Charges {
+    fn at(&self, _: &Mesh, z: Fine) -> Complex {
+        self.0.iter().map(|line| line.value(line.sources.opened(z))).sum()
+    }
+
+    fn dipole(&self, _: &Mesh, origin: Fine) -> Complex {
+        let of_line = |line: &Line| {
+            let (places, (slope, level)) = (&line.sources.places, line.sources.far_away(origin));
+            let links = line.running.iter().enumerate().map(|(k, total)| total * places[k + 1].minus(places[k]));
+            line.phase * (links.sum::<Complex>() + line.total * level.minus(places[0])) / slope
+        };
+        self.0.iter().map(of_line).sum()
+    }
+}

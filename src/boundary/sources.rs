@@ -1,0 +1,127 @@
+//! Where charge simulation puts its charges.
+//!
+//! Those of a closed curve η(t) lie at η(t ∓ iδ), off the domain. A straight slit has no inside, so its charges lie in the
+//! plane of the inverse Joukowski map, which opens it into a circle (Li and Lu, 2025).
+
+use std::array::from_fn;
+use std::f64::consts::TAU;
+
+use super::basis::Values;
+use super::mesh::{Bank, Mesh};
+use crate::geometry::Curve;
+use crate::numeric::{Complex, Fine};
+
+/// The depth of a charge over its distance from the next. The ripple on the boundary is about exp(−2π) to this power.
+const DEPTH: f64 = 4.6;
+/// The continued curve keeps at least this share of its speed, so that it stops short of its singularities.
+const LEAST_SPEED: f64 = 0.2;
+/// A charge is at least this share of its depth from all of its curve.
+const CLEARANCE: f64 = 0.7;
+const SHALLOWER: f64 = 0.9;
+const MOST_TRIES: i32 = 200;
+/// At a corner the spacing falls as this power of the count.
+const CLUSTERING: i32 = 7;
+/// No charge comes nearer to a corner than this share of the parameter, which rounding would spoil.
+const NEAREST: f64 = 1e-13;
+
+/// The charges of one ring, in order along it.
+pub struct Sources {
+    ring: usize,
+    /// In the boundary's unit, or in the opened plane.
+    pub places: Vec<Fine>,
+    /// The ends of a slit.
+    tips: Option<[Fine; 2]>,
+}
+
+impl Sources {
+    /// Whether a curve is closed and has an inside everywhere, or is one segment.
+    pub fn can_line(curve: &Curve) -> bool {
+        match curve.is_closed() {
+            true => curve.doubles_back() == Ok(false),
+            false => curve.piece_count() == 1 && curve.piece(0).is_straight(),
+        }
+    }
+
+    /// About `count` of them.
+    pub fn new(mesh: &Mesh, ring: usize, curve: &Curve, count: usize) -> Self {
+        let unit = mesh.boundary.unit;
+        if !curve.is_closed() {
+            let radius = (-TAU * DEPTH / count as f64).exp().max(0.3);
+            let places =
+                (0..count).map(|k| Complex::from_polar(radius, TAU * k as f64 / count as f64).into()).collect();
+            return Self { ring, places, tips: Some(curve.ends().map(|end| (end / unit).into())) };
+        }
+        let is_outer = mesh.boundary.is_bounded && ring == 0;
+        let place = |(t, spacing): (f64, f64)| Fine::from(behind(curve, is_outer, t, DEPTH * spacing) / unit);
+        Self { ring, places: parameters(curve, count).into_iter().map(place).collect(), tips: None }
+    }
+
+    /// A point off the ring, in the plane of the charges.
+    pub fn opened(&self, z: Fine) -> Fine {
+        let Some([start, finish]) = self.tips else { return z };
+        let (half, [plus, minus]) = (0.5 * finish.minus(start), [z.minus(start), z.minus(finish)]);
+        ((0.5 * (plus + minus) + plus * (minus / plus).sqrt()) / half).into()
+    }
+
+    /// The same for the nodes of any bank.
+    pub fn nodes(&self, mesh: &Mesh, bank: &Bank) -> [Fine; super::ORDER] {
+        let panel = &mesh.panels[bank.panel];
+        let Some([start, finish]) = self.tips.filter(|_| bank.ring == self.ring) else {
+            return panel.nodes().map(|z| self.opened(z));
+        };
+        let half = 0.5 * finish.minus(start);
+        let [plus, minus]: [Values; 2] =
+            [start, finish].map(|tip| mesh.vectors_from(tip, bank.panel).map(|v| v / half));
+        let above = bank.side * (panel.whole.steps[0] / half).re.signum();
+        from_fn(|j| Complex::new(plus[j].re.midpoint(minus[j].re), above * (plus[j] * minus[j]).norm().sqrt()).into())
+    }
+
+    /// The a and b of a · (z − origin) + b + O(1/z), which the opening is at infinity.
+    pub fn far_away(&self, origin: Fine) -> (Complex, Fine) {
+        let Some([start, finish]) = self.tips else { return (Complex::ONE, origin) };
+        let slope = 4.0 / finish.minus(start);
+        (slope, (0.5 * slope * (origin.minus(start) + origin.minus(finish))).into())
+    }
+}
+
+/// Parameters along a closed curve, each with the spacing there. They cluster at corners.
+fn parameters(curve: &Curve, count: usize) -> Vec<(f64, f64)> {
+    let mut corners: Vec<f64> = curve.vertices().iter().map(|&z| curve.locate(z).0.fract()).collect();
+    corners.sort_by(f64::total_cmp);
+    corners.dedup();
+    let Some(&first) = corners.first() else {
+        return (0..count).map(|k| (k as f64 / count as f64, 1.0 / count as f64)).collect();
+    };
+    let each = count.div_ceil(corners.len());
+    corners.push(first + 1.0);
+    // Kress's substitution, whose slope in the middle is 2.
+    let graded = |u: f64| {
+        let (x, share) = (2.0 * u - 1.0, f64::from(CLUSTERING).recip());
+        let v = 0.5 + share * x + (0.5 - share) * x.powi(3);
+        v.powi(CLUSTERING) / (v.powi(CLUSTERING) + (1.0 - v).powi(CLUSTERING))
+    };
+    let on_side = |side: &[f64]| {
+        let (from, length) = (side[0], side[1] - side[0]);
+        (0..each).filter_map(move |k| {
+            let [before, at, after] = [0.0, 0.5, 1.0].map(|shift| graded((k as f64 + shift) / each as f64));
+            (length * at.min(1.0 - at) > NEAREST).then(|| ((from + length * at).fract(), length * (after - before)))
+        })
+    };
+    corners.windows(2).flat_map(on_side).collect()
+}
+
+/// The curve continued by its Taylor series to a depth off the domain, or as far towards that as there is room.
+fn behind(curve: &Curve, is_outer: bool, t: f64, depth: f64) -> Complex {
+    let (z, [first, second, third]) = (curve.point(t), [1, 2, 3].map(|order| curve.derivative(t, order)));
+    let way = if curve.is_clockwise() == is_outer { Complex::I } else { -Complex::I };
+    let steps = (0..MOST_TRIES).map(|tries| way * depth * SHALLOWER.powi(tries));
+    let is_tame = |step: &Complex| {
+        let speed = ((first + step * (second + 0.5 * step * third)) / first).re;
+        speed >= LEAST_SPEED
+            && (step * second).norm() <= 1.5 * first.norm()
+            && (step * step * third).norm() <= 2.0 * first.norm()
+    };
+    let mut places = steps.filter(is_tame).map(|step| z + step * (first + step * (second / 2.0 + step * third / 6.0)));
+    let has_room = |&s: &Complex| curve.encloses(s) != is_outer && curve.nearest(s).1 >= CLEARANCE * (s - z).norm();
+    places.find(has_room).unwrap_or(f64::NAN.into())
+}

@@ -6,6 +6,7 @@
 //! numerical integration", 1974), and their nodes are offsets from the end. What the refinement discovers (a singular
 //! point inside, a place beyond which the formula overflows, endless oscillation) changes the pieces, and it starts again.
 
+mod cover;
 mod fit;
 mod panel;
 mod piece;
@@ -15,6 +16,7 @@ mod remainder;
 mod rule;
 mod stretch;
 mod tail;
+mod values;
 
 use std::ops::AddAssign;
 
@@ -197,6 +199,7 @@ impl<'a> Job<'a> {
     ) -> Result<(Refinement, Integral), Failure> {
         for start in 1.. {
             self.cut_at_switches(&mut pieces, layout, &mut rest)?;
+            cover::cut_at_landmarks(&mut pieces, self.sampler.landmarks());
             let may_restart = start < MOST_STARTS && self.evaluations < MOST_EVALUATIONS;
             let mut refinement = Refinement::new(&pieces, layout, rest.scale, may_restart);
             match refinement.run(self)? {
@@ -246,8 +249,18 @@ impl<'a> Job<'a> {
     }
 
     /// Shortens a piece by the oscillating tail at one end, if that can be summed.
-    fn take_tail(&mut self, pieces: &mut [Piece], end: End, rest: &mut Integral) -> Result<(), Failure> {
+    fn take_tail(&mut self, pieces: &mut Vec<Piece>, end: End, rest: &mut Integral) -> Result<(), Failure> {
         let piece = &mut pieces[end.piece];
+        // A tail is followed only so far, and so must start at the last landmark that it could miss.
+        let (start, stop) = (piece.ends[1 - end.side], piece.ends[end.side]);
+        let distance = |x: f64| (x - start) * stop.signum();
+        let far = self.sampler.landmarks().iter().filter(|mark| distance(mark.centre) > 8.0 * mark.width + mark.slack);
+        let last = far.map(|mark| mark.centre).max_by(|&a, &b| distance(a).total_cmp(&distance(b)));
+        if let Some(last) = last.filter(|_| stop.is_infinite()) {
+            let parts = piece.cut(&[last]);
+            pieces.splice(end.piece..=end.piece, parts.into_iter().map(|part| Piece { is_searched: false, ..part }));
+            return Ok(());
+        }
         piece.may_be_endless[end.side] = false;
         if let Some((start, integral)) = tail::integrate(self, piece, end.side)? {
             piece.ends[end.side] = start;

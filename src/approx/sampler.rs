@@ -23,6 +23,26 @@ pub trait Sampler {
     fn switches(&mut self, points: &[f64]) -> Result<Vec<Vec<Switch>>, Failure> {
         Ok(vec![Vec::new(); points.len()])
     }
+
+    /// Places that deserve a close look, as far as they are known from the ways through the function taken so far.
+    fn landmarks(&self) -> &[Landmark] {
+        &[]
+    }
+}
+
+/// A place where the text of a formula suggests a peak, a front or a singular point, as `0.3` in `sech(1e6*(x - 0.3))`.
+/// There may be nothing there.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Landmark {
+    pub centre: f64,
+    /// How far rounding may have moved the centre.
+    pub slack: f64,
+    /// The distance to the nearest singularity, or a length that does for it. It is 0 for a singular point on the axis.
+    pub width: f64,
+    /// The distance beyond which the feature has died away. That of a singularity is infinite.
+    pub reach: f64,
+    /// Whether it comes from a root, a logarithm or a fractional power, and not from a division.
+    pub is_branch: bool,
 }
 
 /// One choice made by a formula's `abs`, `sign`, `floor`, `min`, comparison or the like.

@@ -5,8 +5,9 @@
 //! panel's ancestors took inside it. So nothing that one sample has seen is lost by splitting.
 
 use super::piece::Zone;
-use super::rule::{GAUSS, Values};
+use super::rule::{Digest, GAUSS, HALF};
 use super::stretch::Stretch;
+use super::values::{NODES, Values, dot};
 use crate::numeric::Complex;
 
 /// A sample this many times larger than those around it may be the foot of a peak, however small it is.
@@ -26,10 +27,9 @@ pub(super) struct Fit {
     pub values: Values,
     /// ∫|f|.
     pub magnitude: f64,
-    /// The size of the last few coefficients.
-    pub tail: f64,
-    /// The size of the few before those.
-    before: f64,
+    pub digest: Digest,
+    /// Whether some sample stands far above those on both sides of it.
+    pub has_foot: bool,
     variation: f64,
     /// How far the rounding of a node may move its value.
     blur: f64,
@@ -37,54 +37,72 @@ pub(super) struct Fit {
 
 impl Fit {
     pub fn new(mut values: Values, stretch: Stretch, zone: &Zone, is_near: bool) -> Self {
-        let magnitude: f64 = values.iter().zip(&GAUSS.weights).map(|(value, weight)| value.l1_norm() * weight).sum();
-        let (mut tail, mut before) = if magnitude == 0.0 { (0.0, 0.0) } else { GAUSS.tails(&values) };
-        let variation: f64 = values.windows(2).map(|pair| (pair[1] - pair[0]).l1_norm()).sum();
+        let sizes = values.sizes();
+        let magnitude = dot(&sizes, &GAUSS.weights);
+        if magnitude == 0.0 {
+            return Self { values, magnitude, digest: Digest::default(), has_foot: false, variation: 0.0, blur: 0.0 };
+        }
+        let stands_out = |j: usize| (sizes[j] > STEEP * sizes[j - 2]) & (sizes[j] > STEEP * sizes[j + 2]);
+        let has_foot = (2..NODES - 2).fold(false, |any, j| any | stands_out(j));
+        let (mut digest, variation) = (GAUSS.digest(&values), values.variation());
         let resolution = stretch.resolution(zone, is_near);
         let blur = resolution * variation;
         // Unlike rounding within the formula, that of the nodes is known and can be undone.
-        if stretch.is_even() && (4.0 * f64::EPSILON * magnitude..blur).contains(&tail) && resolution < LARGEST_SHIFT {
+        let is_blurred = (4.0 * f64::EPSILON * magnitude..blur).contains(&digest.tail);
+        if stretch.is_even() && is_blurred && resolution < LARGEST_SHIFT {
             values = GAUSS.unshifted(&values, &stretch.shifts(zone, is_near));
-            (tail, before) = GAUSS.tails(&values);
+            digest = GAUSS.digest(&values);
         }
-        Self { values, magnitude, tail, before, variation, blur }
+        Self { values, magnitude, digest, has_foot, variation, blur }
     }
 
     pub fn is_rough(&self) -> bool {
-        self.tail > ROUGH * self.magnitude
+        self.digest.tail > ROUGH * self.magnitude
     }
 
     /// Whether the coefficients have levelled off at a size that rounding the argument explains.
     pub fn is_noise(&self, stretch: Stretch, zone: &Zone, is_near: bool) -> bool {
+        let Digest { tail, before, .. } = self.digest;
         // A function that ignores offsets is a staircase near the anchor, and no smoother for being sampled finely.
         let is_staircase = is_near
             && stretch.is_even()
             && stretch.low > f64::EPSILON * zone.anchor.abs()
             && (!self.is_rough() || stretch.high - stretch.low > 1e-6 * stretch.low)
-            && self.tail <= stretch.resolution(zone, false) * self.variation;
-        self.before < LEVEL * self.tail && (is_staircase || (self.tail <= self.blur && !self.is_rough()))
+            && tail <= stretch.resolution(zone, false) * self.variation;
+        before < LEVEL * tail && (is_staircase || (tail <= self.blur && !self.is_rough()))
     }
 
-    /// Whether some sample stands far above those on both sides of it.
-    pub fn has_foot(&self) -> bool {
-        self.values.map(|value| value.l1_norm()).windows(5).any(|five| five[2] > STEEP * five[0].max(five[4]))
+    /// The most that the integral may be out, if the polynomial misses a value in a gap of this width between nodes.
+    fn cost(&self, miss: Complex, gap: f64) -> f64 {
+        let excess = miss.l1_norm() - 4.0 * self.blur;
+        if excess > 0.0 && excess.is_finite() { excess * gap } else { 0.0 }
     }
 
-    /// The most that the integral may be out, judged by how far the polynomial misses a witness or an edge. Of
-    /// `witnesses` only the worst is kept.
-    pub fn cross_examine(
-        &self,
-        witnesses: &mut Vec<Witness>,
-        edges: impl Iterator<Item = Witness>,
-        stretch: Stretch,
-    ) -> f64 {
-        let cost = |(offset, sample): Witness| {
-            let u = if offset == stretch.high { 1.0 } else { stretch.position(offset) };
-            let miss = (sample * stretch.slope(offset) - GAUSS.interpolate(&self.values, u)).l1_norm();
-            if miss.is_finite() { (miss - 4.0 * self.blur).max(0.0) * GAUSS.gap(u) } else { 0.0 }
-        };
-        let worst = witnesses.iter().map(|&witness| (cost(witness), witness)).max_by(|a, b| a.0.total_cmp(&b.0));
-        *witnesses = worst.iter().map(|&(_, witness)| witness).collect();
-        edges.map(cost).fold(worst.map_or(0.0, |(cost, _)| cost), f64::max)
+    /// The cost of missing a witness.
+    pub fn surprise(&self, (offset, sample): Witness, stretch: Stretch) -> f64 {
+        let u = stretch.position(offset);
+        self.cost(sample * stretch.slope(offset) - GAUSS.interpolate(&self.values, u), GAUSS.gap(u))
+    }
+
+    /// The cost of missing the sample at one edge, which at an anchor lies just inside.
+    pub fn edge_surprise(&self, side: usize, (offset, sample): Witness, stretch: Stretch) -> f64 {
+        let is_inside = side == 0 && stretch.low == 0.0 && offset > 2.0 * f64::EPSILON * stretch.high;
+        if is_inside && self.variation * offset > f64::EPSILON * self.magnitude * stretch.high {
+            return self.surprise((offset, sample), stretch);
+        }
+        self.cost(sample * stretch.slope(offset) - self.digest.edges[side], GAUSS.nodes[0])
+    }
+
+    /// For one half of a panel whose values are `whole`, and whose offsets grow 1/`share` times as fast: the node of the
+    /// whole that costs most to miss, with that cost.
+    pub fn worst_of_whole(&self, whole: &Values, side: usize, share: f64) -> (f64, usize) {
+        let mut worst = (0.0, side * HALF);
+        for (j, (expected, gap)) in (side * HALF..).zip(GAUSS.at_parents_nodes(&self.values, side)) {
+            let cost = self.cost(whole.at(j) * share - expected, gap);
+            if cost > worst.0 {
+                worst = (cost, j);
+            }
+        }
+        worst
     }
 }

@@ -3,8 +3,9 @@
 use super::Cause;
 use super::fit::{Fit, STEEP, Witness};
 use super::piece::Zone;
-use super::rule::{GAUSS, NODES, Values};
+use super::rule::GAUSS;
 use super::stretch::{FEWEST_DOUBLES, LOGARITHMIC_RATIO, Stretch};
+use super::values::{NODES, Values};
 use crate::numeric::Complex;
 
 /// An error below this counts as none, since numbers so small begin to lose digits.
@@ -34,14 +35,21 @@ pub(super) enum Span {
 }
 
 /// What a panel is, before it is sampled.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Plan {
     pub zone: usize,
     pub span: Span,
     /// Whether it is sampled as anchor plus offset.
     pub is_near: bool,
     pub generation: u32,
-    pub witnesses: Vec<Witness>,
+    /// How many splits in a row have left the error in the child at the anchor.
+    pub blamed: usize,
+}
+
+impl Plan {
+    pub fn new(zone: usize, span: Span, is_near: bool) -> Self {
+        Self { zone, span, is_near, generation: 0, blamed: 0 }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -56,8 +64,8 @@ pub(super) struct Panel {
     pub values: Option<Box<Values>>,
     /// How many splits in a row have not lowered the error.
     pub stalls: u32,
-    /// How many splits in a row have left the error in the child at the anchor.
-    pub blamed: usize,
+    /// Of its ancestors' samples, the one that it explains worst.
+    witness: Option<Witness>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -75,23 +83,33 @@ pub(super) enum State {
 
 impl Panel {
     pub fn new(plan: Plan, value: Complex, magnitude: f64, error: f64, state: State) -> Self {
-        Self { plan, value, magnitude, error, state, values: None, stalls: 0, blamed: 0 }
+        Self { plan, value, magnitude, error, state, values: None, stalls: 0, witness: None }
     }
 
     /// `offsets` are those of [`Stretch::push_offsets`], or the nodes alone; the samples at the nodes are finite.
-    pub fn gauss(mut plan: Plan, stretch: Stretch, zone: &Zone, offsets: &[f64], samples: &[Complex]) -> Self {
-        let values = std::array::from_fn(|j| samples[j] * stretch.slope(offsets[j]));
-        let fit = Fit::new(values, stretch, zone, plan.is_near);
-        let edges = offsets.iter().copied().zip(samples.iter().copied()).skip(NODES);
-        let surprise = fit.cross_examine(&mut plan.witnesses, edges, stretch);
+    pub fn gauss(
+        plan: Plan,
+        stretch: Stretch,
+        zone: &Zone,
+        offsets: &[f64],
+        samples: &[Complex],
+        parent: Option<&Self>,
+    ) -> Self {
+        let fit = Fit::new(stretch.values(offsets, samples), stretch, zone, plan.is_near);
+        // Plain samples may be spoilt by the very cancellation that offsets avoid.
+        let parent = parent.filter(|parent| parent.plan.is_near == plan.is_near || parent.is_rough());
+        let worst = parent.and_then(|parent| parent.cross_examine(&fit, stretch));
+        let at_edge = |k: usize| fit.edge_surprise(k - NODES, (offsets[k], samples[k]), stretch);
+        let surprise = (NODES..samples.len()).map(at_edge).fold(worst.map_or(0.0, |(cost, _)| cost), f64::max);
+        let witness = worst.map(|(_, witness)| witness);
         let is_blind = stretch.low == 0.0 && samples.get(NODES).is_some_and(|sample| !sample.is_finite());
         let caution = if fit.is_rough() { CAUTION[usize::from(is_blind)] } else { 1.0 };
-        let error = (caution * fit.tail).max(surprise);
+        let error = (caution * fit.digest.tail).max(surprise);
         let has_lost_a_foot = surprise > STEEP * fit.magnitude && stretch.low > 0.0;
-        let state = if plan.generation < FOLLOWED && (has_lost_a_foot || fit.has_foot()) {
+        let state = if plan.generation < FOLLOWED && (has_lost_a_foot || fit.has_foot) {
             State::Suspect
         } else if error <= 2.0 * f64::EPSILON * fit.magnitude
-            || (surprise <= 2.0 * fit.tail && fit.is_noise(stretch, zone, plan.is_near))
+            || (surprise <= 2.0 * fit.digest.tail && fit.is_noise(stretch, zone, plan.is_near))
         {
             State::Noise
         } else if stretch.resolution(zone, plan.is_near) * FEWEST_DOUBLES > 1.0 || stretch.high < f64::MIN_POSITIVE {
@@ -99,10 +117,25 @@ impl Panel {
         } else {
             State::Open
         };
-        Self {
-            values: Some(Box::new(fit.values)),
-            ..Self::new(plan, GAUSS.sum(&fit.values), fit.magnitude, error, state)
-        }
+        let value = GAUSS.sum(&fit.values);
+        Self { values: Some(Box::new(fit.values)), witness, ..Self::new(plan, value, fit.magnitude, error, state) }
+    }
+
+    /// Of the samples that this panel knows within a child, the one that the child's fit explains worst; and the cost.
+    fn cross_examine(&self, fit: &Fit, child: Stretch) -> Option<(f64, Witness)> {
+        let (stretch, values) = self.stretch().zip(self.values.as_deref())?;
+        let is_inside = |&(offset, _): &Witness| child.low < offset && offset < child.high;
+        let examine = |witness| (fit.surprise(witness, child), witness);
+        let by_cost = |a: &(f64, Witness), b: &(f64, Witness)| a.0.total_cmp(&b.0);
+        let own = match child.half_of(stretch) {
+            Some((side, share)) => {
+                let (cost, j) = fit.worst_of_whole(values, side, share);
+                let offset = stretch.offset(GAUSS.nodes[j]);
+                Some((cost, (offset, values.at(j) / stretch.slope(offset))))
+            }
+            None => self.samples().filter(is_inside).map(examine).max_by(by_cost),
+        };
+        own.into_iter().chain(self.witness.filter(is_inside).map(examine)).max_by(by_cost)
     }
 
     pub fn stretch(&self) -> Option<Stretch> {
@@ -120,15 +153,18 @@ impl Panel {
     /// The offset of each node, with its term of the sum.
     pub fn terms(&self) -> impl Iterator<Item = (f64, Complex)> {
         self.stretch().zip(self.values.as_deref()).into_iter().flat_map(|(stretch, values)| {
-            (0..NODES).map(move |j| (stretch.offset(GAUSS.nodes[j]), values[j] * GAUSS.weights[j]))
+            (0..NODES).map(move |j| (stretch.offset(GAUSS.nodes[j]), values.at(j) * GAUSS.weights[j]))
         })
     }
 
     /// The integrand at each node.
     pub fn samples(&self) -> impl Iterator<Item = Witness> {
         self.stretch().zip(self.values.as_deref()).into_iter().flat_map(|(stretch, values)| {
-            let offsets = GAUSS.nodes.iter().map(move |&u| stretch.offset(u));
-            offsets.zip(values).map(move |(offset, value)| (offset, value / stretch.slope(offset)))
+            stretch
+                .nodes()
+                .into_iter()
+                .enumerate()
+                .map(move |(j, offset)| (offset, values.at(j) / stretch.slope(offset)))
         })
     }
 
@@ -136,7 +172,7 @@ impl Panel {
     pub fn children(&self, zone: &Zone) -> [Plan; 2] {
         let spans = match self.plan.span {
             Span::Between(0.0, high) => {
-                let cut = high * 2f64.powi(SHRINKING[self.blamed.min(SHRINKING.len() - 1)]);
+                let cut = high * 2f64.powi(SHRINKING[self.plan.blamed.min(SHRINKING.len() - 1)]);
                 if cut * f64::EPSILON > zone.nearest() || high <= 2.0 * zone.nearest() {
                     [Span::Between(0.0, cut), Span::Between(cut, high)]
                 } else {
@@ -156,20 +192,15 @@ impl Panel {
             Span::Inner => unreachable!("the remainder at the anchor is final"),
         };
         spans.map(|span| {
-            let (low, high) = if let Span::Between(low, high) = span { (low, high) } else { (0.0, 0.0) };
-            let is_near = zone.is_near(low) && !matches!(span, Span::Outer(_));
-            // Plain samples may be spoilt by the very cancellation that offsets avoid.
-            let inherits = is_near == self.plan.is_near || self.is_rough();
-            let known = self.samples().chain(self.plan.witnesses.iter().copied());
-            let witnesses = known.filter(|&(offset, _)| inherits && low < offset && offset < high).collect();
-            Plan { zone: self.plan.zone, span, is_near, generation: self.plan.generation + 1, witnesses }
+            let is_near = matches!(span, Span::Inner) || matches!(span, Span::Between(low, _) if zone.is_near(low));
+            Plan { generation: self.plan.generation + 1, ..Plan::new(self.plan.zone, span, is_near) }
         })
     }
 
     /// Tells two children what their split achieved.
     pub fn hand_down(&self, children: &mut [Panel]) {
-        if children[0].error > 30.0 * children[1].error || self.blamed > 1 {
-            children[0].blamed = self.blamed + 1;
+        if children[0].error > 30.0 * children[1].error || self.plan.blamed > 1 {
+            children[0].plan.blamed = self.plan.blamed + 1;
         }
         if children.iter().any(|child| child.values.is_none() || child.error < self.error / 8.0) {
             return;

@@ -1,16 +1,7 @@
-//! Pieces of the interval, the zones that measure them from their ends, and the first panels of a zone.
+//! Pieces of the interval, and the zones that measure them from their ends.
 
-use super::panel::Span;
-
-/// A piece longer than this, or an infinite one, gets panels at every scale from 1 up.
-const LONG: f64 = 100.0;
 /// Where the two zones of a finite piece meet: near the middle, but not where a user would put a spike.
-const MEETING: f64 = 0.493_713_5;
-/// Up to each offset, the ratio of the ends of a first panel.
-const GRADING: [(f64, f64); 3] = [(1e6, 3.13), (1e18, 7.7), (f64::INFINITY, 1e17)];
-/// Out to the first offset no first panel is wider than the second, so that a bump of unit width is seen.
-pub(super) const NEIGHBOURHOOD: f64 = 2000.0;
-const WIDEST_NEARBY: f64 = 190.0;
+pub(super) const MEETING: f64 = 0.493_713_5;
 /// Offsets stay within these, so that products with them neither underflow nor overflow.
 const NEAREST: f64 = 1e-290;
 const FARTHEST: f64 = 1e290;
@@ -125,37 +116,5 @@ impl Zone {
 
     pub fn farthest(&self) -> f64 {
         self.horizons[1].unwrap_or(FARTHEST)
-    }
-
-    /// `even` panels of one width, or panels at every scale if the zone is long and `may_grade`.
-    /// An infinite zone's remainder starts at `reach` units.
-    pub fn first_spans(&self, even: usize, may_grade: bool, reach: f64) -> Vec<Span> {
-        let mut edges = vec![0.0];
-        let mut last = self.length;
-        if may_grade && 2.0 * self.length > LONG {
-            if last.is_infinite() {
-                last = self.farthest().min(reach * self.unit());
-            }
-            let ratio = |edge: f64| GRADING.iter().find(|row| edge < row.0 * self.unit()).map_or(2.0, |row| row.1);
-            let widest = |edge: f64| {
-                if edge < NEIGHBOURHOOD * self.unit() { WIDEST_NEARBY * self.unit() } else { f64::INFINITY }
-            };
-            let graded = std::iter::successors(Some(MEETING * self.unit()), |&edge| {
-                Some((edge * ratio(edge)).min(edge + widest(edge)))
-            });
-            edges.extend(graded.take_while(|&edge| 1.02 * edge < last));
-        } else {
-            edges.extend((1..even).map(|k| last * k as f64 / even as f64));
-        }
-        edges.push(last);
-        let mut spans = Vec::with_capacity(edges.len() + 1);
-        if let Some(horizon) = self.horizons[0] {
-            edges.retain(|&edge| edge > horizon);
-            edges.insert(0, horizon);
-            spans.push(Span::Inner);
-        }
-        spans.extend(edges.windows(2).map(|pair| Span::Between(pair[0], pair[1])));
-        spans.extend(self.length.is_infinite().then_some(Span::Outer(last)));
-        spans
     }
 }

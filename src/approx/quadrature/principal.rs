@@ -7,9 +7,10 @@
 mod fold;
 
 use super::piece::{self, Piece};
-use super::rule::{GAUSS, NODES, Values};
-use super::{Cause, Describe, Integral, Job, Options, Trouble};
-use crate::approx::{Interval, Sampler};
+use super::rule::GAUSS;
+use super::values::{NODES, Values};
+use super::{Cause, Describe, Integral, Job, NO_DIGIT, Options, Trouble, cover};
+use crate::approx::{Interval, Landmark, Sampler};
 use crate::numeric::{Complex, Failure, FailureKind, Monitor};
 use fold::Fold;
 
@@ -23,6 +24,9 @@ const WITNESSES: i32 = 13;
 const RESOLVED: f64 = 1e-3;
 /// The most error, relative to its scale, that rounding can explain in a symmetric panel.
 const NOISY: f64 = 1e-7;
+
+/// How far, relative to its size, rounding may move a pole.
+const BLUR: f64 = 16.0 * f64::EPSILON;
 
 /// A point that the path runs through.
 #[derive(Clone, Copy, Debug)]
@@ -49,7 +53,19 @@ pub fn principal_value(
     let places = || poles.iter().flat_map(|pole| pole.places);
     let given = Interval::new(sorted(interval.points().iter().copied().chain(places())), false)?;
     let known = super::with_breaks(sampler, &given, monitor)?;
-    let points = known.as_ref().unwrap_or(&given).points();
+    // A gap holds no landmark but its pole, which rounding may have put in a slightly different place.
+    let is_pole = |mark: &Landmark| places().any(|x| (x - mark.centre).abs() <= mark.slack + BLUR * mark.centre.abs());
+    let marks = sampler.landmarks().iter().filter(|mark| !is_pole(mark));
+    let is_sharp = |mark: &&Landmark| {
+        cover::is_break(mark) || places().any(|x| (x - mark.centre).abs() > 8.0 * mark.width && mark.width > 0.0)
+    };
+    let mut points = known.as_ref().unwrap_or(&given).points().to_vec();
+    for mark in marks.filter(is_sharp).filter(|mark| (given.start()..given.end()).contains(&mark.centre)) {
+        if points.iter().all(|x| (x - mark.centre).abs() > mark.slack) {
+            points.push(mark.centre);
+        }
+    }
+    let points = &sorted(points.into_iter());
     let mut job = Job::new(sampler, options, describe, monitor);
     let (mut inside, mut gaps) = (Integral::default(), Vec::new());
     for &pole in poles {
@@ -134,6 +150,10 @@ fn across(job: &mut Job, pole: Pole, widest: f64) -> Result<(Integral, [f64; 2])
     let (plain, near) = (job.sample(&ends)?, Fold::new(job, pole).sides(&[reach])?[0]);
     let mismatch = reach * ((plain[0] - near[0]).l1_norm() + (pole.ratio * plain[1] - near[1]).l1_norm());
     integral.error += if mismatch.is_finite() { mismatch } else { 0.0 };
+    if integral.relative_error() > NO_DIGIT {
+        let message = format!("there is no principal value at {}", (job.describe)(pole.places[1]));
+        return Err(Failure::no_convergence(message).hint("give the pole with all its digits"));
+    }
     integral.worst = Trouble { place: pole.places[1], error: integral.error, ..integral.worst };
     Ok((integral, ends))
 }
@@ -157,17 +177,17 @@ fn symmetric_panel(job: &mut Job, pole: Pole, reach: f64) -> Result<Integral, Fa
     let sides = Fold::new(job, pole).sides(&steps)?;
     let size = |[before, after]: [Complex; 2]| before.l1_norm() + after.l1_norm();
     let at_node = |j: usize| sides[if j < half { half - 1 - j } else { j - half }];
-    let values: Values = std::array::from_fn(|j| reach * (at_node(j)[0] + at_node(j)[1]));
+    let values = Values::new(|j| reach * (at_node(j)[0] + at_node(j)[1]));
     let scale: f64 = (0..NODES).map(|j| reach * size(at_node(j)) * GAUSS.weights[j]).sum();
     // How far from the given point rounding may have put the pole.
-    let blur = 16.0 * f64::EPSILON * pole.places[0].abs().max(reach).max(reach.sqrt());
+    let blur = BLUR * pole.places[0].abs().max(reach).max(reach.sqrt());
     let surprise = |(&step, &sides): (&f64, &[Complex; 2])| {
         let expected = GAUSS.interpolate(&values, 0.5 + 0.5 * step / reach) / reach;
         let miss = (sides[0] + sides[1] - expected).l1_norm() - size(sides) * blur / step;
         if miss > 0.0 { miss * step.min(0.01 * reach) * 4.0 } else { 0.0 }
     };
     let surprises: f64 = steps.iter().zip(&sides).skip(half).map(surprise).sum();
-    let error = GAUSS.tails(&values).0 + surprises + f64::EPSILON * scale;
+    let error = GAUSS.digest(&values).tail + surprises + f64::EPSILON * scale;
     let value = GAUSS.sum(&values);
     Ok(match value.is_finite() && error.is_finite() {
         true => Integral { value, error, scale, ..Integral::default() },

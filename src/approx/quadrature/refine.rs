@@ -3,20 +3,14 @@
 mod diagnose;
 
 use super::panel::{Panel, Plan, Span, State, UNDERFLOW};
-use super::piece::{End, NEIGHBOURHOOD, Piece, Zone};
-use super::rule::NODES;
+use super::piece::{End, Piece, Zone};
 use super::stretch::Stretch;
-use super::{Cause, Integral, Job, Layout, MOST_EVALUATIONS, Options, Trouble, remainder};
+use super::values::NODES;
+use super::{Cause, Integral, Job, Layout, MOST_EVALUATIONS, Trouble, cover, remainder};
 use crate::approx::Sampler;
 use crate::numeric::{Complex, Failure, compensated_sum};
 use diagnose::Fault;
 
-/// How many panels first cover a short interval: in a thorough search no point is further than 1/300 of it from a node.
-const FIRST_PANELS: [f64; 2] = [2.0, 8.0];
-/// How many units of an infinite zone get first panels.
-const FAR: f64 = 1e18;
-/// A zone this short, relative to its anchor, is measurably changed by the rounding of its ends.
-const SLIVER: f64 = 1e-5;
 /// After this many splits it pays to ask why the work goes on.
 const SPLITS_BEFORE_DOUBT: usize = 300;
 /// Panels are sampled this many at a time, which bounds the memory and the wait for an interrupt.
@@ -71,7 +65,8 @@ impl Refinement {
     }
 
     fn refine(&mut self, job: &mut Job) -> Result<(), Stop> {
-        self.panels = self.evaluate(job, self.first_plans(job.options))?;
+        let plans = cover::plans(&self.zones, job.sampler.landmarks(), job.options, self.layout == Layout::Whole);
+        self.panels = self.evaluate(job, &plans, &[])?;
         let doubt = 2 * self.panels.len() + SPLITS_BEFORE_DOUBT;
         let mut last_error = f64::INFINITY;
         loop {
@@ -96,48 +91,26 @@ impl Refinement {
             if parents.is_empty() {
                 return self.review(job, scale, fixed + open > 30.0 * target);
             }
-            let plans = parents.iter().flat_map(|parent| parent.children(&self.zones[parent.plan.zone])).collect();
-            let mut children = self.evaluate(job, plans)?;
+            let plans: Vec<_> = parents.iter().map(|parent| parent.children(&self.zones[parent.plan.zone])).collect();
+            let mut children = self.evaluate(job, plans.as_flattened(), &parents)?;
             parents.iter().zip(children.chunks_mut(2)).for_each(|(parent, pair)| parent.hand_down(pair));
             self.panels.append(&mut children);
         }
     }
 
-    fn first_plans(&self, options: Options) -> Vec<Plan> {
-        let is_whole = self.layout == Layout::Whole;
-        let width: f64 = self.zones.iter().map(|zone| zone.length).filter(|length| length.is_finite()).sum();
-        let density = FIRST_PANELS[usize::from(options.thorough || !is_whole)];
-        let reach = if options.looks_far { FAR } else { NEIGHBOURHOOD };
-        let mut plans = Vec::new();
-        for (index, zone) in self.zones.iter().enumerate() {
-            let even = (density * (zone.length / width) - 0.1).ceil() as usize;
-            let is_sliver = |zone: &Zone| zone.length < SLIVER * zone.anchor.abs();
-            let neighbours = &self.zones[index.saturating_sub(1)..self.zones.len().min(index + 2)];
-            let is_beside_sliver = neighbours.iter().any(|other| other.anchor == zone.anchor && is_sliver(other));
-            plans.extend(zone.first_spans(even, is_whole, reach).into_iter().map(|span| {
-                let is_near = match span {
-                    Span::Between(0.0, _) => is_beside_sliver,
-                    Span::Between(low, _) => is_sliver(zone) || (zone.horizons[0].is_some() && zone.is_near(low)),
-                    Span::Inner => true,
-                    Span::Outer(_) => false,
-                };
-                Plan { zone: index, span, is_near, generation: 0, witnesses: Vec::new() }
-            }));
-        }
-        plans
-    }
-
     /// The error that splitting cannot lower, and the error that it can.
     fn errors(&self) -> (f64, f64) {
-        let (mut fixed, mut noise, mut open) = (0.0, 0f64, 0.0);
+        let (mut fixed, mut noise, mut open) = (0.0, 0.0, 0.0);
         for panel in &self.panels {
             match panel.state {
                 State::Open | State::Suspect => open += panel.error,
-                State::Noise => noise = noise.hypot(panel.error),
+                State::Noise => noise += panel.error,
                 State::Narrow | State::Final(_) => fixed += panel.error,
             }
         }
-        (fixed + noise, open)
+        // Noise adds in squares, which are scaled so as not to overflow.
+        let noisy = self.panels.iter().filter(|panel| panel.state == State::Noise && panel.error > 0.0);
+        (fixed + noise * noisy.map(|panel| (panel.error / noise).powi(2)).sum::<f64>().sqrt(), open)
     }
 
     /// Removes the suspects, and as many of the worst panels as leave the others well within the allowance.
@@ -160,28 +133,49 @@ impl Refinement {
         self.panels.extract_if(.., is_due).take(room).collect()
     }
 
-    fn evaluate(&self, job: &mut Job, plans: Vec<Plan>) -> Result<Vec<Panel>, Stop> {
+    /// The plans are the children of `parents`, two for each, if there are any.
+    fn evaluate(&self, job: &mut Job, plans: &[Plan], parents: &[Panel]) -> Result<Vec<Panel>, Stop> {
         let mut panels = Vec::with_capacity(plans.len());
-        let mut faults = Vec::new();
-        let mut plans = plans.into_iter();
-        while !plans.as_slice().is_empty() {
+        let (mut faults, mut offsets_may_help) = (Vec::new(), true);
+        for (first, batch) in (0..).step_by(BATCH).zip(plans.chunks(BATCH)) {
             job.monitor.check()?;
-            let batch = &plans.as_slice()[..plans.len().min(BATCH)];
             let (starts, offsets) = self.offsets(batch);
             let mut samples = self.sample(job, batch, &starts, &offsets)?;
-            for (range, plan) in starts.windows(2).zip(plans.by_ref()) {
-                let (offsets, samples) = (&offsets[range[0]..range[1]], &mut samples[range[0]..range[1]]);
-                let zone = &self.zones[plan.zone];
-                match (Fault::find(plan.zone, zone, offsets, samples), plan.span) {
-                    (Some(fault), _) => faults.push(fault),
-                    (None, Span::Between(low, high)) => {
-                        panels.push(Panel::gauss(plan, Stretch::new(low, high), zone, offsets, samples))
-                    }
-                    (None, _) => panels.push(remainder::panel(plan, zone, offsets, samples)),
+            for (index, &plan) in batch.iter().enumerate() {
+                let (range, parent) = (starts[index]..starts[index + 1], parents.get((first + index) / 2));
+                let mut result = self.panel(plan, &offsets[range.clone()], &mut samples[range], parent);
+                // A formula such as x^3/(exp(x/1e13) - 1) divides by zero only because it cancels.
+                if offsets_may_help && !plan.is_near && result.as_ref().is_err_and(Fault::is_spread) {
+                    let near = Plan { is_near: true, ..plan };
+                    let (starts, offsets) = self.offsets(&[near]);
+                    let again = self.panel(near, &offsets, &mut self.sample(job, &[near], &starts, &offsets)?, None);
+                    offsets_may_help = again.is_ok();
+                    result = again.or(result);
+                }
+                match result {
+                    Ok(panel) => panels.push(panel),
+                    Err(fault) => faults.push(fault),
                 }
             }
         }
         if faults.is_empty() { Ok(panels) } else { Err(self.explain(job, &faults)) }
+    }
+
+    fn panel(
+        &self,
+        plan: Plan,
+        offsets: &[f64],
+        samples: &mut [Complex],
+        parent: Option<&Panel>,
+    ) -> Result<Panel, Fault> {
+        let zone = &self.zones[plan.zone];
+        match (Fault::find(plan.zone, zone, offsets, samples), plan.span) {
+            (Some(fault), _) => Err(fault),
+            (None, Span::Between(low, high)) => {
+                Ok(Panel::gauss(plan, Stretch::new(low, high), zone, offsets, samples, parent))
+            }
+            (None, _) => Ok(remainder::panel(plan, zone, offsets, samples)),
+        }
     }
 
     /// The offsets of all the plans in one list, and where those of each plan start and end in it.
@@ -210,7 +204,7 @@ impl Refinement {
         let anchor_of = |index: &usize| plans[*index].is_near.then_some(plans[*index].zone);
         let mut order: Vec<usize> = (0..plans.len()).collect();
         order.sort_by_key(anchor_of);
-        let mut samples = vec![Complex::ZERO; offsets.len()];
+        let mut samples = Vec::new();
         for group in order.chunk_by(|a, b| anchor_of(a) == anchor_of(b)) {
             let near = anchor_of(&group[0]).map(|zone| self.zones[zone].anchor);
             let mut points = Vec::with_capacity(group.len() * (NODES + 2));
@@ -222,6 +216,10 @@ impl Refinement {
                 );
             }
             let values = if let Some(anchor) = near { job.sample_near(anchor, &points)? } else { job.sample(&points)? };
+            if group.len() == plans.len() {
+                return Ok(values);
+            }
+            samples.resize(offsets.len(), Complex::ZERO);
             let mut values = values.as_slice();
             for &index in group {
                 let own;

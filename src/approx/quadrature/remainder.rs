@@ -10,6 +10,7 @@ use crate::numeric::Complex;
 
 /// While a remainder can still be pushed further out, it is bounded by assuming only that α exceeds the inverse of this.
 const SLOWEST_DECAY: f64 = 1e3;
+const FAR_OUT: f64 = 1e15;
 /// A power is extrapolated only from an offset this many times nearer or farther than the zone's unit.
 const ASYMPTOTIC: f64 = 1e6;
 /// If 1/α grows with t at a rate of 1, as for 1/(x log x), the integral diverges. This leaves room for the estimate's error.
@@ -26,9 +27,11 @@ pub(super) fn offsets(span: Span, zone: &Zone) -> [f64; 3] {
 pub(super) fn panel(plan: Plan, zone: &Zone, offsets: &[f64], samples: &[Complex]) -> Panel {
     let masses: [Complex; 3] = std::array::from_fn(|k| samples[k] * offsets[k]);
     let sizes = masses.map(Complex::norm);
-    let bound = |error, state| Panel::new(plan.clone(), Complex::ZERO, 0.0, error, state);
+    let bound = |error, state| Panel::new(plan, Complex::ZERO, 0.0, error, state);
     if matches!(plan.span, Span::Outer(start) if start < zone.farthest()) {
-        return bound(SLOWEST_DECAY * sizes[2], State::Open);
+        // A mass that still grows so far out is followed, however small it is.
+        let grows = offsets[2] > FAR_OUT * zone.unit() && sizes[2] > 2.0 * sizes[1] && sizes[1] > 2.0 * sizes[0];
+        return bound(SLOWEST_DECAY * sizes[2], if grows { State::Suspect } else { State::Open });
     }
     let step = (offsets[2] / offsets[1]).ln().abs();
     let [earlier, rate] = [0, 1].map(|k| (sizes[k] / sizes[k + 1]).ln() / step);

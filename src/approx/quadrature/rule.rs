@@ -1,16 +1,15 @@
 //! The Gauss rule of every panel, and what its samples say about the polynomial through them.
 
+use std::array::from_fn;
 use std::sync::LazyLock;
 
+use super::values::{Columns, NODES, Row, Values};
 use crate::numeric::Complex;
 use crate::numeric::gauss::Rule;
 
-pub(super) const NODES: usize = 32;
 /// How many of the last Legendre coefficients measure the error. One or two could vanish by chance.
 const TAIL: usize = 5;
-
-pub(super) type Values = [Complex; NODES];
-type Row = [f64; NODES];
+pub(super) const HALF: usize = NODES / 2;
 
 pub(super) static GAUSS: LazyLock<Gauss> = LazyLock::new(Gauss::new);
 
@@ -19,80 +18,95 @@ pub(super) struct Gauss {
     pub nodes: Row,
     pub weights: Row,
     barycentric: Row,
-    /// Rows that give the last 2 × `TAIL` coefficients in orthonormal Legendre polynomials.
-    coefficients: [Row; 2 * TAIL],
-    /// Rows that give the polynomial at 0 and at 1.
-    edges: [Row; 2],
-    /// Rows that give its derivative at each node.
-    slopes: [Row; NODES],
+    /// The last 2 × `TAIL` coefficients in orthonormal Legendre polynomials, and then the polynomial at 0 and at 1.
+    digest: Columns<{ 2 * TAIL + 2 }>,
+    /// The derivative at each node.
+    slopes: Columns<NODES>,
+    /// For the lower and the upper half of a panel, the polynomial at the nodes of the whole that lie in it; and the
+    /// gap round each of those.
+    halves: [(Columns<HALF>, [f64; HALF]); 2],
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Digest {
+    /// The largest of the last few coefficients.
+    pub tail: f64,
+    /// The largest of the few before those.
+    pub before: f64,
+    pub edges: [Complex; 2],
 }
 
 impl Gauss {
     fn new() -> Self {
         let rule = Rule::singular_start(NODES, 1.0);
-        let nodes: Row = std::array::from_fn(|j| rule.nodes[j]);
-        let weights: Row = std::array::from_fn(|j| rule.weights[j]);
+        let nodes: Row = from_fn(|j| rule.nodes[j]);
+        let weights: Row = from_fn(|j| rule.weights[j]);
         let barycentric: Row =
-            std::array::from_fn(|j| (0..NODES).filter(|&k| k != j).map(|k| 0.25 / (nodes[j] - nodes[k])).product());
-        let coefficients = std::array::from_fn(|row| {
-            std::array::from_fn(|j| weights[j] * legendre(NODES - 2 * TAIL + row, 2.0 * nodes[j] - 1.0))
+            from_fn(|j| (0..NODES).filter(|&k| k != j).map(|k| 0.25 / (nodes[j] - nodes[k])).product());
+        let digest = columns(|row| match row.checked_sub(2 * TAIL) {
+            Some(edge) => lagrange(&nodes, &barycentric, edge as f64),
+            None => from_fn(|j| weights[j] * legendre(NODES - 2 * TAIL + row, 2.0 * nodes[j] - 1.0)),
         });
-        let slopes = std::array::from_fn(|j| {
+        let slopes = columns(|j| {
             let entry = |k| if k == j { 0.0 } else { barycentric[k] / barycentric[j] / (nodes[j] - nodes[k]) };
-            let mut row: Row = std::array::from_fn(entry);
+            let mut row: Row = from_fn(entry);
             row[j] = -row.iter().sum::<f64>();
             row
         });
-        let edges = [0.0, 1.0].map(|u| lagrange(&nodes, &barycentric, u));
-        Self { nodes, weights, barycentric, coefficients, edges, slopes }
+        let halves = from_fn(|side| {
+            let place = |k: usize| 2.0 * nodes[side * HALF + k] - side as f64;
+            (columns(|k| lagrange(&nodes, &barycentric, place(k))), from_fn(|k| gap(&nodes, place(k))))
+        });
+        Self { nodes, weights, barycentric, digest, slopes, halves }
     }
 
     pub fn sum(&self, values: &Values) -> Complex {
-        dot(&self.weights, values)
+        values.dot(&self.weights)
     }
 
-    /// The largest of the last few coefficients, and the largest of the few before those.
-    pub fn tails(&self, values: &Values) -> (f64, f64) {
-        // Taking off a constant keeps the rounding of the rows themselves out of the result.
-        let centred = values.map(|value| value - values[NODES / 2]);
-        let largest = |rows: &[Row]| rows.iter().map(|row| dot(row, &centred).l1_norm()).fold(0.0, f64::max);
-        (largest(&self.coefficients[TAIL..]), largest(&self.coefficients[..TAIL]))
+    pub fn digest(&self, values: &Values) -> Digest {
+        let image = values.image(&self.digest);
+        let largest = |from: usize| image[from..from + TAIL].iter().map(Complex::l1_norm).fold(0.0, f64::max);
+        Digest { tail: largest(TAIL), before: largest(0), edges: from_fn(|k| image[2 * TAIL + k] + values.level()) }
     }
 
     pub fn interpolate(&self, values: &Values, u: f64) -> Complex {
-        match u {
-            0.0 => dot(&self.edges[0], values),
-            1.0 => dot(&self.edges[1], values),
-            _ => dot(&lagrange(&self.nodes, &self.barycentric, u), values),
-        }
+        let value = values.blend(&self.nodes, &self.barycentric, u);
+        if value.is_finite() { value } else { values.dot(&lagrange(&self.nodes, &self.barycentric, u)) }
+    }
+
+    /// For the values on one half of a panel: the polynomial at each node of the whole there, and the gap round it.
+    pub fn at_parents_nodes(&self, values: &Values, side: usize) -> [(Complex, f64); HALF] {
+        let (columns, gaps) = &self.halves[side];
+        let (image, level) = (values.image(columns), values.level());
+        from_fn(|k| (image[k] + level, gaps[k]))
     }
 
     /// The values at the nodes, to first order, of a function that was sampled at the nodes plus `shifts`.
     pub fn unshifted(&self, values: &Values, shifts: &Row) -> Values {
-        std::array::from_fn(|j| values[j] - shifts[j] * dot(&self.slopes[j], values))
+        let slopes = values.image(&self.slopes);
+        Values::new(|j| values.at(j) - shifts[j] * slopes[j])
     }
 
     /// The distance between the nodes on either side of u: the most that a feature there can cover unseen.
     pub fn gap(&self, u: f64) -> f64 {
-        let above = self.nodes.partition_point(|&node| node < u);
-        self.nodes.get(above).unwrap_or(&1.0) - above.checked_sub(1).map_or(0.0, |below| self.nodes[below])
+        gap(&self.nodes, u)
     }
 }
 
-/// Sums in four lanes, which lets the compiler use vector instructions.
-fn dot(row: &Row, values: &Values) -> Complex {
-    let mut lanes = [Complex::ZERO; 4];
-    for (weights, values) in row.as_chunks::<4>().0.iter().zip(values.as_chunks::<4>().0) {
-        for lane in 0..4 {
-            lanes[lane] += values[lane] * weights[lane];
-        }
-    }
-    (lanes[0] + lanes[1]) + (lanes[2] + lanes[3])
+fn gap(nodes: &Row, u: f64) -> f64 {
+    let above = nodes.partition_point(|&node| node < u);
+    nodes.get(above).unwrap_or(&1.0) - above.checked_sub(1).map_or(0.0, |below| nodes[below])
+}
+
+fn columns<const N: usize>(row: impl Fn(usize) -> Row) -> Columns<N> {
+    let rows: [Row; N] = from_fn(row);
+    from_fn(|j| from_fn(|k| rows[k][j]))
 }
 
 /// The Lagrange polynomials at u, by the barycentric formula.
 fn lagrange(nodes: &Row, barycentric: &Row, u: f64) -> Row {
-    let terms: Row = std::array::from_fn(|j| barycentric[j] / (u - nodes[j]));
+    let terms: Row = from_fn(|j| barycentric[j] / (u - nodes[j]));
     let scale = terms.iter().sum::<f64>().recip();
     if scale == 0.0 { nodes.map(|node| f64::from(node == u)) } else { terms.map(|term| term * scale) }
 }

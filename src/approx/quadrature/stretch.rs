@@ -1,7 +1,9 @@
 //! Where a panel's nodes lie, and how far rounding moves them.
 
 use super::piece::Zone;
-use super::rule::{GAUSS, NODES};
+use super::rule::GAUSS;
+use super::values::{NODES, Row, Values};
+use crate::numeric::Complex;
 
 /// A panel whose ends differ by more than this factor has its nodes evenly spread in the logarithm of the offset.
 pub(super) const LOGARITHMIC_RATIO: f64 = 8.0;
@@ -9,7 +11,7 @@ pub(super) const LOGARITHMIC_RATIO: f64 = 8.0;
 pub(super) const FEWEST_DOUBLES: f64 = 128.0;
 
 /// The map from [0, 1] onto the offsets of a panel.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Stretch {
     pub low: f64,
     pub high: f64,
@@ -38,9 +40,34 @@ impl Stretch {
         self.growth.map_or(self.high - self.low, |growth| growth * offset)
     }
 
+    pub fn nodes(self) -> Row {
+        let nodes = &GAUSS.nodes;
+        match self.growth {
+            None => std::array::from_fn(|j| self.low + (self.high - self.low) * nodes[j]),
+            Some(_) => std::array::from_fn(|j| self.offset(nodes[j])),
+        }
+    }
+
+    /// The samples at the nodes, times the derivative of the offset.
+    pub fn values(self, offsets: &[f64], samples: &[Complex]) -> Values {
+        let (offsets, samples) = (&offsets[..NODES], &samples[..NODES]);
+        match self.growth {
+            None => Values::new(|j| samples[j] * (self.high - self.low)),
+            Some(growth) => Values::new(|j| samples[j] * (growth * offsets[j])),
+        }
+    }
+
+    /// If this is the lower or the upper half of `whole`, with the same kind of map: which, and the ratio of the slopes.
+    pub fn half_of(self, whole: Self) -> Option<(usize, f64)> {
+        let side = usize::from(self.high == whole.high);
+        let is_half = self.is_even() == whole.is_even() && [self.high, self.low][side] == whole.offset(0.5);
+        let rate = |stretch: Self| stretch.growth.unwrap_or(stretch.high - stretch.low);
+        is_half.then(|| (side, rate(self) / rate(whole)))
+    }
+
     /// The nodes and then the two edges. The edge at the anchor is moved just inside, where it sees a thin layer.
     pub fn push_offsets(self, zone: &Zone, is_near: bool, offsets: &mut Vec<f64>) {
-        offsets.extend(GAUSS.nodes.map(|u| self.offset(u)));
+        offsets.extend_from_slice(&self.nodes());
         let size = match zone.anchor.abs() {
             0.0 => self.high,
             // With offsets it can lie well within the anchor's own rounding, where the true edge of a window may be.
@@ -52,10 +79,11 @@ impl Stretch {
     }
 
     /// How far rounding has moved each node, as a share of the panel.
-    pub fn shifts(self, zone: &Zone, is_near: bool) -> [f64; NODES] {
-        let width = self.high - self.low;
-        GAUSS.nodes.map(|u| {
-            let last_rounding = if is_near { 0.0 } else { excess(zone.anchor, zone.direction * self.offset(u)) };
+    pub fn shifts(self, zone: &Zone, is_near: bool) -> Row {
+        let (width, nodes) = (self.high - self.low, &GAUSS.nodes);
+        std::array::from_fn(|j| {
+            let (u, offset) = (nodes[j], self.low + width * nodes[j]);
+            let last_rounding = if is_near { 0.0 } else { excess(zone.anchor, zone.direction * offset) };
             (excess(self.low, width * u) + zone.direction * last_rounding) / width
         })
     }

@@ -29,6 +29,8 @@ const CONFIRMATION: [(usize, usize); 2] = [(7, 12_000), (0, 200_000)];
 const CHANCE: f64 = 0.3;
 /// The least power by which an envelope can be seen to fall, given the scatter of the samples. 1/log(t) just passes.
 const SLOWEST_DECAY: f64 = 0.012;
+/// The power of t by which the periods lengthen is known to within this.
+const LENGTHENING: f64 = 0.05;
 /// How many terms of the series in 1/L are removed. More would only amplify rounding.
 const MOST_TERMS: usize = 6;
 /// The power of a part that does not oscillate is recognised if it is a multiple of the inverse of this.
@@ -118,9 +120,11 @@ impl Survey {
         let samples = job.sample(&ts)?;
         let chunks = ts.chunks(GAUSS.nodes.len()).zip(samples.chunks(GAUSS.nodes.len()));
         let panel = |(&stretch, (ts, samples)): (&Stretch, (&[f64], &[Complex]))| {
-            let span = Span::Between(stretch.low, stretch.high);
-            let plan = Plan { zone: 0, span, is_near: false, generation: 0, witnesses: Vec::new() };
-            samples.iter().all(|sample| sample.is_finite()).then(|| Panel::gauss(plan, stretch, &zone, ts, samples))
+            let plan = Plan::new(0, Span::Between(stretch.low, stretch.high), false);
+            samples
+                .iter()
+                .all(|sample| sample.is_finite())
+                .then(|| Panel::gauss(plan, stretch, &zone, ts, samples, None))
         };
         Ok(Self { octaves: stretches.iter().zip(chunks).map_while(panel).collect() })
     }
@@ -185,6 +189,8 @@ struct Cutoff {
     error: f64,
     /// How far the partial sums stray, within the octave, from `value`.
     swing: f64,
+    /// ∫|f| over the octave.
+    magnitude: f64,
     evaluations: usize,
 }
 
@@ -223,7 +229,15 @@ fn sum_by_windows(job: &mut Job, survey: &Survey, octaves: Octaves) -> Result<Op
             break;
         }
     }
-    Ok(best.filter(|best| best.relative_error() < 1e-3))
+    Ok(best.filter(|best| best.relative_error() < 1e-3 && !slows_too_much(&cutoffs, decay)))
+}
+
+/// Whether the periods lengthen as fast as the envelope falls, so that the partial sums swing for ever, as those of
+/// sin(√t)/√t do. The magnitude of an octave over its swing counts its periods.
+fn slows_too_much(cutoffs: &[Cutoff], decay: f64) -> bool {
+    let [.., first, _, _, last] = cutoffs else { return false };
+    let lengthening = 1.0 - ((last.magnitude / last.swing) / (first.magnitude / first.swing)).log2() / 3.0;
+    decay <= 1.0 + SLOWEST_DECAY && lengthening > LENGTHENING && decay < lengthening + LENGTHENING
 }
 
 /// Integrates over one more octave, and adds it to what came `before`.
@@ -245,7 +259,7 @@ fn cut_off(job: &mut Job, [low, high]: [f64; 2], is_absolute: bool, before: &mut
     before.value += octave.value;
     before.error += octave.error;
     before.scale = if is_absolute { before.scale + octave.scale } else { before.scale.max(largest) };
-    Ok(Cutoff { value, error: before.error, swing, evaluations: job.evaluations - started })
+    Ok(Cutoff { value, error: before.error, swing, magnitude: octave.scale, evaluations: job.evaluations - started })
 }
 
 /// Whether the partial sums settle although the envelope does not fall, because the frequency rises, as in sin(t²).

@@ -6,6 +6,7 @@
 
 mod batch;
 mod entries;
+mod landmarks;
 mod layout;
 mod offsets;
 mod plain;
@@ -20,7 +21,7 @@ pub use layout::Layout;
 
 use super::number::{Near, Operation, Recording, Scalar, Slot, Tape};
 use super::{Machine, Value};
-use crate::approx::{Sampler, Switch};
+use crate::approx::{Landmark, Sampler, Switch};
 use crate::numeric::{Complex, Failure, FailureKind, complex_text};
 use crate::syntax::{Diagnostic, Span};
 
@@ -38,6 +39,8 @@ pub struct Formula<'m> {
     layout: Layout,
     entries: Entries,
     heeds_switches: bool,
+    /// Those of the traces so far, once [`Formula::learn_layout`] has begun the list.
+    landmarks: Option<Vec<Landmark>>,
     paths: Vec<Path>,
     wasted_traces: usize,
     is_elementary: bool,
@@ -54,6 +57,7 @@ impl<'m> Formula<'m> {
             layout: Layout::Number,
             entries: Entries::default(),
             heeds_switches: true,
+            landmarks: None,
             paths: Vec::new(),
             wasted_traces: 0,
             is_elementary: true,
@@ -65,6 +69,7 @@ impl<'m> Formula<'m> {
     /// and then [`Formula::select`] each entry in turn.
     pub fn learn_layout(&mut self, point: Complex) -> Result<Layout, Failure> {
         let (values, recording, slots) = self.trace(Near::constant(point), point.im == 0.0, true)?;
+        landmarks::add(&recording.nodes, self.landmarks.insert(Vec::new()));
         if !recording.spoiled && !values.iter().any(|value| value.is_nan()) {
             self.paths.push(Path::compile(&recording, &slots));
         }
@@ -148,6 +153,7 @@ impl<'m> Formula<'m> {
                     batch.run(&path, &monitor)?;
                     if batch.next_unanswered() != Some(index) {
                         self.paths.push(path);
+                        self.landmarks.iter_mut().for_each(|known| landmarks::add(&recording.nodes, known));
                         continue;
                     }
                 }
@@ -213,5 +219,9 @@ impl Sampler for Formula<'_> {
 
     fn switches(&mut self, points: &[f64]) -> Result<Vec<Vec<Switch>>, Failure> {
         self.choices(points)
+    }
+
+    fn landmarks(&self) -> &[Landmark] {
+        self.landmarks.as_deref().unwrap_or_default()
     }
 }

@@ -3,45 +3,74 @@
 use super::program::{Link, Operand, Program, Register, Step};
 use super::run::{Registers, call_on_living};
 use crate::numeric::Complex;
-use crate::runtime::number::Near;
+use crate::runtime::number::{Lanes, Near, RealNear};
 
-/// Both banks in one table, the real one first: these numbers are real or complex as they come.
+/// In the real bank a value that is not real is NaN, as in plain arithmetic: the later steps were chosen for reals.
 pub struct OffsetRegisters {
-    entries: Vec<Near>,
+    real: Vec<RealNear>,
+    complex: Vec<Near>,
+    /// The running value of a run.
+    running: Vec<RealNear>,
     length: usize,
-    real_registers: usize,
 }
 
 impl OffsetRegisters {
     pub fn new(program: &Program, points: usize) -> Self {
         let length = program.block_length(points);
-        let entries = vec![Near::default(); length * (program.real_registers + program.complex_registers)];
-        Self { entries, length, real_registers: program.real_registers }
-    }
-
-    fn start(&self, register: Register) -> usize {
-        match register {
-            Register::Real(index) => index * self.length,
-            Register::Complex(index) => (self.real_registers + index) * self.length,
+        Self {
+            real: vec![RealNear::default(); length * program.real_registers],
+            complex: vec![Near::default(); length * program.complex_registers],
+            running: Vec::with_capacity(length),
+            length,
         }
     }
 
     fn entry(&self, operand: Operand, lane: usize) -> Near {
         match operand {
-            Operand::Register(register) => self.entries[self.start(register) + lane],
+            Operand::Register(Register::Real(index)) => self.real[index * self.length + lane].into(),
+            Operand::Register(Register::Complex(index)) => self.complex[index * self.length + lane],
             Operand::Constant(value) => value,
         }
     }
 
     fn set(&mut self, target: Register, lane: usize, value: Near) {
-        let position = self.start(target) + lane;
-        self.entries[position] = if matches!(target, Register::Real(_)) { as_real(value) } else { value };
+        match target {
+            Register::Real(index) => self.real[index * self.length + lane] = value.into(),
+            Register::Complex(index) => self.complex[index * self.length + lane] = value,
+        }
     }
-}
 
-/// NaN for a value that is not real, as in plain arithmetic: the later steps were chosen for reals.
-fn as_real(value: Near) -> Near {
-    if value.is_real() { value } else { Near::constant(f64::NAN) }
+    fn reals(&self, operand: Operand) -> Lanes<'_, RealNear> {
+        match operand {
+            Operand::Register(Register::Real(index)) => Lanes::Each(&self.real[index * self.length..][..self.length]),
+            Operand::Register(Register::Complex(_)) => Lanes::Same(Near::constant(f64::NAN).into()),
+            Operand::Constant(value) => Lanes::Same(value.into()),
+        }
+    }
+
+    fn run(&mut self, start: Operand, links: &[Link], target: usize, count: usize) {
+        let mut running = std::mem::take(&mut self.running);
+        let start = self.reals(start);
+        running.clear();
+        running.extend((0..count).map(|lane| start.at(lane)));
+        for link in links {
+            let lanes = running.iter_mut().enumerate();
+            match *link {
+                Link::Unary(row) => lanes.for_each(|(_, x)| *x = x.apply(row)),
+                Link::WithItself(row) => lanes.for_each(|(_, x)| *x = x.combine(row, *x)),
+                Link::AsLeft(row, other) => {
+                    let other = self.reals(other);
+                    lanes.for_each(|(lane, x)| *x = x.combine(row, other.at(lane)));
+                }
+                Link::AsRight(row, other) => {
+                    let other = self.reals(other);
+                    lanes.for_each(|(lane, x)| *x = other.at(lane).combine(row, *x));
+                }
+            }
+        }
+        self.real[target * self.length..][..count].copy_from_slice(&running);
+        self.running = running;
+    }
 }
 
 impl Registers<'_> for OffsetRegisters {
@@ -54,15 +83,9 @@ impl Registers<'_> for OffsetRegisters {
     fn execute(&mut self, step: &Step, alive: &mut [bool]) {
         let lanes = 0..alive.len();
         match *step {
-            Step::Run(start, ref links, target) => lanes.for_each(|lane| {
-                let result = links.iter().fold(self.entry(start, lane), |running, link| match *link {
-                    Link::Unary(row) => as_real(running.apply(row)),
-                    Link::WithItself(row) => running.combine(row, running),
-                    Link::AsLeft(row, other) => running.combine(row, self.entry(other, lane)),
-                    Link::AsRight(row, other) => self.entry(other, lane).combine(row, running),
-                });
-                self.set(target, lane, result);
-            }),
+            Step::Run(start, ref links, Register::Real(target)) => self.run(start, links, target, alive.len()),
+            // Runs are real throughout. Were one not, the evaluator would take over.
+            Step::Run(..) => alive.fill(false),
             Step::Unary(row, x, target) => {
                 lanes.for_each(|lane| self.set(target, lane, self.entry(x, lane).apply(row)))
             }

@@ -156,8 +156,10 @@ impl<'a, P: PlainPoint> Registers<'a> for PlainRegisters<'a, P> {
                 (0..count).for_each(|lane| self.set(target, lane, row.at(self.entry(x, lane))));
             }
             Step::Binary(row, left, right, Register::Real(target)) => self.fill(target, |registers, output| {
+                let reals = |operand| registers.reals(operand).unwrap_or(Lanes::Same(f64::NAN));
+                let (left, right) = (reals(left), reals(right));
                 for (lane, out) in output[..count].iter_mut().enumerate() {
-                    *out = (row.real)(registers.entry(left, lane).re, registers.entry(right, lane).re);
+                    *out = (row.real)(left.at(lane), right.at(lane));
                 }
             }),
             Step::Binary(row, left, right, Register::Complex(target)) => {

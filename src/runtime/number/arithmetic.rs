@@ -1,6 +1,6 @@
 //! The rows for arithmetic.
 
-use super::elementary::LOG;
+use super::elementary::{EXP, EXPM1, LOG, LOG1P};
 use super::near::anchor_sum;
 use super::{Binary, Instruction, Near, Unary, complex, lanes};
 use crate::numeric::Complex;
@@ -90,7 +90,15 @@ fn near_power(base: Near, exponent: Near) -> Option<Near> {
         return None;
     }
     let at_anchor = POWER.at(base.anchor, exponent.anchor);
-    let growth = exponent.value() * complex::log1p(DIVIDE.at(base.offset, base.anchor));
-    let change = at_anchor * complex::expm1(growth + exponent.offset * LOG.at(base.anchor));
-    if at_anchor == Complex::ZERO { None } else { Near::checked(at_anchor, change) }
+    if at_anchor == Complex::ZERO || !at_anchor.is_finite() {
+        return None;
+    }
+    let mut growth = exponent.value() * LOG1P.at(DIVIDE.at(base.offset, base.anchor));
+    if !exponent.is_constant() {
+        growth += exponent.offset * LOG.at(base.anchor);
+    }
+    // A high power, as in (1 - x)^1e15, would magnify the rounding of the base.
+    let loose =
+        || Some(at_anchor * EXP.at(growth)).filter(|power| power.is_finite() && at_anchor.l1_norm().is_normal());
+    Near::checked(at_anchor, at_anchor * EXPM1.at(growth)).or_else(|| loose().map(Near::loose))
 }

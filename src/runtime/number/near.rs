@@ -12,7 +12,7 @@ use super::{Binary, Scalar, Slope, Unary};
 use crate::numeric::Complex;
 
 /// An anchor value this small, relative to what cancelled to give it, is rounding error.
-const ROUNDING: f64 = 2.0 * f64::EPSILON;
+pub(super) const ROUNDING: f64 = 2.0 * f64::EPSILON;
 
 /// Offsets, and relative changes of a slope, up to this size leave a four-point Gauss rule exact to rounding.
 const SHORT_STEP: f64 = 0.02;

@@ -5,8 +5,9 @@ use crate::approx::Sampler;
 use crate::approx::quadrature::fit::Witness;
 use crate::approx::quadrature::panel::{Panel, Plan, Span, State};
 use crate::approx::quadrature::piece::Zone;
-use crate::approx::quadrature::rule::{GAUSS, NODES};
+use crate::approx::quadrature::rule::GAUSS;
 use crate::approx::quadrature::stretch::{FEWEST_DOUBLES, Stretch};
+use crate::approx::quadrature::values::NODES;
 use crate::approx::quadrature::{Cause, Integral, Job, Layout};
 use crate::numeric::{Complex, Failure};
 
@@ -34,8 +35,13 @@ impl Fault {
     /// A singular point too near the anchor to become a break is no fault: its sample is dropped, and the panel is rough.
     pub fn find(index: usize, zone: &Zone, offsets: &[f64], samples: &mut [Complex]) -> Option<Self> {
         let reach = |offset: f64| if zone.length.is_infinite() { offset.max(1.0) } else { 0.0 };
+        let count = offsets.len().min(NODES);
+        let limit = HUGE / reach(offsets[count - 1]).max(1.0);
+        if samples[..count].iter().fold(true, |all, sample| all & (sample.l1_norm() < limit)) {
+            return None;
+        }
         let is_sound = |k: usize| samples[k].is_finite() && samples[k].l1_norm() * reach(offsets[k]) < HUGE;
-        let bad: Vec<usize> = (0..offsets.len().min(NODES)).filter(|&k| !is_sound(k)).collect();
+        let bad: Vec<usize> = (0..count).filter(|&k| !is_sound(k)).collect();
         let at_bad_point = |k: usize| bad.first().is_some_and(|&j| zone.point(offsets[j]) == zone.point(offsets[k]));
         let is_inside =
             samples.len() > NODES && (NODES..samples.len()).all(|k| samples[k].is_finite() || at_bad_point(k));
@@ -49,6 +55,11 @@ impl Fault {
                 Some(Self { zone: index, samples: bad.iter().map(|&k| (offsets[k], samples[k])).collect(), is_inside })
             }
         }
+    }
+
+    /// Whether it is more than one singular point.
+    pub fn is_spread(&self) -> bool {
+        !self.is_inside || self.samples.len() > 1
     }
 }
 
@@ -174,9 +185,8 @@ impl Refinement {
         }
         let offsets = GAUSS.nodes.map(|u| width * u);
         let samples = job.sample(&offsets.map(|offset| zone.point(offset)))?;
-        let plan =
-            Plan { zone: 0, span: Span::Between(0.0, width), is_near: false, generation: 0, witnesses: Vec::new() };
-        let whole = Panel::gauss(plan, Stretch::new(0.0, width), zone, &offsets, &samples);
+        let plan = Plan::new(0, Span::Between(0.0, width), false);
+        let whole = Panel::gauss(plan, Stretch::new(0.0, width), zone, &offsets, &samples, None);
         let is_better = whole.error < (1e-6 * whole.magnitude).min(error / 4.0) && at_ends > 0.9 * error;
         if is_better && (whole.value - value).norm() <= error {
             let (error, scale) = (whole.error + f64::EPSILON * whole.magnitude, whole.magnitude);
@@ -201,7 +211,8 @@ impl Refinement {
             let sizes = job.sample(&points)?.into_iter().map(|sample| sample.l1_norm());
             let seen = sizes.zip(points).filter(|&(size, _)| size > 0.0 && size.is_finite());
             if let Some((_, x)) = seen.max_by(|a, b| a.0.total_cmp(&b.0)) {
-                let is_thin_layer = (x - zone.anchor).abs() < AT_THE_ANCHOR * zone.unit() && zone.horizons[0].is_none();
+                let size = zone.unit().max(zone.anchor.abs());
+                let is_thin_layer = (x - zone.anchor).abs() < AT_THE_ANCHOR * size && zone.horizons[0].is_none();
                 self.found(if is_thin_layer {
                     Discovery::Horizon(zone.end, zone.nearest())
                 } else {

@@ -17,5 +17,5 @@ mod taylor;
 
 pub use interval::Interval;
 pub use interval_map::IntervalMap;
-pub use sampler::{Landmark, Pointwise, Sampler, Switch};
+pub use sampler::{Landmark, Pointwise, Sampler, Switch, Wave};
 pub use series::{Basis, Goal, Series, modulus, solve_bracketed};

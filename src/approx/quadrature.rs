@@ -17,6 +17,7 @@ mod rule;
 mod stretch;
 mod tail;
 mod values;
+mod wave;
 
 use std::ops::AddAssign;
 
@@ -200,6 +201,9 @@ impl<'a> Job<'a> {
         for start in 1.. {
             self.cut_at_switches(&mut pieces, layout, &mut rest)?;
             cover::cut_at_landmarks(&mut pieces, self.sampler.landmarks());
+            if start == 1 {
+                self.take_waves(&mut pieces, &mut rest)?;
+            }
             let may_restart = start < MOST_STARTS && self.evaluations < MOST_EVALUATIONS;
             let mut refinement = Refinement::new(&pieces, layout, rest.scale, may_restart);
             match refinement.run(self)? {
@@ -243,6 +247,21 @@ impl<'a> Job<'a> {
                         self.take_tail(pieces, End { piece: index, side }, rest)?;
                     }
                 }
+            }
+        }
+        Ok(())
+    }
+
+    /// If the integrand is an amplitude times a wave, leaves only the ends of the pieces that hold many periods.
+    fn take_waves(&mut self, pieces: &mut Vec<Piece>, rest: &mut Integral) -> Result<(), Failure> {
+        let Some(wave) = self.sampler.wave() else { return Ok(()) };
+        for piece in std::mem::take(pieces) {
+            match wave::integrate(self, &piece, wave)? {
+                Some((middle, integral)) => {
+                    pieces.extend(piece.cut(&middle).into_iter().filter(|part| part.ends != middle));
+                    *rest += integral;
+                }
+                None => pieces.push(piece),
             }
         }
         Ok(())

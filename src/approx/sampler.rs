@@ -24,10 +24,33 @@ pub trait Sampler {
         Ok(vec![Vec::new(); points.len()])
     }
 
+    /// Whether the level of every switch met so far is known to be a linear function of the argument.
+    fn has_straight_switches(&self) -> bool {
+        false
+    }
+
     /// Places that deserve a close look, as far as they are known from the ways through the function taken so far.
     fn landmarks(&self) -> &[Landmark] {
         &[]
     }
+
+    /// The wave, if the function is known to be one times an amplitude.
+    fn wave(&self) -> Option<Wave> {
+        None
+    }
+
+    /// The function without its [`Sampler::wave`]; NaN where that cannot be had.
+    fn amplitudes(&mut self, points: &[f64]) -> Result<Vec<Complex>, Failure> {
+        self.sample(points)
+    }
+}
+
+/// a exp(it) + b exp(−it), where t = frequency · (x − centre) and the weights are a and b.
+#[derive(Clone, Copy, Debug)]
+pub struct Wave {
+    pub frequency: f64,
+    pub centre: f64,
+    pub weights: [Complex; 2],
 }
 
 /// A place where the text of a formula suggests a peak, a front or a singular point, as `0.3` in `sech(1e6*(x - 0.3))`.

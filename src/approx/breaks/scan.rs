@@ -40,8 +40,24 @@ pub(super) fn refined(
     monitor: &Monitor,
 ) -> Result<Option<Vec<Probe>>, Failure> {
     let finest = FINEST * (b - a).min(1.0);
+    if sampler.has_straight_switches() {
+        // A straight level cannot cross and come back, so the ends bracket everything, unless a branch has other levels.
+        let probes = refined_from(sampler, inside(fewest_points(a, b), a, b), finest, most_probes, monitor)?;
+        if sampler.has_straight_switches() {
+            return Ok(probes);
+        }
+    }
+    refined_from(sampler, first_points(a, b), finest, most_probes, monitor)
+}
+
+fn refined_from(
+    sampler: &mut dyn Sampler,
+    mut points: Vec<f64>,
+    finest: f64,
+    most_probes: usize,
+    monitor: &Monitor,
+) -> Result<Option<Vec<Probe>>, Failure> {
     let mut probes = Vec::new();
-    let mut points = first_points(a, b);
     while !points.is_empty() {
         monitor.check()?;
         if probes.len() + points.len() > most_probes {
@@ -68,7 +84,7 @@ pub(super) fn refined(
 fn first_points(a: f64, b: f64) -> Vec<f64> {
     let width = b - a;
     let unit = width.min(1.0);
-    let mut points = vec![a.next_up().max(-FAR), b.next_down().min(FAR), 0.0, inner_point(a, b)];
+    let mut points = fewest_points(a, b);
     if width.is_finite() {
         let jitter = |k: f64| 0.4 * (k * k * std::f64::consts::SQRT_2).fract();
         points.extend(
@@ -83,6 +99,15 @@ fn first_points(a: f64, b: f64) -> Vec<f64> {
             step *= if step < 0.01 * unit { INWARD_RATIO } else { OUTWARD_RATIO };
         }
     }
+    inside(points, a, b)
+}
+
+fn fewest_points(a: f64, b: f64) -> Vec<f64> {
+    vec![a.next_up().max(-FAR), b.next_down().min(FAR), 0.0, inner_point(a, b)]
+}
+
+/// Those of the points that lie in (a, b), in order.
+fn inside(mut points: Vec<f64>, a: f64, b: f64) -> Vec<f64> {
     points.retain(|&x| a < x && x < b);
     points.sort_by(f64::total_cmp);
     points.dedup();

@@ -3,6 +3,7 @@
 use super::Options;
 use super::panel::{Plan, Span};
 use super::piece::{MEETING, Piece, Zone};
+use super::stretch::LOGARITHMIC_RATIO;
 use crate::approx::Landmark;
 
 /// How many panels first cover a short interval: in a thorough search no point is further than 1/300 of it from a node.
@@ -12,7 +13,7 @@ const LONG: f64 = 100.0;
 /// How many units of an infinite zone get first panels.
 const FAR: f64 = 1e18;
 /// Up to each offset, the ratio of the ends of a first panel.
-const GRADING: [(f64, f64); 3] = [(1e6, 3.13), (1e18, 7.7), (f64::INFINITY, 1e17)];
+const GRADING: [(f64, f64); 3] = [(1e6, 3.13), (1e18, LOGARITHMIC_RATIO), (f64::INFINITY, 1e17)];
 /// Out to the first offset no first panel is wider than the second, so that a bump of unit width is seen.
 const NEIGHBOURHOOD: f64 = 2000.0;
 const WIDEST_NEARBY: f64 = 190.0;

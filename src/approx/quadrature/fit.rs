@@ -24,7 +24,7 @@ pub(super) type Witness = (f64, Complex);
 
 pub(super) struct Fit {
     /// The integrand times the derivative of the offset, at each node.
-    pub values: Values,
+    pub values: Box<Values>,
     /// ∫|f|.
     pub magnitude: f64,
     pub digest: Digest,
@@ -36,7 +36,7 @@ pub(super) struct Fit {
 }
 
 impl Fit {
-    pub fn new(mut values: Values, stretch: Stretch, zone: &Zone, is_near: bool) -> Self {
+    pub fn new(mut values: Box<Values>, stretch: Stretch, zone: &Zone, is_near: bool) -> Self {
         let sizes = values.sizes();
         let magnitude = dot(&sizes, &GAUSS.weights);
         if magnitude == 0.0 {
@@ -50,7 +50,7 @@ impl Fit {
         // Unlike rounding within the formula, that of the nodes is known and can be undone.
         let is_blurred = (4.0 * f64::EPSILON * magnitude..blur).contains(&digest.tail);
         if stretch.is_even() && is_blurred && resolution < LARGEST_SHIFT {
-            values = GAUSS.unshifted(&values, &stretch.shifts(zone, is_near));
+            *values = GAUSS.unshifted(&values, &stretch.shifts(zone, is_near));
             digest = GAUSS.digest(&values);
         }
         Self { values, magnitude, digest, has_foot, variation, blur }

@@ -34,6 +34,15 @@ pub(super) enum Span {
     Outer(f64),
 }
 
+impl Span {
+    pub fn stretch(self) -> Option<Stretch> {
+        match self {
+            Span::Between(low, high) => Some(Stretch::new(low, high)),
+            Span::Inner | Span::Outer(_) => None,
+        }
+    }
+}
+
 /// What a panel is, before it is sampled.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Plan {
@@ -95,7 +104,7 @@ impl Panel {
         samples: &[Complex],
         parent: Option<&Self>,
     ) -> Self {
-        let fit = Fit::new(stretch.values(offsets, samples), stretch, zone, plan.is_near);
+        let fit = Fit::new(Box::new(stretch.values(offsets, samples)), stretch, zone, plan.is_near);
         // Plain samples may be spoilt by the very cancellation that offsets avoid.
         let parent = parent.filter(|parent| parent.plan.is_near == plan.is_near || parent.is_rough());
         let worst = parent.and_then(|parent| parent.cross_examine(&fit, stretch));
@@ -118,7 +127,7 @@ impl Panel {
             State::Open
         };
         let value = GAUSS.sum(&fit.values);
-        Self { values: Some(Box::new(fit.values)), witness, ..Self::new(plan, value, fit.magnitude, error, state) }
+        Self { values: Some(fit.values), witness, ..Self::new(plan, value, fit.magnitude, error, state) }
     }
 
     /// Of the samples that this panel knows within a child, the one that the child's fit explains worst; and the cost.
@@ -139,10 +148,7 @@ impl Panel {
     }
 
     pub fn stretch(&self) -> Option<Stretch> {
-        match self.plan.span {
-            Span::Between(low, high) => Some(Stretch::new(low, high)),
-            Span::Inner | Span::Outer(_) => None,
-        }
+        self.plan.span.stretch()
     }
 
     /// Whether the samples are far from any smooth curve.
@@ -191,8 +197,13 @@ impl Panel {
             }
             Span::Inner => unreachable!("the remainder at the anchor is final"),
         };
+        // Most first panels need one halving and no more, which is not worth the price of offsets.
+        let stays_plain = !self.plan.is_near
+            && self.plan.generation == 0
+            && matches!(spans[0], Span::Between(0.0, cut) if !zone.is_near(cut));
         spans.map(|span| {
-            let is_near = matches!(span, Span::Inner) || matches!(span, Span::Between(low, _) if zone.is_near(low));
+            let is_near = matches!(span, Span::Inner)
+                || matches!(span, Span::Between(low, _) if zone.is_near(low) && !stays_plain);
             Plan { generation: self.plan.generation + 1, ..Plan::new(self.plan.zone, span, is_near) }
         })
     }

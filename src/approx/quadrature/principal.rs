@@ -57,7 +57,7 @@ pub fn principal_value(
     let is_pole = |mark: &Landmark| places().any(|x| (x - mark.centre).abs() <= mark.slack + BLUR * mark.centre.abs());
     let marks = sampler.landmarks().iter().filter(|mark| !is_pole(mark));
     let is_sharp = |mark: &&Landmark| {
-        cover::is_break(mark) || places().any(|x| (x - mark.centre).abs() > 8.0 * mark.width && mark.width > 0.0)
+        cover::is_break(mark) || places().any(|x| (x - mark.centre).abs() > 2.0 * mark.width && mark.width > 0.0)
     };
     let mut points = known.as_ref().unwrap_or(&given).points().to_vec();
     for mark in marks.filter(is_sharp).filter(|mark| (given.start()..given.end()).contains(&mark.centre)) {

@@ -145,7 +145,8 @@ impl Refinement {
                 let (range, parent) = (starts[index]..starts[index + 1], parents.get((first + index) / 2));
                 let mut result = self.panel(plan, &offsets[range.clone()], &mut samples[range], parent);
                 // A formula such as x^3/(exp(x/1e13) - 1) divides by zero only because it cancels.
-                if offsets_may_help && !plan.is_near && result.as_ref().is_err_and(Fault::is_spread) {
+                let is_wide = matches!(plan.span, Span::Between(low, high) if high > 1.01 * low);
+                if offsets_may_help && is_wide && !plan.is_near && result.as_ref().is_err_and(Fault::is_spread) {
                     let near = Plan { is_near: true, ..plan };
                     let (starts, offsets) = self.offsets(&[near]);
                     let again = self.panel(near, &offsets, &mut self.sample(job, &[near], &starts, &offsets)?, None);

@@ -20,6 +20,7 @@ pub(super) struct Gauss {
     barycentric: Row,
     /// The last 2 × `TAIL` coefficients in orthonormal Legendre polynomials, and then the polynomial at 0 and at 1.
     digest: Columns<{ 2 * TAIL + 2 }>,
+    coefficients: Columns<NODES>,
     /// The derivative at each node.
     slopes: Columns<NODES>,
     /// For the lower and the upper half of a panel, the polynomial at the nodes of the whole that lie in it; and the
@@ -43,9 +44,10 @@ impl Gauss {
         let weights: Row = from_fn(|j| rule.weights[j]);
         let barycentric: Row =
             from_fn(|j| (0..NODES).filter(|&k| k != j).map(|k| 0.25 / (nodes[j] - nodes[k])).product());
+        let coefficient = |degree| from_fn(|j| weights[j] * legendre(degree, 2.0 * nodes[j] - 1.0));
         let digest = columns(|row| match row.checked_sub(2 * TAIL) {
             Some(edge) => lagrange(&nodes, &barycentric, edge as f64),
-            None => from_fn(|j| weights[j] * legendre(NODES - 2 * TAIL + row, 2.0 * nodes[j] - 1.0)),
+            None => coefficient(NODES - 2 * TAIL + row),
         });
         let slopes = columns(|j| {
             let entry = |k| if k == j { 0.0 } else { barycentric[k] / barycentric[j] / (nodes[j] - nodes[k]) };
@@ -57,11 +59,18 @@ impl Gauss {
             let place = |k: usize| 2.0 * nodes[side * HALF + k] - side as f64;
             (columns(|k| lagrange(&nodes, &barycentric, place(k))), from_fn(|k| gap(&nodes, place(k))))
         });
-        Self { nodes, weights, barycentric, digest, slopes, halves }
+        Self { nodes, weights, barycentric, digest, coefficients: columns(coefficient), slopes, halves }
     }
 
     pub fn sum(&self, values: &Values) -> Complex {
         values.dot(&self.weights)
+    }
+
+    /// In orthonormal Legendre polynomials.
+    pub fn coefficients(&self, values: &Values) -> [Complex; NODES] {
+        let mut coefficients = values.image(&self.coefficients);
+        coefficients[0] += values.level();
+        coefficients
     }
 
     pub fn digest(&self, values: &Values) -> Digest {

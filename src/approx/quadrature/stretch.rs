@@ -1,14 +1,19 @@
 //! Where a panel's nodes lie, and how far rounding moves them.
 
+use std::sync::LazyLock;
+
 use super::piece::Zone;
 use super::rule::GAUSS;
 use super::values::{NODES, Row, Values};
 use crate::numeric::Complex;
 
-/// A panel whose ends differ by more than this factor has its nodes evenly spread in the logarithm of the offset.
+/// A panel whose ends differ by this factor or more has its nodes evenly spread in the logarithm of the offset.
 pub(super) const LOGARITHMIC_RATIO: f64 = 8.0;
 /// A panel of fewer doubles than this cannot tell its nodes apart.
 pub(super) const FEWEST_DOUBLES: f64 = 128.0;
+
+/// The nodes of the commonest panel in the logarithm, from 1 to that ratio.
+static COMMONEST: LazyLock<Row> = LazyLock::new(|| GAUSS.nodes.map(|u| Stretch::new(1.0, LOGARITHMIC_RATIO).offset(u)));
 
 /// The map from [0, 1] onto the offsets of a panel.
 #[derive(Clone, Copy, Debug)]
@@ -21,7 +26,7 @@ pub(super) struct Stretch {
 
 impl Stretch {
     pub fn new(low: f64, high: f64) -> Self {
-        Self { low, high, growth: (low > 0.0 && high > LOGARITHMIC_RATIO * low).then(|| (high / low).ln()) }
+        Self { low, high, growth: (low > 0.0 && high >= LOGARITHMIC_RATIO * low).then(|| (high / low).ln()) }
     }
 
     pub fn is_even(self) -> bool {
@@ -44,6 +49,7 @@ impl Stretch {
         let nodes = &GAUSS.nodes;
         match self.growth {
             None => std::array::from_fn(|j| self.low + (self.high - self.low) * nodes[j]),
+            Some(_) if self.high == LOGARITHMIC_RATIO * self.low => COMMONEST.map(|node| self.low * node),
             Some(_) => std::array::from_fn(|j| self.offset(nodes[j])),
         }
     }

@@ -28,7 +28,7 @@ const CONFIRMATION: [(usize, usize); 2] = [(7, 12_000), (0, 200_000)];
 /// The mean of the samples in the far octaves strays from the true mean by less than this share of their size.
 const CHANCE: f64 = 0.3;
 /// The least power by which an envelope can be seen to fall, given the scatter of the samples. 1/log(t) just passes.
-const SLOWEST_DECAY: f64 = 0.012;
+pub(super) const SLOWEST_DECAY: f64 = 0.012;
 /// The power of t by which the periods lengthen is known to within this.
 const LENGTHENING: f64 = 0.05;
 /// How many terms of the series in 1/L are removed. More would only amplify rounding.

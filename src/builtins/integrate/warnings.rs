@@ -34,7 +34,7 @@ pub fn missed_tolerance(integral: &Integral, given: Option<f64>, place: Complex)
     Some(Diagnostic::new(message).hint(format!("{advice}; tol = {enough:.0e} accepts this result")))
 }
 
-/// Every sample was zero. That is right for `0*x` or `max(x - 2, 0)`, but `exp(-1e20*(x - 0.3)^2)` has only underflowed,
+/// Every sample was zero. That is right for `0*x` or `max(x - 2, 0)`, but `exp(-1e20*(sin(x) - 0.3)^2)` has only underflowed,
 /// which its trace at one `point` shows. `is_zero` says which entries of a list are meant.
 pub fn check_underflow(
     call: &mut Call,

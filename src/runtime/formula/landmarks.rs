@@ -37,8 +37,7 @@ enum Peril {
 }
 
 /// Adds those that are not `known` yet.
-pub(super) fn add(nodes: &[Node], known: &mut Vec<Landmark>) {
-    let shapes = shapes(nodes);
+pub(super) fn add(nodes: &[Node], shapes: &[Option<Shape>], known: &mut Vec<Landmark>) {
     let mut perils = vec![Peril::None; nodes.len()];
     let mut note = |landmark: Landmark| {
         let is_sound = landmark.centre.is_finite() && landmark.width.is_finite() && landmark.slack.is_finite();

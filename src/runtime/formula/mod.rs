@@ -9,19 +9,22 @@ mod entries;
 mod landmarks;
 mod layout;
 mod offsets;
+mod outline;
 mod plain;
 mod program;
 mod run;
 #[cfg(test)]
 mod tests;
+mod wave;
 
 use batch::{Answer, Batch, Path, Point};
 use entries::Entries;
 pub use layout::Layout;
+use outline::Outline;
 
 use super::number::{Near, Operation, Recording, Scalar, Slot, Tape};
 use super::{Machine, Value};
-use crate::approx::{Landmark, Sampler, Switch};
+use crate::approx::{Landmark, Sampler, Switch, Wave};
 use crate::numeric::{Complex, Failure, FailureKind, complex_text};
 use crate::syntax::{Diagnostic, Span};
 
@@ -39,8 +42,8 @@ pub struct Formula<'m> {
     layout: Layout,
     entries: Entries,
     heeds_switches: bool,
-    /// Those of the traces so far, once [`Formula::learn_layout`] has begun the list.
-    landmarks: Option<Vec<Landmark>>,
+    /// Kept from [`Formula::learn_layout`] on.
+    outline: Option<Outline>,
     paths: Vec<Path>,
     wasted_traces: usize,
     is_elementary: bool,
@@ -57,7 +60,7 @@ impl<'m> Formula<'m> {
             layout: Layout::Number,
             entries: Entries::default(),
             heeds_switches: true,
-            landmarks: None,
+            outline: None,
             paths: Vec::new(),
             wasted_traces: 0,
             is_elementary: true,
@@ -69,10 +72,10 @@ impl<'m> Formula<'m> {
     /// and then [`Formula::select`] each entry in turn.
     pub fn learn_layout(&mut self, point: Complex) -> Result<Layout, Failure> {
         let (values, recording, slots) = self.trace(Near::constant(point), point.im == 0.0, true)?;
-        landmarks::add(&recording.nodes, self.landmarks.insert(Vec::new()));
         if !recording.spoiled && !values.iter().any(|value| value.is_nan()) {
             self.paths.push(Path::compile(&recording, &slots));
         }
+        self.outline = Some(Outline::new(recording, slots.first().copied().filter(|_| !self.is_list())));
         Ok(self.layout.clone())
     }
 
@@ -125,7 +128,8 @@ impl<'m> Formula<'m> {
     }
 
     fn choices<P: Point>(&mut self, points: &[P]) -> Result<Vec<Vec<Switch>>, Failure> {
-        if self.heeds_switches { self.answer(points) } else { Ok(vec![Vec::new(); points.len()]) }
+        let has_none = !self.heeds_switches || self.outline.as_ref().is_some_and(|outline| outline.is_smooth);
+        if has_none { Ok(vec![Vec::new(); points.len()]) } else { self.answer(points) }
     }
 
     fn answer<P: Point, A: Answer>(&mut self, points: &[P]) -> Result<Vec<A>, Failure> {
@@ -153,12 +157,13 @@ impl<'m> Formula<'m> {
                     batch.run(&path, &monitor)?;
                     if batch.next_unanswered() != Some(index) {
                         self.paths.push(path);
-                        self.landmarks.iter_mut().for_each(|known| landmarks::add(&recording.nodes, known));
+                        self.outline.iter_mut().for_each(|outline| outline.add(&recording));
                         continue;
                     }
                 }
                 self.wasted_traces += 1;
             }
+            self.outline.iter_mut().for_each(|outline| outline.is_straight = false);
             batch.answer_next(A::from_evaluator(values, &recording));
         }
         Ok(batch.answers)
@@ -221,7 +226,23 @@ impl Sampler for Formula<'_> {
         self.choices(points)
     }
 
+    fn has_straight_switches(&self) -> bool {
+        self.outline.as_ref().is_some_and(|outline| outline.is_straight)
+    }
+
     fn landmarks(&self) -> &[Landmark] {
-        self.landmarks.as_deref().unwrap_or_default()
+        self.outline.as_ref().map_or(&[], |outline| &outline.landmarks)
+    }
+
+    fn wave(&self) -> Option<Wave> {
+        self.outline.as_ref()?.wave.as_ref().map(|&(wave, _)| wave)
+    }
+
+    fn amplitudes(&mut self, points: &[f64]) -> Result<Vec<Complex>, Failure> {
+        let Some(Outline { wave: Some((_, program)), .. }) = &self.outline else { return self.sample(points) };
+        let mut outcome = Point::run(program, points, self.machine.monitor())?;
+        let mut values = outcome.columns.swap_remove(0);
+        outcome.unanswered.into_iter().for_each(|index| values[index] = f64::NAN.into());
+        Ok(values)
     }
 }

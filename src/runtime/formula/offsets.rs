@@ -73,6 +73,13 @@ impl OffsetRegisters {
     }
 }
 
+fn is_real(operand: Operand) -> bool {
+    match operand {
+        Operand::Register(register) => matches!(register, Register::Real(_)),
+        Operand::Constant(value) => value.is_real(),
+    }
+}
+
 impl Registers<'_> for OffsetRegisters {
     type Point = Near;
 
@@ -86,6 +93,12 @@ impl Registers<'_> for OffsetRegisters {
             Step::Run(start, ref links, Register::Real(target)) => self.run(start, links, target, alive.len()),
             // Runs are real throughout. Were one not, the evaluator would take over.
             Step::Run(..) => alive.fill(false),
+            Step::Unary(row, x, Register::Real(target)) if is_real(x) => {
+                self.run(x, &[Link::Unary(row)], target, alive.len())
+            }
+            Step::Binary(row, a, b, Register::Real(target)) if is_real(a) && is_real(b) => {
+                self.run(a, &[Link::AsLeft(row, b)], target, alive.len());
+            }
             Step::Unary(row, x, target) => {
                 lanes.for_each(|lane| self.set(target, lane, self.entry(x, lane).apply(row)))
             }

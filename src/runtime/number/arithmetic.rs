@@ -89,7 +89,7 @@ fn near_power(base: Near, exponent: Near) -> Option<Near> {
     if base.anchor == Complex::ZERO || base.crosses_cut() {
         return None;
     }
-    let at_anchor = POWER.at(base.anchor, exponent.anchor);
+    let at_anchor = if base.anchor == Complex::ONE { Complex::ONE } else { POWER.at(base.anchor, exponent.anchor) };
     if at_anchor == Complex::ZERO || !at_anchor.is_finite() {
         return None;
     }

@@ -18,7 +18,7 @@ pub static SQRT: Unary = Unary::analytic("sqrt", f64::sqrt, complex::sqrt, |_, r
     })
     .instruction(Instruction::Sqrt);
 
-pub static EXP: Unary = Unary::analytic("exp", f64::exp, complex::exp, |_, exp| exp.clone()).near(|x| {
+pub static EXP: Unary = Unary::analytic("exp", exp, complex::exp, |_, exp| exp.clone()).near(|x| {
     let at_anchor = EXP.at(x.anchor);
     let anchored = Near::checked(at_anchor, at_anchor * EXPM1.at(x.offset));
     anchored.filter(|_| at_anchor != Complex::ZERO)
@@ -139,6 +139,11 @@ static COS_OF_ASIN: Unary = Unary::analytic(
     |x, y| -(x / y),
 )
 .near(|x| Some(((ONE - x) * (ONE + x)).apply(&SQRT)).filter(|root| root.is_real()));
+
+/// The library takes its time over an underflow, which is most of the samples of a decaying function.
+fn exp(x: f64) -> f64 {
+    if x < -746.0 { 0.0 } else { x.exp() }
+}
 
 fn square(x: Scalar) -> Scalar {
     &x * &x

@@ -1,6 +1,8 @@
 //! The offset rules of real arithmetic, written out so that a loop over a column can inline them. They give the bits
 //! that the rows of the table give, and leave everything unusual to those.
 
+use super::arithmetic::POWER;
+use super::elementary::{LOG, SQRT};
 use super::near::ROUNDING;
 use super::{Binary, Instruction, Near, Unary};
 
@@ -32,6 +34,11 @@ impl RealNear {
         self.anchor + self.offset
     }
 
+    /// Whether it is a positive number with no anchor, on which roots, powers and logarithms are plain.
+    fn is_loose(self) -> bool {
+        self.anchor == 0.0 && self.offset > 0.0
+    }
+
     fn negated(self) -> Self {
         Self { anchor: 0.0 - self.anchor, offset: 0.0 - self.offset }
     }
@@ -54,6 +61,9 @@ impl RealNear {
 
     #[inline(always)]
     pub fn apply(self, row: &Unary) -> Self {
+        if self.is_loose() && (std::ptr::eq(row, &LOG) || std::ptr::eq(row, &SQRT)) {
+            return Self { anchor: 0.0, offset: (row.real)(self.offset) };
+        }
         match row.instruction {
             Some(Instruction::Negate) if self.offset != 0.0 => self.negated(),
             Some(Instruction::Abs) if self.offset != 0.0 && self.value() < 0.0 => self.negated(),
@@ -75,6 +85,9 @@ impl RealNear {
             Some(Instruction::Divide) if b.value() != 0.0 && b.value().is_finite() => {
                 let quotient = a.anchor / b.anchor;
                 Self::settled(quotient, (a.offset - quotient * b.offset) / b.value(), || a.value() / b.value())
+            }
+            None if a.is_loose() && std::ptr::eq(row, &POWER) => {
+                Some(Self { anchor: 0.0, offset: (row.real)(a.offset, b.value()) }).filter(|x| x.offset.is_finite())
             }
             _ => None,
         };

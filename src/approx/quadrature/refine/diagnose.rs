@@ -13,6 +13,8 @@ use crate::numeric::{Complex, Failure};
 
 /// Values that are not finite only within this of an anchor, relative to its size, come from rounding or underflow.
 const AT_THE_ANCHOR: f64 = 1e-12;
+/// A formula that touches zero rounds to it over about the square root of the precision.
+const TOUCH_WIDTH: f64 = 1e-7;
 /// A mass, offset times integrand, beyond which sums might overflow.
 const HUGE: f64 = 1e300;
 /// How far a horizon keeps from the first bad sample, when that is at an extreme offset: 2²⁰.
@@ -69,14 +71,18 @@ impl Refinement {
     }
 
     /// Lone bad points become breaks, bad values at the very end of a zone set its horizon, and others are an error.
-    pub(super) fn explain(&self, job: &Job, faults: &[Fault]) -> Stop {
+    pub(super) fn explain(&self, job: &mut Job, faults: &[Fault]) -> Stop {
         let lone_point = |fault: &Fault| {
             let zone = &self.zones[fault.zone];
             let x = zone.point(fault.samples[0].0);
             let is_lone = fault.is_inside && fault.samples.iter().all(|&(offset, _)| zone.point(offset) == x);
             (is_lone && x != zone.anchor).then_some(x)
         };
-        let mut points: Vec<f64> = faults.iter().filter_map(lone_point).collect();
+        let points = faults.iter().filter_map(lone_point).map(|x| centre_of_overflow(job, x));
+        let mut points: Vec<f64> = match points.collect() {
+            Ok(points) => points,
+            Err(failure) => return failure.into(),
+        };
         if self.may_restart && !points.is_empty() {
             points.sort_by(f64::total_cmp);
             points.dedup();
@@ -91,10 +97,21 @@ impl Refinement {
         bad.sort_by(|a, b| a.0.total_cmp(&b.0));
         let inner = bad.partition_point(|&(offset, _)| offset < AT_THE_ANCHOR * zone.anchor.abs().max(zone.unit()));
         let (offset, sample) = bad[inner.min(bad.len() - 1)];
+        let x = zone.point(offset);
+        if self.may_restart && inner < bad.len() && !sample.is_nan() {
+            match centre_of_overflow(job, x) {
+                Ok(centre) if centre != x && (centre - zone.anchor).abs() > TOUCH_WIDTH * x.abs() => {
+                    return Stop::Found(Discovery::Breaks(vec![centre]));
+                }
+                Ok(_) => {}
+                Err(failure) => return failure.into(),
+            }
+        }
         let discovery = if inner == bad.len() {
             // A power of two can be added to the anchor exactly, even by a function that knows nothing of offsets.
-            let blind =
-                offset.max(if zone.point(offset) == zone.anchor { zone.anchor.abs() * f64::EPSILON } else { 0.0 });
+            // One that does know them gets far below the anchor's rounding before it overflows.
+            let spacing = zone.anchor.abs() * f64::EPSILON;
+            let blind = if offset * MARGIN > spacing { offset.max(spacing) } else { offset };
             let horizon = (blind * MARGIN).min(zone.length / 64.0).log2().floor().exp2();
             (horizon > offset).then_some(Discovery::Horizon(zone.end, horizon))
         } else {
@@ -222,6 +239,25 @@ impl Refinement {
         }
         Ok(())
     }
+}
+
+/// The middle of the doubles round x where the integrand is not finite, if they are few enough to be one point blurred
+/// by rounding, as where 1 - sin(x) touches zero. Otherwise x.
+fn centre_of_overflow(job: &mut Job, x: f64) -> Result<f64, Failure> {
+    let mut edges = [x; 2];
+    for (edge, sign) in edges.iter_mut().zip([-1.0, 1.0]) {
+        let neighbour = if sign < 0.0 { x.next_down() } else { x.next_up() };
+        let mut sound = x + sign * TOUCH_WIDTH * x.abs();
+        let samples = job.sample(&[neighbour, sound])?;
+        if !samples[1].is_finite() {
+            return Ok(x);
+        }
+        while !samples[0].is_finite() && ![*edge, sound].contains(&edge.midpoint(sound)) {
+            let middle = edge.midpoint(sound);
+            if job.sample(&[middle])?[0].is_finite() { sound = middle } else { *edge = middle }
+        }
+    }
+    Ok(edges[0].midpoint(edges[1]))
 }
 
 fn outer_horizon(zone: &Zone, first_bad: f64) -> Discovery {

@@ -1,0 +1,225 @@
+//! An amplitude times a sine, a cosine or exp(iωx), at a cost that does not grow with the frequency.
+//!
+//! Panels resolve the amplitude alone, and the product of each one's Legendre series with the wave is integrated exactly,
+//! by ∫ Pₙ(u) exp(iκu) du = 2iⁿ jₙ(κ) (Bakhvalov and Vasil'eva, "Evaluation of the integrals of oscillating functions by
+//! interpolation at nodes of Gaussian quadratures", 1968, after Filon). A few periods at each finite end are left to the
+//! ordinary panels, since the amplitude may be singular there; so is everything, if it does not resolve quickly.
+
+use std::array::from_fn;
+use std::f64::consts::{FRAC_2_PI, TAU};
+
+use super::panel::{Panel, Plan, Span, State, UNDERFLOW};
+use super::piece::{Piece, Zone};
+use super::rule::GAUSS;
+use super::stretch::{LOGARITHMIC_RATIO, Stretch};
+use super::tail::SLOWEST_DECAY;
+use super::values::NODES;
+use super::{Cause, Integral, Job, Trouble, cover};
+use crate::approx::Wave;
+use crate::numeric::{Complex, Failure, compensated_sum};
+
+/// On fewer periods than this the ordinary panels are as quick.
+const FEWEST_PERIODS: f64 = 32.0;
+const PERIODS_AT_AN_END: f64 = 2.0;
+/// How many panels the amplitude may need beyond twice the first ones.
+const SPARE_PANELS: usize = 300;
+/// An amplitude this well resolved hides no ripple that could beat with the wave.
+const RESOLVED: f64 = 1e-13;
+/// The wave then cancels the error of a panel of half-angle κ, but for this over κ.
+const DAMPING: f64 = 13.0;
+/// From this half-angle on, the recurrence for the spherical Bessel functions is stable upwards.
+const WIDE: f64 = 40.0;
+
+/// The points between which the piece was integrated, and the integral; or nothing if the method does not suit.
+pub(super) fn integrate(job: &mut Job, piece: &Piece, wave: Wave) -> Result<Option<([f64; 2], Integral)>, Failure> {
+    let period = TAU / wave.frequency.abs();
+    let ends = [piece.ends[0] + PERIODS_AT_AN_END * period, piece.ends[1] - PERIODS_AT_AN_END * period];
+    let zones: Vec<Zone> = piece.zones(0).collect();
+    let is_lost_in_rounding = zones.iter().any(|zone| period < 1e-12 * zone.anchor.abs());
+    if piece.width() < FEWEST_PERIODS * period || is_lost_in_rounding {
+        return Ok(None);
+    }
+    // A piece lies on one side of zero, so its points can be offsets from there.
+    let direction = if piece.ends[0] < 0.0 { -1.0 } else { 1.0 };
+    let zone = Zone { anchor: 0.0, direction, ..zones[0].clone() };
+    let edges = first_edges(job, &zones, ends);
+    let plans: Vec<Plan> = edges.windows(2).map(|pair| Plan::new(0, Span::Between(pair[0], pair[1]), false)).collect();
+    let sum = Sum { wave, zone, is_endless: piece.width().is_infinite() };
+    let Some(mut panels) = sum.evaluate(job, &plans, &[])? else { return Ok(None) };
+    loop {
+        let Some(scale) = sum.scale(&mut panels) else { return Ok(None) };
+        let share = (job.options.tolerance * scale).max(UNDERFLOW) / panels.len() as f64;
+        let is_due = |panel: &mut Panel| match panel.state {
+            State::Open | State::Narrow => sum.error(panel) > share,
+            state => state == State::Suspect,
+        };
+        let parents: Vec<Panel> = panels.extract_if(.., is_due).collect();
+        if parents.is_empty() {
+            return Ok(Some((ends, sum.total(&panels, scale))));
+        }
+        let is_stuck = parents.iter().any(|parent| parent.state == State::Narrow);
+        if is_stuck || panels.len() + 2 * parents.len() > 2 * plans.len() + SPARE_PANELS {
+            return Ok(None);
+        }
+        let halves = parents.iter().flat_map(|parent| parent.children(&sum.zone));
+        let halves: Vec<Plan> = halves.map(|plan| Plan { is_near: false, ..plan }).collect();
+        let Some(mut children) = sum.evaluate(job, &halves, &parents)? else { return Ok(None) };
+        parents.iter().zip(children.chunks_mut(2)).for_each(|(parent, pair)| parent.hand_down(pair));
+        panels.append(&mut children);
+    }
+}
+
+/// The distances from zero of the ordinary first panels' edges between `ends`, and more where a panel would be uneven.
+fn first_edges(job: &Job, zones: &[Zone], ends: [f64; 2]) -> Vec<f64> {
+    let plans = cover::plans(zones, job.sampler.landmarks(), job.options, true);
+    let edge = |plan: &Plan| match plan.span {
+        Span::Between(low, _) | Span::Outer(low) => Some(zones[plan.zone].point(low)),
+        Span::Inner => None,
+    };
+    let points = plans.iter().filter_map(edge).chain([zones[0].point(zones[0].length)]);
+    let points = points.filter(|&x| ends[0] < x && x < ends[1]).chain(ends);
+    let mut points: Vec<f64> = points.filter(|x| x.is_finite()).map(f64::abs).collect();
+    points.sort_by(f64::total_cmp);
+    points.dedup();
+    let mut edges: Vec<f64> = Vec::with_capacity(points.len());
+    for point in points {
+        while let Some(&last) = edges.last().filter(|&&last| point >= LOGARITHMIC_RATIO * last) {
+            edges.push(3.0 * last);
+        }
+        edges.push(point);
+    }
+    edges
+}
+
+struct Sum {
+    wave: Wave,
+    zone: Zone,
+    is_endless: bool,
+}
+
+impl Sum {
+    /// Nothing if the amplitude is not finite.
+    fn evaluate(&self, job: &mut Job, plans: &[Plan], parents: &[Panel]) -> Result<Option<Vec<Panel>>, Failure> {
+        job.monitor.check()?;
+        let mut offsets = Vec::with_capacity(plans.len() * (NODES + 2));
+        let stretches = || plans.iter().filter_map(|plan| plan.span.stretch());
+        stretches().for_each(|stretch| stretch.push_offsets(&self.zone, false, &mut offsets));
+        job.evaluations += offsets.len();
+        let samples = job.sampler.amplitudes(&offsets.iter().map(|&t| self.zone.point(t)).collect::<Vec<_>>())?;
+        if !samples.iter().all(|sample| sample.is_finite()) {
+            return Ok(None);
+        }
+        let panel = |(k, stretch): (usize, Stretch)| {
+            let own = k * (NODES + 2)..(k + 1) * (NODES + 2);
+            Panel::gauss(plans[k], stretch, &self.zone, &offsets[own.clone()], &samples[own], parents.get(k / 2))
+        };
+        Ok(Some(stretches().enumerate().map(panel).collect()))
+    }
+
+    fn half_angle(&self, panel: &Panel) -> f64 {
+        panel.stretch().map_or(0.0, |stretch| self.wave.frequency.abs() * (stretch.high - stretch.low) / 2.0)
+    }
+
+    fn error(&self, panel: &Panel) -> f64 {
+        let is_resolved = panel.error <= RESOLVED * panel.magnitude;
+        panel.error * if is_resolved { (DAMPING / self.half_angle(panel)).min(1.0) } else { 1.0 }
+    }
+
+    /// ∫|f|, or where that diverges the swing of the partial sums. Nothing if an endless wave does not die away.
+    /// Puts the panels in order.
+    fn scale(&self, panels: &mut [Panel]) -> Option<f64> {
+        let middle = |panel: &Panel| panel.stretch().map_or(0.0, |stretch| stretch.offset(0.5));
+        panels.sort_by(|a, b| middle(a).total_cmp(&middle(b)));
+        let mean = if self.wave.weights.contains(&Complex::ZERO) { 1.0 } else { FRAC_2_PI };
+        let whole = mean * panels.iter().map(|panel| panel.magnitude).sum::<f64>();
+        if !self.is_endless {
+            return Some(whole).filter(|whole| whole.is_finite() && *whole > 0.0);
+        }
+        let swing = |panel: &Panel| panel.magnitude / self.half_angle(panel).max(1.0);
+        let last = panels.last().filter(|last| self.half_angle(last) > WIDE)?;
+        let earlier = panels.iter().rfind(|panel| 100.0 * middle(panel) < middle(last))?;
+        let decay = (swing(earlier) / swing(last)).ln() / (middle(last) / middle(earlier)).ln();
+        let scale = if last.magnitude == 0.0 || decay > 1.0 + 10.0 * SLOWEST_DECAY {
+            whole
+        } else {
+            panels.iter().map(swing).reduce(f64::max).filter(|_| decay > SLOWEST_DECAY)?
+        };
+        Some(scale).filter(|scale| scale.is_finite() && *scale > 0.0)
+    }
+
+    fn total(&self, panels: &[Panel], scale: f64) -> Integral {
+        let Wave { frequency, centre, weights: [forward, backward] } = self.wave;
+        let shift = turn(frequency, centre);
+        let mut weights = [forward * shift.conj(), backward * shift];
+        if frequency * self.zone.direction < 0.0 {
+            weights.reverse();
+        }
+        let term = |(index, panel): (usize, &Panel)| {
+            let (stretch, values) = panel.stretch().zip(panel.values.as_deref())?;
+            let mut phases = [stretch.low, stretch.high].map(|t| turn(frequency.abs(), t));
+            if self.is_endless && index + 1 == panels.len() {
+                // What the last edge adds, the rest of the tail takes away.
+                phases[1] = Complex::ZERO;
+            }
+            let terms = GAUSS.coefficients(values).into_iter().zip(moments(self.half_angle(panel), phases));
+            Some(terms.rev().map(|(c, moment)| c * (weights[0] * moment + weights[1] * moment.conj())).sum::<Complex>())
+        };
+        let (mut noise, mut error, mut worst) = (0.0, f64::EPSILON * scale, Trouble::default());
+        for panel in panels {
+            let own = self.error(panel);
+            match panel.state {
+                State::Noise => noise += (own / scale).powi(2),
+                _ => error += own,
+            }
+            if let Some(stretch) = panel.stretch().filter(|_| own > worst.error) {
+                worst = Trouble { place: self.zone.point(stretch.low), error: own, cause: Cause::Rounding };
+            }
+        }
+        let value = compensated_sum(panels.iter().enumerate().filter_map(term));
+        Integral { value, error: error + scale * f64::sqrt(noise), scale, evaluations: 0, worst }
+    }
+}
+
+/// exp(iab), without rounding the product.
+fn turn(a: f64, b: f64) -> Complex {
+    Complex::cis(a * b) * Complex::cis(a.mul_add(b, -(a * b)))
+}
+
+/// The mean over a panel of each orthonormal Legendre polynomial times the wave, which has these values at the edges.
+fn moments(half_angle: f64, [low, high]: [Complex; 2]) -> [Complex; NODES] {
+    let rate = half_angle.recip();
+    let mut moments = if half_angle > WIDE {
+        // jₙ(κ) is the real part of exp(iκ) rₙ, which parts the share of each edge.
+        let mut pair = [Complex::new(0.0, -rate), Complex::new(-rate, -rate * rate)];
+        from_fn(|n| {
+            let r = pair[0];
+            pair = [pair[1], (2 * n + 3) as f64 * rate * pair[1] - r];
+            0.5 * (r * high + r.conj() * low)
+        })
+    } else {
+        let middle = low * Complex::cis(half_angle);
+        spherical_bessels(half_angle).map(|j| j * middle)
+    };
+    let mut power = Complex::ONE;
+    for (n, moment) in moments.iter_mut().enumerate() {
+        *moment *= power * ((2 * n + 1) as f64).sqrt();
+        power = Complex::new(-power.im, power.re);
+    }
+    moments
+}
+
+/// jₙ(x) for 0 < x ≤ `WIDE`, by Miller's downward recurrence.
+fn spherical_bessels(x: f64) -> [f64; NODES] {
+    let top = (12.0 + 2.0 * x + 6.0 * x.sqrt()).min(x + 45.0) as usize;
+    let (mut values, mut above, mut here, rate) = ([0.0; NODES], 0.0, 1e-280, x.recip());
+    for n in (0..top).rev() {
+        (above, here) = (here, (2 * n + 3) as f64 * rate * here - above);
+        if let Some(value) = values.get_mut(n) {
+            *value = here;
+        }
+    }
+    let (sine, cosine) = x.sin_cos();
+    let is_first_larger = values[0].abs() > values[1].abs();
+    let factor = if is_first_larger { sine * rate / values[0] } else { (sine * rate - cosine) * rate / values[1] };
+    values.map(|value| value * factor)
+}

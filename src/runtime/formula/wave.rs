@@ -1,0 +1,55 @@
+//! Recognises a formula that is an amplitude times a sine, a cosine or exp(iωx).
+
+use super::landmarks::Shape;
+use super::program::Program;
+use crate::approx::Wave;
+use crate::numeric::Complex;
+use crate::runtime::number::{Node, Operation, Slot, Unary};
+
+/// Takes the place of the wave.
+static ONE: Unary = Unary::analytic("1", |_| 1.0, |_| Complex::ONE, |_, _| 0.0.into());
+
+/// The fastest wave on a tape with no guard, and the program for its amplitude, if the result is their product.
+pub(super) fn factor(nodes: &mut [Node], shapes: &[Option<Shape>], result: Slot) -> Option<(Wave, Program)> {
+    let waves = nodes.iter().enumerate().filter_map(|(slot, node)| match node.operation {
+        Operation::Unary(row, x) => Some((slot, wave(row.name, shapes[x]?)?)),
+        _ => None,
+    });
+    let (slot, wave) = waves.max_by(|a, b| a.1.frequency.abs().total_cmp(&b.1.frequency.abs()))?;
+    if !nodes[0].real || !is_proportional(nodes, slot, result) {
+        return None;
+    }
+    nodes[slot].operation = Operation::Unary(&ONE, 0);
+    Some((wave, Program::compile(nodes, &[result])))
+}
+
+fn wave(name: &str, Shape { factor, centre, degree, .. }: Shape) -> Option<Wave> {
+    let (frequency, weights) = match name {
+        "cos" if factor.im == 0.0 => (factor.re, [0.5.into(); 2]),
+        "sin" if factor.im == 0.0 => (factor.re, [-0.5 * Complex::I, 0.5 * Complex::I]),
+        "exp" if factor.re == 0.0 => (factor.im, [Complex::ONE, Complex::ZERO]),
+        _ => return None,
+    };
+    let is_plain = degree == 1 && centre.im == 0.0 && (frequency * centre.re).is_finite();
+    is_plain.then_some(Wave { frequency, centre: centre.re, weights })
+}
+
+/// Whether the result is the step at `factor` times something that does not depend on it.
+fn is_proportional(nodes: &[Node], factor: Slot, result: Slot) -> bool {
+    // The power of the factor in each step, if that is 0 or 1.
+    let mut powers: Vec<Option<u8>> = Vec::with_capacity(nodes.len());
+    for (slot, node) in nodes.iter().enumerate() {
+        powers.push(match node.operation {
+            _ if slot == factor => Some(1),
+            Operation::Input | Operation::Constant | Operation::Guard(..) => Some(0),
+            Operation::Unary(row, x) if row.name == "-" => powers[x],
+            Operation::Unary(_, x) | Operation::Call(_, x) => powers[x].filter(|&power| power == 0),
+            Operation::Binary(row, a, b) => match (row.name, powers[a], powers[b]) {
+                (_, Some(0), Some(0)) => Some(0),
+                ("*" | "/", Some(1), Some(0)) | ("*", Some(0), Some(1)) | ("+" | "-", Some(1), Some(1)) => Some(1),
+                _ => None,
+            },
+        });
+    }
+    powers[result] == Some(1)
+}

@@ -297,7 +297,7 @@ impl<'a> Job<'a> {
         let is_hopeless = match cause {
             Cause::Divergence | Cause::NotANumber => error > 100.0 * TOLERANCE * integral.scale && relative > 0.0,
             // The integral of rounding noise is as good as its integrand, and only draws a warning.
-            Cause::Rounding => false,
+            Cause::Rounding => relative > NO_DIGIT && place.is_infinite(),
             Cause::Unresolved | Cause::SlowDecay => {
                 relative > LOOSEST_TOLERANCE && integral.error > integral.value.norm()
             }

@@ -49,6 +49,8 @@ pub trait Sampler {
 #[derive(Clone, Copy, Debug)]
 pub struct Wave {
     pub frequency: f64,
+    /// What rounding took from the frequency, as a share of it.
+    pub excess: f64,
     pub centre: f64,
     pub weights: [Complex; 2],
 }

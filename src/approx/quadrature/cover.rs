@@ -57,7 +57,11 @@ pub(super) fn plans(zones: &[Zone], landmarks: &[Landmark], options: Options, is
             false => Spacing::Even(zone.length / (density * (zone.length / width) - 0.1).ceil().max(1.0)),
         };
         let last = match zone.length {
-            f64::INFINITY => zone.farthest().min(zone.unit() * if options.looks_far { FAR } else { NEIGHBOURHOOD }),
+            f64::INFINITY => {
+                let beyond = landmarks.iter().map(|mark| zone.direction * (mark.centre - zone.anchor) + mark.reach);
+                let usual = zone.unit() * if options.looks_far { FAR } else { NEIGHBOURHOOD };
+                beyond.filter(|offset| offset.is_finite()).fold(usual, f64::max).min(zone.farthest())
+            }
             length => length,
         };
         let walk = Walk::new(zone, landmarks, spacing, last);

@@ -27,6 +27,8 @@ const SPARE_PANELS: usize = 300;
 const RESOLVED: f64 = 1e-13;
 /// The wave then cancels the error of a panel of half-angle κ, but for this over κ.
 const DAMPING: f64 = 13.0;
+/// Over this last ratio of distances the amplitude of a tail must fall steadily.
+const FAR_RANGE: f64 = 1e6;
 /// From this half-angle on, the recurrence for the spherical Bessel functions is stable upwards.
 const WIDE: f64 = 40.0;
 
@@ -35,8 +37,8 @@ pub(super) fn integrate(job: &mut Job, piece: &Piece, wave: Wave) -> Result<Opti
     let period = TAU / wave.frequency.abs();
     let ends = [piece.ends[0] + PERIODS_AT_AN_END * period, piece.ends[1] - PERIODS_AT_AN_END * period];
     let zones: Vec<Zone> = piece.zones(0).collect();
-    let is_lost_in_rounding = zones.iter().any(|zone| period < 1e-12 * zone.anchor.abs());
-    if piece.width() < FEWEST_PERIODS * period || is_lost_in_rounding {
+
+    if piece.width() <= FEWEST_PERIODS * period {
         return Ok(None);
     }
     // A piece lies on one side of zero, so its points can be offsets from there.
@@ -137,7 +139,11 @@ impl Sum {
         }
         let swing = |panel: &Panel| panel.magnitude / self.half_angle(panel).max(1.0);
         let last = panels.last().filter(|last| self.half_angle(last) > WIDE)?;
-        let earlier = panels.iter().rfind(|panel| 100.0 * middle(panel) < middle(last))?;
+        let far = &panels[panels.iter().rposition(|panel| FAR_RANGE * middle(panel) < middle(last))?..];
+        let earlier = &far[0];
+        if !far.is_sorted_by(|a, b| swing(a) >= swing(b)) {
+            return None;
+        }
         let decay = (swing(earlier) / swing(last)).ln() / (middle(last) / middle(earlier)).ln();
         let scale = if last.magnitude == 0.0 || decay > 1.0 + 10.0 * SLOWEST_DECAY {
             whole
@@ -148,7 +154,8 @@ impl Sum {
     }
 
     fn total(&self, panels: &[Panel], scale: f64) -> Integral {
-        let Wave { frequency, centre, weights: [forward, backward] } = self.wave;
+        let Wave { frequency, excess, centre, weights: [forward, backward] } = self.wave;
+        let turn = |frequency: f64, x: f64| turn(frequency, excess, x);
         let shift = turn(frequency, centre);
         let mut weights = [forward * shift.conj(), backward * shift];
         if frequency * self.zone.direction < 0.0 {
@@ -180,9 +187,9 @@ impl Sum {
     }
 }
 
-/// exp(iab), without rounding the product.
-fn turn(a: f64, b: f64) -> Complex {
-    Complex::cis(a * b) * Complex::cis(a.mul_add(b, -(a * b)))
+/// exp(ia(1 + excess)b), without rounding the product.
+fn turn(a: f64, excess: f64, b: f64) -> Complex {
+    Complex::cis(a * b) * Complex::cis(a.mul_add(b, -(a * b)) + excess * a * b)
 }
 
 /// The mean over a panel of each orthonormal Legendre polynomial times the wave, which has these values at the edges.

@@ -21,9 +21,13 @@ const MOST_LANDMARKS: usize = 2000;
 #[derive(Clone, Copy)]
 pub(super) struct Shape {
     pub factor: Complex,
+    /// What rounding took from a real or imaginary factor, as a share of it.
+    pub excess: f64,
     pub centre: Complex,
     pub degree: i32,
     rest: Complex,
+    /// After an `abs`: the formula above holds to the right of this point, and its mirror image to the left.
+    pub mirror: Option<f64>,
     /// The largest number that went into the centre.
     size: f64,
 }
@@ -39,10 +43,13 @@ enum Peril {
 /// Adds those that are not `known` yet.
 pub(super) fn add(nodes: &[Node], shapes: &[Option<Shape>], known: &mut Vec<Landmark>) {
     let mut perils = vec![Peril::None; nodes.len()];
-    let mut note = |landmark: Landmark| {
+    let mut note = |shape: Shape, landmark: Landmark| {
         let is_sound = landmark.centre.is_finite() && landmark.width.is_finite() && landmark.slack.is_finite();
-        if is_sound && known.len() < MOST_LANDMARKS && !known.contains(&landmark) {
-            known.push(landmark);
+        let image = shape.mirror.map(|mirror| Landmark { centre: mirror - (landmark.centre - mirror), ..landmark });
+        for landmark in image.into_iter().chain([landmark]) {
+            if is_sound && known.len() < MOST_LANDMARKS && !known.contains(&landmark) {
+                known.push(landmark);
+            }
         }
     };
     for (slot, node) in nodes.iter().enumerate().rev() {
@@ -57,14 +64,17 @@ pub(super) fn add(nodes: &[Node], shapes: &[Option<Shape>], known: &mut Vec<Land
             Operation::Binary(row, base, exponent) if row.name == "^" => match constant(&nodes[exponent]) {
                 Some(z) if z.im == 0.0 && z.re.fract() == 0.0 && z.re >= 0.0 => pass(base, peril),
                 Some(z) if z.im == 0.0 && z.re.fract() == 0.0 => pass(base, peril.max(Peril::Pole)),
+                _ if let Some((z, shape)) = constant(&nodes[base]).zip(shapes[exponent]) => {
+                    shape.times(z.ln()).transition("exp").into_iter().for_each(|landmark| note(shape, landmark));
+                }
                 _ => pass(base, Peril::Branch),
             },
             Operation::Unary(row, x) if matches!(row.name, "sqrt" | "log" | "log2" | "log10") => pass(x, Peril::Branch),
-            Operation::Unary(row, x) => {
-                shapes[x].and_then(|shape| shape.transition(row.name)).into_iter().for_each(&mut note)
+            Operation::Unary(row, x) if let Some(shape) = shapes[x] => {
+                shape.transition(row.name).into_iter().for_each(|landmark| note(shape, landmark));
             }
-            _ if peril != Peril::None => {
-                shapes[slot].into_iter().flat_map(|shape| shape.zeros(peril)).for_each(&mut note)
+            _ if let Some(shape) = shapes[slot].filter(|_| peril != Peril::None) => {
+                shape.zeros(peril).for_each(|landmark| note(shape, landmark));
             }
             _ => {}
         }
@@ -82,6 +92,7 @@ pub(super) fn shapes(nodes: &[Node]) -> Vec<Option<Shape>> {
         let shape = match node.operation {
             Operation::Input if shapes.is_empty() => Some(Shape::ARGUMENT),
             Operation::Unary(row, x) if row.name == "-" => shapes[x].map(|shape| shape.times(-Complex::ONE)),
+            Operation::Unary(row, x) if row.name == "abs" => shapes[x].and_then(Shape::absolute),
             Operation::Binary(row, a, b) => match (shapes[a], shapes[b]) {
                 (Some(left), Some(right)) => left.with(row.name, right),
                 (Some(left), None) => constant(&nodes[b]).and_then(|z| left.before(row.name, z)),
@@ -106,11 +117,35 @@ fn quotient(a: Complex, b: Complex) -> Complex {
 }
 
 impl Shape {
-    const ARGUMENT: Self =
-        Self { factor: Complex::ONE, centre: Complex::ZERO, degree: 1, rest: Complex::ZERO, size: 0.0 };
+    const ARGUMENT: Self = Self {
+        factor: Complex::ONE,
+        centre: Complex::ZERO,
+        degree: 1,
+        rest: Complex::ZERO,
+        excess: 0.0,
+        mirror: None,
+        size: 0.0,
+    };
 
     fn times(self, z: Complex) -> Self {
-        Self { factor: self.factor * z, rest: self.rest * z, ..self }
+        let (a, b) = (self.factor.l1_norm(), z.l1_norm());
+        Self {
+            factor: self.factor * z,
+            excess: self.excess + a.mul_add(b, -(a * b)) / (a * b),
+            rest: self.rest * z,
+            ..self
+        }
+    }
+
+    fn over(self, z: Complex) -> Self {
+        let (a, b) = (self.factor.l1_norm(), z.l1_norm());
+        let excess = self.excess + (a / b).mul_add(-b, a) / a;
+        Self { factor: quotient(self.factor, z), excess, rest: quotient(self.rest, z), ..self }
+    }
+
+    fn absolute(self) -> Option<Self> {
+        let is_plain = self.mirror.is_none() && self.rest == Complex::ZERO && self.centre.im == 0.0;
+        is_plain.then(|| Self { factor: self.factor.norm().into(), mirror: Some(self.centre.re), ..self })
     }
 
     fn plus(self, z: Complex) -> Self {
@@ -129,7 +164,7 @@ impl Shape {
     fn before(self, name: &str, z: Complex) -> Option<Self> {
         match name {
             "-" => Some(self.plus(-z)),
-            "/" => Some(Self { factor: quotient(self.factor, z), rest: quotient(self.rest, z), ..self }),
+            "/" => Some(self.over(z)),
             _ => self.after(z, name),
         }
     }
@@ -148,6 +183,7 @@ impl Shape {
         let size = self.size.max(other.size);
         let (factor, apart) = (self.factor * other.factor, other.centre - self.centre);
         match name {
+            _ if self.mirror != other.mirror => None,
             "+" => Self { size, ..self }.sum(Self { size, ..other }),
             "-" => self.with("+", other.times(-Complex::ONE)),
             "*" if apart == Complex::ZERO && self.rest == Complex::ZERO && other.rest == Complex::ZERO => {

@@ -157,3 +157,23 @@ fn random_programs_agree_with_the_evaluator() {
         paths_after_agreeing(&(code + "v12 + v9\nend"));
     }
 }
+
+#[test]
+fn programs_on_offsets_give_the_evaluators_bits() {
+    for code in [
+        "f(x) = (1 - x)^-0.3*x^0.7/(2 - x*x)",
+        "f(x) = log(abs(1 - x^2)) - sqrt(abs(x))/(x - 1)",
+        "f(x) = -(3*x - 1)^2/(1e-30 + (x - 1/3)^2) + min(x, 1)",
+    ] {
+        with_formula(code, |formula| {
+            let offsets: Vec<f64> = (1..200).map(|k| (-0.3f64).powi(k)).collect();
+            for anchor in [0.0, 1.0 / 3.0, 1.0] {
+                for (&offset, got) in offsets.iter().zip(formula.sample_near(anchor, &offsets).unwrap()) {
+                    let point = Near::new(anchor.into(), offset.into());
+                    let want = formula.evaluate(point.into(), false).unwrap()[0].settle();
+                    assert_eq!(got, want, "{code} at {anchor} + {offset}");
+                }
+            }
+        });
+    }
+}

@@ -23,15 +23,15 @@ pub(super) fn factor(nodes: &mut [Node], shapes: &[Option<Shape>], result: Slot)
     Some((wave, Program::compile(nodes, &[result])))
 }
 
-fn wave(name: &str, Shape { factor, centre, degree, .. }: Shape) -> Option<Wave> {
+fn wave(name: &str, Shape { factor, excess, centre, degree, mirror, .. }: Shape) -> Option<Wave> {
     let (frequency, weights) = match name {
         "cos" if factor.im == 0.0 => (factor.re, [0.5.into(); 2]),
         "sin" if factor.im == 0.0 => (factor.re, [-0.5 * Complex::I, 0.5 * Complex::I]),
         "exp" if factor.re == 0.0 => (factor.im, [Complex::ONE, Complex::ZERO]),
         _ => return None,
     };
-    let is_plain = degree == 1 && centre.im == 0.0 && (frequency * centre.re).is_finite();
-    is_plain.then_some(Wave { frequency, centre: centre.re, weights })
+    let is_plain = degree == 1 && mirror.is_none() && centre.im == 0.0 && (frequency * centre.re).is_finite();
+    is_plain.then_some(Wave { frequency, excess, centre: centre.re, weights })
 }
 
 /// Whether the result is the step at `factor` times something that does not depend on it.

@@ -2,9 +2,11 @@
 
 pub mod aaa;
 pub mod breaks;
+pub mod cubature;
 pub mod fourier;
 pub mod fun;
 pub mod interval_map;
+pub mod legendre;
 pub mod placed_rule;
 pub mod quadrature;
 pub mod weight;

@@ -125,6 +125,20 @@ pub fn integrate(
     job.verdict(Integral { evaluations: job.evaluations, ..integral })
 }
 
+/// As [`integrate`], for a part of a larger integral. The tolerance is also relative to `outside`, the scale of the rest.
+pub fn integrate_part(
+    sampler: &mut dyn Sampler,
+    interval: &Interval,
+    options: Options,
+    outside: f64,
+    describe: Describe,
+    monitor: &Monitor,
+) -> Result<Integral, Failure> {
+    let mut job = Job::new(sampler, options, describe, monitor);
+    let integral = job.total(piece::pieces(interval.points()), Integral { scale: outside, ..Integral::default() })?;
+    job.verdict(integral).map(|integral| Integral { scale: (integral.scale - outside).max(0.0), ..integral })
+}
+
 /// The interval with the formula's kinks and jumps as breaks, or nothing if they are too many to list.
 pub fn with_breaks(
     sampler: &mut dyn Sampler,

@@ -80,7 +80,7 @@ impl Sums {
     }
 }
 
-fn naming(mut report: Diagnostic, layout: &Layout, entry: usize) -> Diagnostic {
+pub fn naming(mut report: Diagnostic, layout: &Layout, entry: usize) -> Diagnostic {
     if *layout != Layout::Number {
         report.message = format!("in entry {}, {}", layout.index(entry), report.message);
     }

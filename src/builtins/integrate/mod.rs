@@ -1,17 +1,20 @@
 //! The `integrate` builtin: reads its forms, runs the quadrature and words the warnings.
 
+mod area;
+mod boxes;
 mod by_rule;
 mod contour;
 mod entries;
 mod nesting;
 mod poles;
+mod several;
 mod warnings;
 
 use super::{funs, geometry};
 use crate::approx::Interval;
 use crate::approx::breaks::inner_point;
 use crate::approx::quadrature::{self, Integral, Options, Pole, TOLERANCE};
-use crate::geometry::{Curve, Domain, Piece};
+use crate::geometry::{Curve, Piece};
 use crate::numeric::{Complex, Failure, Monitor, real_text};
 use crate::runtime::{Argument, Builtin, Call, Formula, Result, Value};
 use contour::Measure;
@@ -20,7 +23,7 @@ use nesting::Nesting;
 pub use warnings::underflows;
 
 pub static TABLE: &[Builtin] = &[Builtin::new(
-    &["integrate(f, a, b)", "integrate(f, interval)", "integrate(f, curve)", "integrate(fun)"],
+    &["integrate(f, a, b)", "integrate(f, interval)", "integrate(f, curve)", "integrate(f, domain)", "integrate(f, [I, J])", "integrate(fun)"],
     integrate,
 )
 .options(&["tol", "full", "measure", "pole", "rule", "map"])
@@ -28,6 +31,8 @@ pub static TABLE: &[Builtin] = &[Builtin::new(
     "The integral of f from a to b, over an interval, or along a curve; or that of a fun over its own interval.\n\
      Ends may be infinite or singular, and f may have kinks, jumps, spikes and oscillating tails. Complex ends stand for \
      the segment between them. Along a curve it is the integral of f dz, or of f |dz| with measure = \"arclength\".\n\
+     Over a plane domain it is the integral of f(z) over the area. Over a list of intervals it is that over their box, \
+     and f takes one argument for each.\n\
      f may give a list or a matrix, and each entry is integrated to its own size. pole = x0 gives the principal value \
      at that point, or at each point of a list.\n\
      tol is relative to the integral of |f|, and is 1e-14 unless given. With full = true the result is the record \
@@ -40,6 +45,8 @@ pub static TABLE: &[Builtin] = &[Builtin::new(
      integrate(x -> (1 - x)^-0.9, 0, 1)   #=> 10 ± 1e-12\n\
      integrate(x -> [1, x, x^2], 0, 3)   #=> [3, 4.5, 9] ± 1e-13\n\
      integrate(x -> exp(x)/x, -1, 1, pole = 0)   #=> 2.114501750751457 ± 1e-14\n\
+     integrate(z -> 1/abs(z), disk(0, 1))   #=> 6.283185307179586 ± 1e-14\n\
+     integrate((x, y) -> x*y, [domain(0, 1), domain(0, 2)])   #=> 1 ± 1e-14\n\
      integrate(z -> exp(z)/z, circle(0, 1))   #=> 6.283185307179586i ± 1e-14",
 )];
 
@@ -75,6 +82,9 @@ fn integrate(call: &mut Call) -> Result<Value> {
         let lacks_interval = || integrand.error("only a fun knows its own interval").hint("write integrate(f, a, b)");
         let integral = funs::integral(&integrand, None, tolerance, call).ok_or_else(lacks_interval)??;
         return Ok(answer(integral.value, integral.error, 0, is_full));
+    }
+    if let Some(result) = several::integrate(call, &integrand) {
+        return result;
     }
     let range = match (range(call)?, call.option("map")) {
         (Range::Line(interval, sign), Some(map)) => Range::Line(super::rules::landmarks(&interval, &map, call)?, sign),
@@ -153,20 +163,12 @@ fn range(call: &Call) -> Result<Range> {
     let place = call.arg(1);
     match call.count() {
         3 => between(&place, &call.arg(2)),
-        _ if place.value.downcast::<Domain>().is_some() => Err(place
-            .error("integrals over the area of a domain are not available")
-            .hint("for the integral round its boundary write integrate(f, outer(D))")),
         _ if let Some(curve) = geometry::as_curve(&place.value) => Ok(Range::Curve(curve)),
-        _ if let Some(list) = place.value.as_list() => match list {
-            _ if list.iter().any(|entry| entry.as_scalar().is_none()) => Err(place
-                .expected("an interval, a curve or a list of numbers")
-                .hint("for several variables nest the integrals: integrate(y -> integrate(x -> f(x, y), I), J)")),
-            _ => Ok(Range::Line(geometry::interval(&place)?, 1.0)),
-        },
+        _ if place.value.as_list().is_some() => Ok(Range::Line(geometry::interval(&place)?, 1.0)),
         _ if place.value.downcast::<Interval>().is_some() => Ok(Range::Line(geometry::interval(&place)?, 1.0)),
-        _ => {
-            Err(place.expected("an interval or a curve").hint("write integrate(f, a, b) or integrate(f, circle(0, 1))"))
-        }
+        _ => Err(place
+            .expected("an interval, a curve, a domain or a list of intervals")
+            .hint("write integrate(f, a, b) or integrate(f, circle(0, 1))")),
     }
 }
 

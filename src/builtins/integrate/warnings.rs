@@ -7,7 +7,7 @@ use crate::runtime::{Argument, Call, Layout, Result};
 use crate::syntax::Diagnostic;
 
 /// The default tolerance may be missed by this factor in silence.
-const LEEWAY: f64 = 100.0;
+pub const LEEWAY: f64 = 100.0;
 
 /// `given` is the user's tolerance, and `place` is where most of the error arises.
 pub fn missed_tolerance(integral: &Integral, given: Option<f64>, place: Complex) -> Option<Diagnostic> {

@@ -32,6 +32,11 @@ impl Path {
 pub trait Point: Copy {
     fn near(self) -> Near;
 
+    /// The other arguments, if the function takes several.
+    fn further(self) -> Vec<Near> {
+        Vec::new()
+    }
+
     fn run(program: &Program, points: &[Self], monitor: &Monitor) -> Result<Outcome, Failure>;
 }
 

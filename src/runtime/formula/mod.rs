@@ -13,6 +13,7 @@ mod outline;
 mod plain;
 mod program;
 mod run;
+mod several;
 #[cfg(test)]
 mod tests;
 mod wave;
@@ -71,7 +72,7 @@ impl<'m> Formula<'m> {
     /// Lets the function give a list or a matrix, arranged everywhere as it is at `point`. Call this before sampling,
     /// and then [`Formula::select`] each entry in turn.
     pub fn learn_layout(&mut self, point: Complex) -> Result<Layout, Failure> {
-        let (values, recording, slots) = self.trace(Near::constant(point), point.im == 0.0, true)?;
+        let (values, recording, slots) = self.trace(point, point.im == 0.0, true)?;
         if !recording.spoiled && !values.iter().any(|value| value.is_nan()) {
             self.paths.push(Path::compile(&recording, &slots));
         }
@@ -142,11 +143,14 @@ impl<'m> Formula<'m> {
         while let Some(index) = batch.next_unanswered() {
             monitor.check()?;
             let may_compile = self.paths.len() < MOST_PATHS && self.wasted_traces < MOST_WASTED_TRACES;
-            let point = points[index].near();
+            let point = points[index];
             let (values, recording, slots) = match may_compile || A::NEEDS_TAPE {
                 true => self.trace(point, real, false)?,
                 false => (
-                    self.evaluate(point.into(), false)?.iter().map(Scalar::settle).collect(),
+                    self.evaluate(point.near().into(), point.further().into_iter().map(Scalar::from).collect(), false)?
+                        .iter()
+                        .map(Scalar::settle)
+                        .collect(),
                     Recording::default(),
                     Vec::new(),
                 ),
@@ -171,13 +175,14 @@ impl<'m> Formula<'m> {
 
     fn trace(
         &mut self,
-        point: Near,
+        point: impl Point,
         real: bool,
         is_first: bool,
     ) -> Result<(Vec<Complex>, Recording, Vec<Slot>), Failure> {
         let effects = self.machine.effect_count();
-        let (tape, argument) = Tape::start(point, real);
-        let results = self.evaluate(argument, is_first)?;
+        let (tape, argument) = Tape::start(point.near(), real);
+        let further = point.further().into_iter().map(|value| tape.input(value, value.is_real())).collect();
+        let results = self.evaluate(argument, further, is_first)?;
         let (mut recording, slots) = tape.finish_all(&results);
         recording.spoiled |= self.machine.effect_count() != effects;
         self.is_elementary &=
@@ -186,9 +191,10 @@ impl<'m> Formula<'m> {
     }
 
     /// The first evaluation sets the layout.
-    fn evaluate(&mut self, argument: Scalar, is_first: bool) -> Result<Vec<Scalar>, Failure> {
-        let point = argument.peek();
-        let result = self.machine.call(&self.function, vec![argument.into()], self.span).and_then(|value| {
+    fn evaluate(&mut self, argument: Scalar, further: Vec<Scalar>, is_first: bool) -> Result<Vec<Scalar>, Failure> {
+        let arguments = || [&argument].into_iter().chain(&further);
+        let values = arguments().map(|argument| argument.clone().into()).collect();
+        let result = self.machine.call(&self.function, values, self.span).and_then(|value| {
             if is_first {
                 self.layout = Layout::of(&value).unwrap_or(Layout::Number);
             }
@@ -206,7 +212,8 @@ impl<'m> Formula<'m> {
         result.map_err(|error| match error.interrupted {
             true => Failure::interrupted(),
             false => {
-                self.error = Some(error.related(self.span, format!("while sampling this at {}", complex_text(point))));
+                let point: Vec<String> = arguments().map(|argument| complex_text(argument.peek())).collect();
+                self.error = Some(error.related(self.span, format!("while sampling this at {}", point.join(", "))));
                 Failure::callback()
             }
         })

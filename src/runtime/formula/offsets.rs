@@ -33,7 +33,7 @@ impl OffsetRegisters {
         }
     }
 
-    fn set(&mut self, target: Register, lane: usize, value: Near) {
+    pub fn set(&mut self, target: Register, lane: usize, value: Near) {
         match target {
             Register::Real(index) => self.real[index * self.length + lane] = value.into(),
             Register::Complex(index) => self.complex[index * self.length + lane] = value,

@@ -80,7 +80,7 @@ impl<P> PlainRegisters<'_, P> {
         }
     }
 
-    fn set(&mut self, target: Register, lane: usize, value: Complex) {
+    pub fn set(&mut self, target: Register, lane: usize, value: Complex) {
         match target {
             Register::Real(index) => self.real[index][lane] = if value.im == 0.0 { value.re } else { f64::NAN },
             Register::Complex(index) => self.complex[index][lane] = value,

@@ -34,6 +34,7 @@ pub enum Step {
 
 pub struct Program {
     pub input: Register,
+    pub further_inputs: Vec<Register>,
     pub steps: Vec<Step>,
     pub outputs: Vec<Operand>,
     pub real_registers: usize,
@@ -41,13 +42,16 @@ pub struct Program {
 }
 
 impl Program {
-    /// The program that checks the tape's guards and computes `outputs`. The first node is the input.
+    /// The program that checks the tape's guards and computes `outputs`. The first nodes are the inputs.
     pub fn compile(nodes: &[Node], outputs: &[Slot]) -> Self {
         let last_uses = last_uses(nodes, outputs);
         let mut banks = Banks::default();
         let input = banks.take(nodes[0].real);
         let mut places: Vec<Operand> = nodes.iter().map(|node| Operand::Constant(node.value)).collect();
         places[0] = Operand::Register(input);
+        let further = nodes[1..].iter().take_while(|node| matches!(node.operation, Operation::Input));
+        let further_inputs: Vec<Register> = further.map(|node| banks.take(node.real)).collect();
+        places[1..].iter_mut().zip(&further_inputs).for_each(|(place, &input)| *place = Operand::Register(input));
         let mut steps = Vec::new();
         let is_step = |&slot: &Slot| {
             last_uses[slot].is_some() && !matches!(nodes[slot].operation, Operation::Input | Operation::Constant)
@@ -72,7 +76,14 @@ impl Program {
             steps.push(step);
         }
         let outputs = outputs.iter().map(|&slot| places[slot]).collect();
-        Self { input, steps, outputs, real_registers: banks.real.count, complex_registers: banks.complex.count }
+        Self {
+            input,
+            further_inputs,
+            steps,
+            outputs,
+            real_registers: banks.real.count,
+            complex_registers: banks.complex.count,
+        }
     }
 }
 

@@ -10,7 +10,7 @@ fn paths_after_agreeing(code: &str) -> usize {
     with_formula(code, |formula| {
         let points = grid();
         for (&x, got) in points.iter().zip(formula.sample(&points).unwrap()) {
-            let want = formula.evaluate(x.into(), false).unwrap()[0].settle();
+            let want = formula.evaluate(x.into(), Vec::new(), false).unwrap()[0].settle();
             assert!(
                 got == want || got.is_nan() && want.is_nan(),
                 "{code} at {x}: {got}, but the evaluator gives {want}"

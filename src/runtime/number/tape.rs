@@ -69,6 +69,11 @@ impl Tape {
         (tape, input)
     }
 
+    /// One more argument. It must be asked for before anything is computed.
+    pub fn input(self: &Rc<Self>, value: Near, real: bool) -> Scalar {
+        self.record(Operation::Input, value, real)
+    }
+
     /// The recording, and where on it the result is.
     pub fn finish(&self, result: &Scalar) -> (Recording, Slot) {
         let slot = self.slot_of(result);

@@ -1,0 +1,75 @@
+//! Integrals over the area of a plane domain, as integrals over the squares that its patches are images of.
+
+use super::entries::Sums;
+use super::nesting::Nesting;
+use super::several;
+use crate::approx::Switch;
+use crate::approx::cubature::{self, Integrand, Nodes, Region};
+use crate::geometry::{Domain, Patch, ROUNDING};
+use crate::numeric::{Complex, Failure, complex_text};
+use crate::runtime::number::Near;
+use crate::runtime::{Argument, Call, Formula, Result, Value};
+
+/// About how many samples first look across the domain: in a thorough search, and else.
+const FIRST_NODES: [f64; 2] = [128.0, 32.0];
+
+pub fn integrate(call: &mut Call, integrand: &Argument, domain: &Domain) -> Result<Value> {
+    let (monitor, nesting) = (call.monitor(), Nesting::enter());
+    let options = several::options(call, &nesting)?;
+    let mut patches = domain.patches(&monitor)?;
+    let nodes = FIRST_NODES[usize::from(!options.thorough)];
+    let size = domain
+        .outer_curve()
+        .map_or_else(|| (patches[0].point(1.0, 0.0) - patches[0].point(0.0, 0.0)).norm(), |c| c.size());
+    let region = |(patch, shape): (usize, &Patch)| Region { patch, sides: shape.sides(nodes / size).to_vec() };
+    let regions: Vec<Region> = patches.iter().enumerate().map(region).collect();
+    let breadth = |region: &&Region| region.sides.iter().map(|side| side.nodes).product::<f64>();
+    let Some(widest) = regions.iter().max_by(|a, b| breadth(a).total_cmp(&breadth(b))) else {
+        return Err(call.arg(1).error("this domain is too thin to integrate over: its width is only rounding"));
+    };
+    let (point, mut places) = (patches[widest.patch].point(0.437_281, 0.381_966), Vec::new());
+    let sums = Sums::of_entries(call, integrand, point, |formula| {
+        let mut over_patches = OverPatches { formula, patches: &mut patches, size };
+        let (integral, place) = cubature::integrate(&mut over_patches, &regions, options, &monitor)?;
+        places.push(place);
+        Ok((integral, point))
+    })?;
+    several::answer(call, integrand, point, &sums, &places, &nesting)
+}
+
+struct OverPatches<'a, 'm> {
+    formula: &'a mut Formula<'m>,
+    patches: &'a mut [Patch],
+    size: f64,
+}
+
+impl Integrand for OverPatches<'_, '_> {
+    fn sample(&mut self, patch: usize, grid: &[Nodes]) -> std::result::Result<Vec<Complex>, Failure> {
+        let placed = self.patches[patch].place(&grid[0], &grid[1]);
+        let values = match grid.iter().any(|nodes| nodes.is_near) {
+            true => self.formula.values_near(&placed.iter().map(|z| Near::new(z.anchor, z.offset)).collect::<Vec<_>>()),
+            false => self.formula.values(&placed.iter().map(|z| z.anchor + z.offset).collect::<Vec<_>>()),
+        };
+        Ok(values?.into_iter().zip(placed).map(|(value, z)| value * z.area).collect())
+    }
+
+    fn switches(&mut self, patch: usize, grid: &[Nodes]) -> std::result::Result<Vec<Vec<Switch>>, Failure> {
+        let placed = self.patches[patch].place(&grid[0], &grid[1]);
+        self.formula.switches_at(&placed.iter().map(|z| z.anchor + z.offset).collect::<Vec<_>>())
+    }
+
+    fn describe(&self, patch: usize, point: &[f64]) -> String {
+        let z = self.patches[patch].point(point[0], point[1]);
+        let unit = 10f64.powf((1e-6 * self.size).log10().floor());
+        let short = |x: f64| format!("{:.14e}", (x / unit).round() * unit + 0.0).parse().unwrap_or(x);
+        complex_text(Complex::new(short(z.re), short(z.im)))
+    }
+
+    fn pin(&mut self, patch: usize, corner: &[f64], summit: &[Nodes]) {
+        let placed = self.patches[patch].place(&summit[0], &summit[1])[0];
+        let z = placed.anchor + placed.offset;
+        // A formula is singular on an axis more often than within rounding of it.
+        let snap = |x: f64| if x.abs() < ROUNDING * self.size { 0.0 } else { x };
+        self.patches[patch].pin([corner[0], corner[1]], Complex::new(snap(z.re), snap(z.im)));
+    }
+}

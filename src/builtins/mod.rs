@@ -33,6 +33,7 @@ pub static LIBRARY: Library = &[
     ("integrals", integrate::TABLE),
     ("quadrature rules", rules::TABLE),
     ("approximation from data", data::TABLE),
+    ("Cauchy integrals", integrate::CAUCHY),
     // Numbers and their collections.
     ("elementary functions", elementary::TABLE),
     ("special functions", special::TABLE),

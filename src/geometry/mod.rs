@@ -5,6 +5,7 @@ pub mod repair;
 pub mod triangulation;
 
 mod bounds;
+mod cauchy;
 mod chain;
 mod circle;
 mod curve;
@@ -25,6 +26,7 @@ mod unbounded;
 mod validity;
 
 pub use bounds::Bounds;
+pub use cauchy::{CauchyIntegral, Density, Spot};
 pub use circle::Circle;
 pub use curve::{Curve, Origin, SILENT_ERROR, Shape, SplineOptions};
 pub use domain::{Bank, Domain, Image, Line, Outer};

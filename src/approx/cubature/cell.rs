@@ -46,7 +46,7 @@ pub(super) struct Plan {
     pub has_edges: bool,
     /// How narrow the last cell round it was that was searched for a singular point.
     pub searched_at: f64,
-    witness: Option<Witness>,
+    witnesses: Vec<Witness>,
 }
 
 #[derive(Clone, Debug)]
@@ -57,8 +57,13 @@ pub(super) struct Cell {
     pub magnitude: f64,
     pub error: f64,
     pub state: State,
-    /// How many steps in a row have not lowered the error.
-    pub stalls: u32,
+    /// Whether its neighbours have been shown what it found.
+    pub has_spoken: bool,
+    /// How many steps in a row have not lowered the error, and whether it is then small enough to be noise.
+    stalls: u32,
+    is_faint: bool,
+    /// The error that rounding the nodes would cause, if the integrand ignored their offsets.
+    staircase: f64,
     /// Each axis, with its share of the error.
     fits: Vec<(Fit, f64)>,
 }
@@ -71,15 +76,30 @@ pub(super) struct Fault {
 
 impl Plan {
     pub fn new(spans: Vec<Span>, has_edges: bool) -> Self {
-        Self { spans, has_edges, searched_at: 1.0, witness: None }
+        Self { spans, has_edges, searched_at: 1.0, witnesses: Vec::new() }
     }
 
     pub fn size(&self) -> usize {
         self.spans.iter().map(|span| span.order + 2 * usize::from(self.has_edges)).product()
     }
 
-    pub fn is_tiny_along(&self, region: &Region) -> usize {
-        self.spans.iter().zip(&region.sides).filter(|(span, side)| span.is_tiny(side)).count()
+    /// Along how many axes it lies at the very end of the side, or at infinity.
+    pub fn extremities(&self, region: &Region) -> usize {
+        self.spans
+            .iter()
+            .zip(&region.sides)
+            .filter(|(span, side)| span.is_tiny(side) || span.is_beyond(side, 1e12))
+            .count()
+    }
+
+    /// Adds the one sample of a grid to those that the cell must explain.
+    pub fn call_witness(&mut self, grid: Vec<Nodes>, samples: Vec<Complex>) {
+        self.witnesses.push(Witness { axis: 0, grid, samples });
+    }
+
+    /// Whether rounding or overflow could make the formula fail here although the integrand is tame.
+    fn may_overflow(&self, region: &Region) -> bool {
+        self.spans.iter().zip(&region.sides).any(|(span, side)| span.is_tiny(side) || span.is_beyond(side, 2.0))
     }
 
     fn is_near(&self, region: &Region) -> bool {
@@ -93,14 +113,14 @@ impl Plan {
         values.iter_mut().zip(products(&slopes)).for_each(|(value, slope)| *value *= slope);
         let edges = 2 * usize::from(self.has_edges);
         let weights = products(&Block { spans: &self.spans, values: &[], edges }.weights(0.0));
-        let (mut value, mut magnitude, mut dropped) = (Sum::default(), 0.0, 0.0);
+        let (mut value, mut magnitude, mut failing) = (Sum::default(), 0.0, None);
         for (index, (sample, weight)) in values.iter_mut().zip(weights).enumerate().filter(|(_, pair)| pair.1 > 0.0) {
             if !sample.is_finite() {
-                if self.is_tiny_along(region) == 0 {
-                    let cause = if sample.is_infinite() { Cause::Divergence } else { Cause::NotANumber };
+                let cause = if sample.is_infinite() { Cause::Divergence } else { Cause::NotANumber };
+                if !self.may_overflow(region) {
                     return Ok(Err(Fault { cause, point: point_of(index, &grid) }));
                 }
-                (*sample, dropped) = (Complex::ZERO, dropped + weight);
+                (*sample, failing) = (Complex::ZERO, Some(cause));
             }
             value.add(*sample * weight);
             magnitude += sample.l1_norm() * weight;
@@ -114,27 +134,46 @@ impl Plan {
         let fits: Vec<Fit> = (0..grid.len()).map(|axis| block.fit(axis, fine[axis])).collect();
         let blur = |resolutions: &[f64]| fits.iter().zip(resolutions).map(|(fit, r)| fit.variation * r).sum::<f64>();
         // A function that ignores offsets is a staircase near the anchor, and no smoother for being sampled finely.
-        let blur = blur(&coarse).min(1e-6 * magnitude).max(blur(&fine));
+        let staircase = blur(&coarse);
+        let blur = staircase.min(1e-6 * magnitude).max(blur(&fine));
         let mut errors: Vec<f64> =
             (0..grid.len()).map(|axis| self.error(axis, fits[axis], magnitude, region)).collect();
         let is_noise = |(fit, &error): (&Fit, &f64)| {
             error <= 4.0 * f64::EPSILON * magnitude || (error <= blur && fit.before < LEVEL * fit.tail)
         };
         let mut state = if fits.iter().zip(&errors).all(is_noise) { State::Noise } else { State::Open };
-        let surprise = self.witness.as_ref().map_or(0.0, |witness| witness.surprise(&block));
-        if surprise > errors.iter().sum::<f64>() + blur + 8.0 * f64::EPSILON * magnitude {
-            let coarsest = (0..grid.len()).min_by_key(|&axis| self.spans[axis].splits).unwrap_or(0);
-            (errors[coarsest], state) = (surprise, State::Open);
-        } else {
-            let axis = largest(errors.iter().copied());
-            let line = || Witness::new(axis, fits[axis].worst_line, &grid, &slopes, &block);
-            self.witness = (state == State::Open).then(line);
+        let surprises: Vec<f64> = self.witnesses.iter().map(|witness| witness.surprise(&block)).collect();
+        let worst = largest(surprises.iter().copied());
+        match surprises.get(worst) {
+            Some(&surprise) if surprise > errors.iter().sum::<f64>() + blur + 8.0 * f64::EPSILON * magnitude => {
+                let coarsest = (0..grid.len()).min_by_key(|&axis| self.spans[axis].splits).unwrap_or(0);
+                (errors[coarsest], state) = (surprise, State::Open);
+                self.witnesses = vec![self.witnesses.swap_remove(worst)];
+            }
+            _ => {
+                let axis = largest(errors.iter().copied());
+                let line = || Witness::new(axis, fits[axis].worst_line, &grid, &slopes, &block);
+                self.witnesses = (state == State::Open).then(line).into_iter().collect();
+            }
         }
-        if dropped > 0.5 {
-            state = State::Final(Cause::Divergence);
+        let mut error = errors.iter().sum();
+        if let Some(cause) = failing {
+            // What is lost is judged by what is left; splitting would only find the edge of it.
+            (state, error) = (State::Final(cause), CAUTION[1] * magnitude);
         }
-        let (error, fits) = (errors.iter().sum(), fits.into_iter().zip(errors).collect());
-        Ok(Ok(Cell { plan: self, value: value.value(), magnitude, error, state, stalls: 0, fits }))
+        let (value, fits) = (value.value(), fits.into_iter().zip(errors).collect());
+        Ok(Ok(Cell {
+            plan: self,
+            value,
+            magnitude,
+            error,
+            state,
+            has_spoken: false,
+            stalls: 0,
+            is_faint: false,
+            staircase,
+            fits,
+        }))
     }
 
     fn error(&self, axis: usize, fit: Fit, magnitude: f64, region: &Region) -> f64 {
@@ -196,11 +235,19 @@ impl Cell {
         largest(self.fits.iter().map(|pair| pair.1))
     }
 
+    pub fn splits(&self) -> u32 {
+        self.plan.spans.iter().map(|span| span.splits).sum()
+    }
+
+    pub fn holds(&self, point: &[f64]) -> bool {
+        self.plan.spans.iter().zip(point).all(|(span, &x)| span.locate(0.0, x).is_some())
+    }
+
     /// Whether the integrand is far from smooth, and not merely noisy.
     pub fn is_rough(&self) -> bool {
         let (fit, error) = self.fits[self.worst_axis()];
         let is_slow = 2.0 * LEVEL * fit.tail > fit.before || error > CAUTION[0] * fit.tail;
-        is_slow && (self.stalls == 0 || self.error > PATIENCE[1].0 * self.magnitude)
+        is_slow && !self.is_faint
     }
 
     /// The order at which the error along an axis should fall to `target`, if more nodes are the way.
@@ -258,36 +305,40 @@ impl Cell {
             }
             // Plain samples may be spoilt by the very cancellation that offsets avoid.
             if plan.is_near(region) != self.plan.is_near(region) && self.error < ROUGH * self.magnitude {
-                plan.witness = None;
+                plan.witnesses.clear();
             }
             plan
         };
         halves.into_iter().enumerate().map(half).collect()
     }
 
-    /// Tells its successors what the step achieved.
-    pub fn hand_down(&self, successors: &mut [Self]) {
+    /// Tells its successors what the step achieved. `scale` is ∫|f| over the region.
+    pub fn hand_down(&self, successors: &mut [Self], region: &Region, scale: f64) {
         let axis = self.worst_axis();
         if let [end, other] = successors
             && (end.fits[axis].1 > 8.0 * other.fits[axis].1 || self.plan.spans[axis].blamed > 1)
         {
             end.plan.spans[axis].blamed = self.plan.spans[axis].blamed + 1;
         }
-        for cell in successors.iter_mut().filter(|cell| cell.state == State::Final(Cause::Divergence)) {
+        for cell in successors.iter_mut().filter(|cell| matches!(cell.state, State::Final(_))) {
             cell.error = cell.error.max(self.error);
         }
         let share = self.fits[axis].1 / (1.5 * successors.len() as f64);
         if successors.iter().any(|cell| cell.fits[axis].1 < share) {
             return;
         }
+        let is_wide = self.plan.spans[axis].resolution(&region.sides[axis], false) < 1e-12;
         for cell in successors.iter_mut().filter(|cell| cell.state == State::Open) {
-            cell.stalls = self.stalls + 1;
-            match PATIENCE
-                .iter()
-                .position(|&(size, stalls)| cell.error <= size * cell.magnitude && cell.stalls >= stalls)
-            {
+            let share: f64 = cell.plan.spans.iter().zip(&region.sides).map(|(span, side)| span.share(side)).product();
+            let size = cell.magnitude.max(share * scale);
+            (cell.stalls, cell.is_faint) = (self.stalls + 1, cell.error <= PATIENCE[1].0 * size);
+            match PATIENCE.iter().position(|&(noise, stalls)| cell.error <= noise * size && cell.stalls >= stalls) {
                 Some(0) => cell.state = State::Noise,
                 Some(_) => cell.state = State::Final(Cause::Rounding),
+                // Noise all along a singular edge, whose place the formula knows only to rounding.
+                None if is_wide && cell.stalls >= 2 && cell.error <= CAUTION[1] * cell.staircase => {
+                    cell.state = State::Final(Cause::Rounding)
+                }
                 None => {}
             }
         }

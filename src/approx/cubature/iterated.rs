@@ -1,21 +1,16 @@
 //! Integration over a region one variable at a time, the last innermost.
-//!
-//! The integral over the inner variables has kinks of its own: where one of the formula's kinks leaves through an end
-//! of their range, and where it touches one of their lines. The levels of the switches at those ends, and their least
-//! and greatest values along a line, change side just there; so they serve as the switches of the outer variable.
 
 use std::cell::Cell;
 
-use super::survey::{NOISE, evenly, highest};
-use super::{Nodes, Part, Region, Source};
-use crate::approx::quadrature::{self, Cause, Options};
+use super::levels::Line;
+use super::{Nodes, Part, Region, Side, Source};
+use crate::approx::legendre::{Legendre, dot};
+use crate::approx::quadrature::{self, Cause, Integral, Options};
 use crate::approx::{Interval, Sampler, Switch};
 use crate::numeric::{Complex, Failure, FailureKind};
 
-/// How many points of a line first show where a level is extreme.
-const PROBES: usize = 17;
-/// How many parabolas then close in on it.
-const PARABOLAS: usize = 6;
+/// The order of the one rule that is first tried between the breaks of an innermost line.
+const QUICK_ORDER: usize = 16;
 /// The share of an integral's tolerance that its inner integrals get.
 const INNER_SHARE: f64 = 0.25;
 /// An outer sample weighs at most this many times its distance from the end that the panels are graded towards.
@@ -107,7 +102,16 @@ impl<'a, 's> Sweep<'a, 's> {
             named.set(x);
             String::new()
         };
-        let (interval, outside) = (Interval::new(side.ends.to_vec(), false).map_err(Stop::Failed)?, self.outside);
+        if self.is_innermost()
+            && !options.thorough
+            && side.length() <= 100.0 * side.unit()
+            && let Some(integral) = self.quickly().map_err(Stop::Failed)?
+        {
+            return Ok(self.with_inner_errors(integral));
+        }
+        let marks = if self.is_innermost() { Ok(side.ends.to_vec()) } else { self.line().marks() };
+        let (interval, outside) =
+            (marks.and_then(|marks| Interval::new(marks, false)).map_err(Stop::Failed)?, self.outside);
         match quadrature::integrate_part(&mut self, &interval, options, outside, &describe, monitor) {
             Ok(integral) => Ok(self.with_inner_errors(integral)),
             Err(failure) => Err(self.stop.take().unwrap_or_else(|| self.explain(failure, named.get()))),
@@ -151,7 +155,7 @@ impl<'a, 's> Sweep<'a, 's> {
     }
 
     /// The rule's weights are not known here, so the errors and sizes of the inner integrals are summed by their gaps.
-    fn with_inner_errors(mut self, mut integral: quadrature::Integral) -> Part {
+    fn with_inner_errors(mut self, mut integral: Integral) -> Part {
         self.inner.sort_by(|(a, _), (b, _)| (a.0 + a.1).total_cmp(&(b.0 + b.1)).then(a.1.total_cmp(&b.1)));
         let mut place = self.point(integral.worst.place, self.inner.iter().map(|pair| &pair.1.place));
         let (mut error, mut scale, mut worst) = (0.0, 0.0, (0.0, 0));
@@ -238,58 +242,33 @@ impl<'a, 's> Sweep<'a, 's> {
         Ok(values)
     }
 
-    /// The switches at some values of the variable after those in `fixed`.
-    fn levels(&mut self, fixed: &[Nodes], points: &[f64]) -> Result<Vec<Vec<Switch>>, Failure> {
-        self.check_work()?;
-        let with = |points: &[f64]| fixed.iter().cloned().chain([Nodes::plain(points.to_vec())]).collect::<Vec<_>>();
-        if fixed.len() + 1 == self.task.region.sides.len() {
-            return self.source.switches(self.task.region.patch, &with(points));
-        }
-        points.iter().map(|&x| self.levels_of_line(&with(&[x]))).collect()
+    fn line(&mut self) -> Line<'_, 's> {
+        Line { source: self.source, region: self.task.region, fixed: &self.fixed }
     }
 
-    /// The switches at both ends of the variable after those in `fixed`, and then the extremes of each between them.
-    fn levels_of_line(&mut self, fixed: &[Nodes]) -> Result<Vec<Switch>, Failure> {
-        let side = self.task.region.sides[fixed.len()];
-        let points: Vec<f64> = evenly(PROBES, [0.0, 1.0]).into_iter().map(|share| side.point(share)).collect();
-        let probes = self.levels(fixed, &points)?;
-        let mut switches = [&probes[0][..], &probes[PROBES - 1]].concat();
-        for index in 0..probes.iter().map(Vec::len).min().unwrap_or(0) {
-            for sign in [-1.0, 1.0] {
-                let heights: Vec<f64> = probes.iter().map(|probe| sign * probe[index].level).collect();
-                let top = highest(&heights);
-                let middle = top.clamp(1, PROBES - 2);
-                let mut three = [middle - 1, middle, middle + 1].map(|k| (points[k], heights[k]));
-                let (mut best, noise) =
-                    (heights[top], NOISE * (heights[top] - heights[if top == middle { top - 1 } else { middle }]));
-                for _ in 0..PARABOLAS {
-                    let Some(x) = vertex(three, noise) else { break };
-                    let Some(switch) = self.levels(fixed, &[x])?[0].get(index).copied() else { break };
-                    best = best.max(sign * switch.level);
-                    three = closer(three, (x, sign * switch.level));
-                }
-                switches.push(Switch { level: if best.abs() < noise { 0.0 } else { sign * best }, ..probes[0][index] });
-            }
+    /// The innermost integral by one rule between each two breaks, if that will do. It mostly does, and saves nine
+    /// tenths of the time.
+    fn quickly(&mut self) -> Result<Option<Integral>, Failure> {
+        let Some(marks) = self.line().simple_marks()? else { return Ok(None) };
+        let (table, side) = (Legendre::of(QUICK_ORDER), self.task.region.sides[self.axis()]);
+        let nodes = |pair: &[f64]| {
+            let (low, width, part) = (pair[0], pair[1] - pair[0], Side { ends: [pair[0], pair[1]], ..side });
+            let margin = (1e-14 * side.unit()).min(width / 4.0);
+            let edges = [part.point(0.0).max(low + margin), part.point(1.0).min(pair[1] - margin)];
+            table.nodes.iter().map(move |u| low + width * u).chain(edges)
+        };
+        let samples = self.line().sample(&marks.windows(2).flat_map(nodes).collect::<Vec<_>>())?;
+        let mut integral = Integral::default();
+        for (pair, samples) in marks.windows(2).zip(samples.chunks(QUICK_ORDER + 2)) {
+            let (width, (values, edges)) = (pair[1] - pair[0], samples.split_at(QUICK_ORDER));
+            let misses = edges.iter().zip(&table.edges).map(|(edge, row)| (edge - dot(row, values)).l1_norm());
+            integral.value += width * dot(&table.weights, values);
+            integral.error += width * (table.tails(values).0 + table.nodes[0] * misses.sum::<f64>());
+            integral.scale += width * values.iter().zip(&table.weights).map(|(v, w)| v.l1_norm() * w).sum::<f64>();
         }
-        Ok(switches)
+        let is_enough = integral.error <= self.task.options.tolerance * (integral.scale + self.outside);
+        Ok((is_enough && integral.scale.is_finite()).then_some(integral))
     }
-}
-
-/// Where the parabola through three ascending points is highest, if that is between them and gains more than `noise`.
-fn vertex([a, b, c]: [(f64, f64); 3], noise: f64) -> Option<f64> {
-    let (first, second) = ((b.1 - a.1) / (b.0 - a.0), (c.1 - b.1) / (c.0 - b.0));
-    let bend = (second - first) / (c.0 - a.0);
-    let step = -(first + bend * (b.0 - a.0)) / (2.0 * bend);
-    let x = b.0 + step;
-    (-bend * step * step > 1e-2 * noise && a.0 < x && x < c.0 && x != b.0).then_some(x)
-}
-
-/// The three of four points that lie round the highest.
-fn closer(three: [(f64, f64); 3], new: (f64, f64)) -> [(f64, f64); 3] {
-    let mut four = [three[0], three[1], three[2], new];
-    four.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let first = usize::from(highest(&four.map(|point| point.1)) >= 2);
-    [four[first], four[first + 1], four[first + 2]]
 }
 
 impl Sampler for Sweep<'_, '_> {
@@ -301,7 +280,8 @@ impl Sampler for Sweep<'_, '_> {
         self.values(Nodes { anchor, offsets: offsets.to_vec(), is_near: true })
     }
 
+    /// The breaks of an outer variable are among the marks of its interval.
     fn switches(&mut self, points: &[f64]) -> Result<Vec<Vec<Switch>>, Failure> {
-        self.levels(&self.fixed.clone(), points)
+        if self.is_innermost() { self.line().switches(points) } else { Ok(vec![Vec::new(); points.len()]) }
     }
 }

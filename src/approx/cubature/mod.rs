@@ -7,7 +7,9 @@
 
 mod cell;
 mod iterated;
+mod levels;
 mod line;
+mod neighbours;
 mod refine;
 mod span;
 mod survey;
@@ -70,6 +72,11 @@ pub trait Integrand {
 
     /// Puts a point into words for a message.
     fn describe(&self, patch: usize, point: &[f64]) -> String;
+
+    /// The mirror image of the point `inner` in the point `face`, with the patch that holds it, if any may.
+    fn mirror(&self, patch: usize, inner: &[f64], face: &[f64]) -> Option<(usize, Vec<f64>)> {
+        Some((patch, inner.iter().zip(face).map(|(inner, face)| face + (face - inner)).collect()))
+    }
 
     /// Says that the anchors `corner` stand for the one point of `summit`, of which they are the rounding.
     fn pin(&mut self, _patch: usize, _corner: &[f64], _summit: &[Nodes]) {}

@@ -6,7 +6,7 @@ use super::cell::{Cell, Fault, Plan, State};
 use super::iterated::{self, Stop};
 use super::span::Span;
 use super::survey::{Survey, peak, survey};
-use super::{NO_DIGIT, Part, Region, Source, combinations};
+use super::{NO_DIGIT, Part, Region, Source, combinations, neighbours};
 use crate::approx::quadrature::{Cause, Integral, Options, Trouble};
 use crate::numeric::{Complex, Failure, Sum};
 
@@ -34,9 +34,9 @@ const SPREAD: f64 = 1e-5;
 const UNDERFLOW: f64 = 1e-300;
 
 /// A region and the cells that cover it.
-struct Root {
-    region: Region,
-    cells: Vec<Cell>,
+pub(super) struct Root {
+    pub region: Region,
+    pub cells: Vec<Cell>,
     is_kinked: bool,
     sweep: Sweep,
     /// Why it has no cells, if it cannot have any.
@@ -83,10 +83,22 @@ impl<'a, 's> Refinement<'a, 's> {
                 self.source.evaluations,
                 error / scale
             ));
+            if std::env::var("KDBG").is_ok() {
+                eprintln!(
+                    "round work {} roots {} cells {} err {:.1e} open {:.1e} {:?} {:?}",
+                    self.source.work,
+                    self.roots.len(),
+                    self.roots.iter().map(|r| r.cells.len()).sum::<usize>(),
+                    error / scale,
+                    open / scale,
+                    total.integral.worst.cause,
+                    total.place
+                );
+            } //DBG
             let allowance = (target - (error - open)).max((error - open) / 4.0);
             if open > allowance && self.source.work < self.last_work {
                 self.improve(allowance)?;
-            } else if !self.hand_over(30.0 * target, scale) {
+            } else if !self.compare_neighbours(target)? && !self.hand_over(30.0 * target, scale) {
                 return Ok(total);
             }
         }
@@ -177,10 +189,11 @@ impl<'a, 's> Refinement<'a, 's> {
                 parts.extend(root.region.cut(&points));
                 continue;
             } else {
+                let scale = root.cells.iter().map(|cell| cell.magnitude).sum();
                 let mut due: Vec<Cell> = root.cells.extract_if(.., |cell| is_due(cell)).collect();
                 due.sort_by(|a, b| a.error.total_cmp(&b.error));
                 while let Some(cell) = due.pop_if(|_| self.source.work < self.last_work && root.fault.is_none()) {
-                    root.improve(cell, target, self.source)?;
+                    root.improve(cell, target, scale, self.source)?;
                 }
                 root.cells.append(&mut due);
             }
@@ -221,6 +234,10 @@ impl<'a, 's> Refinement<'a, 's> {
         Ok(None)
     }
 
+    fn compare_neighbours(&mut self, target: f64) -> Result<bool, Failure> {
+        Ok(self.source.work < self.last_work && neighbours::compare(&mut self.roots, self.source, target)?)
+    }
+
     /// Marks for a sweep the regions whose cells have left an error above `limit`, and says whether there are any.
     fn hand_over(&mut self, limit: f64, scale: f64) -> bool {
         let mut any = false;
@@ -228,7 +245,7 @@ impl<'a, 's> Refinement<'a, 's> {
             let is_unresolved = |cell: &&Cell| !matches!(cell.state, State::Noise | State::Final(Cause::Rounding));
             let unresolved = || root.cells.iter().filter(is_unresolved);
             // At a corner where |f| is not integrable a sweep could give a value, but one that depends on its order.
-            let diverges = |cell: &Cell| cell.error > NO_DIGIT * scale && cell.plan.is_tiny_along(&root.region) > 1;
+            let diverges = |cell: &Cell| cell.error > NO_DIGIT * scale && cell.plan.extremities(&root.region) > 1;
             if unresolved().map(|cell| cell.error).sum::<f64>() > limit && !unresolved().any(diverges) {
                 (root.sweep, any) = (Sweep::Due, true);
             }
@@ -254,6 +271,15 @@ impl<'a, 's> Refinement<'a, 's> {
             };
             self.work_for_sweeps = self.work_for_sweeps.saturating_sub(self.source.work - begun);
             self.last_work += self.source.work - begun;
+            if std::env::var("KDBG").is_ok() {
+                eprintln!(
+                    "sweep {:?} at {begun} cells {} work {} {:?}",
+                    root.region.sides.iter().map(|s| s.ends).collect::<Vec<_>>(),
+                    root.cells.len(),
+                    self.source.work - begun,
+                    result.as_ref().ok().map(|p| p.integral.error)
+                );
+            } //DBG
             let has_cells = !root.cells.is_empty() && root.fault.is_none();
             match result {
                 Ok(part) if !has_cells || part.integral.error <= root.cells.iter().map(|cell| cell.error).sum() => {
@@ -293,7 +319,7 @@ impl Root {
         Ok(())
     }
 
-    fn improve(&mut self, mut cell: Cell, target: f64, source: &mut Source) -> Result<(), Failure> {
+    fn improve(&mut self, mut cell: Cell, target: f64, scale: f64, source: &mut Source) -> Result<(), Failure> {
         let mut successors = Vec::new();
         for plan in cell.successors(target, &self.region) {
             match plan.sample(source, &self.region)? {
@@ -305,7 +331,7 @@ impl Root {
             cell.state = State::Final(Cause::Unresolved);
             self.cells.push(cell);
         } else {
-            cell.hand_down(&mut successors);
+            cell.hand_down(&mut successors, &self.region, scale);
             self.cells.append(&mut successors);
         }
         Ok(())

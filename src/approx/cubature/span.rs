@@ -117,9 +117,24 @@ impl Span {
         self.high <= 4.0 * reach || (self.low > 0.0 && self.low < reach / 4.0)
     }
 
-    /// Whether it lies within rounding of its end, as seen from the whole side.
+    /// Whether its first node lies within rounding of its end, as seen from the whole side.
     pub fn is_tiny(&self, side: &Side) -> bool {
         self.stretch(self.table().nodes[0]).0 < 1e-12 * side.unit()
+    }
+
+    /// Whether it lies more than so many units out along an infinite side.
+    pub fn is_beyond(&self, side: &Side, units: f64) -> bool {
+        side.length().is_infinite() && self.low >= units * side.unit()
+    }
+
+    /// Its share of a finite side; of an infinite one, none.
+    pub fn share(&self, side: &Side) -> f64 {
+        if side.length().is_finite() { (self.high - self.low) / side.length() } else { 0.0 }
+    }
+
+    /// The rounded point at u in [0, 1].
+    pub fn point(&self, u: f64) -> f64 {
+        self.anchor + self.direction * self.stretch(u).0
     }
 
     /// For each of its edges, whether that is an end of the side.

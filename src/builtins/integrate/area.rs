@@ -12,6 +12,8 @@ use crate::runtime::{Argument, Call, Formula, Result, Value};
 
 /// About how many samples first look across the domain: in a thorough search, and else.
 const FIRST_NODES: [f64; 2] = [128.0, 32.0];
+/// So many patches on either side of one are searched for its neighbour.
+const SEARCHED: usize = 1000;
 
 pub fn integrate(call: &mut Call, integrand: &Argument, domain: &Domain) -> Result<Value> {
     let (monitor, nesting) = (call.monitor(), Nesting::enter());
@@ -63,6 +65,15 @@ impl Integrand for OverPatches<'_, '_> {
         let unit = 10f64.powf((1e-6 * self.size).log10().floor());
         let short = |x: f64| format!("{:.14e}", (x / unit).round() * unit + 0.0).parse().unwrap_or(x);
         complex_text(Complex::new(short(z.re), short(z.im)))
+    }
+
+    fn mirror(&self, patch: usize, inner: &[f64], face: &[f64]) -> Option<(usize, Vec<f64>)> {
+        let [inner, face] = [inner, face].map(|point| self.patches[patch].point(point[0], point[1]));
+        // Neighbours in the plane are mostly near in the list.
+        let outwards = (0..self.patches.len()).flat_map(|k| [patch + k, patch.wrapping_sub(k + 1)]).take(2 * SEARCHED);
+        let mut found =
+            outwards.filter_map(|k| Some((k, self.patches.get(k)?.locate(face + (face - inner))?.to_vec())));
+        found.next()
     }
 
     fn pin(&mut self, patch: usize, corner: &[f64], summit: &[Nodes]) {

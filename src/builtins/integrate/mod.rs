@@ -3,6 +3,7 @@
 mod area;
 mod boxes;
 mod by_rule;
+mod cauchy;
 mod contour;
 mod entries;
 mod nesting;
@@ -17,6 +18,7 @@ use crate::approx::quadrature::{self, Integral, Options, Pole, TOLERANCE};
 use crate::geometry::{Curve, Piece};
 use crate::numeric::{Complex, Failure, Monitor, real_text};
 use crate::runtime::{Argument, Builtin, Call, Formula, Result, Value};
+pub use cauchy::CAUCHY;
 use contour::Measure;
 use entries::Sums;
 use nesting::Nesting;

@@ -2,9 +2,15 @@
 
 use super::rail::{Rail, Station};
 use crate::approx::cubature::{Nodes, Side};
+use crate::approx::solve_bracketed;
 use crate::geometry::magnitude;
 use crate::geometry::measures::cross;
 use crate::numeric::Complex;
+
+/// A point of an edge this near a corner, relative to its coordinates, would be taken for the corner.
+const INDISTINCT: f64 = 1e-14;
+/// How far along its rays a patch is searched for a point.
+const FARTHEST: f64 = 1e9;
 
 /// v runs from 0 to 1. So does u, or to infinity between two rays.
 #[derive(Clone, Debug)]
@@ -62,6 +68,19 @@ impl Patch {
         anchor + offset
     }
 
+    /// The u and v of a point, if it is inside.
+    pub fn locate(&self, z: Complex) -> Option<[f64; 2]> {
+        let local = |u: f64| {
+            let [a, b] = self.stations(u).map(|station| station.point);
+            // Where the rails meet, the rung is taken to be upright, as it is in a trapezoid.
+            (z - self.origin - a) / if a == b { Complex::new(0.0, 1e-100) } else { b - a }
+        };
+        let side = |u: f64| local(u).im.atan();
+        let [first, last] = [0.0, if self.rails[0].is_endless() { FARTHEST } else { 1.0 }].map(|u| (u, side(u)));
+        let u = (first.1 * last.1 < 0.0).then(|| solve_bracketed(side, first, last))?;
+        Some([u, local(u).re]).filter(|&[_, v]| 0.0 < v && v < 1.0)
+    }
+
     fn at(&self, u: f64, v: f64) -> Placed {
         let node = |anchor: f64| Nodes { anchor, offsets: vec![0.0], is_near: false };
         self.place(&node(u), &node(v))[0]
@@ -114,10 +133,14 @@ impl Patch {
                 let off_the_end = along + growth * rise;
                 let (p, q) = (magnitude(off_the_end), magnitude(across));
                 let is_square = u.is_near && v.is_near && off_the_end.im == 0.0 && across.re == 0.0;
-                let (anchor, offset) = match p.max(q) / p.min(q) <= magnitude(corner) / p.max(q) {
-                    suits_corner if suits_corner || is_square || !is_near => (corner, along + across),
-                    _ if q < p => (on_edge, across),
-                    _ => (corner + first_rung * rise, off_the_end),
+                let (far, size) = (p.max(q), magnitude(corner));
+                let suits_corner = far / p.min(q) <= size / far || far < INDISTINCT * size;
+                let (anchor, offset) = if suits_corner || is_square || !is_near {
+                    (corner, along + across)
+                } else if q < p {
+                    (on_edge, across)
+                } else {
+                    (corner + first_rung * rise, off_the_end)
                 };
                 Placed { anchor, offset, area }
             }));

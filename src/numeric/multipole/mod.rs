@@ -9,6 +9,7 @@
 //! [`Surroundings`] of any disc are then a few points, which the caller sums as it likes, and a few series for all the
 //! others. The error is a few roundings of the strengths, and no bit depends on the number of threads.
 
+mod cauchy;
 mod cloud;
 mod field;
 mod plan;
@@ -26,6 +27,7 @@ pub use field::Field;
 pub use plan::Plan;
 pub use series::terms_for;
 pub use surroundings::Surroundings;
+pub use tree::LEAF_POINTS;
 pub use zones::{Found, Moments, Zones};
 
 use super::Complex;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Points;
 
 /// A run of more points than this is cut in two.
-const LEAF_POINTS: usize = 20;
+pub const LEAF_POINTS: usize = 20;
 
 /// A smaller subtree is not worth offering to another thread.
 const NODES_IN_A_TASK: usize = 12;

@@ -94,7 +94,7 @@ impl<'a, 's> Sweep<'a, 's> {
         let options = Options {
             thorough: self.task.options.thorough && side.nodes >= 64.0,
             distrusts_zero: false,
-            looks_far: self.is_innermost(),
+            looks_far: false,
             ..self.task.options
         };
         let named = Cell::new(side.point(0.5));
@@ -266,7 +266,8 @@ impl<'a, 's> Sweep<'a, 's> {
             integral.error += width * (table.tails(values).0 + table.nodes[0] * misses.sum::<f64>());
             integral.scale += width * values.iter().zip(&table.weights).map(|(v, w)| v.l1_norm() * w).sum::<f64>();
         }
-        let is_enough = integral.error <= self.task.options.tolerance * (integral.scale + self.outside);
+        let is_enough =
+            integral.error <= self.task.options.tolerance.max(16.0 * f64::EPSILON) * (integral.scale + self.outside);
         Ok((is_enough && integral.scale.is_finite()).then_some(integral))
     }
 }

@@ -53,26 +53,28 @@ impl Line<'_, '_> {
         for index in 0..probes.iter().map(Vec::len).min().unwrap_or(0) {
             let levels: Vec<f64> = probes.iter().map(|probe| probe[index].level).collect();
             for sign in [-1.0, 1.0] {
-                switches.push(Switch { level: self.extreme(index, sign, &points, &levels)?.1, ..probes[0][index] });
+                let ((_, level), noise) = self.extreme(index, sign, &points, &levels)?;
+                // A level that only touches its threshold must not seem to cross it again and again.
+                switches.push(Switch { level: if level.abs() < noise { 0.0 } else { level }, ..probes[0][index] });
             }
         }
         Ok(switches)
     }
 
-    /// Where `sign` times a level is greatest. One that only touches its threshold gives exactly zero.
-    fn extreme(&mut self, index: usize, sign: f64, points: &[f64], levels: &[f64]) -> Result<Reading, Failure> {
+    /// Where `sign` times a level is greatest, and how much of the level there may be rounding.
+    fn extreme(&mut self, index: usize, sign: f64, points: &[f64], levels: &[f64]) -> Result<(Reading, f64), Failure> {
         let heights: Vec<f64> = levels.iter().map(|level| sign * level).collect();
         let top = highest(&heights);
         let middle = top.clamp(1, PROBES - 2);
         let mut three = [middle - 1, middle, middle + 1].map(|k| (points[k], heights[k]));
         let (mut best, noise) = ((points[top], heights[top]), NOISE * (heights[top] - three[0].1.min(three[2].1)));
         for _ in 0..PARABOLAS {
-            let Some(x) = vertex(three, noise) else { break };
+            let Some(x) = vertex(three, 1e-5 * noise) else { break };
             let reading = (x, sign * self.level(index, x)?);
             best = if reading.1 > best.1 { reading } else { best };
             three = closer(three, reading);
         }
-        Ok((best.0, if best.1.abs() < noise { 0.0 } else { sign * best.1 }))
+        Ok(((best.0, sign * best.1), noise))
     }
 
     /// The ends of an outer variable's side with its breaks between them. Those that cannot be listed are left out.
@@ -103,7 +105,7 @@ impl Line<'_, '_> {
             let mut readings: Vec<Reading> = points.iter().copied().zip(levels.iter().copied()).collect();
             for sign in [-1.0, 1.0] {
                 if levels.iter().all(|level| sign * level < 0.0) {
-                    readings.push(self.extreme(index, sign, &points, &levels)?);
+                    readings.push(self.extreme(index, sign, &points, &levels)?.0);
                 }
             }
             readings.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -120,12 +122,14 @@ impl Line<'_, '_> {
     fn zero(&mut self, index: usize, mut low: Reading, mut high: Reading) -> Result<Option<f64>, Failure> {
         let (mut older, mut newer) = if low.1.abs() > high.1.abs() { (low, high) } else { (high, low) };
         for _ in 0..SECANTS {
-            let x = newer.0 - newer.1 * (newer.0 - older.0) / (newer.1 - older.1);
+            let secant = |a: Reading, b: Reading| a.0 - a.1 * (a.0 - b.0) / (a.1 - b.1);
             let rounding = 2.0 * self.side().rounding_at(newer.0).max(f64::EPSILON * self.side().unit() / 4.0);
-            if newer.1 == 0.0 || (x - newer.0).abs() <= rounding || high.0 - low.0 <= rounding {
-                return Ok(Some(if (low.0..=high.0).contains(&x) { x } else { newer.0 }));
+            if newer.1 == 0.0 || high.0 - low.0 <= 3.0 * rounding {
+                return Ok(Some(if newer.1 == 0.0 { newer.0 } else { secant(low, high) }));
             }
-            let x = if low.0 < x && x < high.0 { x } else { low.0.midpoint(high.0) };
+            // A step of at least the rounding closes the bracket once the zero is found.
+            let x = Some(secant(newer, older)).filter(|x| (low.0..=high.0).contains(x));
+            let x = x.unwrap_or(low.0.midpoint(high.0)).max(low.0 + rounding).min(high.0 - rounding);
             (older, newer) = (newer, (x, self.level(index, x)?));
             *(if (newer.1 < 0.0) == (low.1 < 0.0) { &mut low } else { &mut high }) = newer;
         }
@@ -164,13 +168,13 @@ fn marks(side: &Side, breaks: Vec<f64>) -> Vec<f64> {
     marks
 }
 
-/// Where the parabola through three ascending points is highest, if that is between them and gains more than `noise`.
-fn vertex([a, b, c]: [Reading; 3], noise: f64) -> Option<f64> {
+/// Where the parabola through three ascending points is highest, if that is between them and rises by more than `gain`.
+fn vertex([a, b, c]: [Reading; 3], gain: f64) -> Option<f64> {
     let (first, second) = ((b.1 - a.1) / (b.0 - a.0), (c.1 - b.1) / (c.0 - b.0));
     let bend = (second - first) / (c.0 - a.0);
     let step = -(first + bend * (b.0 - a.0)) / (2.0 * bend);
     let x = b.0 + step;
-    (-bend * step * step > 1e-2 * noise && a.0 < x && x < c.0 && x != b.0).then_some(x)
+    (-bend * step * step > gain && a.0 < x && x < c.0 && x != b.0).then_some(x)
 }
 
 /// The three of four points that lie round the highest.

@@ -11,8 +11,8 @@ use crate::numeric::Complex;
 const SURPRISE: f64 = 50.0;
 /// Coefficients above this share of the values say only that the integrand is not resolved.
 pub(super) const ROUGH: f64 = 1e-4;
-/// Towards a singular end a power grows by less than this from the second node to the first.
-const POWER_GROWTH: f64 = 8.0;
+/// Towards a singular end an integrable power grows by less than this from the second node to the first.
+const POWER_GROWTH: f64 = 6.0;
 
 /// Each is summed over the lines, with the weights of the other axes.
 #[derive(Clone, Copy, Debug, Default)]

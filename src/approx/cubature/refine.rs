@@ -30,6 +30,8 @@ const CROWD: usize = 768;
 const SMALLEST_CROWD: usize = 16;
 /// A round leaves alone the cells whose error is this much below the worst, since the scale may yet grow.
 const SPREAD: f64 = 1e-5;
+/// Cells with a relative error below this are believed, even if a sweep fails on the same region.
+const SOME_DIGITS: f64 = 1e-6;
 /// An error below this counts as none, since numbers so small begin to lose digits.
 const UNDERFLOW: f64 = 1e-300;
 
@@ -72,6 +74,10 @@ impl<'a, 's> Refinement<'a, 's> {
         let (is_many, extra) = (regions.iter().any(|region| region.sides.len() > 2), WORK_FOR_A_REGION * regions.len());
         self.last_work = self.source.work + WORK_FOR_CELLS[usize::from(is_many)] + extra;
         self.work_for_sweeps = WORK_FOR_SWEEPS + extra;
+        if !self.can_cover(&regions) {
+            return Err(Failure::invalid("this range takes too many samples, even for a first look")
+                .hint("give it fewer breaks, or fewer sides that are long or infinite"));
+        }
         regions.into_iter().try_for_each(|region| self.admit(region, 0))?;
         loop {
             self.sweep_those_due()?;
@@ -83,18 +89,6 @@ impl<'a, 's> Refinement<'a, 's> {
                 self.source.evaluations,
                 error / scale
             ));
-            if std::env::var("KDBG").is_ok() {
-                eprintln!(
-                    "round work {} roots {} cells {} err {:.1e} open {:.1e} {:?} {:?}",
-                    self.source.work,
-                    self.roots.len(),
-                    self.roots.iter().map(|r| r.cells.len()).sum::<usize>(),
-                    error / scale,
-                    open / scale,
-                    total.integral.worst.cause,
-                    total.place
-                );
-            } //DBG
             let allowance = (target - (error - open)).max((error - open) / 4.0);
             if open > allowance && self.source.work < self.last_work {
                 self.improve(allowance)?;
@@ -104,13 +98,23 @@ impl<'a, 's> Refinement<'a, 's> {
         }
     }
 
+    /// Whether the work that is left allows their first samples.
+    fn can_cover(&self, regions: &[Region]) -> bool {
+        let size = |region: &Region| {
+            let edges = 2 * usize::from(region.sides.len() <= MOST_WITH_EDGES);
+            let along = |spans: Vec<Span>| spans.iter().map(|span| (span.order + edges) as f64).sum::<f64>();
+            first_spans(region).map(along).product::<f64>()
+        };
+        regions.iter().map(size).sum::<f64>() <= self.last_work.saturating_sub(self.source.work) as f64
+    }
+
     fn admit(&mut self, region: Region, surveys: u32) -> Result<(), Failure> {
         let may_cut = surveys < MOST_SURVEYS && self.source.work < self.last_work;
         let is_kinked = match survey(self.source, &region, may_cut)? {
-            Survey::Cut(points) => {
+            Survey::Cut(points) if self.can_cover(&region.cut(&points)) => {
                 return region.cut(&points).into_iter().try_for_each(|part| self.admit(part, surveys + 1));
             }
-            found => matches!(found, Survey::Kinked),
+            found => !matches!(found, Survey::Smooth),
         };
         let sweep = match is_kinked {
             _ if region.sides.len() > MOST_ITERATED => Sweep::Never,
@@ -210,7 +214,9 @@ impl<'a, 's> Refinement<'a, 's> {
         is_due: &impl Fn(&Cell) -> bool,
     ) -> Result<Option<Vec<Vec<f64>>>, Failure> {
         let Root { region, cells, is_kinked: false, .. } = root else { return Ok(None) };
-        for cell in cells.iter_mut().filter(|cell| is_due(cell) && cell.is_rough()) {
+        for cell in
+            cells.iter_mut().filter(|cell| is_due(cell) && cell.is_rough() && cell.plan.extremities(region) == 0)
+        {
             let narrowness = cell.plan.spans[cell.worst_axis()].narrowness();
             if narrowness > NARROW * cell.plan.searched_at || self.searches == MOST_SEARCHES {
                 continue;
@@ -242,11 +248,13 @@ impl<'a, 's> Refinement<'a, 's> {
     fn hand_over(&mut self, limit: f64, scale: f64) -> bool {
         let mut any = false;
         for root in self.roots.iter_mut().filter(|root| root.sweep == Sweep::NotYet) {
+            let error: f64 = root.cells.iter().map(|cell| cell.error).sum();
             let is_unresolved = |cell: &&Cell| !matches!(cell.state, State::Noise | State::Final(Cause::Rounding));
             let unresolved = || root.cells.iter().filter(is_unresolved);
             // At a corner where |f| is not integrable a sweep could give a value, but one that depends on its order.
             let diverges = |cell: &Cell| cell.error > NO_DIGIT * scale && cell.plan.extremities(&root.region) > 1;
-            if unresolved().map(|cell| cell.error).sum::<f64>() > limit && !unresolved().any(diverges) {
+            if unresolved().map(|cell| cell.error).sum::<f64>() > limit.max(error / 2.0) && !unresolved().any(diverges)
+            {
                 (root.sweep, any) = (Sweep::Due, true);
             }
         }
@@ -271,24 +279,20 @@ impl<'a, 's> Refinement<'a, 's> {
             };
             self.work_for_sweeps = self.work_for_sweeps.saturating_sub(self.source.work - begun);
             self.last_work += self.source.work - begun;
-            if std::env::var("KDBG").is_ok() {
-                eprintln!(
-                    "sweep {:?} at {begun} cells {} work {} {:?}",
-                    root.region.sides.iter().map(|s| s.ends).collect::<Vec<_>>(),
-                    root.cells.len(),
-                    self.source.work - begun,
-                    result.as_ref().ok().map(|p| p.integral.error)
-                );
-            } //DBG
-            let has_cells = !root.cells.is_empty() && root.fault.is_none();
+            let sum = |part: fn(&Cell) -> f64| root.cells.iter().map(part).sum::<f64>();
+            let error =
+                if root.cells.is_empty() || root.fault.is_some() { f64::INFINITY } else { sum(|cell| cell.error) };
+            let has_digits = error < SOME_DIGITS * sum(|cell| cell.magnitude);
             match result {
-                Ok(part) if !has_cells || part.integral.error <= root.cells.iter().map(|cell| cell.error).sum() => {
+                Ok(part) if part.integral.error <= error => {
                     self.swept.push(part);
                     continue;
                 }
                 Err(Stop::Failed(failure)) => return Err(failure),
-                Err(Stop::Hopeless(cause, point)) => return Err(self.source.failure(cause, root.region.patch, &point)),
-                Ok(_) | Err(Stop::Spent) => root.sweep = Sweep::Never,
+                Err(Stop::Hopeless(cause, point)) if !has_digits => {
+                    return Err(self.source.failure(cause, root.region.patch, &point));
+                }
+                _ => root.sweep = Sweep::Never,
             }
             if root.cells.is_empty() && root.fault.is_none() {
                 root.cover(self.source)?;
@@ -302,12 +306,16 @@ impl<'a, 's> Refinement<'a, 's> {
     }
 }
 
+fn first_spans(region: &Region) -> impl Iterator<Item = Vec<Span>> {
+    let lowest_order = if region.sides.len() <= 6 { 6 } else { 4 };
+    region.sides.iter().map(move |side| Span::first(side, lowest_order))
+}
+
 impl Root {
     /// Takes the first samples.
     fn cover(&mut self, source: &mut Source) -> Result<(), Failure> {
         let count = self.region.sides.len();
-        let lowest_order = if count <= 6 { 6 } else { 4 };
-        for spans in combinations(self.region.sides.iter().map(|side| Span::first(side, lowest_order))) {
+        for spans in combinations(first_spans(&self.region)) {
             match Plan::new(spans, count <= MOST_WITH_EDGES || self.is_kinked).sample(source, &self.region)? {
                 Ok(cell) => self.cells.push(cell),
                 Err(fault) => {

@@ -18,13 +18,14 @@ const LADDERS: [(f64, usize, &[f64]); 4] = [
 const MEETING: f64 = 0.493_713_5;
 /// A span whose ends differ by more than this factor has its nodes evenly spread in the logarithm of the offset.
 const LOGARITHMIC_RATIO: f64 = 8.0;
-/// The binary exponents by which the span at an end moves towards it, each time that it alone is to blame.
-const SHRINKING: [i32; 8] = [1, 2, 5, 12, 24, 48, 96, 192];
+/// The binary exponents by which the span at an end moves towards it, each time that it alone is to blame. After a
+/// longer step, a singular corner could lie nearer to the other side than even the samples at the edge.
+const SHRINKING: [i32; 5] = [1, 2, 5, 12, 24];
 /// Offsets stay within these many units. Further out a formula's own powers overflow, which can hide a divergence.
 const NEAREST: f64 = 1e-280;
 const FARTHEST: f64 = 1e40;
 /// How many times its start out the edge of an infinite span is sampled.
-const FAR_EDGE: f64 = 1e9;
+const FAR_EDGE: f64 = 1e14;
 /// A span of fewer roundings than this cannot tell its nodes apart.
 const FEWEST_ROUNDINGS: f64 = 128.0;
 

@@ -26,6 +26,9 @@ pub fn options(call: &Call, nesting: &Nesting) -> Result<Options> {
             .error("`measure` is for integrals along curves")
             .hint("round a domain D, integrate along outer(D)"));
     }
+    if let Some(option) = call.option("map") {
+        return Err(option.error("in several variables, a map needs a rule").hint("leave it out, or give rule = too"));
+    }
     if let Some(option) = call.option("pole") {
         return Err(option
             .error("`pole` is for integrals along intervals and curves")

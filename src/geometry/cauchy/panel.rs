@@ -37,6 +37,8 @@ pub struct Panel {
     /// Their derivatives by the parameter u, which runs from 0 to 1.
     pub velocities: Row,
     pub is_straight: bool,
+    /// How far from it the curve's own points may lie, besides the rounding of their coordinates.
+    pub slack: f64,
     pub values: Row,
     /// The values at the joints.
     pub edges: [Complex; 2],
@@ -76,6 +78,8 @@ pub fn join(panels: &mut [Panel], is_closed: bool, scale: f64) {
         let Panel { joints: [joint, _], edges: [value, _], error, .. } = panels[(k + 1) % panels.len()];
         let panel = &mut panels[k];
         panel.joints[1] = joint;
+        // A gap of one rounding between two short panels would show from close by.
+        panel.span = Some(panel.joints[0].to(joint)).filter(|&span| span != Complex::ZERO).unwrap_or(panel.span);
         let allowed = CONTINUOUS * scale.max(value.norm()) + 1e2 * error.min(panel.error);
         if (panel.edges[1] - value).norm() <= allowed {
             panel.edges[1] = value;
@@ -118,7 +122,7 @@ impl Panel {
         let sizes = [z.rounded(), self.joints[end].offset, self.joints[end].to(z)];
         let largest = |part: fn(&Complex) -> f64| BLUR * sizes.iter().map(|z| part(z).abs()).fold(0.0, f64::max);
         let (re, im) = (largest(|z| z.re), largest(|z| z.im));
-        if self.is_straight { Complex::new(re, im) } else { Complex::new(re + im, re + im) }
+        if self.is_straight { Complex::new(re, im) } else { Complex::new(1.0, 1.0) * (re + im + self.slack) }
     }
 
     /// The joint at one end, if z is there but for rounding.

@@ -27,6 +27,8 @@ const STRAIGHT_ENOUGH: f64 = 1e-20;
 const BEND: f64 = 0.6;
 /// The velocity is known to this share of its mean over the piece.
 const VELOCITY_NOISE: f64 = 1e-13;
+/// How well the points of a curve are known, relative to its length: of an arc or a spline, and of a formula.
+const SLACK: [f64; 2] = [f64::EPSILON / 4.0, 8.0 * f64::EPSILON];
 /// How many times its last coefficients a panel may be out, if it is not resolved and cannot be halved.
 const CAUTION: f64 = 100.0;
 /// A sample that is no node is explained if it is missed by less than this many times the last coefficients.
@@ -221,6 +223,7 @@ impl Job<'_> {
                 panel.error = CAUTION * plan.earlier_error.min(f64::MAX / CAUTION);
             }
             panel.edges = table().edges.each_ref().map(|row| dot(row, &panel.values));
+            panel.slack = SLACK[usize::from(!piece.has_all_derivatives())] * self.length;
             self.panels.push(panel);
         }
         Ok(None)
@@ -247,7 +250,9 @@ impl Job<'_> {
         let Spot { anchor, offset } = panel.node(NODES / 2);
         let blur = 2.0 * f64::EPSILON * (magnitude(anchor) + magnitude(offset)) / panel.length() * variation;
         let may_be_blur = plan.low > 0.0 && (tail < 1e-6 * size || magnitude(offset) < 1e-9 * magnitude(anchor));
-        let is_resolved = tail.max(surprise) <= self.tolerance / 2.0 * size.max(self.scale);
+        // At the end itself the error is multiplied by the logarithm of the panel's length.
+        let floor = if plan.low == 0.0 { self.scale / 64.0 } else { self.scale };
+        let is_resolved = tail.max(surprise) <= self.tolerance / 2.0 * size.max(floor);
         let is_stalled =
             PATIENCE.iter().any(|&(share, stalls)| plan.stalls >= stalls && tail <= share * size.max(self.scale));
         is_resolved || is_stalled || (is_level && may_be_blur && tail <= blur)
@@ -313,7 +318,7 @@ impl Plan {
             ),
         };
         let (values, edges) = ([Complex::ZERO; NODES], [Complex::ZERO; 2]);
-        Panel { joints, span, shape, velocities, is_straight, values, edges, error: 0.0 }
+        Panel { joints, span, shape, velocities, is_straight, slack: 0.0, values, edges, error: 0.0 }
     }
 
     /// The later half first.

@@ -126,6 +126,16 @@ impl Patch {
             let areas = [first_velocity, second_velocity - first_velocity].map(|velocity| rate * cross(velocity, rung));
             let on_edge = match is_near && self.rails[1].is_round() {
                 true => on_rung(self.rails.each_ref().map(|rail| rail.station(s + change).point)),
+                false if is_near && rung.re == 0.0 => {
+                    // Rounding the real part moves the point along the edge, and not off it.
+                    let (z, velocity) =
+                        (corner + along, first_velocity + (second_velocity - first_velocity) * v.anchor);
+                    let rise = ((z.re - corner.re) - along.re) * velocity.im / velocity.re;
+                    Complex::new(
+                        z.re,
+                        corner.im + (along.im + if velocity.im.abs() < 4.0 * velocity.re { rise } else { 0.0 }),
+                    )
+                }
                 false => corner + along,
             };
             placed.extend(v.offsets.iter().map(|&rise| {

@@ -12,7 +12,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 pub use patch::Patch;
 
-use super::{Bounds, Curve, Domain, Line, Outer, Piece, Shape, unit};
+use super::{Bounds, Curve, Domain, Line, Outer, Piece, Shape, UnboundedPolygon, unit};
 use crate::numeric::{Complex, Failure, Monitor};
 use rail::Rail;
 use sweep::Sweep;
@@ -27,6 +27,7 @@ impl Domain {
         }
         let coast = match self.outer() {
             Outer::Curve(_) => None,
+            Outer::Unbounded(polygon) => Some(reaches_of(polygon)),
             Outer::Plane => Some(Vec::new()),
             Outer::HalfPlane(_) | Outer::Strip(_) => Some(self.wall_reaches()),
         };
@@ -84,6 +85,18 @@ struct Reach {
     directions: [Complex; 2],
     /// The angle from its second direction to the first of the next reach.
     opening: f64,
+}
+
+fn reaches_of(polygon: &UnboundedPolygon) -> Vec<Reach> {
+    let (vertices, directions) = (polygon.vertices(), polygon.directions());
+    let count = vertices.len();
+    let far: Vec<usize> = (0..count).filter(|&k| !vertices[k].is_finite()).collect();
+    let reach = |(&from, &to): (&usize, &usize)| Reach {
+        vertices: (1..count).map(|k| vertices[(from + k) % count]).take_while(|z| z.is_finite()).collect(),
+        directions: [-directions[from], directions[(to + count - 1) % count]],
+        opening: -PI * polygon.angles()[to],
+    };
+    far.iter().zip(far.iter().cycle().skip(1)).map(reach).collect()
 }
 
 /// The anticlockwise polygon that cuts off an unbounded domain beyond `bounds`, and the patches outside it.

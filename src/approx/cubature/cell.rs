@@ -120,7 +120,9 @@ impl Plan {
                 if !self.may_overflow(region) {
                     return Ok(Err(Fault { cause, point: point_of(index, &grid) }));
                 }
-                (*sample, failing) = (Complex::ZERO, Some(cause));
+                // So far in or out, a NaN is more likely the formula's underflow than its fault.
+                let is_excused = cause == Cause::NotANumber && self.extremities(region) > 0;
+                (*sample, failing) = (Complex::ZERO, Some(if is_excused { Cause::Unresolved } else { cause }));
             }
             value.add(*sample * weight);
             magnitude += sample.l1_norm() * weight;

@@ -9,8 +9,10 @@ use crate::approx::quadrature::{self, Cause, Integral, Options};
 use crate::approx::{Interval, Sampler, Switch};
 use crate::numeric::{Complex, Failure, FailureKind};
 
-/// The order of the one rule that is first tried between the breaks of an innermost line.
-const QUICK_ORDER: usize = 16;
+/// The order of the one rule that is first tried between two breaks: of the innermost variable, and of an outer one.
+const QUICK_ORDERS: [usize; 2] = [16, 32];
+/// The u at which the edge of an outer variable's rule is sampled.
+const EASED_EDGE: f64 = 1e-6;
 /// The share of an integral's tolerance that its inner integrals get.
 const INNER_SHARE: f64 = 0.25;
 /// An outer sample weighs at most this many times its distance from the end that the panels are graded towards.
@@ -89,7 +91,7 @@ impl<'a, 's> Sweep<'a, 's> {
         let (side, monitor) = (self.task.region.sides[self.axis()], self.source.monitor);
         self.outside = outside;
         if needs_pilot && !self.is_innermost() {
-            self.outside += self.pilot().map_err(|failure| self.stop.take().unwrap_or(Stop::Failed(failure)))?;
+            self.outside += self.pilot().map_err(|failure| self.reason(failure))?;
         }
         let options = Options {
             thorough: self.task.options.thorough && side.nodes >= 64.0,
@@ -102,16 +104,21 @@ impl<'a, 's> Sweep<'a, 's> {
             named.set(x);
             String::new()
         };
-        if self.is_innermost()
-            && !options.thorough
-            && side.length() <= 100.0 * side.unit()
-            && let Some(integral) = self.quickly().map_err(Stop::Failed)?
+        let is_quick = !options.thorough && side.length() <= 100.0 * side.unit();
+        let marks = match self.is_innermost() {
+            true if is_quick => self.line().simple_marks(),
+            true => Ok(None),
+            false => self.line().marks().map(Some),
+        };
+        let marks = marks.map_err(Stop::Failed)?;
+        if let Some(marks) = marks.as_ref().filter(|_| is_quick)
+            && let Some(integral) = self.quickly(marks).map_err(|failure| self.reason(failure))?
         {
             return Ok(self.with_inner_errors(integral));
         }
-        let marks = if self.is_innermost() { Ok(side.ends.to_vec()) } else { self.line().marks() };
-        let (interval, outside) =
-            (marks.and_then(|marks| Interval::new(marks, false)).map_err(Stop::Failed)?, self.outside);
+        // The full search finds an innermost break to the last bit, as a singularity there needs.
+        let marks = marks.filter(|_| !self.is_innermost()).unwrap_or_else(|| side.ends.to_vec());
+        let (interval, outside) = (Interval::new(marks, false).map_err(Stop::Failed)?, self.outside);
         match quadrature::integrate_part(&mut self, &interval, options, outside, &describe, monitor) {
             Ok(integral) => Ok(self.with_inner_errors(integral)),
             Err(failure) => Err(self.stop.take().unwrap_or_else(|| self.explain(failure, named.get()))),
@@ -180,6 +187,11 @@ impl<'a, 's> Sweep<'a, 's> {
         Failure::callback()
     }
 
+    /// What lies behind a failure of the sampler.
+    fn reason(&mut self, failure: Failure) -> Stop {
+        self.stop.take().unwrap_or(Stop::Failed(failure))
+    }
+
     fn check_work(&mut self) -> Result<(), Failure> {
         if self.source.work > self.task.most_work { Err(self.give_up(Stop::Spent)) } else { Ok(()) }
     }
@@ -246,29 +258,35 @@ impl<'a, 's> Sweep<'a, 's> {
         Line { source: self.source, region: self.task.region, fixed: &self.fixed }
     }
 
-    /// The innermost integral by one rule between each two breaks, if that will do. It mostly does, and saves nine
-    /// tenths of the time.
-    fn quickly(&mut self) -> Result<Option<Integral>, Failure> {
-        let Some(marks) = self.line().simple_marks()? else { return Ok(None) };
-        let (table, side) = (Legendre::of(QUICK_ORDER), self.task.region.sides[self.axis()]);
+    /// The integral by one rule between each two marks, if that will do. It mostly does, and saves nine tenths of the
+    /// time. An outer variable runs as 3u² − 2u³, which takes out the square root where a kink touches the lines.
+    fn quickly(&mut self, marks: &[f64]) -> Result<Option<Integral>, Failure> {
+        let (is_eased, side) = (!self.is_innermost(), self.task.region.sides[self.axis()]);
+        let order = QUICK_ORDERS[usize::from(is_eased)];
+        let pace = |u: f64| if is_eased { (u * u * (3.0 - 2.0 * u), 6.0 * u * (1.0 - u)) } else { (u, 1.0) };
+        let table = Legendre::of(order);
+        let eased_edges = is_eased.then(|| [EASED_EDGE, 1.0 - EASED_EDGE].map(|u| table.lagrange(u)));
+        let (rows, gap) = (eased_edges.as_ref().unwrap_or(&table.edges), pace(table.nodes[0]).0);
         let nodes = |pair: &[f64]| {
             let (low, width, part) = (pair[0], pair[1] - pair[0], Side { ends: [pair[0], pair[1]], ..side });
-            let margin = (1e-14 * side.unit()).min(width / 4.0);
+            let margin = if is_eased { width * pace(EASED_EDGE).0 } else { (1e-14 * side.unit()).min(width / 4.0) };
             let edges = [part.point(0.0).max(low + margin), part.point(1.0).min(pair[1] - margin)];
-            table.nodes.iter().map(move |u| low + width * u).chain(edges)
+            table.nodes.iter().map(move |&u| low + width * pace(u).0).chain(edges)
         };
-        let samples = self.line().sample(&marks.windows(2).flat_map(nodes).collect::<Vec<_>>())?;
+        let samples = self.values(Nodes::plain(marks.windows(2).flat_map(nodes).collect()))?;
         let mut integral = Integral::default();
-        for (pair, samples) in marks.windows(2).zip(samples.chunks(QUICK_ORDER + 2)) {
-            let (width, (values, edges)) = (pair[1] - pair[0], samples.split_at(QUICK_ORDER));
-            let misses = edges.iter().zip(&table.edges).map(|(edge, row)| (edge - dot(row, values)).l1_norm());
-            integral.value += width * dot(&table.weights, values);
-            integral.error += width * (table.tails(values).0 + table.nodes[0] * misses.sum::<f64>());
+        for (pair, samples) in marks.windows(2).zip(samples.chunks(order + 2)) {
+            let (width, (samples, edges)) = (pair[1] - pair[0], samples.split_at(order));
+            let values: Vec<Complex> =
+                samples.iter().zip(&table.nodes).map(|(sample, &u)| sample * pace(u).1).collect();
+            let misses = edges.iter().zip(rows).map(|(edge, row)| (edge - dot(row, samples)).l1_norm());
+            integral.value += width * dot(&table.weights, &values);
+            integral.error += width * (table.tails(&values).0 + gap * misses.sum::<f64>());
             integral.scale += width * values.iter().zip(&table.weights).map(|(v, w)| v.l1_norm() * w).sum::<f64>();
         }
-        let is_enough =
-            integral.error <= self.task.options.tolerance.max(16.0 * f64::EPSILON) * (integral.scale + self.outside);
-        Ok((is_enough && integral.scale.is_finite()).then_some(integral))
+        let tolerance = self.task.options.tolerance.max(16.0 * f64::EPSILON);
+        Ok((integral.error <= tolerance * (integral.scale + self.outside) && integral.scale.is_finite())
+            .then_some(integral))
     }
 }
 

@@ -11,9 +11,8 @@ use crate::numeric::{Complex, Failure, FailureKind};
 
 /// How many points of a line first show the course of a level.
 const PROBES: usize = 13;
-/// How many parabolas then close in on its extreme, and how many secants on its zero.
-const PARABOLAS: usize = 6;
-const SECANTS: usize = 30;
+/// Bounds the search for its extreme, and that for a zero.
+const MOST_STEPS: usize = 40;
 /// The search for the breaks of an outer variable gives up after this many probes, if one variable follows, or more.
 const MOST_PROBES: [usize; 2] = [20_000, 3_000];
 
@@ -65,15 +64,28 @@ impl Line<'_, '_> {
     fn extreme(&mut self, index: usize, sign: f64, points: &[f64], levels: &[f64]) -> Result<(Reading, f64), Failure> {
         let heights: Vec<f64> = levels.iter().map(|level| sign * level).collect();
         let top = highest(&heights);
-        let middle = top.clamp(1, PROBES - 2);
-        let mut three = [middle - 1, middle, middle + 1].map(|k| (points[k], heights[k]));
-        let (mut best, noise) = ((points[top], heights[top]), NOISE * (heights[top] - three[0].1.min(three[2].1)));
-        for _ in 0..PARABOLAS {
-            let Some(x) = vertex(three, 1e-5 * noise) else { break };
-            let reading = (x, sign * self.level(index, x)?);
-            best = if reading.1 > best.1 { reading } else { best };
-            three = closer(three, reading);
+        let mut three = [top.saturating_sub(1), top, (top + 1).min(PROBES - 1)].map(|k| (points[k], heights[k]));
+        let noise = NOISE * (heights[top] - three[0].1.min(three[2].1));
+        if top == 0 || top == PROBES - 1 {
+            let x = points[top] + 1e-7 * (points[top.clamp(1, PROBES - 2)] - points[top]);
+            let height = sign * self.level(index, x)?;
+            if height.is_nan() || height <= heights[top] {
+                return Ok(((points[top], levels[top]), noise));
+            }
+            three[1] = (x, height);
         }
+        for step in 1..=MOST_STEPS {
+            let [a, b, c] = three;
+            let (vertex, gain) = vertex(three);
+            if gain <= 1e-5 * noise || b.1 - a.1.min(c.1) <= 1e-9 * b.1.abs() || gain.is_nan() {
+                break;
+            }
+            // Parabolas alone creep towards the tip of a cone.
+            let far = if c.0 - b.0 > b.0 - a.0 { c.0 } else { a.0 };
+            let x = if step % 3 == 0 { b.0 + 0.2 * (far - b.0) } else { vertex };
+            three = closer(three, (x, sign * self.level(index, x)?));
+        }
+        let best = three[1];
         Ok(((best.0, sign * best.1), noise))
     }
 
@@ -121,7 +133,7 @@ impl Line<'_, '_> {
     /// By the secant method, kept within its bracket.
     fn zero(&mut self, index: usize, mut low: Reading, mut high: Reading) -> Result<Option<f64>, Failure> {
         let (mut older, mut newer) = if low.1.abs() > high.1.abs() { (low, high) } else { (high, low) };
-        for _ in 0..SECANTS {
+        for _ in 0..MOST_STEPS {
             let secant = |a: Reading, b: Reading| a.0 - a.1 * (a.0 - b.0) / (a.1 - b.1);
             let rounding = 2.0 * self.side().rounding_at(newer.0).max(f64::EPSILON * self.side().unit() / 4.0);
             if newer.1 == 0.0 || high.0 - low.0 <= 3.0 * rounding {
@@ -168,19 +180,20 @@ fn marks(side: &Side, breaks: Vec<f64>) -> Vec<f64> {
     marks
 }
 
-/// Where the parabola through three ascending points is highest, if that is between them and rises by more than `gain`.
-fn vertex([a, b, c]: [Reading; 3], gain: f64) -> Option<f64> {
+/// Where the parabola through three ascending points is highest, and how far it lies above the middle one there.
+fn vertex([a, b, c]: [Reading; 3]) -> (f64, f64) {
     let (first, second) = ((b.1 - a.1) / (b.0 - a.0), (c.1 - b.1) / (c.0 - b.0));
     let bend = (second - first) / (c.0 - a.0);
     let step = -(first + bend * (b.0 - a.0)) / (2.0 * bend);
-    let x = b.0 + step;
-    (-bend * step * step > gain && a.0 < x && x < c.0 && x != b.0).then_some(x)
+    (b.0 + step, -bend * step * step)
 }
 
-/// The three of four points that lie round the highest.
-fn closer(three: [Reading; 3], new: Reading) -> [Reading; 3] {
-    let mut four = [three[0], three[1], three[2], new];
-    four.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let first = usize::from(highest(&four.map(|point| point.1)) >= 2);
-    [four[first], four[first + 1], four[first + 2]]
+/// The three points that lie round the highest, of a bracket and a new point inside it.
+fn closer([a, b, c]: [Reading; 3], new: Reading) -> [Reading; 3] {
+    match (new.1 > b.1, new.0 < b.0) {
+        (true, true) => [a, new, b],
+        (true, false) => [b, new, c],
+        (false, true) => [new, b, c],
+        (false, false) => [a, b, new],
+    }
 }

@@ -17,8 +17,11 @@ pub(super) const NOISE: f64 = 1e-13;
 const MOST_ROUNDS: usize = 300;
 /// During a search the integrand must grow by this factor, for the point to count as singular.
 const GROWTH: f64 = 1.2;
-/// Shares of a side that are unlikely to be special, for one axis after another.
-const SHARES: [f64; 3] = [0.371_903, 0.118_237, 0.793_561];
+
+/// One of a sequence of shares of a side that are unlikely to be special, or to be related to each other.
+fn odd_share(k: usize) -> f64 {
+    0.1 + 0.8 * ((k as f64 + 1.7).powi(2) * std::f64::consts::SQRT_2).fract()
+}
 
 pub(super) enum Survey {
     Smooth,
@@ -40,7 +43,7 @@ pub(super) fn evenly(count: usize, [from, to]: [f64; 2]) -> Vec<f64> {
 }
 
 pub(super) fn survey(source: &mut Source, region: &Region, may_cut: bool) -> Result<Survey, Failure> {
-    let centre: Vec<Vec<f64>> = vec![vec![SHARES[0]]; region.sides.len()];
+    let centre: Vec<Vec<f64>> = (0..region.sides.len()).map(|k| vec![odd_share(k)]).collect();
     if source.switches(region.patch, &grid_at(region, &centre))?[0].is_empty() {
         return Ok(Survey::Smooth);
     }
@@ -136,7 +139,7 @@ impl Sampler for Transect<'_, '_> {
 fn aligned_breaks(source: &mut Source, region: &Region) -> Result<Vec<Vec<f64>>, Failure> {
     let monitor = source.monitor;
     let mut along = |axis: usize, line: usize| {
-        let shares: Vec<Vec<f64>> = (0..region.sides.len()).map(|k| vec![SHARES[(k + line) % SHARES.len()]]).collect();
+        let shares: Vec<Vec<f64>> = (0..region.sides.len()).map(|k| vec![odd_share(2 * k + line)]).collect();
         let mut transect = Transect { source, patch: region.patch, grid: grid_at(region, &shares), axis };
         let [low, high] = region.sides[axis].ends;
         match breaks::locate_within(&mut transect, low, high, MOST_PROBES_ON_A_LINE, monitor) {

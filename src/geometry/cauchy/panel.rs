@@ -163,18 +163,23 @@ impl Panel {
     fn preimage(&self, target: Complex) -> Option<Complex> {
         // The sum of the distances to the foci.
         let is_within = |u: Complex, reach: f64| 2.0 * (u.norm() + (u - 1.0).norm()) < reach + reach.recip();
+        if self.is_straight {
+            return is_within(target, REACH).then_some(target);
+        }
         let mut u = target;
-        if !self.is_straight && is_within(u, REACH_OF_GUESS) {
-            for _ in 0..NEWTON_STEPS {
-                let weights = interpolation(u).1;
-                let step = (combined(&weights, &self.shape) - target) / combined(&weights, &self.velocities);
-                u -= step;
-                if step.l1_norm() < 1e-9 {
-                    break;
-                }
+        for _ in 0..NEWTON_STEPS {
+            if !is_within(u, REACH_OF_GUESS) {
+                break;
+            }
+            let weights = interpolation(u).1;
+            let step = (combined(&weights, &self.shape) - target) / combined(&weights, &self.velocities);
+            u -= step;
+            // Far from the axis the polynomial is noisy, but there u₀ hardly matters.
+            if step.l1_norm() < if is_within(u, 1.6) { 1e-9 } else { 1e-6 } {
+                return is_within(u, REACH).then_some(u);
             }
         }
-        is_within(u, REACH).then_some(u)
+        None
     }
 
     fn add_close(&self, values: &Row, z: Spot, target: Complex, root: Complex, tally: &mut Tally) {

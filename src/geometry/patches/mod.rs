@@ -29,7 +29,13 @@ impl Domain {
             Outer::Curve(_) => None,
             Outer::Unbounded(polygon) => Some(reaches_of(polygon)),
             Outer::Plane => Some(Vec::new()),
-            Outer::HalfPlane(_) | Outer::Strip(_) => Some(self.wall_reaches()),
+            _ if !self.walls().is_empty() => Some(self.wall_reaches()),
+            _ => {
+                return Err(Failure::invalid(
+                    "an area integral needs a boundary that is straight where it goes to infinity",
+                )
+                .hint("change the variable by a Möbius map that makes the domain bounded"));
+            }
         };
         let finite = coast.iter().flatten().flat_map(|reach| &reach.vertices).copied().collect::<Vec<_>>();
         let bounds = self.curves().map(Curve::bounds).fold(Bounds::of(&finite), Bounds::union);

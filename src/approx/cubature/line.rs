@@ -58,15 +58,11 @@ impl Block<'_> {
         let (outer, inner) = (rows.map(|rows| products(&rows[..axis])), rows.map(|rows| products(&rows[axis + 1..])));
         let (length, stride) = (self.spans[axis].order + self.edges, inner[0].len());
         let mut line = [Complex::ZERO; HIGHEST_ORDER + 2];
-        for j in 0..outer[0].len() {
-            for k in 0..stride {
-                let start = j * length * stride + k;
-                line.iter_mut()
-                    .zip(self.values[start..].iter().step_by(stride))
-                    .take(length)
-                    .for_each(|(a, b)| *a = *b);
-                visit(start, &line[..length], std::array::from_fn(|set| outer[set][j] * inner[set][k]));
-            }
+        for index in 0..outer[0].len() * stride {
+            let (j, k) = (index / stride, index % stride);
+            let start = j * length * stride + k;
+            line.iter_mut().zip(self.values[start..].iter().step_by(stride)).take(length).for_each(|(a, b)| *a = *b);
+            visit(start, &line[..length], std::array::from_fn(|set| outer[set][j] * inner[set][k]));
         }
     }
 

@@ -170,7 +170,7 @@ fn programs_on_offsets_give_the_evaluators_bits() {
             for anchor in [0.0, 1.0 / 3.0, 1.0] {
                 for (&offset, got) in offsets.iter().zip(formula.sample_near(anchor, &offsets).unwrap()) {
                     let point = Near::new(anchor.into(), offset.into());
-                    let want = formula.evaluate(point.into(), false).unwrap()[0].settle();
+                    let want = formula.evaluate(point.into(), Vec::new(), false).unwrap()[0].settle();
                     assert_eq!(got, want, "{code} at {anchor} + {offset}");
                 }
             }

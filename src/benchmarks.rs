@@ -4,7 +4,7 @@ use crate::approx::Sampler;
 use crate::conformal::Corners;
 use crate::formats::{self, Choice, Purpose, Request};
 use crate::geometry::BoundaryPoint;
-use crate::numeric::{Complex, Failure, Monitor, kernels};
+use crate::numeric::{Complex, Failure, Monitor, kernels, multipole};
 use crate::runtime::{Formula, Script, Session};
 
 pub use kernels::scalar_log_chord_sum;
@@ -12,6 +12,17 @@ pub use kernels::scalar_log_chord_sum;
 /// Σ weight · ln|2 sin(angle/2)|, as the polygon solver computes it.
 pub fn log_chord_sum(angles: &[f64], weights: &[f64]) -> f64 {
     kernels::log_chord_sum(angles, weights).value()
+}
+
+/// Σ q_j/(z − z_j) over the other points, at each point, with the tree built afresh. The count is a multiple of 16.
+pub fn cauchy_sums(points: &[Complex], strengths: &[Complex]) -> Vec<Complex> {
+    let mut order: Vec<usize> = (0..points.len()).collect();
+    multipole::sort_by_halving(&mut order, multipole::GROUP, &|k| points[k].into());
+    let [places, strengths] = [points, strengths].map(|all| order.iter().map(|&k| all[k]).collect::<Vec<_>>());
+    let cloud = multipole::Cloud::new(&places.as_chunks().0.iter().map(|group| group.map(Into::into)).collect::<Vec<_>>());
+    let mut sums = vec![Complex::ZERO; points.len()];
+    order.iter().zip(cloud.sums(strengths.as_chunks().0, |_, _| false).as_flattened()).for_each(|(&k, &sum)| sums[k] = sum);
+    sums
 }
 
 /// Reads a polygon, and returns the whole computation of its modulus for four of its vertices.

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 use crate::numeric::Complex;
 use crate::numeric::gauss::Rule;
+use crate::numeric::kernels::vectorised;
 use crate::numeric::multipole::GROUP;
 
 pub const ORDER: usize = GROUP;
@@ -21,6 +22,8 @@ pub struct Gauss {
     pub nodes: Nodes,
     /// Row k takes the values at the nodes to coefficient k.
     pub to_coefficients: [Reals; ORDER],
+    /// Its transpose.
+    shares: [Reals; ORDER],
     /// Row k is the integral of polynomial k from 0 to each node.
     pub integrals: [Reals; ORDER],
     on_clear_ellipse: Reals,
@@ -30,8 +33,10 @@ pub static GAUSS: LazyLock<Gauss> = LazyLock::new(|| {
     let rule = Rule::singular_start(ORDER, 1.0);
     let (nodes, weights) = (Nodes::new(from_fn(|j| rule.nodes[j])), from_fn(|j| rule.weights[j]));
     let outside = Nodes::new([0.5 + 0.5 * CLEAR_ELLIPSE; ORDER]);
+    let entry = |k: usize, j: usize| (2 * k + 1) as f64 * weights[j] * nodes.legendre[k][j];
     Gauss {
-        to_coefficients: from_fn(|k| from_fn(|j| (2 * k + 1) as f64 * weights[j] * nodes.legendre[k][j])),
+        to_coefficients: from_fn(|k| from_fn(|j| entry(k, j))),
+        shares: from_fn(|j| from_fn(|k| entry(k, j))),
         integrals: nodes.integrals(),
         on_clear_ellipse: from_fn(|k| outside.legendre[k][0]),
         weights,
@@ -80,6 +85,7 @@ fn recurrence(k: usize) -> (f64, f64) {
 }
 
 /// The sum of real weights times values.
+#[inline(always)]
 pub fn weighted<T: Copy + Default + std::ops::AddAssign + std::ops::Mul<f64, Output = T>>(
     weights: &Reals,
     values: &[T; ORDER],
@@ -92,6 +98,7 @@ pub fn weighted<T: Copy + Default + std::ops::AddAssign + std::ops::Mul<f64, Out
 }
 
 /// The sum of rows, each times its coefficient.
+#[inline(always)]
 pub fn combined<T: Copy + Default + std::ops::AddAssign + std::ops::Mul<f64, Output = T>>(
     rows: &[Reals],
     coefficients: &[T; ORDER],
@@ -114,13 +121,20 @@ impl Polynomial {
         // Taking a value out first keeps the rounding of a large constant from the other coefficients.
         let level = values[ORDER / 2];
         let changes = values.map(|value| value - level);
-        let mut coefficients = from_fn(|k| weighted(&GAUSS.to_coefficients[k], &changes));
+        let rows = &GAUSS.shares;
+        let mut coefficients = vectorised(
+            #[inline(always)]
+            || combined(rows, &changes),
+        );
         coefficients[0] += level;
         Self(coefficients)
     }
 
     pub fn at_each(&self, nodes: &Nodes) -> Values {
-        combined(&nodes.legendre, &self.0)
+        vectorised(
+            #[inline(always)]
+            || combined(&nodes.legendre, &self.0),
+        )
     }
 
     /// The value and the first three derivatives.

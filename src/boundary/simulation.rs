@@ -19,7 +19,8 @@ use crate::numeric::{Complex, Failure, Fine, Monitor};
 
 const FIRST_COUNT: usize = 32;
 const FIRST_COUNT_AT_A_CORNER: usize = 24;
-const GROWTH: f64 = 1.6;
+/// The least and the most by which the charges of a curve grow from one fit to the next.
+const GROWTH: [f64; 2] = [1.2, 2.5];
 /// The fit takes a time that is cubic in these.
 const MOST_CHARGES: usize = 3000;
 const MOST_ROWS: usize = 20_000;
@@ -39,27 +40,27 @@ struct Line {
 
 struct Charges(Vec<Line>);
 
-/// The mesh is refined to hold the result. `count` fixes the number of charges on each curve. There is one load.
+/// The mesh is refined to hold the result. `count` fixes the number of charges on each curve. There is one load,
+/// whose known function is singular at the `points`.
 pub fn simulate(
     mesh: &mut Mesh,
-    curves: &[Curve],
+    (curves, points): (&[Curve], &[Complex]),
     problem: &Problem,
     (demand, count): (Demand, Option<usize>),
     monitor: &Monitor,
 ) -> Result<(Solution, usize), Failure> {
     let first = |curve: &Curve| FIRST_COUNT.max(FIRST_COUNT_AT_A_CORNER * curve.vertices().len());
     let mut counts: Vec<usize> = curves.iter().map(|curve| count.unwrap_or_else(|| first(curve)).max(2)).collect();
-    let (load, target) = (&problem.loads[0], (5.0 * demand.tolerance).max(LEAST_MISFIT));
+    let (load, target) = (&problem.loads[0], (4.0 * demand.tolerance).max(LEAST_MISFIT));
     let (mut best, mut fits) = (None::<(f64, Arc<Charges>, Mesh)>, 0);
     while counts.iter().sum::<usize>() <= MOST_CHARGES {
         let line = |(ring, curve): (usize, &Curve)| Line {
-            sources: Sources::new(mesh, ring, curve, counts[ring]),
+            sources: Sources::new(mesh, ring, curve, points, counts[ring]),
             phase: problem.phases[ring],
             total: load.totals[ring],
             running: Vec::new(),
         };
         let mut charges = Charges(curves.iter().enumerate().map(line).collect());
-        charges.0.iter_mut().for_each(|line| line.sources.places.retain(|place| place.coarse.is_finite()));
         let Some(rows) = charges.mesh_for(mesh.clone())? else { break };
         charges.fit(&rows, load, monitor)?;
         let (charges, between) = (Arc::new(charges), rows.refined(&vec![1; rows.panels.len()])?.0);
@@ -72,9 +73,15 @@ pub fn simulate(
         if count.is_some() || worst <= target || worst > 0.5 * least && least < 1e3 * LEAST_MISFIT {
             break;
         }
-        for (count, _) in counts.iter_mut().zip(misfits).filter(|(_, misfit)| *misfit > target.max(1e-2 * worst)) {
-            *count = (GROWTH * *count as f64) as usize;
-        }
+        let before: usize = counts.iter().sum();
+        // On a smooth curve the digits are in proportion to the charges.
+        let grown = |(&count, misfit): (&usize, f64)| match misfit > target {
+            true => count as f64 * ((0.3 * target).ln() / misfit.min(0.5).ln()).clamp(GROWTH[0], GROWTH[1]),
+            false => count as f64,
+        };
+        let wanted: Vec<f64> = counts.iter().zip(misfits).map(grown).collect();
+        let cut = if GROWTH[0] * before as f64 <= MOST_CHARGES as f64 { MOST_CHARGES as f64 / wanted.iter().sum::<f64>() } else { break };
+        counts = wanted.iter().map(|count| (count * cut.min(1.0)) as usize).collect();
     }
     let Some((misfit, charges, fine)) = best else {
         return Err(Failure::invalid(format!(

@@ -6,6 +6,8 @@
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
+use rayon::prelude::*;
+
 use super::basis::Values;
 use super::mesh::{Bank, Mesh};
 use crate::geometry::Curve;
@@ -19,6 +21,9 @@ const LEAST_SPEED: f64 = 0.2;
 const CLEARANCE: f64 = 0.7;
 const SHALLOWER: f64 = 0.9;
 const MOST_TRIES: i32 = 200;
+/// The distance of a smooth curve's singularities is judged at this many points, and taken to be at most this.
+const SAMPLES: usize = 256;
+const WIDEST: f64 = 0.25;
 /// At a corner the spacing falls as this power of the count.
 const CLUSTERING: i32 = 7;
 /// No charge comes nearer to a corner than this share of the parameter, which rounding would spoil.
@@ -42,8 +47,8 @@ impl Sources {
         }
     }
 
-    /// About `count` of them.
-    pub fn new(mesh: &Mesh, ring: usize, curve: &Curve, count: usize) -> Self {
+    /// About `count` of them. The known function is singular at the `points`.
+    pub fn new(mesh: &Mesh, ring: usize, curve: &Curve, points: &[Complex], count: usize) -> Self {
         let unit = mesh.boundary.unit;
         if !curve.is_closed() {
             let radius = (-TAU * DEPTH / count as f64).exp().max(0.3);
@@ -52,8 +57,17 @@ impl Sources {
             return Self { ring, places, tips: Some(curve.ends().map(|end| (end / unit).into())) };
         }
         let is_outer = mesh.boundary.is_bounded && ring == 0;
-        let place = |(t, spacing): (f64, f64)| Fine::from(behind(curve, is_outer, t, DEPTH * spacing) / unit);
-        Self { ring, places: parameters(curve, count).into_iter().map(place).collect(), tips: None }
+        let parameters = if curve.vertices().is_empty() {
+            let others = mesh.banks.iter().filter(|bank| bank.ring != ring);
+            let others = others.flat_map(|bank| mesh.panels[bank.panel].nodes().into_iter().step_by(5));
+            let others: Vec<Complex> = others.map(|z| z.coarse * unit).chain(points.iter().copied()).collect();
+            spread(curve, is_outer, &others, count)
+        } else {
+            clustered(curve, count)
+        };
+        let place = |(t, spacing): (f64, f64)| behind(curve, is_outer, t, DEPTH * spacing);
+        let places = parameters.into_iter().filter_map(place).map(|(place, _)| (place / unit).into()).collect();
+        Self { ring, places, tips: None }
     }
 
     /// A point off the ring, in the plane of the charges.
@@ -84,16 +98,43 @@ impl Sources {
     }
 }
 
-/// Parameters along a closed curve, each with the spacing there. They cluster at corners.
-fn parameters(curve: &Curve, count: usize) -> Vec<(f64, f64)> {
+/// Parameters along a smooth curve, each with the spacing there. That is in proportion to the distance of the nearest
+/// singularity: of the curve's own continuation, or the reflection of one of the other points.
+fn spread(curve: &Curve, is_outer: bool, others: &[Complex], count: usize) -> Vec<(f64, f64)> {
+    let own = |k: usize| {
+        let t = (k as f64 + 0.5) / SAMPLES as f64;
+        let (z, speed) = (curve.point(t), curve.derivative(t, 1).norm());
+        let gap = others.iter().map(|other| ((other - z) / speed).norm_sqr()).fold(f64::INFINITY, f64::min).sqrt();
+        let tame = depths(WIDEST).find(|&depth| is_tame(curve, t, way(curve, is_outer) * depth));
+        let room = behind(curve, is_outer, t, WIDEST).map(|(_, depth)| depth);
+        // Charges serve a singularity that is twice as deep as they are.
+        gap.min(tame.unwrap_or(0.0) / (1.0 - LEAST_SPEED)).min(2.0 * room.unwrap_or(0.0)).max(NEAREST)
+    };
+    let own: Vec<f64> = (0..SAMPLES).into_par_iter().map(own).collect();
+    let density = |k: usize| {
+        let apart = |j: usize| j.abs_diff(k).min(SAMPLES - j.abs_diff(k)) as f64 / SAMPLES as f64;
+        (0..SAMPLES).map(|j| own[j].powi(2) + apart(j).powi(2)).fold(f64::INFINITY, f64::min).sqrt().recip()
+    };
+    let densities: Vec<f64> = (0..SAMPLES).map(density).collect();
+    let (share, mut next, mut parameters) = (densities.iter().sum::<f64>() / count as f64, 0.5, Vec::new());
+    for (k, density) in densities.iter().enumerate() {
+        let spacing = share / density;
+        while next * spacing < 1.0 {
+            parameters.push(((k as f64 + next * spacing) / SAMPLES as f64, spacing / SAMPLES as f64));
+            next += 1.0;
+        }
+        next -= spacing.recip();
+    }
+    parameters
+}
+
+/// The same on a curve with corners, at which they cluster.
+fn clustered(curve: &Curve, count: usize) -> Vec<(f64, f64)> {
     let mut corners: Vec<f64> = curve.vertices().iter().map(|&z| curve.locate(z).0.fract()).collect();
     corners.sort_by(f64::total_cmp);
     corners.dedup();
-    let Some(&first) = corners.first() else {
-        return (0..count).map(|k| (k as f64 / count as f64, 1.0 / count as f64)).collect();
-    };
     let each = count.div_ceil(corners.len());
-    corners.push(first + 1.0);
+    corners.push(corners[0] + 1.0);
     // Kress's substitution, whose slope in the middle is 2.
     let graded = |u: f64| {
         let (x, share) = (2.0 * u - 1.0, f64::from(CLUSTERING).recip());
@@ -110,18 +151,28 @@ fn parameters(curve: &Curve, count: usize) -> Vec<(f64, f64)> {
     corners.windows(2).flat_map(on_side).collect()
 }
 
-/// The curve continued by its Taylor series to a depth off the domain, or as far towards that as there is room.
-fn behind(curve: &Curve, is_outer: bool, t: f64, depth: f64) -> Complex {
+/// The direction of the parameter that leads off the domain.
+fn way(curve: &Curve, is_outer: bool) -> Complex {
+    if curve.is_clockwise() == is_outer { Complex::I } else { -Complex::I }
+}
+
+fn depths(most: f64) -> impl Iterator<Item = f64> {
+    (0..MOST_TRIES).map(move |tries| most * SHALLOWER.powi(tries))
+}
+
+/// Whether three terms of the Taylor series continue the curve over a step, short of a singularity.
+fn is_tame(curve: &Curve, t: f64, step: Complex) -> bool {
+    let first = curve.derivative(t, 1);
+    let [second, third] = [2, 3].map(|order| curve.derivative(t, order) / first * step.powu(order - 1));
+    (1.0 + second + 0.5 * third).re >= LEAST_SPEED && second.norm() <= 1.5 && third.norm() <= 2.0
+}
+
+/// The curve continued to a depth off the domain, or as far towards that as there is room; and the depth reached.
+fn behind(curve: &Curve, is_outer: bool, t: f64, depth: f64) -> Option<(Complex, f64)> {
     let (z, [first, second, third]) = (curve.point(t), [1, 2, 3].map(|order| curve.derivative(t, order)));
-    let way = if curve.is_clockwise() == is_outer { Complex::I } else { -Complex::I };
-    let steps = (0..MOST_TRIES).map(|tries| way * depth * SHALLOWER.powi(tries));
-    let is_tame = |step: &Complex| {
-        let speed = ((first + step * (second + 0.5 * step * third)) / first).re;
-        speed >= LEAST_SPEED
-            && (step * second).norm() <= 1.5 * first.norm()
-            && (step * step * third).norm() <= 2.0 * first.norm()
-    };
-    let mut places = steps.filter(is_tame).map(|step| z + step * (first + step * (second / 2.0 + step * third / 6.0)));
-    let has_room = |&s: &Complex| curve.encloses(s) != is_outer && curve.nearest(s).1 >= CLEARANCE * (s - z).norm();
-    places.find(has_room).unwrap_or(f64::NAN.into())
+    let way = way(curve, is_outer);
+    let place = |step: Complex| z + step * (first + step * (second / 2.0 + step * third / 6.0));
+    let has_room = |s: Complex| curve.encloses(s) != is_outer && curve.nearest(s).1 >= CLEARANCE * (s - z).norm();
+    let tame = depths(depth).filter(|&depth| is_tame(curve, t, way * depth));
+    tame.map(|depth| (place(way * depth), depth)).find(|&(place, _)| has_room(place))
 }

@@ -22,6 +22,8 @@ const MARGIN: f64 = 0.1;
 pub struct Meshed<'a> {
     pub task: &'a Task,
     pub solver: Solver,
+    /// The finite points of the normalisation.
+    points: Vec<Complex>,
     pub monitor: &'a Monitor,
 }
 
@@ -87,7 +89,7 @@ impl<'a> Meshed<'a> {
             Some(nodes) => mesh.with_nodes(nodes, monitor)?,
             None => mesh.faithful(MARGIN * MARGIN * task.tolerance, monitor)?,
         };
-        Ok(Self { task, solver: Solver::new(mesh), monitor })
+        Ok(Self { task, solver: Solver::new(mesh), points, monitor })
     }
 
     pub fn demand(&self) -> Demand {
@@ -100,7 +102,7 @@ impl<'a> Meshed<'a> {
         }
         let (curves, demand) =
             (self.task.domain.curves().cloned().collect::<Vec<_>>(), (self.demand(), self.task.nodes));
-        let (solution, fits) = simulate(&mut self.solver.mesh, &curves, problem, demand, self.monitor)?;
+        let (solution, fits) = simulate(&mut self.solver.mesh, (&curves, &self.points), problem, demand, self.monitor)?;
         self.solver.steps = fits;
         Ok(solution)
     }

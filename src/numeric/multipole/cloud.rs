@@ -42,9 +42,9 @@ impl Points for Sorted<'_> {
     }
 }
 
-/// Sorts by repeated halving across the longer side of the bounding box.
-fn sort_by_halving(order: &mut [usize], place: &(impl Fn(usize) -> Fine + Sync)) {
-    let [first, _, ..] = *order else { return };
+/// Sorts by repeated halving across the longer side of the bounding box, down to runs of some length.
+pub fn sort_by_halving(order: &mut [usize], run: usize, place: &impl Fn(usize) -> Fine) {
+    let (first, middle @ 1..) = (order[0], order.len() / run / 2 * run) else { return };
     let from_first = |group: usize| place(group).minus(place(first));
     let extent = |coordinate: fn(Complex) -> f64| {
         let coordinates = order.iter().map(|&group| coordinate(from_first(group)));
@@ -52,21 +52,20 @@ fn sort_by_halving(order: &mut [usize], place: &(impl Fn(usize) -> Fine + Sync))
         high - low
     };
     let coordinate: fn(Complex) -> f64 = if extent(|z| z.re) >= extent(|z| z.im) { |z| z.re } else { |z| z.im };
-    let middle = order.len() / 2;
     order.select_nth_unstable_by(middle, |&a, &b| {
         let key = |group: usize| (coordinate(place(group).coarse), coordinate(place(group).rest));
         key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal)
     });
     let (left, right) = order.split_at_mut(middle);
-    sort_by_halving(left, place);
-    sort_by_halving(right, place);
+    sort_by_halving(left, run, place);
+    sort_by_halving(right, run, place);
 }
 
 impl Cloud {
     /// There must be a group.
     pub fn new(groups: &[[Fine; GROUP]]) -> Self {
         let mut order: Vec<usize> = (0..groups.len()).collect();
-        sort_by_halving(&mut order, &|group| groups[group][GROUP / 2]);
+        sort_by_halving(&mut order, 1, &|group| groups[group][GROUP / 2]);
         let mut ranks = vec![0; order.len()];
         order.iter().enumerate().for_each(|(rank, &group)| ranks[group] = rank);
         let points: Vec<_> = order.iter().map(|&group| groups[group]).collect();

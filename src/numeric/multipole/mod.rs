@@ -22,7 +22,7 @@ mod zones;
 
 use std::ops::Range;
 
-pub use cloud::{Cloud, GROUP};
+pub use cloud::{Cloud, GROUP, sort_by_halving};
 pub use field::Field;
 pub use plan::Plan;
 pub use series::terms_for;

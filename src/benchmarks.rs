@@ -19,9 +19,13 @@ pub fn cauchy_sums(points: &[Complex], strengths: &[Complex]) -> Vec<Complex> {
     let mut order: Vec<usize> = (0..points.len()).collect();
     multipole::sort_by_halving(&mut order, multipole::GROUP, &|k| points[k].into());
     let [places, strengths] = [points, strengths].map(|all| order.iter().map(|&k| all[k]).collect::<Vec<_>>());
-    let cloud = multipole::Cloud::new(&places.as_chunks().0.iter().map(|group| group.map(Into::into)).collect::<Vec<_>>());
+    let cloud =
+        multipole::Cloud::new(&places.as_chunks().0.iter().map(|group| group.map(Into::into)).collect::<Vec<_>>());
     let mut sums = vec![Complex::ZERO; points.len()];
-    order.iter().zip(cloud.sums(strengths.as_chunks().0, |_, _| false).as_flattened()).for_each(|(&k, &sum)| sums[k] = sum);
+    order
+        .iter()
+        .zip(cloud.sums(strengths.as_chunks().0, |_, _| false).as_flattened())
+        .for_each(|(&k, &sum)| sums[k] = sum);
     sums
 }
 

@@ -80,7 +80,11 @@ pub fn simulate(
             false => count as f64,
         };
         let wanted: Vec<f64> = counts.iter().zip(misfits).map(grown).collect();
-        let cut = if GROWTH[0] * before as f64 <= MOST_CHARGES as f64 { MOST_CHARGES as f64 / wanted.iter().sum::<f64>() } else { break };
+        let cut = if GROWTH[0] * before as f64 <= MOST_CHARGES as f64 {
+            MOST_CHARGES as f64 / wanted.iter().sum::<f64>()
+        } else {
+            break;
+        };
         counts = wanted.iter().map(|count| (count * cut.min(1.0)) as usize).collect();
     }
     let Some((misfit, charges, fine)) = best else {

@@ -22,6 +22,8 @@ const MOST_OVERSIZE: f64 = 4.0;
 /// No panel is halved that is shorter than this, or than the second share of its distance from the end of its edge.
 const SHORTEST: f64 = 1e-20;
 const FINEST: f64 = 1e-11;
+/// The points of a formula's curve are only this exact, relative to its size.
+const FORMULA_ERROR: f64 = 1e-13;
 /// With these the solver takes about 3 GB.
 pub const MOST_PANELS: usize = 60_000;
 
@@ -103,6 +105,21 @@ impl Panel {
         Self { span, trace, whole, far_end, conductor: edge.conductor, is_steep, is_bent, error }
     }
 
+    /// How far it is from its edge at those of some ascending parameters that it covers.
+    fn strays(&self, boundary: &Boundary, parameters: &[f64]) -> f64 {
+        let (Span { end, range: [from, to], .. }, edge) = (self.span, &boundary.edges[self.span.edge]);
+        let power = edge.gradings[end as usize].power;
+        let ends = [from, to].map(|s| end.parameter() + end.inward() * 0.5 * s.powi(power));
+        let [first, last] = ends.map(|end| parameters.partition_point(|&t| t < end));
+        let anchor = self.trace.anchor.minus((edge.piece.end(end) / boundary.unit).into());
+        let distance = |t: &f64| {
+            let along = (t - end.parameter()).abs();
+            let s = ((2.0 * along).powf(f64::from(power).recip()) - from) / (to - from);
+            (anchor + self.trace.jet(s.into())[0] - edge.piece.offset(end, along) / boundary.unit).norm()
+        };
+        parameters[first.min(last)..first.max(last)].iter().map(distance).fold(0.0, f64::max)
+    }
+
     pub fn nodes(&self) -> [Fine; ORDER] {
         self.whole.offsets.map(|offset| self.trace.anchor.plus(offset))
     }
@@ -140,16 +157,12 @@ impl Mesh {
         let rings = RTree::bulk_load(starts.map(|(ring, z)| GeomWithData::new([z.re, z.im], ring)).collect());
         let size = |ring: usize| boundary.rings[ring].size / boundary.unit;
         let is_coarse = |panel: &Panel| {
-            let Span { edge, end, range } = panel.span;
-            let power = boundary.edges[edge].gradings[end as usize].power;
-            let [from, to] = range.map(|s| end.parameter() + end.inward() * 0.5 * s.powi(power));
-            let seams_before = |t: f64| seams[edge].partition_point(|&seam| seam <= t);
             let (centre, length, own) =
                 (panel.centre().coarse, panel.whole.length(), boundary.conductors[panel.conductor]);
             let mut close = rings.locate_within_distance([centre.re, centre.im], length * length);
             panel.is_bent
                 || panel.error > tolerance * size(own)
-                || seams_before(from).abs_diff(seams_before(to)) > 2
+                || panel.strays(&boundary, &seams[panel.span.edge]) > tolerance.max(FORMULA_ERROR) * size(own)
                 || close.any(|ring| ring.data != own && MOST_OVERSIZE * size(ring.data) < length)
         };
         self.halved_while(is_coarse, monitor)

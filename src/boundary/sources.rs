@@ -14,7 +14,7 @@ use crate::geometry::Curve;
 use crate::numeric::{Complex, Fine};
 
 /// The depth of a charge over its distance from the next. The ripple on the boundary is about exp(−2π) to this power.
-const DEPTH: f64 = 4.6;
+const DEPTH: f64 = 5.0;
 /// The continued curve keeps at least this share of its speed, so that it stops short of its singularities.
 const LEAST_SPEED: f64 = 0.2;
 /// A charge is at least this share of its depth from all of its curve.
@@ -24,6 +24,8 @@ const MOST_TRIES: i32 = 200;
 /// The distance of a smooth curve's singularities is judged at this many points, and taken to be at most this.
 const SAMPLES: usize = 256;
 const WIDEST: f64 = 0.25;
+/// Smooths over about five of those points.
+const SHARPNESS: f64 = 64.0;
 /// At a corner the spacing falls as this power of the count.
 const CLUSTERING: i32 = 7;
 /// No charge comes nearer to a corner than this share of the parameter, which rounding would spoil.
@@ -116,16 +118,23 @@ fn spread(curve: &Curve, is_outer: bool, others: &[Complex], count: usize) -> Ve
         (0..SAMPLES).map(|j| own[j].powi(2) + apart(j).powi(2)).fold(f64::INFINITY, f64::min).sqrt().recip()
     };
     let densities: Vec<f64> = (0..SAMPLES).map(density).collect();
-    let (share, mut next, mut parameters) = (densities.iter().sum::<f64>() / count as f64, 0.5, Vec::new());
-    for (k, density) in densities.iter().enumerate() {
-        let spacing = share / density;
-        while next * spacing < 1.0 {
-            parameters.push(((k as f64 + next * spacing) / SAMPLES as f64, spacing / SAMPLES as f64));
-            next += 1.0;
-        }
-        next -= spacing.recip();
-    }
-    parameters
+    // Uneven spacing would leave the square root of the ripple, so the density is made analytic.
+    let kernel = |apart: f64| (SHARPNESS * ((TAU * apart).cos() - 1.0)).exp();
+    let scale = count as f64 * SAMPLES as f64
+        / densities.iter().sum::<f64>()
+        / (0..SAMPLES).map(|k| kernel(k as f64 / SAMPLES as f64)).sum::<f64>();
+    let spacing = |t: f64| {
+        let term = |(k, density): (usize, &f64)| density * kernel(t - (k as f64 + 0.5) / SAMPLES as f64);
+        (scale * densities.iter().enumerate().map(term).sum::<f64>()).recip()
+    };
+    let step = |t: &mut f64, _| {
+        let first = spacing(*t);
+        let second = spacing(*t + 0.5 * first);
+        let third = spacing(*t + 0.5 * second);
+        let next = *t + (first + 2.0 * (second + third) + spacing(*t + third)) / 6.0;
+        Some((std::mem::replace(t, next).fract(), first))
+    };
+    (0..count).scan(0.0, step).collect()
 }
 
 /// The same on a curve with corners, at which they cluster.

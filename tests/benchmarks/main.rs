@@ -2,7 +2,9 @@
 
 mod formulas;
 mod gauss;
+mod holes;
 mod kernel;
+mod multipole;
 mod outlines;
 mod threads;
 
@@ -15,6 +17,8 @@ type Benchmark = fn() -> bool;
 const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("kernel", kernel::run),
     ("gauss", gauss::run),
+    ("holes", holes::run),
+    ("multipole", multipole::run),
     ("threads", threads::run),
     ("formulas", formulas::run),
     ("outlines", outlines::run),

@@ -15,6 +15,8 @@ const SIMPLE_POWERS: [f64; 5] = [2.0, 1.5, 3.0, 4.0, 6.0];
 const TRIAL_SHARE: f64 = 1e-2;
 /// A power has worked if so many points resolve that with half their terms to spare.
 const TRIAL_POINTS: usize = 48;
+/// Well above the rounding of a smooth formula, which must not pass for a root.
+const LEAST_ROUGHNESS: f64 = 2e-14;
 /// The ratio of one break to the next.
 const GRADING: f64 = 0.25;
 /// The exponent is read off where the curve has moved this far from the end, relative to its size: close enough for
@@ -74,7 +76,7 @@ pub(super) fn has_faint_root(
     let goal = Goal { tol: 0.0, scale, noise: 0.0 };
     // A singularity that is only close to the end is out of sight on a short enough stretch.
     let mut stretched = Stretched { formula, anchor, extent: TRIAL_SHARE * (other - anchor), power: 1.0 };
-    let is_rough = !stretched.is_smooth(&goal)?;
+    let is_rough = !stretched.is_smooth(&Goal { tol: LEAST_ROUGHNESS, ..goal })?;
     stretched.extent = (other - anchor) / 2.0;
     Ok(is_rough && stretched.try_simple_powers(&goal)?)
 }

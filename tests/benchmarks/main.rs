@@ -6,6 +6,7 @@ mod holes;
 mod kernel;
 mod multipole;
 mod outlines;
+mod program;
 mod threads;
 
 use std::process::ExitCode;

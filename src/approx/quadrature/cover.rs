@@ -22,7 +22,7 @@ const SLIVER: f64 = 1e-5;
 /// A landmark this narrow, relative to its place, needs offsets, and so becomes a break.
 const NARROW: f64 = 1e-4;
 /// The panel at a branch point starts as this share of an ordinary one, 2⁻²⁵, as if it had been blamed so many times.
-const AT_BRANCH: (f64, usize) = (2.980_232_238_769_531_3e-8, 3);
+const AT_BRANCH: (f64, usize) = (1.0 / 33_554_432.0, 3);
 /// A landmark that is nearer to an anchor than this is taken to be there.
 const NEAREST: f64 = 1e-250;
 

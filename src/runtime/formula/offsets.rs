@@ -54,17 +54,17 @@ impl OffsetRegisters {
         running.clear();
         running.extend((0..count).map(|lane| start.at(lane)));
         for link in links {
-            let lanes = running.iter_mut().enumerate();
+            let lanes = running.iter_mut();
             match *link {
-                Link::Unary(row) => lanes.for_each(|(_, x)| *x = x.apply(row)),
-                Link::WithItself(row) => lanes.for_each(|(_, x)| *x = x.combine(row, *x)),
+                Link::Unary(row) => lanes.for_each(|x| *x = x.apply(row)),
+                Link::WithItself(row) => lanes.for_each(|x| *x = x.combine(row, *x)),
                 Link::AsLeft(row, other) => {
                     let other = self.reals(other);
-                    lanes.for_each(|(lane, x)| *x = x.combine(row, other.at(lane)));
+                    lanes.enumerate().for_each(|(lane, x)| *x = x.combine(row, other.at(lane)));
                 }
                 Link::AsRight(row, other) => {
                     let other = self.reals(other);
-                    lanes.for_each(|(lane, x)| *x = other.at(lane).combine(row, *x));
+                    lanes.enumerate().for_each(|(lane, x)| *x = other.at(lane).combine(row, *x));
                 }
             }
         }

@@ -34,7 +34,9 @@ impl Argument {
         let (function, found) = (self.function, self.value.describe());
         self.error(match self.role {
             Role::Positional => format!("`{function}` needs {wanted} here, but this is {found}"),
-            Role::Option(name) => format!("the option `{name}` must be {wanted}, but this is {found}"),
+            Role::Option(name) => {
+                format!("the option `{name}` must be {}, but this is {found}", wanted.trim_end_matches(','))
+            }
             Role::Entry(position) => format!("`{function}` needs {wanted} as entry {position}, but that is {found}"),
         })
     }

@@ -7,7 +7,6 @@
 use std::sync::Arc;
 
 use super::chart::Chart;
-use super::choice::is_final;
 use super::fit::Builder;
 use super::given::Given;
 use super::piece::Piece;
@@ -209,7 +208,7 @@ impl<'a> Builder<'a> {
             let is_better = |pieces: &Vec<Piece>| pieces.iter().all(|piece| BETTER * piece.error < doubtful.error);
             return Ok(second.filter(is_better).unwrap_or(vec![doubtful]));
         }
-        match plain.piece.take_if(|piece| is_final(&piece.series)) {
+        match plain.piece.take_if(|piece| self.is_final(&piece.series)) {
             Some(piece) => Ok(vec![piece]),
             None => self.surveyed(plain, basis, known_singular, splits),
         }
@@ -243,7 +242,7 @@ impl<'a> Builder<'a> {
         splits: usize,
     ) -> Result<Vec<Piece>, Failure> {
         let (a, b) = self.stretch;
-        let [left, right] = if plain.piece.is_some() {
+        let [left, right] = if plain.confirmed().is_some() {
             [None, None]
         } else {
             self.singular_ends(known_singular, &mut plain.witnesses)?

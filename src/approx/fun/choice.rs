@@ -21,21 +21,27 @@ const WORTHWHILE: f64 = 0.75;
 /// Each tip slows a map down and adds to its rounding. If there are more than the first number, they are shared among
 /// pieces with at most the second.
 const MOST_TIPS: (usize, usize) = (24, 4);
-/// A plain series is no rival if its error is this many times that of the mapped one.
-const OUTCLASSED: f64 = 32.0;
+/// A plain series is no rival if its error is this many times that of the mapped one, or if only its relative error
+/// is above the second number, which the user would be warned of.
+const OUTCLASSED: (f64, f64) = (32.0, 1e-10);
 /// A grid shows that a series is resolved only if it is this much longer.
 const ROOM: f64 = 1.15;
 /// One series spreads its noise everywhere. Past this level that is accepted only if the noise is everywhere already.
 /// The first number is for a mapped series, and the second for a plain one.
 const HARMLESS_NOISE: (f64, f64) = (1e-11, 1e-9);
 
-/// Whether a plain series is kept without a look at maps.
-pub fn is_final(series: &Series) -> bool {
-    let degrees = if series.basis() == Basis::Fourier { series.length() / 2 } else { series.length() };
-    degrees <= SHORT || tips::share_for_half_the_digits(series) > WAVE_SHARE
-}
-
 impl Builder<'_> {
+    /// Whether a plain series is kept without a look at maps.
+    pub(super) fn is_final(&self, series: &Series) -> bool {
+        let degrees = if series.basis() == Basis::Fourier { series.length() / 2 } else { series.length() };
+        degrees <= if self.request.options.is_thorough { SHORT / 8 } else { SHORT }
+            || tips::share_for_half_the_digits(series) > WAVE_SHARE
+    }
+
+    fn worthwhile_share(&self) -> f64 {
+        if self.request.options.is_thorough { 1.0 } else { WORTHWHILE }
+    }
+
     /// The panels joined under maps, into as few pieces as will do. With the Fourier basis they cover a period.
     pub(super) fn mapped(&mut self, panels: &[Panel], goal: Goal, basis: Basis) -> Result<Vec<Piece>, Failure> {
         let tips = tips::tips(panels, &goal, basis, self.monitor)?;
@@ -60,21 +66,26 @@ impl Builder<'_> {
         let length = mapped.iter().map(|piece| piece.series.length()).sum::<usize>();
         let longest = match &mapped[..] {
             [Piece { chart: Chart::Affine(..), series, .. }] if series.basis() == basis => length - 1,
-            _ => (length as f64 / WORTHWHILE) as usize,
+            _ => (length as f64 / self.worthwhile_share()) as usize,
         };
         let chart = Chart::Affine(self.stretch.0, self.stretch.1);
-        let grids = sizes(plain.next_grid, ((ROOM * longest as f64) as usize).min(LARGEST_GRID));
+        let most = ((ROOM * longest as f64) as usize).min(LARGEST_GRID);
         let piece = match plain.piece {
-            None => self.climb(
+            Some(known) if !plain.is_provisional || known.series.length() > longest => Some(known),
+            Some(_) => self.climb(
                 (&chart, basis),
-                grids,
-                common_goal(panels, goal, HARMLESS_NOISE.1).unwrap_or(goal),
+                sizes(plain.next_grid, most.max(plain.next_grid)),
+                self.goal,
                 &plain.witnesses,
             )?,
-            known => known,
+            None => {
+                let goal = common_goal(panels, goal, HARMLESS_NOISE.1).unwrap_or(goal);
+                self.climb((&chart, basis), sizes(plain.next_grid, most), goal, &plain.witnesses)?
+            }
         };
         let error = mapped.iter().map(|piece| piece.error).fold(CLEAN.max(goal.tol) * goal.scale, f64::max);
-        Ok(match piece.filter(|piece| piece.series.length() <= longest && piece.error <= OUTCLASSED * error) {
+        let allowed = (OUTCLASSED.0 * error).min(OUTCLASSED.1 * goal.scale).max(2.0 * error);
+        Ok(match piece.filter(|piece| piece.series.length() <= longest && piece.error <= allowed) {
             Some(piece) if span(panels) == self.stretch => vec![with_best_integral(piece, panels)],
             Some(piece) => vec![piece],
             None => mapped,
@@ -89,13 +100,14 @@ impl Builder<'_> {
         most_tips: usize,
         goal: Goal,
     ) -> Result<Vec<Piece>, Failure> {
-        if let [only] = panels {
-            return Ok(vec![only.piece.clone()]);
-        }
         if tips.len() <= most_tips
+            && (panels.len() > 1 || self.request.options.is_thorough)
             && let Some(piece) = self.one_series(panels, tips, goal, Basis::Chebyshev)?
         {
             return Ok(vec![piece]);
+        }
+        if let [only] = panels {
+            return Ok(vec![only.piece.clone()]);
         }
         // The seam goes where the function is calmest: between the widest panels near the middle.
         let room = |j: &usize| panels[j - 1].width().min(panels[*j].width());
@@ -124,7 +136,7 @@ impl Builder<'_> {
         let plain_rate = tips.iter().map(rate_of).fold(f64::INFINITY, f64::min);
         let pinch = Chart::with_tips((a, b), tips, basis);
         let (chart, rate) = match pinch.rate() {
-            Some(rate) if plain_rate <= WORTHWHILE * rate => (pinch, rate),
+            Some(rate) if plain_rate <= self.worthwhile_share() * rate => (pinch, rate),
             _ => (Chart::Affine(a, b), plain_rate),
         };
         let most = (4 * panels.iter().map(|panel| panel.piece.series.length()).sum::<usize>()).max(4 * SHORT);

@@ -37,7 +37,7 @@ impl Builder<'_> {
     /// One series without a map, as accurate as the largest grid allows.
     pub(super) fn unmapped(&mut self, (a, b): (f64, f64), basis: Basis) -> Result<Piece, Failure> {
         match self.plain((a, b), basis)? {
-            Attempt { piece: Some(piece), .. } => Ok(piece),
+            Attempt { piece: Some(piece), is_provisional: false, .. } => Ok(piece),
             Attempt { witnesses, next_grid, .. } => {
                 self.climb_to_the_top(&Chart::Affine(a, b), basis, next_grid, &witnesses)
             }

@@ -23,22 +23,31 @@ const CAREFUL_SHARE: f64 = 1.0 / 32.0;
 const PROBES: (i32, f64) = (12, 0.083);
 /// A value that is off by no more than this has only been rounded.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
+/// A provisional series meets one witness in so many.
+const SPARSE: usize = 16;
 /// Rounding explains a relative error of so much for each term of a series.
 const ERROR_PER_TERM: f64 = 32.0 * f64::EPSILON;
 
 pub struct Attempt {
     pub piece: Option<Piece>,
     pub witnesses: Vec<Witness>,
-    /// The smallest grid that was not tried.
+    /// Whether the series has met only a few of the witnesses, since a map will probably replace it.
+    pub is_provisional: bool,
+    /// The smallest grid that has not failed.
     pub next_grid: usize,
 }
 
 impl Attempt {
+    /// The series, if it has met every witness.
+    pub fn confirmed(&self) -> Option<&Piece> {
+        self.piece.as_ref().filter(|_| !self.is_provisional)
+    }
+
     /// Removes the series if it misses by more than the tolerance, rounding and the known noise explain.
     pub fn take_if_doubtful(&mut self, tol: f64) -> Option<Piece> {
         self.piece.take_if(|piece| {
             let unexplained = piece.added_error() - tol.max(ERROR_PER_TERM * piece.series.length() as f64) * piece.size;
-            unexplained > 0.0 && self.witnesses.iter().all(|w| 32.0 * w.noise < unexplained)
+            !self.is_provisional && unexplained > 0.0 && self.witnesses.iter().all(|w| 32.0 * w.noise < unexplained)
         })
     }
 }
@@ -48,14 +57,18 @@ impl Builder<'_> {
         (self.stretch, self.careful) = ((a, b), false);
         self.undefined.clear();
         let mut best = self.attempt(basis)?;
-        if best.piece.is_none() && self.loses_digits()? {
+        if best.confirmed().is_none() && self.loses_digits()? {
             self.careful = true;
             best = self.attempt(basis)?;
         }
-        let is_rough = best.piece.as_ref().is_none_or(|piece| piece.error > CLEAN.max(self.goal.tol) * piece.size);
+        let is_rough = best.confirmed().is_none_or(|piece| piece.error > CLEAN.max(self.goal.tol) * piece.size);
         if is_rough && self.request.scan > 0 && self.patch_removable_points(&best.witnesses)? {
             let patched = self.attempt(basis)?;
-            best = Attempt { piece: patched.piece.or(best.piece), ..patched };
+            best = if patched.piece.is_some() || best.piece.is_none() {
+                patched
+            } else {
+                Attempt { witnesses: patched.witnesses, ..best }
+            };
         }
         Ok(best)
     }
@@ -89,16 +102,25 @@ impl Builder<'_> {
     fn attempt(&mut self, basis: Basis) -> Result<Attempt, Failure> {
         let (a, b) = self.stretch;
         let (chart, witnesses) = (Chart::Affine(a, b), self.witnesses(a, b)?);
-        let mut piece = self.climb((&chart, basis), sizes(16, FIRST_GRIDS), self.goal, &witnesses)?;
+        let mut piece = None;
+        for n in sizes(16, FIRST_GRIDS) {
+            let fit = self.fit(&chart, basis, n, self.goal)?;
+            let is_provisional = fit.verdict.certain && !self.is_final(&fit.series.truncated(fit.verdict.degrees));
+            piece = match is_provisional {
+                true => fit.confirmed(&witnesses.iter().step_by(SPARSE).copied().collect::<Vec<_>>()),
+                false => fit.confirmed(&witnesses),
+            };
+            if piece.is_some() {
+                return Ok(Attempt { piece, witnesses, is_provisional, next_grid: n });
+            }
+        }
         let mut largest = FIRST_GRIDS;
-        if piece.is_none()
-            && let turns = count_turns(&witnesses)
-            && turns >= WAVE.0
-        {
+        let turns = count_turns(&witnesses);
+        if turns >= WAVE.0 {
             largest = if 3 * turns > witnesses.len() { LARGEST_WAVE_GRID } else { largest.max(WAVE.1 * turns) };
             piece = self.climb((&chart, basis), sizes(turns.max(2 * FIRST_GRIDS), largest), self.goal, &witnesses)?;
         }
-        Ok(Attempt { piece, witnesses, next_grid: 2 * largest.next_power_of_two() })
+        Ok(Attempt { piece, witnesses, is_provisional: false, next_grid: 2 * largest.next_power_of_two() })
     }
 }
 

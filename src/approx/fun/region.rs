@@ -34,10 +34,14 @@ impl Fun {
         Ok(found)
     }
 
-    /// Ellipses in which the function is analytic and not much larger than on the interval: the foci of each, and its
-    /// `log ρ`. They leave out the pieces at singular and infinite ends.
-    pub fn ellipses(&self, monitor: &Monitor) -> Result<Vec<(f64, f64, f64)>, Failure> {
-        Ok(self.surveys(monitor)?.iter().flat_map(|(panels, goal)| tips::ellipses(panels, goal)).collect())
+    /// Ellipses in which the function seems analytic and not much larger than on the interval, given its singularities:
+    /// the foci of each, and its `log ρ`. They leave out the pieces at singular and infinite ends.
+    pub fn ellipses(&self, singularities: &[Complex], monitor: &Monitor) -> Result<Vec<(f64, f64, f64)>, Failure> {
+        let mut ellipses = Vec::new();
+        for (panels, goal) in self.surveys(monitor)? {
+            ellipses.extend(tips::ellipses(&panels, &goal, singularities, monitor)?);
+        }
+        Ok(ellipses)
     }
 
     /// The panels of each piece but the tails.

@@ -27,6 +27,8 @@ pub struct Options {
     pub points: Option<usize>,
     /// Rounding level if there is none.
     pub tol: Option<f64>,
+    /// Whether a map is sought even for a short series, and kept for any gain.
+    pub is_thorough: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -23,6 +23,14 @@ const FARTHEST_RATE: f64 = 3.0;
 const GEOMETRIC_SHARE: f64 = 0.64;
 /// A pole accounts for a panel that is at most this much longer than the pole predicts: a factor, and a few terms.
 const LEEWAY: (f64, f64) = (1.3, 8.0);
+/// A singularity would slow the decay of a panel's terms if it allowed less than this share of their rate.
+const FELT: f64 = 0.6;
+/// A panel cannot tell apart what is this close together, relative to its distance, if a narrower one does not.
+const SHADOW: f64 = 0.6;
+/// No panel is resolved beside a singularity that allows a lower rate than this.
+const LEAST_RATE: f64 = 0.02;
+/// Terms that go like a smaller power of the degree are those of a simple pole.
+const LEAST_POWER: f64 = 0.2;
 /// Only so many poles on each side of a panel can account for it.
 const NEIGHBOURS: usize = 4;
 
@@ -61,18 +69,48 @@ impl<'a> Demand<'a> {
         self.length <= LEEWAY.0 * (self.panel.fit.size / self.floor).ln() / self.rate_of(pole) + LEEWAY.1
     }
 
-    /// The singularity that limits the panel, a part of `[a, b]`, if one does.
-    fn nearest_pole(&self, (a, b): (f64, f64)) -> Option<Complex> {
-        let accounts = |&pole: &Complex| {
-            let is_on_interval = pole.im.abs() <= f64::EPSILON * self.half_width && (a..=b).contains(&pole.re);
-            !is_on_interval && self.is_explained_by(pole)
-        };
-        let lone = self.panel.fit.series.lone_singularity(self.length as usize);
-        lone.map(|s| self.centre + self.half_width * s).filter(accounts).or_else(|| {
+    /// The singularity that limits the panel, if one does that the others believe in.
+    fn nearest_pole(&self, is_credible: impl Fn(Complex) -> bool) -> Option<Complex> {
+        let accounts = |&pole: &Complex| is_credible(pole) && self.is_explained_by(pole);
+        self.lone_singularity().map(|found| found.0).filter(accounts).or_else(|| {
             let is_geometric = share_for_half_the_digits(&self.panel.piece.series) <= GEOMETRIC_SHARE;
             let poles = if is_geometric { self.poles() } else { Vec::new() };
-            poles.into_iter().min_by(|z, w| self.rate_of(*z).total_cmp(&self.rate_of(*w))).filter(accounts)
+            poles.into_iter().filter(accounts).min_by(|z, w| self.rate_of(*z).total_cmp(&self.rate_of(*w)))
         })
+    }
+
+    fn lone_singularity(&self) -> Option<(Complex, f64)> {
+        let (s, power) = self.panel.fit.series.lone_singularity(self.length as usize)?;
+        Some((self.centre + self.half_width * s, power))
+    }
+
+    /// Whether the last half of the terms decay no faster than a singularity at this place would let them.
+    fn allows(&self, place: Complex) -> bool {
+        let sizes = self.panel.fit.series.magnitudes();
+        let halfway = sizes[self.length as usize / 2..].iter().copied().fold(self.floor, larger);
+        let rate = (halfway / self.floor).ln() / (self.length / 2.0 + 1.0);
+        self.rate_of(place) >= (FELT * rate).clamp(LEAST_RATE, FELT)
+    }
+
+    /// AAA puts a string of poles round a branch point or a multiple pole, where the terms themselves show one place.
+    fn sightings(&self) -> Vec<Sighting> {
+        let lone = self.lone_singularity();
+        let mut places =
+            if lone.is_some_and(|(_, power)| power.abs() > LEAST_POWER) { Vec::new() } else { self.poles() };
+        let mut trust = 1.0;
+        if let Some((z, power)) = lone.filter(|_| places.is_empty()) {
+            trust = if power.abs() > LEAST_POWER { 10.0 } else { 1e-6 };
+            places.extend([z].into_iter().chain((self.panel.fit.series.is_real() && z.im != 0.0).then(|| z.conj())));
+        }
+        let (left, right) = self.panel.piece.chart.ends();
+        // The farther a pole is from a panel, and the fewer digits that has, the worse the pole is placed.
+        let sighting = |place: Complex| Sighting {
+            place,
+            blur: self.half_width * (8.0 * self.rate_of(place)).exp() * self.floor / self.panel.fit.size / trust,
+            half_width: self.half_width,
+            distance: modulus(place - place.re.clamp(left, right)),
+        };
+        places.into_iter().map(sighting).collect()
     }
 
     /// `log ρ` for the ellipse in which the function is not much larger than `scale`.
@@ -122,6 +160,12 @@ fn demands<'a>(panels: &'a [Panel], goal: &Goal) -> Vec<Demand<'a>> {
     demands
 }
 
+/// Whether the panel beneath a supposed singularity feels it.
+fn is_credible(place: Complex, panels: &[Panel], goal: &Goal) -> bool {
+    let beneath = panels[..panels.len() - 1].partition_point(|panel| panel.piece.chart.ends().1 < place.re);
+    Demand::new(&panels[beneath], goal).allows(place)
+}
+
 /// Tips for a pinch map of the panels, ascending in their real parts. With the Fourier basis the panels cover a period.
 pub fn tips(panels: &[Panel], goal: &Goal, basis: Basis, monitor: &Monitor) -> Result<Vec<Complex>, Failure> {
     let (a, b) = span(panels);
@@ -139,7 +183,7 @@ pub fn tips(panels: &[Panel], goal: &Goal, basis: Basis, monitor: &Monitor) -> R
         if is_explained {
             continue;
         }
-        match demand.nearest_pole((a, b)) {
+        match demand.nearest_pole(|pole| is_credible(pole, panels, goal)) {
             Some(pole) => poles.insert(position(pole.re), pole),
             None => tips.extend(demand.stand_ins(goal.scale, ends)),
         }
@@ -163,13 +207,29 @@ fn tip_for(pole: Complex, a: f64, b: f64) -> Complex {
     }
 }
 
-/// The ends of each panel, and the rate at which its terms decay: `log ρ` for the ellipse in which it behaves well.
-pub fn ellipses(panels: &[Panel], goal: &Goal) -> Vec<(f64, f64, f64)> {
+/// The ends of each panel, and `log ρ` for the ellipse in which it behaves well. That stops at the known `poles`.
+pub fn ellipses(
+    panels: &[Panel],
+    goal: &Goal,
+    poles: &[Complex],
+    monitor: &Monitor,
+) -> Result<Vec<(f64, f64, f64)>, Failure> {
     let ellipse = |panel: &Panel| {
-        let (a, b) = panel.piece.chart.ends();
-        (a, b, Demand::new(panel, goal).rate(goal.scale).min(FARTHEST_RATE))
+        let ((a, b), demand) = (panel.piece.chart.ends(), Demand::new(panel, goal));
+        let rates = poles.iter().map(|&pole| demand.rate_of(pole));
+        monitor.check().map(|()| (a, b, rates.fold(demand.rate(goal.scale).min(FARTHEST_RATE), f64::min)))
     };
     panels.iter().map(ellipse).collect()
+}
+
+/// A singularity as one panel sees it.
+struct Sighting {
+    place: Complex,
+    /// A rough measure of its error.
+    blur: f64,
+    half_width: f64,
+    /// From the panel.
+    distance: f64,
 }
 
 /// The singularities that the panels show, each once.
@@ -178,18 +238,22 @@ pub fn singularities(panels: &[Panel], goal: &Goal, monitor: &Monitor) -> Result
     let mut sightings = Vec::new();
     for demand in demands(panels, goal).iter().filter(|demand| demand.floor <= BLUNT * demand.panel.fit.size) {
         monitor.check()?;
-        // The farther a pole is from a panel, and the fewer digits that has, the worse the pole is placed.
-        let blur =
-            |z: Complex| demand.half_width * (8.0 * demand.rate_of(z)).exp() * demand.floor / demand.panel.fit.size;
-        sightings.extend(demand.poles().into_iter().map(|z| (blur(z), z, demand.half_width)));
+        sightings.extend(demand.sightings());
     }
-    sightings.sort_by(|p, q| p.0.total_cmp(&q.0));
-    let mut poles: Vec<Complex> = Vec::new();
-    for (_, z, half_width) in sightings {
-        let radius = (2.0 * STEADY * modulus(z - z.re.clamp(a, b))).max(STEADY * half_width);
-        if poles.iter().all(|pole| (pole - z).norm() > radius || pole.im * z.im < -radius * radius / 4.0) {
-            poles.push(z);
+    sightings.retain(|seen| is_credible(seen.place, panels, goal));
+    sightings.sort_by(|p, q| p.blur.total_cmp(&q.blur));
+    let mut kept: Vec<Sighting> = Vec::new();
+    for seen in sightings {
+        let z = seen.place;
+        let radius = (2.0 * STEADY * modulus(z - z.re.clamp(a, b))).max(STEADY * seen.half_width);
+        let is_same = |known: &Sighting| {
+            let gap = (known.place - z).norm();
+            let is_shadow = 2.0 * known.half_width < seen.half_width && gap <= SHADOW * seen.distance;
+            is_shadow || (gap <= radius && known.place.im * z.im >= -radius * radius / 4.0)
+        };
+        if !kept.iter().any(is_same) {
+            kept.push(seen);
         }
     }
-    Ok(poles)
+    Ok(kept.into_iter().map(|seen| seen.place).collect())
 }

@@ -140,7 +140,8 @@ fn even_points(a: f64, b: f64, count: usize) -> Vec<f64> {
     let per_unit = 10f64.powf(-least_step.log10().floor());
     let stride = [1.0, 2.0, 5.0].into_iter().find(|stride| stride / per_unit >= least_step).unwrap_or(10.0);
     let [first, last] = [a, b].map(|end| (end * per_unit / stride) as i64);
-    (first..last + 1).map(|j| j as f64 * stride / per_unit).collect()
+    // Short integers are converted in vector registers.
+    (0..(last - first + 1) as i32).map(|j| (first as f64 + f64::from(j)) * stride / per_unit).collect()
 }
 
 /// Geometrically growing distances up to `longest`.

@@ -183,10 +183,10 @@ impl Series {
                     }
                 }
                 None => {
-                    for block in points.chunks(LANES) {
-                        let mut lanes = [0.0; LANES];
-                        lanes[..block.len()].copy_from_slice(block);
-                        values.extend_from_slice(&self.sums(lanes));
+                    let ((blocks, rest), mut padded) = (points.as_chunks::<LANES>(), [0.0; LANES]);
+                    padded[..rest.len()].copy_from_slice(rest);
+                    for block in blocks.iter().chain((!rest.is_empty()).then_some(&padded)) {
+                        values.extend_from_slice(&self.sums(*block));
                     }
                 }
             },
@@ -342,7 +342,12 @@ fn clenshaw<T, const N: usize>(coefficients: &[T], part: impl Fn(&T) -> f64, s: 
             (b1[lane], b2[lane]) = ((c - b2[lane]) + 2.0 * s[lane] * b1[lane], b1[lane]);
         }
     }
-    std::array::from_fn(|lane| part(&coefficients[0]) + (s[lane] * b1[lane] - b2[lane]))
+    // A closure here would keep the two rows out of the registers.
+    let first = part(&coefficients[0]);
+    for lane in 0..N {
+        b1[lane] = first + (s[lane] * b1[lane] - b2[lane]);
+    }
+    b1
 }
 
 /// The Chebyshev coefficients of the derivative.

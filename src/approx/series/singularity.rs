@@ -22,17 +22,18 @@ const FEWEST_TERMS: usize = 16;
 
 impl Series {
     /// The one singularity that explains the first `length` terms, if any does; of a conjugate pair, either one.
-    pub fn lone_singularity(&self, length: usize) -> Option<Complex> {
+    /// With it comes α, which is 0 for a simple pole.
+    pub fn lone_singularity(&self, length: usize) -> Option<(Complex, f64)> {
         if length < FEWEST_TERMS {
             return None;
         }
         let degrees = ROWS.map(|share| (share * length as f64) as usize);
         let pair = self.real.then(|| self.common_ratio(degrees, conjugate_ratio)).flatten();
-        pair.or_else(|| self.common_ratio(degrees, steady_ratio)).map(|w| (w + w.inv()) / 2.0)
+        pair.or_else(|| self.common_ratio(degrees, steady_ratio)).map(|(w, power)| ((w + w.inv()) / 2.0, power))
     }
 
-    /// The w on which the rows round these degrees agree.
-    fn common_ratio(&self, degrees: [usize; 3], ratio_of: fn([Complex; 4]) -> Complex) -> Option<Complex> {
+    /// The w and α on which the rows round these degrees agree.
+    fn common_ratio(&self, degrees: [usize; 3], ratio_of: fn([Complex; 4]) -> Complex) -> Option<(Complex, f64)> {
         let ratios = |power: f64| {
             degrees.map(|k| {
                 let size = modulus(self.coefficients[k]) + modulus(self.coefficients[k + 1]);
@@ -46,14 +47,14 @@ impl Series {
         let (mut power, mut found) = (0.0, ratios(0.0));
         if agree(found, SIMPLE_POLE) {
             // The largest terms have the most digits.
-            return Some(found[0]);
+            return Some((found[0], 0.0));
         }
         let [first, _, last] = degrees.map(|k| (k as f64 + 0.5).recip());
         for _ in 0..POWER.1 {
             power += (modulus(found[0]) / modulus(found[2])).ln() / (first - last);
             found = ratios(Some(power).filter(|power| power.abs() <= POWER.0)?);
         }
-        agree(found, AGREEMENT).then_some(found[2])
+        agree(found, AGREEMENT).then_some((found[2], power))
     }
 }
 
@@ -81,7 +82,7 @@ mod tests {
     fn singularity(f: impl Fn(Complex) -> Complex) -> Option<Complex> {
         let values: Vec<Complex> = Basis::Chebyshev.nodes(64).into_iter().map(|s| f(s.into())).collect();
         let series = Series::interpolate(Basis::Chebyshev, &values);
-        series.lone_singularity(series.magnitudes().iter().rposition(|&size| size > 1e-15)?)
+        series.lone_singularity(series.magnitudes().iter().rposition(|&size| size > 1e-15)?).map(|found| found.0)
     }
 
     #[test]

@@ -40,7 +40,7 @@ fn options(call: &Call) -> Result<Options> {
         Ok(count) if (1..=Options::MOST_POINTS as i64).contains(&count) => Ok(count as usize),
         _ => Err(n.expected(&format!("a whole number from 1 up to the limit of {}", Options::MOST_POINTS))),
     });
-    Ok(Options { mapping, points: points.transpose()?, tol: call.tolerance()? })
+    Ok(Options { mapping, points: points.transpose()?, tol: call.tolerance()?, is_thorough: false })
 }
 
 fn mapping_of(map: &Argument) -> Result<Mapping> {

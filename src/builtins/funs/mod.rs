@@ -173,8 +173,12 @@ fn compress(call: &mut Call) -> Result<Value> {
     Ok(Value::object(fun.then(fun.ends, span, move |held, machine| {
         // A fun that is known to few digits need not be reproduced to more.
         let tol = Some(held.fun.accuracy()).filter(|&accuracy| accuracy > DEFAULT_LIMIT && held.accepted.is_finite());
-        let built =
-            held.fun.rebuilt(None, held.fun.interval(), Options { tol, ..Options::default() }, machine.monitor())?;
+        let built = held.fun.rebuilt(
+            None,
+            held.fun.interval(),
+            Options { tol, is_thorough: true, ..Options::default() },
+            machine.monitor(),
+        )?;
         let is_shorter = built.shortfall.is_none() && built.fun.length() < held.fun.length();
         let shortest = if is_shorter { &built.fun } else { &held.fun }.evened(tol, machine.monitor())?;
         match shortest.length() < held.fun.length() {

@@ -36,7 +36,8 @@ pub fn coefficients(call: &mut Call) -> Result<Value> {
 
 pub fn region(call: &mut Call) -> Result<Value> {
     of_each_fun(call, |fun, monitor| {
-        let ellipses = fun.ellipses(monitor)?;
+        let singularities = fun.singularities(monitor)?;
+        let ellipses = fun.ellipses(&singularities, monitor)?;
         let (Some(&(a, ..)), Some(&(_, b, _))) = (ellipses.first(), ellipses.last()) else {
             return Err(Diagnostic::new("the fun is too rough to show a region in which it is analytic"));
         };
@@ -54,7 +55,7 @@ pub fn region(call: &mut Call) -> Result<Value> {
             Layer::line(vec![[a, 0.0], [b, 0.0]]),
         ];
         let is_near = |z: &Complex| (z - z.re.clamp(a, b)).norm() <= FARTHEST * (b - a);
-        for (name, points) in [("singularities", fun.singularities(monitor)?), ("tips", fun.tips())] {
+        for (name, points) in [("singularities", singularities), ("tips", fun.tips())] {
             let points: Vec<_> = points.into_iter().filter(is_near).map(|z| [z.re, z.im]).collect();
             if !points.is_empty() {
                 layers.push(Layer { label: Some(name.to_owned()), ..Layer::points(points) });

@@ -1,5 +1,5 @@
-//! The logarithmic capacity of a curve: the factor by which the map of the disk's outside onto its exterior stretches
-//! at infinity.
+//! The logarithmic capacity of a connected set: the factor by which the map of the disk's outside onto its exterior
+//! stretches at infinity.
 
 use super::problem::Posed;
 use super::uniformisation::Effort;
@@ -9,17 +9,25 @@ use crate::numeric::{Estimate, Failure, Monitor};
 /// The rounding of the samples from which the stretch is found.
 const FINAL_ROUNDING: f64 = 4.0 * f64::EPSILON;
 
-pub fn logarithmic_capacity(curve: &Curve, monitor: &Monitor) -> Result<Estimate<f64>, Failure> {
-    if let Shape::Circle(circle) = curve.shape() {
-        return Ok(Estimate { value: circle.radius(), error: 0.0 });
-    }
-    let refusal = || {
-        Failure::invalid("the logarithmic capacity can be found only for a polygon, a polyline, a segment or a circle")
-            .hint("a polygon through many points of the curve comes close, as in polygon(c((1:1000)/1000))")
+/// Of all the curves together, which may touch.
+pub fn logarithmic_capacity(curves: Vec<Curve>, monitor: &Monitor) -> Result<Estimate<f64>, Failure> {
+    let refusal = match &curves[..] {
+        [curve] if let Shape::Circle(circle) = curve.shape() => {
+            return Ok(Estimate { value: circle.radius(), error: 0.0 });
+        }
+        [_] => Failure::invalid(
+            "the logarithmic capacity can be found only for a polygon, a polyline, a segment or a circle",
+        )
+        .hint("a polygon through many points of the curve comes close, as in polygon(c((1:1000)/1000))"),
+        _ => Failure::invalid("the logarithmic capacity of several curves can be found only if they form one tree")
+            .hint("they must be segments or polylines, joined at their ends, that enclose nothing"),
     };
-    let unnumbered = |failure: Failure| Failure { message: failure.message.replace("hole 1: ", ""), ..failure };
-    let posed = Posed::new(Domain::exterior(vec![curve.clone()], false).map_err(unnumbered)?).map_err(|_| refusal())?;
+    let reworded = |failure: Failure| Failure {
+        message: failure.message.replace("hole 1: ", "").replace("hole ", "curve "),
+        ..failure
+    };
+    let posed = Posed::new(Domain::exterior(curves, true).map_err(reworded)?).map_err(|_| refusal.clone())?;
     let solution = posed.solve(&Effort::default(), monitor)?;
-    let value = solution.far.as_ref().ok_or_else(refusal)?.residue.norm();
+    let value = solution.far.as_ref().ok_or(refusal)?.residue.norm();
     Ok(Estimate { value, error: value * (solution.map.accuracy() + FINAL_ROUNDING) })
 }

@@ -11,9 +11,6 @@ pub fn logcapacity(call: &mut Call) -> Result<Value> {
         Some(list) if list.first().is_some_and(|first| first.as_number().is_none()) => shape.each(curve)?,
         _ => vec![curve(&shape)?],
     };
-    let [curve] = &curves[..] else {
-        return Err(shape.error("the logarithmic capacity of several curves together cannot be found"));
-    };
     let advice = "remove the curve's thinnest spikes or slivers";
-    measured(call, "capacity", advice, |monitor| logarithmic_capacity(curve, monitor).at(shape.span))
+    measured(call, "capacity", advice, |monitor| logarithmic_capacity(curves, monitor).at(shape.span))
 }

@@ -69,12 +69,12 @@ pub static TABLE: &[Builtin] = &[
              vertex(k). Without corners, the modulus log(R/r) of a ring. `full = true` gives {value, error}.",
         )
         .example("modulus(rectangle(0, 1+3i), [0, 1, 1+3i, 3i])   #=> 3 ± 1e-13"),
-    Builtin::new(&["logcapacity(c)"], capacity::logcapacity)
+    Builtin::new(&["logcapacity(c)", "logcapacity(list)"], capacity::logcapacity)
         .options(&["tol", "full"])
         .help(
             "The logarithmic capacity, or transfinite diameter, of a polygon, a polyline, a segment or a circle: the \
-             radius of the disk whose outside maps onto that of the curve with derivative 1 at infinity. \
-             `full = true` gives {value, error}.",
+             radius of the disk whose outside maps onto that of the curve with derivative 1 at infinity. A list of \
+             segments and polylines must join to form a tree. `full = true` gives {value, error}.",
         )
         .example("logcapacity(segment(0, 4))   #=> 1 ± 1e-14"),
 ];

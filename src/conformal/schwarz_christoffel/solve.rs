@@ -256,3 +256,49 @@ impl<'a> Problem<'a> {
 fn largest(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |largest, value| if value.is_nan() { f64::INFINITY } else { largest.max(value.abs()) })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::{Domain, Polygon, UnboundedPolygon};
+
+    fn meshes(monitor: &Monitor) -> [Triangulation; 3] {
+        let corners =
+            [(0.0, 0.0), (9.0, 0.0), (9.0, 1.0), (1.0, 1.0), (4.0, 3.0), (0.0, 2.0)].map(|(x, y)| Complex::new(x, y));
+        let polygon = Polygon::new(corners.to_vec()).unwrap();
+        let outside = Domain::exterior(vec![polygon.clone().into()], false).unwrap().as_surround().unwrap();
+        let vertices = [Complex::ZERO, f64::INFINITY.into(), 2.0 * Complex::I, f64::INFINITY.into(), Complex::I];
+        let channel = UnboundedPolygon::new(&vertices, &[0.5, 0.0, 1.0, 0.0, 1.5].map(Some), None).unwrap();
+        [
+            Triangulation::new(&polygon, monitor),
+            Triangulation::of_surround(&outside, monitor),
+            Triangulation::of_unbounded(&channel, monitor),
+        ]
+        .map(Result::unwrap)
+    }
+
+    #[test]
+    fn newton_alone_finds_the_same_prevertices() {
+        let monitor = &Monitor::default();
+        for mesh in meshes(monitor) {
+            let problem = Problem::new(&mesh);
+            let mut trial = problem.trial(problem.wanted.logarithms(), 1.0, monitor).unwrap();
+            assert!(problem.newton(&mut trial, monitor).unwrap() < 15);
+            let (usual, _) = problem.iterate(monitor).unwrap();
+            for (&gap, &other) in trial.layout.gaps.iter().zip(&usual.layout.gaps) {
+                assert!((gap / other).ln().abs() < 1e-11, "{gap:?} and {other:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_failure_says_what_was_reached_and_where() {
+        let monitor = &Monitor::default();
+        for mesh in meshes(monitor) {
+            let problem = Problem::new(&mesh);
+            let trial = problem.trial(problem.wanted.logarithms(), 1.0, monitor).unwrap();
+            let message = problem.unsolved(&trial, 7, trial.size).message;
+            assert!(["7 steps", &format!("{:.0e}", trial.size), "near "].iter().all(|part| message.contains(part)));
+        }
+    }
+}

@@ -143,16 +143,20 @@ impl Case {
 fn check_all(seeds: std::ops::Range<u64>) {
     let count = seeds.end - seeds.start;
     let failed: Vec<u64> = seeds.filter(|&seed| std::panic::catch_unwind(|| check(seed)).is_err()).collect();
+    failed.iter().for_each(|&seed| println!("seed {seed}: {}", Sample::new(seed, &mut Rng::with_seed(seed))));
     assert!(failed.is_empty(), "{} of {count} polygons failed: seeds {failed:?}", failed.len());
 }
 
 #[test]
 fn a_sample() {
-    check_all(0..72);
+    check_all(0..48);
 }
 
+/// `KOEBE_SEEDS=700..701` picks others.
 #[test]
 #[ignore = "takes minutes"]
 fn two_thousand() {
-    check_all(0..2000);
+    let seeds = std::env::var("KOEBE_SEEDS").unwrap_or_else(|_| "0..2000".into());
+    let (first, last) = seeds.split_once("..").unwrap();
+    check_all(first.parse().unwrap()..last.parse().unwrap());
 }

@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::at;
 use crate::geometry::{Curve, Domain, Polygon, UnboundedPolygon, orientation};
-use crate::numeric::Complex;
+use crate::numeric::{Complex, complex_text};
 
 const INFINITY: Complex = Complex::new(f64::INFINITY, 0.0);
 
@@ -18,11 +18,27 @@ pub enum Kind {
     Unbounded,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Sample {
     pub kind: Kind,
     pub vertices: Vec<Complex>,
     angles: Vec<Option<f64>>,
+}
+
+/// As it would be typed.
+impl std::fmt::Display for Sample {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let vertices = self.vertices.iter().map(|&z| complex_text(z)).collect::<Vec<_>>().join(", ");
+        let angles = self.angles.iter().map(|angle| angle.map_or("nothing".into(), |angle| angle.to_string()));
+        match self.kind {
+            Kind::Inside => write!(out, "polygon([{vertices}])"),
+            Kind::Outside => write!(out, "exterior(polygon([{vertices}]))"),
+            Kind::OutsideOfChain => write!(out, "exterior(polyline([{vertices}]))"),
+            Kind::Unbounded => {
+                write!(out, "polygon([{vertices}], angles = [{}])", angles.collect::<Vec<_>>().join(", "))
+            }
+        }
+    }
 }
 
 impl Sample {
@@ -63,7 +79,7 @@ impl Sample {
             Kind::OutsideOfChain => Curve::polyline(vertices).and_then(|chain| Domain::exterior(vec![chain], false)),
             Kind::Unbounded => UnboundedPolygon::new(&vertices, &self.angles, None).map(Domain::from),
         };
-        domain.unwrap_or_else(|failure| panic!("{}: {self:?}", failure.message))
+        domain.unwrap_or_else(|failure| panic!("{}: {self}", failure.message))
     }
 
     /// The same polygon, exactly turned by a right angle and numbered from another vertex.

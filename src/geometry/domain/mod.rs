@@ -193,9 +193,9 @@ impl Domain {
         self.unbounded_outer().filter(|_| self.holes().is_empty())
     }
 
-    /// The exterior of one polygon, polyline or segment.
+    /// The exterior of one polygon, or of polylines and segments that form a tree.
     pub fn as_surround(&self) -> Option<Surround> {
-        if let (Outer::Plane, [curve]) = (&self.outer, self.holes()) { Surround::of(curve) } else { None }
+        if self.outer == Outer::Plane { Surround::of(self) } else { None }
     }
 
     pub fn as_disk(&self) -> Option<&Circle> {

@@ -1,32 +1,39 @@
-//! What lies outside one polygon, polyline or segment.
+//! What lies outside one polygon, or a tree of polylines and segments.
+
+mod branches;
 
 use std::sync::Arc;
 
 use super::polygon::{VERTEX_REACH, not_on_boundary};
 use super::polygon::{no_such_vertex, on_two_banks};
-use super::{BOUNDARY_SLACK, BoundaryPoint, Curve, Location, Piece, ROUNDING, Shape, check_point, magnitude};
+use super::{
+    BOUNDARY_SLACK, BoundaryPoint, Curve, Domain, Location, Piece, Polygon, ROUNDING, Shape, check_point, magnitude,
+};
 use crate::numeric::{Complex, Failure};
 
-/// The exterior of a chain of straight sides that has been checked as a hole. Cloning is cheap.
+/// An exterior whose boundary is connected and has straight sides. Cloning is cheap.
 #[derive(Clone, Debug)]
 pub struct Surround {
-    curve: Curve,
+    domain: Domain,
     vertices: Arc<[Complex]>,
     /// Where each listed vertex is in `vertices`.
     indices: Arc<[usize]>,
 }
 
 impl Surround {
-    pub(super) fn of(curve: &Curve) -> Option<Self> {
-        let (vertices, indices) = match curve.shape() {
-            Shape::Polygon(polygon) => (polygon.vertices().to_vec(), polygon.listed_indices().to_vec()),
-            Shape::Polyline { listed, .. } => out_and_back(listed),
-            Shape::Piece(Piece::Segment { start, finish }) => out_and_back(&[*start, *finish]),
-            _ => return None,
+    pub(super) fn of(domain: &Domain) -> Option<Self> {
+        let chain = |curve: &Curve| match curve.shape() {
+            Shape::Polyline { .. } | Shape::Piece(Piece::Segment { .. }) => Some(curve.vertices()),
+            _ => None,
+        };
+        let (vertices, indices) = match (polygon_of(domain), domain.holes()) {
+            (Some(polygon), _) => (polygon.vertices().to_vec(), polygon.listed_indices().to_vec()),
+            (None, holes) if holes.len() > 1 && !domain.is_touching() => return None,
+            (None, holes) => branches::way_round(&holes.iter().map(chain).collect::<Option<Vec<_>>>()?)?,
         };
         let opposite = |k: usize| (vertices.len() - k) % vertices.len();
         Some(Self {
-            curve: curve.clone(),
+            domain: domain.clone(),
             vertices: (0..vertices.len()).map(|k| vertices[opposite(k)]).collect(),
             indices: indices.into_iter().map(opposite).collect(),
         })
@@ -45,11 +52,11 @@ impl Surround {
 
     /// Whether the domain is on the right of the listed vertices.
     pub fn is_reversed(&self) -> bool {
-        !(self.curve.is_closed() && self.curve.is_clockwise())
+        !polygon_of(&self.domain).is_some_and(Polygon::is_clockwise)
     }
 
     pub fn size(&self) -> f64 {
-        self.curve.size()
+        self.domain.size()
     }
 
     pub fn point(&self, Location { side, fraction }: Location) -> Complex {
@@ -59,8 +66,8 @@ impl Surround {
     /// Finds a point that the user named. A number within the slack of a vertex is that vertex.
     pub fn locate(&self, point: BoundaryPoint) -> Result<Location, Failure> {
         let count = self.vertices.len();
-        match (self.curve.shape(), point) {
-            (Shape::Polygon(polygon), _) => Ok(match polygon.locate(point)? {
+        match (polygon_of(&self.domain), point) {
+            (Some(polygon), _) => Ok(match polygon.locate(point)? {
                 Location { side, fraction: 0.0 } => Location { side: (count - side) % count, fraction: 0.0 },
                 Location { side, fraction } => Location { side: count - 1 - side, fraction: 1.0 - fraction },
             }),
@@ -72,12 +79,14 @@ impl Surround {
         }
     }
 
-    /// Only the ends of an open chain are not on both its banks.
+    /// Only the free ends of an open chain are not on both its banks.
     fn locate_tip(&self, z: Complex) -> Result<Location, Failure> {
         check_point(z, || "the boundary point".into())?;
         let slack = (BOUNDARY_SLACK * self.size()).max(ROUNDING * magnitude(z));
         let is_at = |&tip: &usize| (self.vertices[tip] - z).norm() <= slack.min(VERTEX_REACH * self.side(tip).length());
-        match ([0, self.vertices.len() / 2].into_iter().find(is_at), self.curve.nearest(z)) {
+        let count = self.vertices.len();
+        let mut tips = (0..count).filter(|&k| self.vertices[(k + count - 1) % count] == self.vertices[(k + 1) % count]);
+        match (tips.find(is_at), self.domain.nearest(z)) {
             (Some(side), _) => Ok(Location { side, fraction: 0.0 }),
             (None, (nearest, distance)) if distance > slack => Err(not_on_boundary(z, nearest)),
             (None, _) => {
@@ -91,13 +100,12 @@ impl Surround {
     }
 }
 
-/// The way anticlockwise round an open chain, and where each of its vertices is on the way out.
-fn out_and_back(listed: &[Complex]) -> (Vec<Complex>, Vec<usize>) {
-    let (mut vertices, mut indices) = (Vec::new(), Vec::new());
-    for &z in listed {
-        vertices.extend((vertices.last() != Some(&z)).then_some(z));
-        indices.push(vertices.len() - 1);
+fn polygon_of(domain: &Domain) -> Option<&Polygon> {
+    if let [hole] = domain.holes()
+        && let Shape::Polygon(polygon) = hole.shape()
+    {
+        Some(polygon)
+    } else {
+        None
     }
-    let back: Vec<Complex> = vertices[1..vertices.len() - 1].iter().rev().copied().collect();
-    ([vertices, back].concat(), indices)
 }

@@ -51,11 +51,14 @@ impl CrossRatios {
     ///
     /// Turning a diagonal changes its logarithm by the turn times the two facing angles. For a pinched one that would
     /// be lost in rounding, so the turn itself is taken.
-    pub fn residual(&self, mesh: &Triangulation, vectors: &[Scaled<Complex>]) -> Vec<f64> {
+    pub fn residual(&self, mesh: &Triangulation, sigma: &[f64], vectors: &[Scaled<Complex>]) -> Vec<f64> {
         let misfit = |(found, &wanted): (Scaled, &Scaled)| (wanted / found).ln();
         let mut residual: Vec<f64> =
             squared_cross_ratios(mesh, vectors).zip(&self.squares).map(|pair| 0.5 * misfit(pair)).collect();
-        residual.extend(shares(mesh, vectors).into_iter().zip(&self.shares).map(misfit));
+        // Stretching all the shares alike changes nothing. This holds their mean at 0, so Newton's equations are regular.
+        let mean: f64 =
+            self.shares.iter().zip(&sigma[residual.len()..]).map(|(share, stretch)| share.value() * stretch).sum();
+        residual.extend(shares(mesh, vectors).into_iter().zip(&self.shares).map(|pair| misfit(pair) - mean));
         for &index in &self.pinched {
             let edge = mesh.sites.len() + index;
             residual[index] = (vectors[edge].mantissa() * mesh.vector(edge).conj()).arg();

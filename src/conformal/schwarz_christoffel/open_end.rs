@@ -13,6 +13,9 @@ use crate::numeric::special::ln_1p;
 /// The logarithm of the least s that is told from the vertex itself.
 const DEEPEST: f64 = -1e14;
 
+/// Beyond this s the constant of the series may turn w further than the bearing is wrong.
+const DOMINANT: f64 = 0.125;
+
 pub struct OpenEnd {
     alpha: f64,
     /// The n of the term, and its coefficient.
@@ -52,9 +55,12 @@ impl OpenEnd {
             0 if product.norm() < 0.5 => ln_1p(product) / alpha,
             _ => {
                 let (raised, expected) = (product + f64::from(self.index == 0), bearing + PI * alpha);
-                let argument =
-                    if self.index == 0 { raised.arg() } else { expected + (raised * Complex::cis(-expected)).arg() };
                 let modulus = Scaled::from(raised.norm()).powf(alpha.recip());
+                let argument = match self.index {
+                    0 => raised.arg(),
+                    _ if modulus > DOMINANT.into() => expected,
+                    _ => expected + (raised * Complex::cis(-expected)).arg(),
+                };
                 let s = modulus.times(Complex::cis((argument / alpha).clamp(0.0, PI)));
                 return (modulus.ln() >= DEEPEST).then_some(s);
             }

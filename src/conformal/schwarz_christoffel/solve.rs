@@ -201,7 +201,7 @@ impl<'a> Problem<'a> {
             let neck = necks.next_if(|&(edge, _)| edge == sides + index);
             vectors[sides + index] = neck.map_or(vectors[ab] + vectors[bc], |(_, vector)| vector);
         }
-        let residual = self.wanted.residual(mesh, &vectors);
+        let residual = self.wanted.residual(mesh, &sigma, &vectors);
         Ok(Trial { sigma, layout, arcs, vectors, size: largest(&residual), residual })
     }
 
@@ -283,7 +283,8 @@ mod tests {
         for mesh in meshes(monitor) {
             let problem = Problem::new(&mesh);
             let mut trial = problem.trial(problem.wanted.logarithms(), 1.0, monitor).unwrap();
-            assert!(problem.newton(&mut trial, monitor).unwrap() < 15);
+            let steps = problem.newton(&mut trial, monitor).unwrap();
+            assert!(steps < 15, "{steps} steps left an error of {:e} with {} sites", trial.size, mesh.sites.len());
             let (usual, _) = problem.iterate(monitor).unwrap();
             for (&gap, &other) in trial.layout.gaps.iter().zip(&usual.layout.gaps) {
                 assert!((gap / other).ln().abs() < 1e-11, "{gap:?} and {other:?}");

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Signature;
 use super::elementary::Elementary;
-use super::regions::{Curved, Features};
+use super::regions::{Coastal, Curved, Features};
 use super::solution::Solution;
 use super::uniformisation::{Effort, Mappable, Method, Uniformisation};
 use crate::geometry::map::Map;
@@ -22,6 +22,9 @@ fn mappable(domain: &Domain) -> Option<Arc<dyn Mappable>> {
     }
     if let Some(surround) = domain.as_surround() {
         return Some(Arc::new(surround));
+    }
+    if let (Some(coast), []) = (domain.coast(), domain.holes()) {
+        return Some(Arc::new(Coastal::of(coast)?));
     }
     match Elementary::of(domain) {
         Some(elementary) => Some(Arc::new(elementary)),

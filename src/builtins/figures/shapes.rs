@@ -54,6 +54,17 @@ fn usual_window(domain: &Domain) -> Bounds {
     if let Some(polygon) = domain.unbounded_outer() {
         return window_of_polygon(polygon, domain.holes());
     }
+    if let Some(coast) = domain.coast() {
+        let (middle, _) = coast.nearest(coast.pole());
+        let inland = (middle - coast.pole()).unscale((middle - coast.pole()).norm());
+        let seen = [(-1.5, -0.25), (1.5, -0.25), (-1.5, 1.0), (1.5, 1.0)];
+        let seen = seen.map(|(along, up)| middle + inland * Complex::new(up, along) * 0.5 * WALL_SHOWN * coast.size());
+        return domain
+            .holes()
+            .iter()
+            .map(|hole| widened(hole.bounds(), SURROUNDINGS * hole.size()))
+            .fold(Bounds::of(&seen), Bounds::union);
+    }
     let walls = domain.walls();
     let mut features: Vec<Complex> =
         domain.holes().iter().flat_map(rough_outline).map(|[x, y]| Complex::new(x, y)).collect();
@@ -144,8 +155,10 @@ impl Shape for Domain {
         if self.outer_curve().is_some() {
             return traced;
         }
-        if let Some(polygon) = self.unbounded_outer() {
-            let (ring, is_real) = polygon.cut_beyond(window);
+        let of_polygon = self.unbounded_outer().map(|polygon| polygon.cut_beyond(window));
+        if let Some((ring, is_real)) =
+            of_polygon.or_else(|| self.coast().map(|coast| coast.cut_beyond(window, tolerance)))
+        {
             let ring: Vec<Point> = ring.into_iter().map(point).collect();
             let mut start = 0;
             for run in is_real.chunk_by(|a, b| a == b) {

@@ -38,7 +38,8 @@ pub static CONSTRUCTORS: &[Builtin] = &[
     Builtin::new(&["curve(f, a, b)", "curve(f, I)"], curves::of_formula)
         .help(
             "The curve f(t) for t from a to b, resolved to rounding level. It is closed if its ends meet, and its kinks \
-             and cusps are corners. Like every curve it is then run through by c(t) for 0 <= t <= 1.",
+             and cusps are corners. Like every curve it is then run through by c(t) for 0 <= t <= 1. From -inf to inf it is \
+             a coast, and stands for the domain on its left.",
         )
         .example("arclength(curve(t -> t + i*sqrt(1 - t^2), -1, 1))   #=> 3.141592653589793 ± 1e-13"),
     Builtin::new(&["spline(points)"], curves::spline)

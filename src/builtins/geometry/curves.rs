@@ -4,7 +4,7 @@ use super::constructors::points;
 use super::curve;
 use super::objects::checking;
 use crate::approx::Interval;
-use crate::geometry::{Curve, Origin, SILENT_ERROR, Shape, SplineOptions};
+use crate::geometry::{Coast, Curve, Domain, Origin, SILENT_ERROR, Shape, SplineOptions};
 use crate::numeric::Complex;
 use crate::runtime::{Argument, At, Call, Result, Value};
 
@@ -26,14 +26,20 @@ pub fn of_formula(call: &mut Call) -> Result<Value> {
     function.function()?;
     let (interval, is_backwards) = parameter_range(call)?;
     let mut formula = call.formula(&function)?;
-    let traced = Curve::of_formula(&mut formula, &interval, &monitor);
+    let traced = if interval.start().is_finite() {
+        let directed = |curve: Curve| Value::object(if is_backwards { curve.reversed() } else { curve });
+        Curve::of_formula(&mut formula, &interval, &monitor).map(|(curve, error)| (directed(curve), error))
+    } else {
+        let traced = Coast::of_formula(&mut formula, if is_backwards { -1.0 } else { 1.0 }, &monitor);
+        traced.map(|(coast, error)| (Value::object(Domain::from(coast)), error))
+    };
     let (curve, error) = traced.map_err(|failure| formula.explain(failure)).at(function.span)?;
     drop(formula);
     if error > SILENT_ERROR {
         let warning = function.error(format!("the curve is accurate only to about {error:.0e}"));
         call.warn(warning.hint("the formula is noisy or nearly singular; write it so that it loses fewer digits"))?;
     }
-    Ok(Value::object(if is_backwards { curve.reversed() } else { curve }))
+    Ok(curve)
 }
 
 /// The interval, and whether the curve runs from its end to its start.
@@ -49,8 +55,11 @@ fn parameter_range(call: &Call) -> Result<(Interval, bool)> {
         }
         None => (Interval::new(super::interval(&first)?.points().to_vec(), false)?, false),
     };
-    if (interval.end() - interval.start()).is_infinite() {
-        return Err(first.error("a curve over an infinite interval is not supported").hint("give two finite ends"));
+    let is_whole_line = interval.start().is_infinite() && interval.end().is_infinite();
+    if (interval.end() - interval.start()).is_infinite() && !is_whole_line {
+        return Err(first
+            .error("a curve over an infinite interval must take the whole line")
+            .hint("give two finite ends, or -inf and inf for a coast"));
     }
     Ok((interval, is_backwards))
 }

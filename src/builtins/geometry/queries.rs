@@ -69,6 +69,7 @@ fn outer(call: &mut Call) -> Result<Value> {
         Outer::HalfPlane(wall) => Ok(Value::object(*wall)),
         Outer::Strip(walls) => Ok(Value::list(walls.map(Value::object))),
         Outer::Unbounded(polygon) => Ok(Value::object(Domain::from(polygon.clone()))),
+        Outer::Coast(coast) => Ok(Value::object(Domain::from(coast.clone()))),
         Outer::Plane => Err(shape.error("an exterior has no outer boundary").hint("holes(D) lists its curves")),
     }
 }

@@ -5,6 +5,7 @@
 
 mod chain;
 mod circles;
+mod coastal;
 mod curved;
 mod outline;
 mod polygons;
@@ -14,6 +15,7 @@ mod slit_maps;
 
 use std::sync::Arc;
 
+pub use coastal::Coastal;
 pub use curved::Curved;
 pub use problem::{Canonical, RegionProblem};
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Spot;
+use super::{Spot, coastal};
 use crate::conformal::{Composition, Effort, Imaging, Mobius, MobiusMap, Problem, RiemannProblem};
 use crate::geometry::map::{Derivatives, Jet, Map, Point, Region};
 use crate::geometry::{BOUNDARY_SLACK, Bounds, Circle, Curve, Domain, Line, Outer, Polygon};
@@ -33,6 +33,13 @@ impl Prepared {
                     - Complex::I * wall.direction() * height.max(0.5 * bounds.extent().norm()).max(f64::MIN_POSITIVE);
                 let mobius = Mobius::new([Complex::ZERO, Complex::ONE, Complex::ONE, -below])?;
                 let domain = mobius.image_of_domain(given)?;
+                let [source, target] = regions(&domain);
+                (domain, Arc::new(MobiusMap { mobius, source, target }))
+            }
+            Outer::Coast(coast) => {
+                let mobius = coastal::inversion(coast)?;
+                let holes = given.holes().iter().map(|hole| mobius.image_of_curve(hole)).collect::<Result<_, _>>()?;
+                let domain = Domain::inside(coast.rim())?.with_holes(holes, false)?;
                 let [source, target] = regions(&domain);
                 (domain, Arc::new(MobiusMap { mobius, source, target }))
             }

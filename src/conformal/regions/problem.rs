@@ -126,7 +126,8 @@ impl RegionProblem {
     }
 
     fn is_polygonal(&self) -> bool {
-        self.domain.curves().all(|curve| curve.pieces().all(|piece| piece.is_straight()))
+        self.domain.coast().is_none()
+            && self.domain.curves().all(|curve| curve.pieces().all(|piece| piece.is_straight()))
     }
 
     /// Whether the outer boundary runs to infinity.

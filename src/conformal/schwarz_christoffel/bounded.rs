@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::atlas::Atlas;
+use super::solve::Solution;
 use crate::conformal::center::default_center;
 use crate::conformal::rim::{Charted, Rim};
 use crate::conformal::uniformisation::{Effort, Mappable, Method, Uniformisation};
@@ -11,6 +12,9 @@ use crate::geometry::triangulation::{Site, Triangulation};
 use crate::geometry::{BOUNDARY_SLACK, BoundaryPoint, Location, Polygon, ROUNDING};
 use crate::numeric::scaled::Scaled;
 use crate::numeric::{Complex, Failure, Monitor};
+
+/// In a wide opening, values are offsets from points that are about this many sizes away.
+const LOSS_IN_AN_OPENING: f64 = 4.0;
 
 impl Mappable for Polygon {
     fn method(&self) -> Method {
@@ -104,7 +108,9 @@ impl Uniformisation for SolvedPolygon {
     }
 
     fn accuracy(&self) -> f64 {
-        self.atlas.solution.defect
+        let Solution { mesh, layout, defect, .. } = &self.atlas.solution;
+        let widest = mesh.infinite_sites().map(|site| -layout.corners.alphas[site]).fold(0.0, f64::max);
+        defect * (1.0 + LOSS_IN_AN_OPENING * widest)
     }
 
     fn iterations(&self) -> usize {

@@ -20,10 +20,12 @@ impl Domain {
         mut of_curve: impl FnMut(&Curve) -> Result<Image, E>,
         of_wall: impl Fn(&Line) -> Result<Image, E>,
     ) -> Result<Self, E> {
-        if self.unbounded_outer().is_some() {
-            return Err(Failure::invalid("a polygon with vertices at infinity cannot be moved by this map")
-                .hint("arithmetic moves it, as in 2i*P + 1")
-                .into());
+        if matches!(self.outer, Outer::Unbounded(_) | Outer::Coast(_)) {
+            return Err(Failure::invalid(
+                "a coast, or a polygon with vertices at infinity, cannot be moved by this map",
+            )
+            .hint("arithmetic moves it, as in 2i*P + 1")
+            .into());
         }
         let (mut rim, mut walls, mut holes) = (None, Vec::new(), Vec::new());
         let mut add = |image, clockwise: bool, domain_on_left: bool| match image {

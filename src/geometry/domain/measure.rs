@@ -1,7 +1,7 @@
 //! What can be asked of a domain.
 
 use super::{Domain, Outer};
-use crate::geometry::{Bounds, Curve, ROUNDING, Shape, UnboundedPolygon, magnitude, measures};
+use crate::geometry::{Bounds, Coast, Curve, ROUNDING, Shape, UnboundedPolygon, magnitude, measures};
 use crate::numeric::{Complex, compensated_sum};
 
 /// The size of several curves together is found to this fraction of each.
@@ -34,7 +34,7 @@ impl Domain {
         match (self.outer_curve(), self.holes()) {
             (Some(curve), _) => curve.size(),
             (None, [curve]) if self.unbounded_outer().is_none() => curve.size(),
-            (None, []) => 1.0,
+            (None, []) => self.coast().map_or(1.0, Coast::size),
             (None, holes) => *self.holes.size.get_or_init(|| {
                 let points = holes.iter().flat_map(|hole| hole.flattened(SIZE_TOLERANCE * hole.size()));
                 let vertices =
@@ -51,7 +51,8 @@ impl Domain {
             let (location, distance) = polygon.nearest(z);
             (polygon.point(location), distance)
         };
-        let outer = outer.chain(self.unbounded_outer().map(on_polygon));
+        let outer =
+            outer.chain(self.unbounded_outer().map(on_polygon)).chain(self.coast().map(|coast| coast.nearest(z)));
         self.holes.nearest(z, outer.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((z, f64::INFINITY)))
     }
 
@@ -64,6 +65,7 @@ impl Domain {
         let shuts_out = |hole: &Curve| hole.is_closed() && hole.encloses(z) && !comes_near(hole, z, slack);
         self.outer_curve().is_none_or(|curve| curve.encloses(z) || comes_near(curve, z, slack))
             && self.unbounded_outer().is_none_or(|polygon| polygon.encloses(z) || polygon.comes_near(z, slack))
+            && self.coast().is_none_or(|coast| coast.admits(z, slack))
             && self.walls().iter().all(|wall| wall.height(z) >= -slack.max(wall.rounding(z)))
             && !self.holes_near(z).into_iter().any(|k| shuts_out(&self.holes()[k]))
     }

@@ -15,7 +15,7 @@ pub use part::Bank;
 
 use super::outline::spike;
 use super::validity::check_holes;
-use super::{Circle, Curve, Polygon, Shape, Similarity, Surround, UnboundedPolygon, check_point};
+use super::{Circle, Coast, Curve, Polygon, Shape, Similarity, Surround, UnboundedPolygon, check_point};
 use crate::numeric::{Complex, Failure, complex_text, real_text};
 
 /// What a domain is before its holes are cut.
@@ -30,6 +30,7 @@ pub enum Outer {
     Strip([Line; 2]),
     /// A polygon with vertices at infinity.
     Unbounded(UnboundedPolygon),
+    Coast(Coast),
 }
 
 /// A connected region, checked when it was made. Cloning is cheap.
@@ -55,6 +56,12 @@ impl From<Polygon> for Domain {
 impl From<UnboundedPolygon> for Domain {
     fn from(polygon: UnboundedPolygon) -> Self {
         Self::whole(Outer::Unbounded(polygon))
+    }
+}
+
+impl From<Coast> for Domain {
+    fn from(coast: Coast) -> Self {
+        Self::whole(Outer::Coast(coast))
     }
 }
 
@@ -161,12 +168,16 @@ impl Domain {
         if let Outer::Unbounded(polygon) = &self.outer { Some(polygon) } else { None }
     }
 
+    pub fn coast(&self) -> Option<&Coast> {
+        if let Outer::Coast(coast) = &self.outer { Some(coast) } else { None }
+    }
+
     /// The straight walls of a half-plane or a strip.
     pub fn walls(&self) -> &[Line] {
         match &self.outer {
             Outer::HalfPlane(wall) => std::slice::from_ref(wall),
             Outer::Strip(walls) => walls,
-            Outer::Curve(_) | Outer::Plane | Outer::Unbounded(_) => &[],
+            Outer::Curve(_) | Outer::Plane | Outer::Unbounded(_) | Outer::Coast(_) => &[],
         }
     }
 
@@ -216,6 +227,7 @@ impl Domain {
         let outer = match &self.outer {
             Outer::Curve(curve) => Outer::Curve(curve.moved(motion)?),
             Outer::Plane => Outer::Plane,
+            Outer::Coast(coast) => Outer::Coast(coast.moved(motion)?),
             Outer::Unbounded(polygon) => Outer::Unbounded(polygon.moved(motion)?),
             Outer::HalfPlane(wall) => Outer::HalfPlane(wall.moved(motion)?),
             Outer::Strip([first, second]) => Outer::strip(first.moved(motion)?, second.moved(motion)?.point())?,

@@ -4,13 +4,17 @@ use std::collections::BTreeSet;
 
 use super::track::Track;
 use super::{find_meetings, place_text};
-use crate::geometry::{Curve, Domain, Line, Piece, UnboundedPolygon};
+use crate::geometry::{Coast, Curve, Domain, Line, Piece, UnboundedPolygon};
 use crate::numeric::{Complex, Failure};
+
+/// Holes are checked against a polyline that follows a coast to this fraction of their size.
+const COAST_TOLERANCE: f64 = 1e-8;
 
 /// One connected part of the boundary.
 enum Border<'a> {
     Outer(&'a Curve),
     Wall(&'a Line),
+    Coast(&'a Coast),
     Unbounded(&'a UnboundedPolygon),
     /// With its number, from 0.
     Hole(usize, &'a Curve),
@@ -28,7 +32,7 @@ struct Touch {
 /// Each curve of the domain is known to be simple. With `touching`, different ones may touch, but not overlap.
 pub fn check_holes(domain: &Domain, touching: bool) -> Result<(), Failure> {
     let outer = domain.outer_curve().map(Border::Outer).into_iter().chain(domain.walls().iter().map(Border::Wall));
-    let outer = outer.chain(domain.unbounded_outer().map(Border::Unbounded));
+    let outer = outer.chain(domain.unbounded_outer().map(Border::Unbounded)).chain(domain.coast().map(Border::Coast));
     let borders: Vec<_> = outer.chain(domain.holes().iter().enumerate().map(|(k, c)| Border::Hole(k, c))).collect();
     if domain.holes().is_empty() || borders.len() == 1 {
         return Ok(());
@@ -113,6 +117,7 @@ impl Border<'_> {
     fn name(&self) -> String {
         match self {
             Self::Outer(_) | Self::Unbounded(_) => "the outer boundary".into(),
+            Self::Coast(_) => "the coast".into(),
             Self::Wall(_) => "the wall".into(),
             Self::Hole(k, _) => format!("hole {}", k + 1),
         }
@@ -121,7 +126,9 @@ impl Border<'_> {
     /// What to tell the user of a hole that is on the wrong side of this border.
     fn advice(&self) -> &'static str {
         match self {
-            Self::Outer(_) | Self::Wall(_) | Self::Unbounded(_) => "no part of a hole may lie outside the domain",
+            Self::Outer(_) | Self::Wall(_) | Self::Unbounded(_) | Self::Coast(_) => {
+                "no part of a hole may lie outside the domain"
+            }
             Self::Hole(..) => "holes may not overlap; give the outline of their union as one hole",
         }
     }
@@ -132,6 +139,11 @@ impl Border<'_> {
             Self::Outer(curve) | Self::Hole(_, curve) => Ok(Track::new(curve)),
             Self::Unbounded(polygon) => {
                 Ok(Track::new(&Curve::polyline(polygon.cut_beyond(domain.bounds_of_curves()).0)?))
+            }
+            Self::Coast(coast) => {
+                let bounds = domain.bounds_of_curves();
+                let tolerance = COAST_TOLERANCE * coast.size().min(bounds.extent().norm());
+                Ok(Track::new(&Curve::polyline(coast.cut_beyond(bounds, tolerance).0)?))
             }
             Self::Wall(wall) => {
                 let bounds = domain.bounds_of_curves();
@@ -146,6 +158,7 @@ impl Border<'_> {
         match self {
             Self::Outer(curve) | Self::Hole(_, curve) => curve.nearest(z).1,
             Self::Wall(wall) => wall.nearest(z).1,
+            Self::Coast(coast) => coast.nearest(z).1,
             Self::Unbounded(polygon) => polygon.nearest(z).1,
         }
     }
@@ -155,6 +168,7 @@ impl Border<'_> {
         match self {
             Self::Outer(curve) => !curve.encloses(z),
             Self::Wall(wall) => wall.height(z) < 0.0,
+            Self::Coast(coast) => !coast.admits(z, 0.0),
             Self::Unbounded(polygon) => !polygon.encloses(z),
             Self::Hole(_, curve) => curve.is_closed() && curve.encloses(z),
         }

@@ -26,6 +26,7 @@ pub fn of_domain(domain: &Domain) -> String {
         (Outer::Plane, [hole]) => return format!("exterior({})", describe(hole)),
         (Outer::Plane, holes) => return format!("exterior({})", list(holes)),
         (Outer::Unbounded(polygon), _) => unbounded::describe(polygon),
+        (Outer::Coast(_), _) => "coast".to_owned(),
         (Outer::HalfPlane(wall), _) => half_plane(wall),
         (Outer::Strip([wall, other]), _) => {
             placed("strip()", wall.direction() * wall.height(other.point()), wall.point())

@@ -11,17 +11,14 @@ const FINAL_ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 /// Of all the curves together, which may touch.
 pub fn logarithmic_capacity(curves: Vec<Curve>, monitor: &Monitor) -> Result<Estimate<f64>, Failure> {
-    let refusal = match &curves[..] {
-        [curve] if let Shape::Circle(circle) = curve.shape() => {
-            return Ok(Estimate { value: circle.radius(), error: 0.0 });
-        }
-        [_] => Failure::invalid(
-            "the logarithmic capacity can be found only for a polygon, a polyline, a segment or a circle",
-        )
-        .hint("a polygon through many points of the curve comes close, as in polygon(c((1:1000)/1000))"),
-        _ => Failure::invalid("the logarithmic capacity of several curves can be found only if they form one tree")
-            .hint("they must be segments or polylines, joined at their ends, that enclose nothing"),
-    };
+    if let [curve] = &curves[..]
+        && let Shape::Circle(circle) = curve.shape()
+    {
+        return Ok(Estimate { value: circle.radius(), error: 0.0 });
+    }
+    let refusal =
+        Failure::invalid("the logarithmic capacity of several curves can be found only if they form one tree")
+            .hint("they must be segments or polylines, joined at their ends, that enclose nothing");
     let reworded = |failure: Failure| Failure {
         message: failure.message.replace("hole 1: ", "").replace("hole ", "curve "),
         ..failure

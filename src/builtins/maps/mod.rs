@@ -72,7 +72,7 @@ pub static TABLE: &[Builtin] = &[
     Builtin::new(&["logcapacity(c)", "logcapacity(list)"], capacity::logcapacity)
         .options(&["tol", "full"])
         .help(
-            "The logarithmic capacity, or transfinite diameter, of a polygon, a polyline, a segment or a circle: the \
+            "The logarithmic capacity, or transfinite diameter, of a curve, closed or open: the \
              radius of the disk whose outside maps onto that of the curve with derivative 1 at infinity. A list of \
              segments and polylines must join to form a tree. `full = true` gives {value, error}.",
         )

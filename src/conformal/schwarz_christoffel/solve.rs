@@ -284,7 +284,12 @@ mod tests {
             let problem = Problem::new(&mesh);
             let mut trial = problem.trial(problem.wanted.logarithms(), 1.0, monitor).unwrap();
             let steps = problem.newton(&mut trial, monitor).unwrap();
-            assert!(steps < 15, "{steps} steps left an error of {:e} with {} sites", trial.size, mesh.sites.len());
+            assert!(
+                steps < MOST_NEWTON_STEPS,
+                "{steps} steps left an error of {:e} with {} sites",
+                trial.size,
+                mesh.sites.len()
+            );
             let (usual, _) = problem.iterate(monitor).unwrap();
             for (&gap, &other) in trial.layout.gaps.iter().zip(&usual.layout.gaps) {
                 assert!((gap / other).ln().abs() < 1e-11, "{gap:?} and {other:?}");

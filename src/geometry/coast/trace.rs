@@ -3,7 +3,7 @@
 use super::Coast;
 use crate::approx::{Interval, Sampler, Switch};
 use crate::geometry::measures::area_and_centroid;
-use crate::geometry::{Curve, Piece};
+use crate::geometry::{Curve, Piece, SILENT_ERROR};
 use crate::numeric::{Complex, Failure, FailureKind, Monitor, complex_text, real_text};
 
 /// The coast is first drawn roughly, with this many sides, to find room for the pole.
@@ -31,7 +31,7 @@ impl Coast {
         };
         let (rim, error) =
             Curve::of_formula(&mut inverted, &Interval::new(vec![-1.0, 1.0], false)?, monitor).map_err(unresolved)?;
-        if !rim.is_closed() {
+        if !rim.is_closed() || error > SILENT_ERROR {
             return Err(unresolved(Failure::invalid("")));
         }
         if rim.is_clockwise() || !rim.slits().is_ok_and(|slits| slits.inward.or(slits.outward).is_none()) {

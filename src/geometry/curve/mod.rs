@@ -25,6 +25,7 @@ pub use trace::SILENT_ERROR;
 
 /// What kind of curve it is, for the methods that treat some kinds exactly.
 #[derive(Debug, PartialEq)]
+#[expect(clippy::large_enum_variant, reason = "a shape is made once and shared")]
 pub enum Shape {
     /// A segment or an arc.
     Piece(Piece),

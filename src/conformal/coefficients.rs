@@ -148,7 +148,7 @@ impl Expander<'_> {
         }
         let noise = tail.max(f64::EPSILON * mean);
         // What is no larger than the noise is zero.
-        let cleaned = |part: f64| if part.abs() <= noise { 0.0 } else { part };
+        let cleaned = |part: f64| if part.abs() <= 2.0 * noise { 0.0 } else { part };
         values[shift] += origin;
         let coefficient = |(k, value): (usize, &Complex)| {
             let factor = radius.powi(shift as i32 - k as i32);

@@ -1,11 +1,12 @@
 //! Maps applied one after another. Points pass between them as anchor plus offset.
 
+use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::samples::far_points;
 use super::{Mobius, MobiusMap};
-use crate::geometry::Circle;
 use crate::geometry::map::{Jet, Map, Point, Region};
+use crate::geometry::{Circle, Domain};
 use crate::numeric::{Complex, Failure, Monitor};
 
 /// The error of a composition is followed through its stages from this many points of the source.
@@ -84,64 +85,65 @@ impl Composition {
         Ok(probes.iter().map(relative).fold(own, f64::max).min(1.0))
     }
 
-    /// Two maps of the unit disk, onto the source and onto the target, that carry one grid to both. A map of the
-    /// whole sphere is shown on the unit disk. None if no disk is involved.
-    pub fn grid_maps(&self) -> Option<[Self; 2]> {
-        let regions =
-            self.stages.iter().map(|stage| stage.source()).chain(self.stages.last().map(|stage| stage.target()));
-        let disk_at = |(junction, region): (usize, Region)| match region {
-            Region::Domain(domain) => domain.as_disk().map(|&circle| (junction, circle)),
-            _ => None,
+    /// The shape in which a grid is ruled, and the two maps that carry it onto the source and onto the target. It is the
+    /// first that a stage names, or else the first disk. A map of the whole sphere is shown on the unit disk.
+    pub fn grid_maps(&self) -> Option<(Domain, [Self; 2])> {
+        let ends = |(k, stage): (usize, &Arc<dyn Map>)| {
+            let [first, second] = stage.shapes();
+            [(k, first, stage.source()), (k + 1, second, stage.target())]
         };
+        let junctions =
+            self.stages.iter().enumerate().flat_map(ends).filter_map(|(k, is_named, region)| match region {
+                Region::Domain(domain) if is_named || domain.as_disk().is_some() => Some((!is_named, k, domain)),
+                _ => None,
+            });
         let on_sphere = self.stages.iter().all(|stage| stage.source() == Region::Sphere);
-        let (junction, circle) = regions.enumerate().find_map(disk_at).or(on_sphere.then(|| (0, Circle::unit())))?;
-        let coefficients = [circle.radius().into(), Complex::ZERO, Complex::ZERO, Complex::ONE];
-        let mobius = Mobius::between([Complex::ZERO, circle.center()], coefficients, Vec::new());
-        let placed =
+        let best = junctions.min_by_key(|&(is_unnamed, k, _)| (is_unnamed, k));
+        let (_, junction, shape) = best.or(on_sphere.then(|| (true, 0, Circle::unit().into())))?;
+        let mobius = Mobius::between([Complex::ZERO; 2], [1.0, 0.0, 0.0, 1.0].map(Complex::from), Vec::new());
+        let identity =
             Self::from(Arc::new(MobiusMap { mobius, source: Region::Sphere, target: Region::Sphere }) as Arc<dyn Map>);
         let part = |stages: &[Arc<dyn Map>]| Self { stages: stages.to_vec() };
-        Some([placed.then(&part(&self.stages[..junction]).inverse()), placed.then(&part(&self.stages[junction..]))])
+        let (before, after) = self.stages.split_at(junction);
+        Some((shape, [identity.then(&part(before).inverse()), identity.then(&part(after))]))
     }
 
     /// Points spread over the source.
     fn probes(&self, monitor: &Monitor) -> Result<Vec<Point>, Failure> {
-        if let Region::Domain(domain) = self.stages[0].source()
-            && let Some(rim) = domain.sole_boundary()
-            && domain.as_disk().is_none()
-        {
-            let along = |k: usize| rim.point((k as f64 + PROBE_ON_SIDE) / PROBES as f64).into();
-            // An arm may be too short for the evenly spaced probes to enter it.
-            let sides = rim.pieces().step_by(rim.piece_count().div_ceil(MOST_SIDES_PROBED));
-            return Ok((0..PROBES).map(along).chain(sides.map(|side| side.point(PROBE_ON_SIDE).into())).collect());
+        if let Region::Domain(domain) = self.stages[0].source() {
+            return Ok(probes_in(&domain));
         }
-        if let Region::Domain(domain) = self.stages[0].source()
-            && domain.outer_curve().is_none()
-        {
-            return Ok(far_points(&domain).map(Into::into).collect());
-        }
-        let Some([onto_source, _]) = self.grid_maps() else { return Ok(Vec::new()) };
-        let turn = |k: usize| std::f64::consts::TAU * (k as f64 + PROBE_ON_SIDE) / PROBES as f64;
-        let ring: Vec<Point> = (0..PROBES).map(|k| Complex::from_polar(1.0 - PROBE_IN_DISK, turn(k)).into()).collect();
-        Ok(onto_source.evaluate(&ring, monitor)?.iter().flatten().map(|jet| jet.point.value().into()).collect())
+        let Some((shape, [onto_source, _])) = self.grid_maps() else { return Ok(Vec::new()) };
+        let images = onto_source.evaluate(&probes_in(&shape), monitor)?;
+        Ok(images.iter().flatten().map(|jet| jet.point.value().into()).collect())
     }
+}
+
+fn probes_in(domain: &Domain) -> Vec<Point> {
+    let share = |k: usize| (k as f64 + PROBE_ON_SIDE) / PROBES as f64;
+    if let Some(circle) = domain.as_disk() {
+        let radius = (1.0 - PROBE_IN_DISK) * circle.radius();
+        return (0..PROBES).map(|k| (circle.center() + Complex::from_polar(radius, TAU * share(k))).into()).collect();
+    }
+    let along = domain.curves().flat_map(|rim| {
+        // An arm may be too short for the evenly spaced probes to enter it.
+        let sides = rim.pieces().step_by(rim.piece_count().div_ceil(MOST_SIDES_PROBED));
+        (0..PROBES).map(|k| rim.point(share(k))).chain(sides.map(|side| side.point(PROBE_ON_SIDE)))
+    });
+    along.chain(far_points(domain)).map(Into::into).collect()
 }
 
 /// What an error in a region is relative to: its size or, further out, the distance from it.
 #[derive(Default)]
 struct Scale {
     size: f64,
-    /// A point of an unbounded domain that is not far out.
     core: Option<Complex>,
 }
 
 impl Scale {
     fn of(region: &Region, images: impl Iterator<Item = Complex>) -> Self {
         let extent = || images.map(Complex::norm).filter(|x| x.is_finite()).fold(0.0, f64::max);
-        let core = match region {
-            Region::Domain(domain) if domain.outer_curve().is_none() => Some(domain.nearest(Complex::ZERO).0),
-            _ => None,
-        };
-        Self { size: region.size().unwrap_or_else(extent), core }
+        Self { size: region.size().unwrap_or_else(extent), core: region.core() }
     }
 
     fn distance(&self, point: &Point) -> f64 {

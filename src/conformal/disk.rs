@@ -101,6 +101,12 @@ impl Map for DiskMap {
         self.parts.solution.map.accuracy() + self.parts.center_error
     }
 
+    /// A pole is exactly at 0, so round it the error is relative.
+    fn error_at(&self, image: &Point, scale: f64) -> f64 {
+        let is_relative = self.inverted && self.parts.pole().is_some();
+        self.accuracy() * if is_relative { scale.min(2.0 * image.value().norm()) } else { scale }
+    }
+
     fn shapes(&self) -> [bool; 2] {
         [!self.inverted, self.inverted]
     }

@@ -18,8 +18,11 @@ type Wide = Scaled<Complex>;
 const SHAPE: usize = 0;
 const DOMAIN: usize = 1;
 
-/// Within this share of its radius of convergence, three terms of a series reach rounding.
-const THREE_TERMS: f64 = 1e-5;
+/// A point is beside a prevertex within this share of the gaps there.
+const BESIDE_PREVERTEX: f64 = 0.25;
+
+/// If the cubic term of a series is this small a share, the next is at rounding level.
+const CUBIC: f64 = 1e-9;
 
 /// A point is closer to a mark than its x can show if it is within this share of that x.
 const BESIDE_MARK: f64 = 1e-2;
@@ -53,6 +56,7 @@ struct Parts {
     pins: Vec<Pin>,
     /// A point of either end may carry, as a landmark, its exact place at the other.
     owners: [u64; 2],
+    is_rectangle: bool,
 }
 
 impl MarkedMap {
@@ -65,7 +69,7 @@ impl MarkedMap {
         let gaps = domain.gaps().iter().map(|&gap| gap.into());
         let owner = fingerprint(places.chain(gaps).chain(pins.iter().map(|pin| pin.values[SHAPE].into())));
         let accuracy = ends[SHAPE].map.accuracy() + ends[DOMAIN].map.accuracy();
-        let parts = Parts { regions, ends, bridges, pins, owners: [owner, !owner] };
+        let parts = Parts { regions, ends, bridges, pins, owners: [owner, !owner], is_rectangle: marks.len() == 4 };
         Some(Self { parts: Arc::new(parts), from: SHAPE, accuracies: [accuracy; 2] })
     }
 
@@ -160,7 +164,7 @@ impl Parts {
     }
 
     fn along(&self, from: usize, crossing: &Crossing) -> Jet {
-        let (source, target) = (self.ends[from].image(crossing.start), self.ends[1 - from].image(crossing.finish));
+        let (source, target) = (self.image(from, crossing.start), self.image(1 - from, crossing.finish));
         let mut derivatives = source.derivatives.inverted().then(&crossing.derivatives).then(&target.derivatives);
         if source.derivatives.at_corner && target.derivatives.at_corner && crossing.start.x.is_zero() {
             derivatives.values[0] = self.limit_of_slope(from, crossing.start.site);
@@ -187,7 +191,7 @@ impl Parts {
     /// The preimage of a site, with the derivatives with respect to its x.
     fn prevertex(&self, site: usize) -> Jet {
         let crossing = self.leaving(DOMAIN, Charted::prevertex(site));
-        let jet = self.ends[SHAPE].image(crossing.finish);
+        let jet = self.image(SHAPE, crossing.finish);
         Jet { derivatives: crossing.derivatives.then(&jet.derivatives), ..jet }
     }
 
@@ -195,9 +199,11 @@ impl Parts {
     /// that the derivative can be integrated up to it.
     fn beside_prevertex(&self, z: &Point, rough: &Crossing) -> Option<Charted> {
         let (Charted { site, x }, domain) = (rough.finish, &self.ends[DOMAIN]);
+        let on_boundary = rough.start.x.im() <= rough.start.x.norm().times(AT_PREVERTEX);
         if rough.start.x.is_zero() && x.is_zero()
+            || z.offset.is_zero() && !on_boundary
             || domain.map.angle(site) == 1.0
-            || x.norm() > domain.rim().room(site).times(THREE_TERMS)
+            || x.norm() > domain.rim().room(site).times(BESIDE_PREVERTEX)
         {
             return None;
         }
@@ -206,15 +212,27 @@ impl Parts {
         if z.offset.is_zero() {
             let to_mark = self.pins.iter().map(|pin| (pin.values[SHAPE] - prevertex).norm()).fold(1.0, f64::min);
             let is_near = (z.anchor - prevertex).norm() <= AT_PREVERTEX * prevertex.norm().max(to_mark);
-            return (is_near && prevertex.is_finite() && x.mantissa().im == 0.0).then(|| Charted::prevertex(site));
+            return (is_near && prevertex.is_finite()).then(|| Charted::prevertex(site));
         }
+        // x is a Möbius map of h + S h³/6, where S is its Schwarzian derivative. That is 0 for a half-plane.
         let ([first, second, third], h) = (derivatives.inverted().values, z.offset);
-        let is_small = (second * h).norm() <= first.norm().times(THREE_TERMS)
-            && (third * h * h).norm() <= first.norm().times(THREE_TERMS * THREE_TERMS);
-        let x = h * (first + h * (second.times(0.5) + (h * third).times(1.0 / 6.0)));
+        let bend = second / first;
+        let cubic = (third / first - (bend * bend).times(1.5)) * h * h;
+        let t = h + (h * cubic).times(1.0 / 6.0);
+        let x = first * t / (Wide::ONE - (bend * t).times(0.5));
         // A landmark would say that the anchor is another map's point, and only rounds to this one.
-        (z.anchor == prevertex && z.landmark.is_none() && is_small && !derivatives.at_corner)
-            .then(|| Charted { site, x }.closed())
+        (z.anchor == prevertex && z.landmark.is_none() && cubic.norm() <= CUBIC.into() && !derivatives.at_corner)
+            .then(|| domain.rim().settle(Charted { site, x }.closed()))
+    }
+
+    /// The image of a point at one end. The sides of a rectangle lie along the axes, and rounding must not leave them.
+    fn image(&self, end: usize, charted: Charted) -> Jet {
+        let mut jet = self.ends[end].image(charted);
+        if end == SHAPE && charted.x.mantissa().im == 0.0 && self.is_rectangle {
+            let (re, im) = (jet.point.offset.re(), jet.point.offset.im());
+            jet.point.offset = if re.abs() < im.abs() { im.times(Complex::I) } else { re.into() };
+        }
+        jet
     }
 
     /// Whether a point of the domain is close to a mark that is not a vertex.

@@ -18,7 +18,7 @@ pub const INFINITESIMAL: i64 = -(1 << 50);
 /// Points go to the threads this many at a time.
 const POINTS_IN_A_TASK: usize = 128;
 
-pub trait Map: Send + Sync {
+pub trait Map {
     fn source(&self) -> Region;
 
     fn target(&self) -> Region;
@@ -36,7 +36,7 @@ pub trait Map: Send + Sync {
         self.accuracy() * scale
     }
 
-    /// Whether the source, and whether the target, is a shape that the map was asked for by name.
+    /// Whether the source, and whether the target, is the shape in which a grid for the map is ruled.
     fn shapes(&self) -> [bool; 2] {
         [false; 2]
     }
@@ -65,13 +65,22 @@ impl Region {
         }
     }
 
+    /// A point of an unbounded interval or domain that is not far out.
+    pub fn core(&self) -> Option<Complex> {
+        match self {
+            Self::Interval([start, end]) if self.size().is_none() => Some(0f64.clamp(*start, *end).into()),
+            Self::Domain(domain) if domain.outer_curve().is_none() => Some(domain.nearest(Complex::ZERO).0),
+            _ => None,
+        }
+    }
+
     /// Whether the closed region may hold the point, with the slack of a boundary point.
     pub fn admits(&self, z: Complex) -> bool {
         let slack = BOUNDARY_SLACK * self.size().unwrap_or(1.0);
         match self {
             Self::Interval([start, end]) => {
                 let nearest = z.re.clamp(*start, *end);
-                (z - nearest).norm() <= slack.max(ROUNDING * nearest.abs())
+                z == nearest.into() || (z - nearest).norm() <= slack.max(ROUNDING * nearest.abs())
             }
             Self::Domain(domain) => domain.contains(z, slack),
             Self::Sphere | Self::Unnamed(_) => true,

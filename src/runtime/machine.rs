@@ -50,6 +50,19 @@ impl Machine {
         }
     }
 
+    /// A machine for a value that calls a function by itself, long after it was made. It can show nothing, so its
+    /// warnings are errors.
+    pub fn detached(&self) -> Self {
+        let blank = Self::new(self.library, self.monitor.clone(), Box::new(drop));
+        Self {
+            strict: true,
+            sources: self.sources.clone(),
+            folders: self.folders.clone(),
+            stack_start: self.stack_start,
+            ..blank
+        }
+    }
+
     pub(super) fn start_run(&mut self) {
         self.warned.clear();
         self.depth = 0;

@@ -30,7 +30,7 @@ pub static TABLE: &[Builtin] = &[
              such things is drawn together, as are p + q; label, color, style and width may then be lists too. Complex \
              numbers are points of the plane. A color is a name or \"#rrggbb\"; a style is \"solid\", \"dashed\", \
              \"dotted\", \"points\" or \"marked\". The `width` of lines and the `size` [across, down] of the page are in \
-             pixels, 96 to the inch. A map takes `grid` = [circles, rays]. `write` saves a figure.",
+             pixels, 96 to the inch. A map takes `grid` = [circles, rays] or [horizontals, verticals]. `write` saves a figure.",
         )
         .example("p = plot([sin, cos], domain(0, 10), label = [\"sine\", \"cosine\"])\nwrite(\"waves.svg\", p)"),
     Builtin::new(&["contour(f, D)", "contour(map)"], contours::contour)

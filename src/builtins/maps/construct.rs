@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::exactly;
 use super::normalise::{Shape, parameters, point_inside, refuse_others};
 use super::object::{MapObject, Solved};
+use super::{exactly, formula};
 use crate::approx::Interval;
 use crate::builtins::geometry::{as_curve, domain};
 use crate::conformal::{Composition, Effort, Method, Mobius, MobiusMap, Problem, RiemannProblem, Signature, SolvedMap};
@@ -33,11 +33,7 @@ pub fn map(call: &mut Call) -> Result<Value> {
             return Err(second.expected("a given domain").hint("write disk(0, 1), halfplane() or strip()"));
         }
         [None, Some(shape)] => from_shape(shape, &first, call)?.inverted(),
-        _ if is_formula && (is_interval(&second) || is_plane(&second)) => {
-            return Err(first
-                .error("a map cannot be made of a formula")
-                .hint("a formula can be composed with maps as it is"));
-        }
+        _ if is_formula && (is_interval(&second) || is_plane(&second)) => formula::map(call)?,
         _ if is_formula => {
             return Err(second
                 .expected("a list or a domain")

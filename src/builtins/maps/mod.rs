@@ -2,6 +2,7 @@
 
 mod capacity;
 mod construct;
+mod formula;
 mod image;
 mod normalise;
 mod object;
@@ -26,7 +27,7 @@ const SILENT_ERROR: f64 = 1e-10;
 
 pub static TABLE: &[Builtin] = &[
     Builtin::new(
-        &["map(shape, D)", "map(D, shape)", "map(A, B, center = [a, b])", "map(I, J)", "map(f, list)"],
+        &["map(shape, D)", "map(D, shape)", "map(A, B, center = [a, b])", "map(I, J)", "map(f, D)", "map(f, list)"],
         construct::map,
     )
     .options(&["center", "anchor", "corners", "ends", "pole", "tol", "n", "method", "start"])
@@ -37,7 +38,8 @@ pub static TABLE: &[Builtin] = &[
              `strip`, -inf and inf go to `ends`, and 0 to `anchor`. For `rectangle`, 0, 1, 1 + M*i and M*i go to \
              `corners`, and M is found. Between two given domains the map takes a to b, with a positive derivative. \
              It is solved at its first use, and warns if it misses `tol`; `start` is a map for a nearby domain. \
-             Between intervals the map is affine. With a function and a list, `map` applies the function to each entry.",
+             Between intervals the map is affine. A formula that is one-to-one on a domain or an interval D becomes a \
+             map. With a function and a list, `map` applies the function to each entry.",
     )
     .example(
         "f = map(disk, rectangle(-1-i, 1+i))\nf'(0)   #=> 1.078705202376759 ± 1e-14\n\

@@ -362,7 +362,12 @@ impl Evaluator {
         nan_outside: bool,
         monitor: &Monitor,
     ) -> Result<Vec<Complex>, Failure> {
-        let read = |jet: Jet| if self.order == 0 { jet.point.value() } else { jet.derivatives.get(self.order) };
+        let read = |jet: Jet| match jet.point.value() {
+            _ if self.order > 0 => jet.derivatives.get(self.order),
+            // There is one infinity, but for the two ends of a strip or an interval.
+            w if w.is_infinite() && w.im != 0.0 => f64::INFINITY.into(),
+            w => w,
+        };
         let mut values = Vec::with_capacity(points.len());
         for batch in points.chunks(POINTS_IN_A_BATCH) {
             let anchored: Vec<Point> = batch.iter().map(&anchor).collect();
@@ -399,7 +404,10 @@ pub fn outside(z: Complex, source: &Region) -> Failure {
         _ if source.admits(z) => "region",
         Region::Interval(_) => "interval",
         Region::Domain(domain) if domain.as_disk().is_some() => "disk",
-        Region::Domain(domain) if domain.as_polygon().is_some() => "polygon",
+        Region::Domain(domain) if let Some(polygon) = domain.as_polygon() => {
+            let on_axes = |k| polygon.side(k).velocity(0.0).re * polygon.side(k).velocity(0.0).im == 0.0;
+            if polygon.vertices().len() == 4 && (0..4).all(on_axes) { "rectangle" } else { "polygon" }
+        }
         Region::Domain(domain) if domain.walls().len() == 1 => "half-plane",
         Region::Domain(domain) if domain.walls().len() == 2 => "strip",
         _ => "domain",

@@ -130,7 +130,10 @@ fn probes_in(domain: &Domain) -> Vec<Point> {
         let sides = rim.pieces().step_by(rim.piece_count().div_ceil(MOST_SIDES_PROBED));
         (0..PROBES).map(|k| rim.point(share(k))).chain(sides.map(|side| side.point(PROBE_ON_SIDE)))
     });
-    along.chain(far_points(domain)).map(Into::into).collect()
+    let vertices = domain.unbounded_outer().map_or(&[][..], |polygon| polygon.vertices());
+    let sides = vertices.iter().zip(vertices.iter().cycle().skip(1)).step_by(vertices.len() / MOST_SIDES_PROBED + 1);
+    let finite = sides.map(|(a, b)| a + (b - a) * PROBE_ON_SIDE).filter(|z| z.is_finite());
+    along.chain(finite).chain(far_points(domain)).map(Into::into).collect()
 }
 
 /// What an error in a region is relative to: its size or, further out, the distance from it.

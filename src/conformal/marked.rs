@@ -56,7 +56,6 @@ struct Parts {
     pins: Vec<Pin>,
     /// A point of either end may carry, as a landmark, its exact place at the other.
     owners: [u64; 2],
-    is_rectangle: bool,
 }
 
 impl MarkedMap {
@@ -69,7 +68,7 @@ impl MarkedMap {
         let gaps = domain.gaps().iter().map(|&gap| gap.into());
         let owner = fingerprint(places.chain(gaps).chain(pins.iter().map(|pin| pin.values[SHAPE].into())));
         let accuracy = ends[SHAPE].map.accuracy() + ends[DOMAIN].map.accuracy();
-        let parts = Parts { regions, ends, bridges, pins, owners: [owner, !owner], is_rectangle: marks.len() == 4 };
+        let parts = Parts { regions, ends, bridges, pins, owners: [owner, !owner] };
         Some(Self { parts: Arc::new(parts), from: SHAPE, accuracies: [accuracy; 2] })
     }
 
@@ -164,7 +163,7 @@ impl Parts {
     }
 
     fn along(&self, from: usize, crossing: &Crossing) -> Jet {
-        let (source, target) = (self.image(from, crossing.start), self.image(1 - from, crossing.finish));
+        let (source, target) = (self.ends[from].image(crossing.start), self.ends[1 - from].image(crossing.finish));
         let mut derivatives = source.derivatives.inverted().then(&crossing.derivatives).then(&target.derivatives);
         if source.derivatives.at_corner && target.derivatives.at_corner && crossing.start.x.is_zero() {
             derivatives.values[0] = self.limit_of_slope(from, crossing.start.site);
@@ -191,7 +190,7 @@ impl Parts {
     /// The preimage of a site, with the derivatives with respect to its x.
     fn prevertex(&self, site: usize) -> Jet {
         let crossing = self.leaving(DOMAIN, Charted::prevertex(site));
-        let jet = self.image(SHAPE, crossing.finish);
+        let jet = self.ends[SHAPE].image(crossing.finish);
         Jet { derivatives: crossing.derivatives.then(&jet.derivatives), ..jet }
     }
 
@@ -223,16 +222,6 @@ impl Parts {
         // A landmark would say that the anchor is another map's point, and only rounds to this one.
         (z.anchor == prevertex && z.landmark.is_none() && cubic.norm() <= CUBIC.into() && !derivatives.at_corner)
             .then(|| domain.rim().settle(Charted { site, x }.closed()))
-    }
-
-    /// The image of a point at one end. The sides of a rectangle lie along the axes, and rounding must not leave them.
-    fn image(&self, end: usize, charted: Charted) -> Jet {
-        let mut jet = self.ends[end].image(charted);
-        if end == SHAPE && charted.x.mantissa().im == 0.0 && self.is_rectangle {
-            let (re, im) = (jet.point.offset.re(), jet.point.offset.im());
-            jet.point.offset = if re.abs() < im.abs() { im.times(Complex::I) } else { re.into() };
-        }
-        jet
     }
 
     /// Whether a point of the domain is close to a mark that is not a vertex.

@@ -20,6 +20,7 @@ mod marks;
 mod mobius;
 mod modulus;
 mod problem;
+mod rectangle;
 mod regions;
 mod riemann;
 mod rim;

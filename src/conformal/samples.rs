@@ -44,7 +44,7 @@ pub fn far_points(domain: &Domain) -> impl Iterator<Item = Complex> {
 }
 
 fn rings(domain: &Domain) -> impl Iterator<Item = Complex> + use<> {
-    let core = domain.outer_curve().is_none().then(|| (domain.nearest(Complex::ZERO).0, domain.size()));
+    let core = domain.outer_curve().is_none().then(|| (domain.core(), domain.size()));
     // The spokes avoid the axes, along which walls tend to lie.
     let spoke = |k: u32| Complex::cis(TAU * (f64::from(k) + 0.382) / f64::from(SPOKES));
     core.into_iter().flat_map(move |(middle, size)| {

@@ -8,7 +8,9 @@ use super::marked::{MarkedMap, Pin};
 use super::marks::{CORNERS, Mark};
 use super::modulus::modulus_of;
 use super::problem::{Posed, Problem, SolvedMap, VertexParameters};
+use super::rectangle::Rectangle;
 use super::rim::{Charted, Rim, quotient};
+use super::solution::Solution;
 use super::uniformisation::{Effort, Method};
 use crate::geometry::map::Region;
 use crate::geometry::{BoundaryPoint, Domain, Location, Polygon};
@@ -116,23 +118,19 @@ impl ShapeProblem {
         let upwards = posed.has_domain_on_left(&marks, "the corners")?;
         Ok(Self { posed, marks, kind: Kind::Rectangle { upwards } })
     }
-
-    fn shape(&self) -> Option<Domain> {
-        match &self.kind {
-            Kind::Fixed(shape, _) => Some(shape.clone()),
-            Kind::Centered(_) => Some(Domain::half_plane()),
-            Kind::Rectangle { .. } => None,
-        }
-    }
 }
 
 impl Problem for ShapeProblem {
     fn method(&self) -> Method {
-        if self.shape().is_some() { self.posed.mappable.method() } else { Method::SchwarzChristoffel }
+        self.posed.mappable.method()
     }
 
     fn signature(&self) -> Signature {
-        let source = self.shape().map_or_else(|| Region::Unnamed([Complex::ZERO, Complex::ONE].into()), Region::Domain);
+        let source = match &self.kind {
+            Kind::Fixed(shape, _) => Region::Domain(shape.clone()),
+            Kind::Centered(_) => Region::Domain(Domain::half_plane()),
+            Kind::Rectangle { .. } => Region::Unnamed([Complex::ZERO, Complex::ONE].into()),
+        };
         Signature { source, target: Region::Domain(self.posed.domain.clone()), mobius: None }
     }
 
@@ -141,44 +139,38 @@ impl Problem for ShapeProblem {
         let (seed, sites) = (domain.map.clone(), self.posed.vertex_sites(&domain)?);
         let preimages = self.marks.iter().map(|mark| seed.boundary_preimage(mark.location));
         let mut marks: Vec<Charted> = preimages.collect::<Result<_, _>>()?;
-        let (mut centre, mut corners, mut error) = (None, None, 0.0);
-        let (shape, points) = match &self.kind {
-            Kind::Fixed(shape, points) => (shape.clone(), points.map(Complex::from).to_vec()),
+        let (mut centre, mut corners) = (None, None);
+        let (shape, error) = match &self.kind {
+            Kind::Fixed(shape, points) => (Marked::new(shape, points, monitor)?, rounding_of_marks(seed.rim(), &marks)),
             Kind::Centered(center) => {
                 let center = center.unwrap_or_else(|| self.posed.mappable.default_center());
                 let (charted, rounding) = domain.centre(center)?;
-                (marks, centre, error) =
-                    (round_centre(seed.rim(), charted, marks[0]), Some((center, charted)), rounding);
-                (Domain::half_plane(), HALF_PLANE_MARKS.map(Complex::from).to_vec())
+                (marks, centre) = (round_centre(seed.rim(), charted, marks[0]), Some((center, charted)));
+                (Marked::new(&Domain::half_plane(), &HALF_PLANE_MARKS, monitor)?, rounding)
             }
             Kind::Rectangle { upwards } => {
                 let modulus = modulus_of(&*seed, &marks)?;
                 let top = Complex::new(0.0, if *upwards { modulus.value } else { -modulus.value });
-                let points = [Complex::ZERO, Complex::ONE, 1.0 + top, top];
-                (corners, error) = (Some(points), (modulus.error / modulus.value - seed.accuracy()).max(0.0));
-                (Polygon::new(points.to_vec())?.into(), points.to_vec())
+                let shape = Marked::rectangle(*corners.insert([Complex::ZERO, Complex::ONE, 1.0 + top, top]))?;
+                (shape, (modulus.error / modulus.value - seed.accuracy()).max(0.0))
             }
         };
-        let regions = [shape.clone(), self.posed.domain.clone()].map(Region::Domain);
-        let posed = Posed::new(shape)?;
-        let shape = posed.solve(&Effort::default(), monitor)?;
-        let own = |(k, &z): (usize, &Complex)| {
-            let point = if corners.is_some() { BoundaryPoint::Vertex(k + 1) } else { BoundaryPoint::At(z) };
-            Ok([shape.map.boundary_preimage(posed.mappable.locate(point)?)?, marks[k]])
-        };
-        let pairs: Vec<[Charted; 2]> = points.iter().enumerate().map(own).collect::<Result<_, Failure>>()?;
+        let pairs: Vec<[Charted; 2]> = shape.marks.iter().zip(marks).map(|(own, mark)| [own.1, mark]).collect();
         // With a centre, only the last mark is the user's.
-        let given = points.iter().zip(&pairs).rev().zip(self.marks.iter().rev());
-        let mut pins: Vec<Pin> = given.map(|((&z, &charted), mark)| Pin { values: [z, mark.point], charted }).collect();
+        let given = shape.marks.iter().zip(&pairs).rev().zip(self.marks.iter().rev());
+        let mut pins: Vec<Pin> =
+            given.map(|((own, &charted), mark)| Pin { values: [own.0, mark.point], charted }).collect();
         if let Some((center, charted)) = centre {
-            pins.push(Pin { values: [Complex::I, center], charted: [shape.centre(Complex::I)?.0, charted] });
+            pins.push(Pin { values: [Complex::I, center], charted: [shape.solution.centre(Complex::I)?.0, charted] });
         }
-        let is_half_plane = matches!(&regions[0], Region::Domain(shape) if shape.walls().len() == 1);
-        error += rounding_of_marks(seed.rim(), &marks) * f64::from(corners.is_none());
-        let map = MarkedMap::new(regions, [shape, domain], &pairs, pins).filter(|_| error < 1.0).ok_or_else(|| {
-            Failure::no_convergence("two points of the normalisation are too close together to be told apart")
-                .hint("make them vertices of the polygon")
-        })?;
+        let is_half_plane = shape.domain.walls().len() == 1;
+        let regions = [shape.domain, self.posed.domain.clone()].map(Region::Domain);
+        let map = MarkedMap::new(regions, [shape.solution, domain], &pairs, pins).filter(|_| error < 1.0).ok_or_else(
+            || {
+                Failure::no_convergence("two points of the normalisation are too close together to be told apart")
+                    .hint("make them vertices of the polygon")
+            },
+        )?;
         let parameters =
             |site: usize| VertexParameters { prevertex: map.prevertex(site), angle: seed.angle(site), gap: None };
         let vertices: Option<Vec<_>> = sites.map(|sites| sites.into_iter().map(parameters).collect());
@@ -192,6 +184,33 @@ impl Problem for ShapeProblem {
             corners,
             seed: Some(seed),
             features: Default::default(),
+        })
+    }
+}
+
+/// A solved shape, with its own marks as numbers and on its circle.
+struct Marked {
+    domain: Domain,
+    solution: Solution,
+    marks: Vec<(Complex, Charted)>,
+}
+
+impl Marked {
+    fn new(domain: &Domain, points: &[f64], monitor: &Monitor) -> Result<Self, Failure> {
+        let posed = Posed::new(domain.clone())?;
+        let solution = posed.solve(&Effort::default(), monitor)?;
+        let mark = |z: Complex| Ok((z, solution.map.boundary_preimage(posed.mappable.locate(BoundaryPoint::At(z))?)?));
+        let marks = points.iter().map(|&x| mark(x.into())).collect::<Result<_, Failure>>()?;
+        Ok(Self { domain: posed.domain, solution, marks })
+    }
+
+    fn rectangle(corners: [Complex; 4]) -> Result<Self, Failure> {
+        // Either order is its own inverse.
+        let sites = if corners[3].im > 0.0 { [0, 1, 2, 3] } else { [0, 3, 2, 1] };
+        Ok(Self {
+            domain: Polygon::new(corners.to_vec())?.into(),
+            solution: Solution::new(Arc::new(Rectangle::new(sites.map(|k| corners[k])))),
+            marks: corners.into_iter().zip(sites.map(Charted::prevertex)).collect(),
         })
     }
 }

@@ -69,7 +69,7 @@ impl Region {
     pub fn core(&self) -> Option<Complex> {
         match self {
             Self::Interval([start, end]) if self.size().is_none() => Some(0f64.clamp(*start, *end).into()),
-            Self::Domain(domain) if domain.outer_curve().is_none() => Some(domain.nearest(Complex::ZERO).0),
+            Self::Domain(domain) if domain.outer_curve().is_none() => Some(domain.core()),
             _ => None,
         }
     }

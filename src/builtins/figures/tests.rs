@@ -154,6 +154,22 @@ fn the_grid_of_a_map_reaches_down_a_channel() {
 }
 
 #[test]
+fn the_grid_of_a_strip_goes_to_rays_and_circles_in_a_half_plane() {
+    let lines = lines("plot(map(strip, halfplane(), ends = [0, inf], anchor = 1), grid = [1, 0])");
+    assert!(lines.len() == 1 && worst(&lines, |w| w.re / w.norm()) < 1e-12);
+}
+
+#[test]
+fn a_zoom_is_ruled_afresh_and_magnifies_the_source() {
+    let panels = figure("plot(map(rectangle, rectangle(0, 1000+i)), xlim = [990, 993])").panels;
+    let [left, right] = panels[0].x.limits.unwrap();
+    assert!(0.989 < left && left < 0.99 && 0.993 < right && right < 0.994);
+    let points = panels[1].layers.iter().filter(|layer| layer.shape.is_none()).map(|layer| &layer.points);
+    let in_view = |line: &&[[f64; 2]]| line.len() > 1 && line.iter().all(|point| (990.0..993.0).contains(&point[0]));
+    assert!(points.flat_map(|points| points.split(|point| point[0].is_nan())).filter(in_view).count() >= 20);
+}
+
+#[test]
 fn a_page_has_the_size_that_was_asked_for_and_holds_its_frame() {
     for code in ["plot(sin, 0, 1e6, ylabel = \"y\"", "phase(sin, PLATE", "plot(mobius(1, 2, 3, 4)"] {
         let figure = figure(&format!(

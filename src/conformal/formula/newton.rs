@@ -51,6 +51,11 @@ impl Search {
         (self.wanted - self.at.w).fdiv(self.at.slope)
     }
 
+    /// Whether the rounding of the point and of its image explains what is left.
+    fn is_exact(&self) -> bool {
+        self.miss() <= ROUNDING * (self.wanted.norm() + (self.at.z * self.at.slope).norm())
+    }
+
     fn is_over(&self) -> bool {
         let step = self.damping * self.step().norm();
         self.damping < LEAST_DAMPING || !step.is_finite() || step <= 0.25 * f64::EPSILON * self.at.z.norm()
@@ -79,12 +84,17 @@ impl Solver {
         let at_end = |w: &Complex| ends.iter().find(|end| end[1] == *w || end[1].is_infinite() && w.is_infinite());
         let mut found: Vec<Option<Complex>> = wanted.iter().map(|w| at_end(w).map(|end| end[0])).collect();
         let mut tried = vec![Vec::new(); wanted.len()];
+        // A search that ends within the slack may be on the wrong bank of a slit, so others still try to do better.
+        let mut misses: Vec<f64> = found.iter().map(|z| if z.is_some() { 0.0 } else { f64::INFINITY }).collect();
         for _ in 0..MOST_STARTS {
-            let open = (0..wanted.len()).filter(|&k| found[k].is_none() && wanted[k].is_finite());
-            let (indices, searches): (Vec<usize>, Vec<Search>) =
+            let open = (0..wanted.len()).filter(|&k| misses[k] > 0.0 && wanted[k].is_finite());
+            let (indices, mut searches): (Vec<usize>, Vec<Search>) =
                 open.filter_map(|k| Some((k, self.start(wanted[k], &mut tried[k], APART)?))).unzip();
-            for (k, z) in indices.into_iter().zip(self.run(searches, monitor)?) {
-                found[k] = z;
+            self.run(&mut searches, monitor)?;
+            for (k, search) in indices.into_iter().zip(searches) {
+                if let Some(z) = self.arrival(&search).filter(|_| search.miss() < misses[k]) {
+                    (found[k], misses[k]) = (Some(z), if search.is_exact() { 0.0 } else { search.miss() });
+                }
             }
         }
         Ok(found)
@@ -97,7 +107,9 @@ impl Solver {
             let start = |(seed, tried): (&Seed, &mut Vec<Complex>)| {
                 self.start(seed.w, tried, apart).unwrap_or(Search { wanted: seed.w, at: *seed, damping: 1.0 })
             };
-            found.extend(self.run(seeds.iter().zip(&mut tried).map(start).collect(), monitor)?);
+            let mut searches: Vec<Search> = seeds.iter().zip(&mut tried).map(start).collect();
+            self.run(&mut searches, monitor)?;
+            found.extend(searches.iter().map(|search| self.arrival(search)));
         }
         Ok(found)
     }
@@ -127,7 +139,7 @@ impl Solver {
         Some(Search { wanted, at, damping: 1.0 })
     }
 
-    fn run(&self, mut searches: Vec<Search>, monitor: &Monitor) -> Result<Vec<Option<Complex>>, Failure> {
+    fn run(&self, searches: &mut [Search], monitor: &Monitor) -> Result<(), Failure> {
         for _ in 0..MOST_STEPS {
             monitor.check()?;
             let open: Vec<&mut Search> = searches.iter_mut().filter(|search| !search.is_over()).collect();
@@ -150,7 +162,7 @@ impl Solver {
                 }
             }
         }
-        Ok(searches.iter().map(|search| self.has_arrived(search).then(|| cleaned(search.at.z))).collect())
+        Ok(())
     }
 
     fn damped_step(&self, search: &Search) -> Complex {
@@ -168,11 +180,10 @@ impl Solver {
         }
     }
 
-    fn has_arrived(&self, search: &Search) -> bool {
-        let (miss, size) = (search.miss(), search.wanted.norm());
-        miss <= ROUNDING * size
-            || miss <= BOUNDARY_SLACK * self.sizes[1].max(size)
-                && search.step().norm() <= ARRIVED * self.scale(search.at.z)
+    fn arrival(&self, search: &Search) -> Option<Complex> {
+        let is_close = search.miss() <= BOUNDARY_SLACK * self.sizes[1].max(search.wanted.norm())
+            && search.step().norm() <= ARRIVED * self.scale(search.at.z);
+        (is_close || search.miss() <= ROUNDING * search.wanted.norm()).then(|| cleaned(search.at.z))
     }
 }
 

@@ -44,6 +44,12 @@ impl Domain {
         }
     }
 
+    /// A point of the boundary that is not far out along an infinite side.
+    pub fn core(&self) -> Complex {
+        let vertex = self.unbounded_outer().and_then(|polygon| polygon.vertices().iter().find(|z| z.is_finite()));
+        vertex.copied().unwrap_or_else(|| self.nearest(Complex::ZERO).0)
+    }
+
     /// The point of the boundary that is nearest to a finite `z`, and the distance to it.
     pub fn nearest(&self, z: Complex) -> (Complex, f64) {
         let outer = self.walls().iter().map(|wall| wall.nearest(z)).chain(self.outer_curve().map(|c| c.nearest(z)));

@@ -18,7 +18,7 @@ pub const INFINITESIMAL: i64 = -(1 << 50);
 /// Points go to the threads this many at a time.
 const POINTS_IN_A_TASK: usize = 128;
 
-pub trait Map {
+pub trait Map: Send + Sync {
     fn source(&self) -> Region;
 
     fn target(&self) -> Region;

@@ -1,6 +1,7 @@
 //! `map(f, D)`: a map made of the user's formula.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
 use super::object::{MapObject, Solved};
 use crate::approx::Interval;
@@ -41,7 +42,7 @@ pub fn map(call: &Call) -> Result<MapObject> {
         let map = FormulaMap::new(formula, source.clone(), [points, values, slopes], machine.monitor()).at(span)?;
         let found = Signature { source: map.source(), target: map.target(), mobius: None };
         let parameters = Value::record([("method", "formula".into()), ("iterations", 0.0.into())]);
-        Ok(Solved::new(map.shared().into(), parameters).found(found))
+        Ok(Solved::new((Arc::new(map) as Arc<dyn Map>).into(), parameters).found(found))
     });
     Ok(map.pending("the image of a formula"))
 }

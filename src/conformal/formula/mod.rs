@@ -6,6 +6,8 @@ mod newton;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use send_wrapper::SendWrapper;
+
 use self::checks::{check_continuity, examine, image_of_interval};
 use self::newton::{Seed, Solver};
 use super::samples::{inner_points, points_of_interval};
@@ -24,7 +26,8 @@ pub trait Analytic {
 
 #[derive(Clone)]
 pub struct FormulaMap {
-    parts: Rc<Parts>,
+    /// The formula belongs to the interpreter's thread, which alone evaluates compositions.
+    parts: SendWrapper<Rc<Parts>>,
     inverted: bool,
 }
 
@@ -77,12 +80,7 @@ impl FormulaMap {
         };
         let target = target.filter(|target| images.iter().all(|&w| target.admits(w)));
         let target = target.unwrap_or_else(|| Region::Unnamed(images.into()));
-        Ok(Self { parts: Rc::new(Parts { solver, target, accuracy }), inverted: false })
-    }
-
-    #[expect(clippy::arc_with_non_send_sync, reason = "all maps are held in one way, and this one stays on its thread")]
-    pub fn shared(self) -> Arc<dyn Map> {
-        Arc::new(self)
+        Ok(Self { parts: SendWrapper::new(Rc::new(Parts { solver, target, accuracy })), inverted: false })
     }
 
     fn regions(&self) -> [&Region; 2] {
@@ -117,7 +115,7 @@ impl Map for FormulaMap {
     }
 
     fn evaluate(&self, points: &[Point], monitor: &Monitor) -> Result<Vec<Option<Jet>>, Failure> {
-        let Parts { solver, target, .. } = &*self.parts;
+        let Parts { solver, target, .. } = &**self.parts;
         let region = self.regions()[usize::from(self.inverted)];
         let admitted = |point: &Point| Some(*point).filter(|z| !z.value().is_nan() && region.admits(z.value()));
         let points: Vec<Option<Point>> = points.iter().map(admitted).collect();
@@ -140,7 +138,7 @@ impl Map for FormulaMap {
     }
 
     fn inverse(&self) -> Arc<dyn Map> {
-        Self { parts: self.parts.clone(), inverted: !self.inverted }.shared()
+        Arc::new(Self { parts: self.parts.clone(), inverted: !self.inverted })
     }
 
     fn accuracy(&self) -> f64 {

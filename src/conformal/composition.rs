@@ -108,6 +108,11 @@ impl Composition {
         Some((shape, [identity.then(&part(before).inverse()), identity.then(&part(after))]))
     }
 
+    /// Whether the slits of that shape belong with circles and rays about 0.
+    pub fn has_polar_slits(&self) -> bool {
+        self.stages.iter().find(|stage| stage.shapes() != [false; 2]).is_some_and(|stage| stage.has_polar_slits())
+    }
+
     /// Points spread over the source.
     fn probes(&self, monitor: &Monitor) -> Result<Vec<Point>, Failure> {
         if let Region::Domain(domain) = self.stages[0].source() {

@@ -82,6 +82,14 @@ impl Posed {
         Ok(Self { domain, mappable })
     }
 
+    /// The same domain with the method of this name, if that can map it.
+    pub fn preferring(self, name: &str) -> Self {
+        match Curved::of(&self.domain).filter(|curved| curved.method().name() == name) {
+            Some(curved) => Self { mappable: Arc::new(curved), ..self },
+            None => self,
+        }
+    }
+
     pub fn method(&self) -> Method {
         self.mappable.method()
     }

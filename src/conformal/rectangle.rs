@@ -49,6 +49,12 @@ impl Rectangle {
         Self { corners, parity, moduli, complement, quarter_period, rim: Rim::new(&[0, 1, 2, 3].map(gap)) }
     }
 
+    /// The long side over the short one.
+    pub fn aspect(&self) -> f64 {
+        let [first, second] = [0, 1].map(|k| (self.corners[k + 1] - self.corners[k]).norm());
+        first.max(second) / first.min(second)
+    }
+
     /// The short side as a vector from a corner, and whether that corner is a mirror image.
     fn frame(&self, site: usize) -> (Wide, bool) {
         let is_mirrored = site % 2 != self.parity;

@@ -135,7 +135,12 @@ impl Problem for ShapeProblem {
     }
 
     fn solve_with(&self, effort: &Effort, monitor: &Monitor) -> Result<SolvedMap, Failure> {
-        let domain = self.posed.solve(effort, monitor)?;
+        let domain = match (&self.kind, &self.marks[..]) {
+            (Kind::Fixed(shape, _), [first, _, second]) if shape.walls().len() == 2 => {
+                Solution::new(self.posed.mappable.solve_between([first.location, second.location], effort, monitor)?)
+            }
+            _ => self.posed.solve(effort, monitor)?,
+        };
         let (seed, sites) = (domain.map.clone(), self.posed.vertex_sites(&domain)?);
         let preimages = self.marks.iter().map(|mark| seed.boundary_preimage(mark.location));
         let mut marks: Vec<Charted> = preimages.collect::<Result<_, _>>()?;

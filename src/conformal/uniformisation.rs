@@ -63,6 +63,16 @@ pub trait Mappable: Send + Sync {
     fn default_center(&self) -> Complex;
 
     fn solve(&self, effort: &Effort, monitor: &Monitor) -> Result<Arc<dyn Uniformisation>, Failure>;
+
+    /// For a strip with these ends. A method that crowding stops can do better by knowing them.
+    fn solve_between(
+        &self,
+        _ends: [Location; 2],
+        effort: &Effort,
+        monitor: &Monitor,
+    ) -> Result<Arc<dyn Uniformisation>, Failure> {
+        self.solve(effort, monitor)
+    }
 }
 
 /// A conformal map of the closed disk onto the domain.

@@ -40,6 +40,11 @@ pub trait Map: Send + Sync {
     fn shapes(&self) -> [bool; 2] {
         [false; 2]
     }
+
+    /// Whether that shape is a plane whose slits belong with circles and rays about 0.
+    fn has_polar_slits(&self) -> bool {
+        false
+    }
 }
 
 /// Where a map is defined, or what it fills.

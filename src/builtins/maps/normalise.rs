@@ -48,7 +48,10 @@ impl Shape {
     /// The map of this shape onto a domain, as the options fix it.
     pub fn problem(self, target: &Argument, call: &Call) -> Result<Box<dyn Problem>> {
         self.check_options(call)?;
-        let posed = Posed::new(domain(target)?).at(target.span)?;
+        let mut posed = Posed::new(domain(target)?).at(target.span)?;
+        if let Some(method) = call.option("method") {
+            posed = posed.preferring(method.text()?);
+        }
         let span =
             |names: &[&'static str]| names.iter().find_map(|name| call.option(name)).map_or(call.span(), |o| o.span);
         let anchor = call.option("anchor").map(|anchor| point_of_boundary(&anchor)).transpose()?;

@@ -3,8 +3,9 @@
 use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
+use super::channel::Channel;
 use super::prepared::{Prepared, shortened};
-use super::{Canonical, RegionProblem, slit_maps};
+use super::{Canonical, DEFAULT_TOLERANCE, RegionProblem, slit_maps};
 use crate::boundary::{Boundary, Correspondence, Mesh, Values};
 use crate::conformal::center::well_inside;
 use crate::conformal::rim::{Charted, Rim};
@@ -17,6 +18,8 @@ use crate::numeric::{Complex, Failure, Monitor};
 const FLATNESS: f64 = 1e-4;
 /// Crowding is measured over arcs of this share of the domain's size, which leaves out that at corners.
 const CROWDED_ARC: f64 = 0.2;
+/// A channel's solution stands unchallenged if it is within this factor of the tolerance.
+const GOOD_ENOUGH: f64 = 10.0;
 
 #[derive(Clone)]
 pub struct Curved {
@@ -127,6 +130,25 @@ impl Mappable for Curved {
 
     fn default_center(&self) -> Complex {
         default_center(&self.domain, &Monitor::default()).unwrap_or(f64::NAN.into())
+    }
+
+    /// By way of a rectangle if the domain is long, unless the disk does better.
+    fn solve_between(
+        &self,
+        ends: [Location; 2],
+        effort: &Effort,
+        monitor: &Monitor,
+    ) -> Result<Arc<dyn Uniformisation>, Failure> {
+        let ends = ends.map(|end| self.parameter(end));
+        let channel = Channel::new(Box::new(self.clone()), (&self.domain, &self.curve), ends, effort, monitor);
+        monitor.check()?;
+        let Ok(Some(channel)) = channel else { return self.solve(effort, monitor) };
+        if channel.accuracy() <= GOOD_ENOUGH * effort.tolerance.unwrap_or(DEFAULT_TOLERANCE) {
+            return Ok(Arc::new(channel));
+        }
+        let disk = self.solve(effort, monitor).ok().filter(|disk| disk.accuracy() < channel.accuracy());
+        monitor.check()?;
+        Ok(disk.unwrap_or_else(|| Arc::new(channel)))
     }
 
     fn solve(&self, effort: &Effort, monitor: &Monitor) -> Result<Arc<dyn Uniformisation>, Failure> {

@@ -4,6 +4,7 @@
 //! [`Task`]. A method turns that into a map, and `outline` describes the image as a domain.
 
 mod chain;
+mod channel;
 mod circles;
 mod coastal;
 mod curved;
@@ -11,6 +12,7 @@ mod outline;
 mod polygons;
 mod prepared;
 mod problem;
+mod ruled;
 mod slit_maps;
 
 use std::sync::Arc;

@@ -6,6 +6,7 @@ use super::chain::Chain;
 use super::curved::{Curved, default_center};
 use super::polygons::MOST_VERTICES;
 use super::prepared::Prepared;
+use super::ruled::Ruled;
 use super::{Anchor, DEFAULT_TOLERANCE, Found, Goal, Task, slit_maps};
 use crate::boundary::{Mark, Sources};
 use crate::conformal::{Effort, Method, Posed, Problem, Signature, SolvedMap};
@@ -333,7 +334,8 @@ impl Problem for RegionProblem {
             }
             _ => None,
         };
-        let (map, method) = (map.inverse(), self.method);
+        let has_polar_slits = matches!(self.canonical, Canonical::Spiral { .. });
+        let (map, method) = (Arc::new(Ruled { map: map.inverse(), leaves_shape: true, has_polar_slits }), self.method);
         Ok(SolvedMap { map, method, iterations, center, vertices: None, corners, seed: None, features })
     }
 }

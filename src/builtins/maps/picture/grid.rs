@@ -83,11 +83,12 @@ impl Plane {
     }
 
     /// The coordinates that suit some points of a shape; none if there are none, or they fill much of a disk.
-    pub fn round(shape: &Domain, points: &[Complex]) -> Option<Self> {
+    pub fn round(shape: &Domain, polar: Option<Polar>, points: &[Complex]) -> Option<Self> {
         let first = *points.first()?;
-        let Some(Polar { circle, outside }) = Polar::of(shape) else { return Some(Self::straight(shape)) };
+        let Some(Polar { circle, outside, .. }) = polar else { return Some(Self::straight(shape)) };
         let unit = Complex::from_polar(circle.radius(), (first - circle.center()).arg());
-        let limits = [WHOLE_LINE, [0.0, f64::INFINITY]];
+        let has_rim = outside || shape.outer_curve().is_some();
+        let limits = [WHOLE_LINE, if has_rim { [0.0, f64::INFINITY] } else { WHOLE_LINE }];
         let plane = Self { origin: circle.center(), unit, outwards: Some(if outside { 1.0 } else { -1.0 }), limits };
         plane.ranges(points, STRAYS_IN_A_ZOOM).iter().all(|[low, high]| high - low <= SMALL_PART).then_some(plane)
     }

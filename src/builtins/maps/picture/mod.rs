@@ -42,11 +42,11 @@ pub fn of_map(map: &Composition, signature: &Signature, this: &Argument, call: &
     let counts = call.option("grid").map(|option| counts(&option)).transpose()?;
     let mut sides = [(onto_source, &signature.source), (onto_target, &signature.target)]
         .map(|(map, region)| Side::new(map, &shape, region, monitor));
-    let polar = Polar::of(&shape);
+    let polar = Polar::of(&shape, map.has_polar_slits());
     if let Some(polar) = &polar {
         sides.iter_mut().try_for_each(|side| polar.frame(side))?;
     }
-    let zoomed = if limits == [None; 2] { None } else { zoom(&mut sides, limits, counts)? };
+    let zoomed = if limits == [None; 2] { None } else { zoom(&mut sides, polar, limits, counts)? };
     let grid = match (zoomed, polar) {
         (Some(Zoomed::Grid(grid)), _) => grid,
         (Some(Zoomed::Crowded), _) => {
@@ -79,6 +79,7 @@ enum Zoomed {
 /// Frames both sides for the user's limits on the target. None if the grid of the whole shape will do.
 fn zoom(
     sides: &mut [Side; 2],
+    polar: Option<Polar>,
     limits: [Option<[f64; 2]>; 2],
     counts: Option<[usize; 2]>,
 ) -> Result<Option<Zoomed>, Failure> {
@@ -96,7 +97,7 @@ fn zoom(
         return Ok(None);
     }
     let in_view = target.preimages(window)?;
-    let Some(plane) = Plane::round(target.shape, &in_view) else { return Ok(None) };
+    let Some(plane) = Plane::round(target.shape, polar, &in_view) else { return Ok(None) };
     let ranges = plane.ranges(&in_view, STRAYS_IN_A_ZOOM);
     if !plane.resolves(ranges) {
         return Ok(Some(Zoomed::Crowded));

@@ -1,11 +1,11 @@
-//! The polar grid of a whole disk, or of its outside.
+//! The polar grid of a whole disk, its outside, an annulus, or a plane with slits round 0.
 
 use std::f64::consts::TAU;
 
 use super::grid::{Grid, Line};
 use super::side::{Side, quantile};
 use crate::geometry::map::Region;
-use crate::geometry::{Circle, Domain, Outer, Shape};
+use crate::geometry::{Circle, Curve, Domain, Outer, Shape};
 use crate::numeric::{Complex, Failure};
 use crate::plot::Point;
 
@@ -16,6 +16,13 @@ const RAYS: usize = 32;
 const RAY_STARTS: [f64; 4] = [0.0, 0.3, 0.1, 0.3];
 /// Outside the disk, where the radius is the reciprocal, they all start here.
 const OUTER_RAY_START: f64 = 1e-3;
+
+/// A band has this many gaps between its circles. Round the slits of a plane it reaches this many times as far, and its
+/// rays this many times further still.
+const FEWEST_GAPS: f64 = 6.0;
+const MOST_GAPS: f64 = 48.0;
+const BEYOND_THE_SLITS: f64 = 6.0;
+const TO_THE_POLE: f64 = 10.0;
 
 /// Further circles lie this far from the rim. Each is drawn if it goes so much further into the arms of a domain
 /// that its image is longer than the last by this factor.
@@ -39,20 +46,58 @@ const RIM_MARGIN: f64 = 1.15;
 pub struct Polar {
     pub circle: Circle,
     pub outside: bool,
+    band: Option<Band>,
+}
+
+/// Radii between which circles are evenly spaced in the logarithm.
+#[derive(Clone, Copy)]
+struct Band {
+    radii: [f64; 2],
+    /// The rays go this many times further each way.
+    overhang: f64,
 }
 
 impl Polar {
-    pub fn of(shape: &Domain) -> Option<Self> {
-        match (shape.as_disk(), shape.outer(), shape.holes()) {
-            (Some(&circle), ..) => Some(Self { circle, outside: false }),
-            (_, Outer::Plane, [hole]) if let Shape::Circle(circle) = hole.shape() => {
-                Some(Self { circle: *circle, outside: true })
+    pub fn of(shape: &Domain, has_polar_slits: bool) -> Option<Self> {
+        let as_circle = |curve: &Curve| if let Shape::Circle(circle) = curve.shape() { Some(*circle) } else { None };
+        let first_hole = shape.holes().first().and_then(as_circle);
+        match shape.outer() {
+            Outer::Curve(rim) => {
+                let circle = as_circle(rim)?;
+                let hub = first_hole.filter(|hub| hub.center() == circle.center());
+                let band = hub.map(|hub| Band { radii: [hub.radius() / circle.radius(), 1.0], overhang: 1.0 });
+                Some(Self { circle, outside: false, band })
+            }
+            Outer::Plane if has_polar_slits => {
+                let moduli = || shape.holes().iter().flat_map(Curve::ends).map(Complex::norm);
+                let radii = [quantile(moduli(), 0.0) / BEYOND_THE_SLITS, quantile(moduli(), 1.0) * BEYOND_THE_SLITS];
+                Some(Self { circle: Circle::unit(), outside: false, band: Some(Band { radii, overhang: TO_THE_POLE }) })
+            }
+            Outer::Plane if shape.holes().iter().skip(1).all(|hole| !hole.is_closed()) => {
+                Some(Self { circle: first_hole?, outside: true, band: None })
             }
             _ => None,
         }
     }
 
+    /// Its cells are squares, as far as the number of rays allows.
+    fn band_grid(self, Band { radii, overhang }: Band, counts: Option<[usize; 2]>) -> Grid {
+        let [low, high] = radii.map(f64::ln);
+        let gaps = ((high - low) * RAYS as f64 / TAU).round().clamp(FEWEST_GAPS, MOST_GAPS);
+        let rays = (TAU * gaps / (high - low) / 4.0).round().clamp(RAYS as f64 / 4.0, MOST_GAPS) as usize * 4;
+        let [circles, rays] = counts.unwrap_or([gaps as usize - 1, rays]);
+        let circle = |k: usize| self.circle((low + (high - low) * k as f64 / (circles + 1) as f64).exp());
+        let (from, to) = (low - overhang.ln(), high + overhang.ln());
+        let ray = |k: usize| {
+            Line::new(STEPS_ON_A_CIRCLE, move |t| self.point((from + (to - from) * t).exp(), k as f64 / rays as f64))
+        };
+        Grid { families: [(1..=circles).map(circle).collect(), (0..rays).map(ray).collect()] }
+    }
+
     pub fn grid(self, sides: &[Side; 2], counts: Option<[usize; 2]>) -> Result<Grid, Failure> {
+        if let Some(band) = self.band {
+            return Ok(self.band_grid(band, counts));
+        }
         let (radii, starts) = match counts {
             Some([circles, rays]) => {
                 ((1..=circles).map(|k| k as f64 / (circles + 1) as f64).collect(), vec![0.0; rays])
@@ -66,7 +111,12 @@ impl Polar {
 
     fn radii_in_arms(self, sides: &[Side; 2]) -> Result<Vec<f64>, Failure> {
         let lengths = |radius: f64| {
-            let length = |line: Vec<Point>| line.windows(2).map(|p| (p[1][0] - p[0][0]).hypot(p[1][1] - p[0][1])).sum();
+            let length = |line: Vec<Point>| {
+                line.windows(2)
+                    .map(|p| (p[1][0] - p[0][0]).hypot(p[1][1] - p[0][1]))
+                    .filter(|step| step.is_finite())
+                    .sum()
+            };
             let whole = sides.iter().filter(|side| !side.has_window());
             whole.map(|side| side.trace(&self.circle(radius)).map(length)).collect::<Result<Vec<f64>, _>>()
         };

@@ -18,6 +18,9 @@ const AT_POLE: f64 = 1e4;
 const LATTICE: u32 = 48;
 const FEW: usize = 100;
 
+/// A point is on a slit within this share of the shape's size.
+const ON_A_SLIT: f64 = 1e-8;
+
 /// A fitted window has this share of its longer side as a margin.
 const MARGIN: f64 = 0.03;
 
@@ -101,10 +104,17 @@ impl<'a> Side<'a> {
         trace_curve(&seeds, self.limits, |ts| self.images(&ts.iter().map(|&t| (line.point)(t)).collect::<Vec<_>>()))
     }
 
-    /// A gap for a point that is not in the shape.
+    /// A gap for a point that is not in the shape, or is on a slit: the search for the jump there ends in that gap.
     pub fn images(&self, points: &[Complex]) -> Result<Vec<Point>, Failure> {
         let slack = BOUNDARY_SLACK * self.shape.size();
-        let inside = |&z: &Complex| map::Point::from(if self.shape.contains(z, slack) { z } else { f64::NAN.into() });
+        let slits: Vec<_> =
+            self.shape.holes().iter().filter(|hole| !hole.is_closed()).map(|slit| (slit, slit.bounds())).collect();
+        let is_on_slit = |z: Complex| {
+            let reach = ON_A_SLIT * self.shape.size();
+            slits.iter().any(|(slit, bounds)| bounds.distance(z) <= reach && slit.nearest(z).1 <= reach)
+        };
+        let is_drawn = |z: Complex| z.is_finite() && self.shape.contains(z, slack) && !is_on_slit(z);
+        let inside = |&z: &Complex| map::Point::from(if is_drawn(z) { z } else { f64::NAN.into() });
         let jets = self.map.evaluate(&points.iter().map(inside).collect::<Vec<_>>(), self.monitor)?;
         Ok(jets
             .into_iter()

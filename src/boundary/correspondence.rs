@@ -9,7 +9,7 @@ use super::foot::Foot;
 use super::mesh::{Bank, Mesh};
 use super::sheet::{Orders, Place, Sheet};
 use super::trace::{Stretch, Trace};
-use crate::geometry::map::{Derivatives, Jet, Map, Point, Region, evaluate_each};
+use crate::geometry::map::{Derivatives, INFINITESIMAL, Jet, Map, Point, Region, evaluate_each};
 use crate::geometry::{BOUNDARY_SLACK, Bounds};
 use crate::numeric::scaled::Scaled;
 use crate::numeric::{Complex, Failure, Fine, Monitor};
@@ -18,8 +18,11 @@ use crate::numeric::{Complex, Failure, Fine, Monitor};
 /// arm its derivative has no bound.
 const SCALE_OF_INVERSE: f64 = 1e-3;
 
-/// Stands for zero or infinity, as the exponent of a derivative at a corner.
-const VAST: i64 = 1 << 20;
+/// The error at a typical point of the boundary, as a share of the estimate for the worst.
+const TYPICAL_SHARE: f64 = 0.2;
+
+/// A corner can be told from its neighbours if its panel is this many times as long as the blur.
+const DISTINCT: f64 = 10.0;
 
 /// How a function behaves where the boundary cannot tell. The germ at infinity is measured from the two origins.
 #[derive(Clone, Copy, Default)]
@@ -126,7 +129,8 @@ impl Side {
 
     /// Whether a bank starts at a corner that cannot be told from this point.
     pub(super) fn corner_at(&self, bank: &Bank, number: usize, x: Fine) -> Option<Foot> {
-        let trace = bank.corner.map(|_| &self.traces[number])?;
+        let trace =
+            bank.corner.map(|_| &self.traces[number]).filter(|_| self.wholes[number].reach > DISTINCT * self.blur)?;
         let distance = (x.minus(trace.anchor) - trace.jet(Complex::ZERO)[0]).norm();
         (distance <= 4.0 * self.blur + f64::EPSILON * x.coarse.l1_norm()).then(|| Foot::corner(number))
     }
@@ -229,9 +233,9 @@ impl Correspondence {
             return jet;
         }
         let limit = |order: f64| match exponent - order {
-            excess if excess > 1e-9 => Scaled::new(Complex::ONE, -VAST),
+            excess if excess > 1e-9 => Scaled::new(Complex::ONE, INFINITESIMAL),
             _ if is_whole => Complex::from(f64::NAN).into(),
-            _ => Scaled::new(Complex::ONE, VAST),
+            _ => Scaled::new(Complex::ONE, -INFINITESIMAL),
         };
         Jet { derivatives: Derivatives { values: [1.0, 2.0, 3.0].map(limit), at_corner: true }, ..jet }
     }
@@ -254,6 +258,11 @@ impl Map for Correspondence {
 
     fn inverse(&self) -> Arc<dyn Map> {
         Arc::new(Self { is_inverse: !self.is_inverse, ..self.clone() })
+    }
+
+    fn blur(&self) -> f64 {
+        let from = self.sides()[0];
+        if self.is_inverse { TYPICAL_SHARE * from.error * from.size * from.unit } else { 0.0 }
     }
 
     fn accuracy(&self) -> f64 {

@@ -57,6 +57,11 @@ impl Composition {
         Ok(jets)
     }
 
+    /// How far from its argument the point lies at which the first stage is exact.
+    pub fn blur(&self) -> f64 {
+        self.stages[0].blur()
+    }
+
     /// The estimated error, relative to the size of the target.
     ///
     /// Each stage magnifies the error that it is handed by its derivative, which is vast where its source is crowded.

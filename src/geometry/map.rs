@@ -36,6 +36,11 @@ pub trait Map: Send + Sync {
         self.accuracy() * scale
     }
 
+    /// For a map that is exact only at a point near its argument, how near.
+    fn blur(&self) -> f64 {
+        0.0
+    }
+
     /// Whether the source, and whether the target, is the shape in which a grid for the map is ruled.
     fn shapes(&self) -> [bool; 2] {
         [false; 2]

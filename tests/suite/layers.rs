@@ -10,7 +10,8 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("numeric", &[]),
     ("approx", &["numeric"]),
     ("geometry", &["numeric", "approx"]),
-    ("conformal", &["numeric", "approx", "geometry"]),
+    ("boundary", &["numeric", "geometry"]),
+    ("conformal", &["numeric", "approx", "geometry", "boundary"]),
     ("formats", &["numeric", "geometry"]),
     ("plot", &[]),
     ("syntax", &[]),
@@ -20,7 +21,7 @@ const LAYERS: &[(&str, &[&str])] = &[
 ];
 
 /// The mathematics never sees a file or the terminal.
-const MATHEMATICS: &[&str] = &["numeric", "approx", "geometry", "conformal"];
+const MATHEMATICS: &[&str] = &["numeric", "approx", "geometry", "boundary", "conformal"];
 const INPUT_AND_OUTPUT: &[&str] = &["std::fs", "std::io", "println!", "dbg!"];
 
 fn sources(folder: &Path) -> Vec<PathBuf> {

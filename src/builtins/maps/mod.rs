@@ -2,6 +2,7 @@
 
 mod capacity;
 mod construct;
+mod doubt;
 mod formula;
 mod image;
 mod normalise;

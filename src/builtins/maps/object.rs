@@ -5,6 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::construct::exact;
+use super::doubt::Doubt;
 use super::{picture, shortfall};
 use crate::builtins::funs::ends_of_fun;
 use crate::conformal::{Composition, Signature, Uniformisation};
@@ -49,6 +50,8 @@ struct Way {
     parameters: Value,
     /// Measured at the first use in this direction, which is also when it may warn.
     accuracy: Cell<Option<f64>>,
+    /// Whether it has warned of a single value.
+    has_doubted: Cell<bool>,
 }
 
 impl Solved {
@@ -58,7 +61,12 @@ impl Solved {
 
     pub fn each_way(map: Composition, [forward, backward]: [Value; 2]) -> Self {
         let inverse = map.inverse();
-        let way = |(map, parameters)| Way { map: Rc::new(map), parameters, accuracy: Cell::new(None) };
+        let way = |(map, parameters)| Way {
+            map: Rc::new(map),
+            parameters,
+            accuracy: Cell::new(None),
+            has_doubted: Cell::new(false),
+        };
         Self { ways: [(map, forward), (inverse, backward)].map(way), signature: None, seeds: Seeds::default() }
     }
 
@@ -171,8 +179,10 @@ impl MapObject {
     }
 
     fn evaluator(&self, order: usize, machine: &mut Machine, span: Span) -> Result<Rc<Evaluator>> {
-        let source = self.settled(machine, span)?.source;
-        self.read(machine, span, |way, _| Rc::new(Evaluator { map: way.map.clone(), source, order }))
+        let Signature { source, target, .. } = self.settled(machine, span)?;
+        self.read(machine, span, |way, _| {
+            Rc::new(Evaluator { map: way.map.clone(), source, order, doubt: Doubt::of(&way.map, &target) })
+        })
     }
 
     /// A call of `this`, which is the map or one of its derivatives, on numbers or on a fun.
@@ -182,7 +192,16 @@ impl MapObject {
             return compose(&this, &call.arg(0).value, call.machine, call.site.span);
         }
         let evaluator = self.evaluator(order, call.machine, call.site.span)?;
-        call.evaluate(evaluator)
+        let value = call.evaluate(evaluator.clone())?;
+        let Some(doubt) = &evaluator.doubt else { return Ok(value) };
+        let allowed = self.tolerance.map_or(super::SILENT_ERROR, |tolerance| 10.0 * tolerance);
+        let first_warning = |way: &Way, accuracy: f64| {
+            doubt.warning(allowed.max(10.0 * accuracy)).filter(|_| !way.has_doubted.replace(true))
+        };
+        if let Some(warning) = self.read(call.machine, call.site.span, first_warning)? {
+            call.warn(warning)?;
+        }
+        Ok(value)
     }
 
     /// This map, and then `outer`.
@@ -352,6 +371,7 @@ struct Evaluator {
     map: Rc<Composition>,
     source: Region,
     order: usize,
+    doubt: Option<Doubt>,
 }
 
 impl Evaluator {
@@ -374,7 +394,10 @@ impl Evaluator {
             for (z, jet) in anchored.iter().map(Point::value).zip(self.map.evaluate(&anchored, monitor)?) {
                 values.push(match jet {
                     _ if z.is_nan() => f64::NAN.into(),
-                    Some(jet) => read(jet),
+                    Some(jet) => {
+                        self.doubt.iter().for_each(|doubt| doubt.note(z, &jet));
+                        read(jet)
+                    }
                     None if nan_outside => f64::NAN.into(),
                     None => return Err(outside(z, &self.source).hint("write f(z, outside = nan) to get nan there")),
                 });
@@ -395,7 +418,12 @@ impl BatchFunction for Evaluator {
     }
 
     fn derivative(self: Rc<Self>, _: &mut Machine, _: Span) -> Result<Rc<dyn BatchFunction>> {
-        Ok(Rc::new(Self { map: self.map.clone(), source: self.source.clone(), order: next_order(self.order)? }))
+        Ok(Rc::new(Self {
+            map: self.map.clone(),
+            source: self.source.clone(),
+            order: next_order(self.order)?,
+            doubt: None,
+        }))
     }
 }
 

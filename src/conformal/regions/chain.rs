@@ -33,6 +33,10 @@ impl Map for Chain {
         Arc::new(Self { stages, regions: [self.target(), self.source()], error: self.error })
     }
 
+    fn blur(&self) -> f64 {
+        self.stages[0].blur()
+    }
+
     fn accuracy(&self) -> f64 {
         self.stages[0].accuracy() + self.stages[1].accuracy() + self.error
     }

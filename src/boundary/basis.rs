@@ -56,9 +56,7 @@ impl Nodes {
         legendre[1] = at.map(|s| 2.0 * s - 1.0);
         for k in 1..ORDER {
             let (rise, fall) = recurrence(k);
-            for j in 0..ORDER {
-                legendre[k + 1][j] = rise * legendre[1][j] * legendre[k][j] - fall * legendre[k - 1][j];
-            }
+            legendre[k + 1] = from_fn(|j| rise * legendre[1][j] * legendre[k][j] - fall * legendre[k - 1][j]);
         }
         Self { at, legendre }
     }

@@ -93,8 +93,11 @@ impl<'a> Demand<'a> {
     }
 
     /// AAA puts a string of poles round a branch point or a multiple pole, where the terms themselves show one place.
-    fn sightings(&self) -> Vec<Sighting> {
-        let lone = self.lone_singularity();
+    fn sightings(&self, (a, b): (f64, f64)) -> Vec<Sighting> {
+        let (left, right) = self.panel.piece.chart.ends();
+        // From afar a conjugate pair looks like one real singularity, so only a panel at an end may claim one.
+        let lone =
+            self.lone_singularity().filter(|(z, _)| z.im != 0.0 || if z.re < left { left == a } else { right == b });
         let mut places =
             if lone.is_some_and(|(_, power)| power.abs() > LEAST_POWER) { Vec::new() } else { self.poles() };
         let mut trust = 1.0;
@@ -102,7 +105,6 @@ impl<'a> Demand<'a> {
             trust = if power.abs() > LEAST_POWER { 10.0 } else { 1e-6 };
             places.extend([z].into_iter().chain((self.panel.fit.series.is_real() && z.im != 0.0).then(|| z.conj())));
         }
-        let (left, right) = self.panel.piece.chart.ends();
         // The farther a pole is from a panel, and the fewer digits that has, the worse the pole is placed.
         let sighting = |place: Complex| Sighting {
             place,
@@ -238,7 +240,7 @@ pub fn singularities(panels: &[Panel], goal: &Goal, monitor: &Monitor) -> Result
     let mut sightings = Vec::new();
     for demand in demands(panels, goal).iter().filter(|demand| demand.floor <= BLUNT * demand.panel.fit.size) {
         monitor.check()?;
-        sightings.extend(demand.sightings());
+        sightings.extend(demand.sightings((a, b)));
     }
     sightings.retain(|seen| is_credible(seen.place, panels, goal));
     sightings.sort_by(|p, q| p.blur.total_cmp(&q.blur));

@@ -7,7 +7,9 @@ mod kernel;
 mod multipole;
 mod outlines;
 mod program;
+mod snowflakes;
 mod threads;
+mod tree;
 
 use std::process::ExitCode;
 use std::time::Instant;
@@ -22,7 +24,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("multipole", multipole::run),
     ("threads", threads::run),
     ("formulas", formulas::run),
-    ("outlines", outlines::run),
+    ("outlines", outlines::run), ("snowflakes", snowflakes::run), ("tree", tree::run),
 ];
 
 fn main() -> ExitCode {

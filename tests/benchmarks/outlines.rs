@@ -1,12 +1,10 @@
 //! Reading and checking a coast of a million points, against one of a hundred thousand, by the real program.
 
-use std::io::{BufRead, BufReader};
 use std::path::Path;
-use std::process::{Command, Stdio};
 
 use num_complex::Complex64;
 
-use crate::report;
+use crate::{program, report};
 
 const SIZES: [usize; 2] = [100_000, 1_000_000];
 const ROUNDS: usize = 5;
@@ -53,25 +51,13 @@ fn compare(format: &str, small: &Path, large: &Path) -> bool {
     report(&result, &format!("at most {MOST_TIMES} times and {MOST_MEGABYTES} MB"), met)
 }
 
-/// The seconds that `read_domain` takes, and the most memory that the program has held by then. The program is kept
-/// running, since the system forgets that number when it ends.
+/// The seconds that `read_domain` takes, and the most memory that the program has held by then.
 fn read(path: &Path, vertices: usize) -> (f64, Option<f64>) {
     let name = path.file_name().and_then(|name| name.to_str()).expect("the name is text");
-    let code = format!(
-        "print(elapsed(() -> read_domain({name:?})))\nprint(length(vertices(read_domain({name:?}))))\nwhile true\nend"
-    );
-    let mut command = Command::new(env!("CARGO_BIN_EXE_koebe"));
-    command.args(["-e", &code]).current_dir(path.parent().expect("it is in a folder")).stdout(Stdio::piped());
-    let mut child = command.spawn().expect("the program starts");
-    let mut output = BufReader::new(child.stdout.take().expect("it is piped")).lines();
-    let mut number = || output.next()?.ok()?.parse::<f64>().ok();
-    let (seconds, count) = (number(), number());
-    let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-    child.kill().and_then(|()| child.wait()).expect("the program ends");
-    assert_eq!(count, Some(vertices as f64), "{name} is misread");
-    let kibibytes =
-        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok());
-    (seconds.expect("the time is shown"), kibibytes.map(|kibibytes: f64| kibibytes * 1024.0 / 1e6))
+    let code = format!("print(elapsed(() -> read_domain({name:?})))\nprint(length(vertices(read_domain({name:?}))))");
+    let ([seconds, count], megabytes) = program::run(&code, path.parent().expect("it is in a folder"));
+    assert_eq!(count, vertices as f64, "{name} is misread");
+    (seconds, megabytes)
 }
 
 /// A Koch island whose bays have random depths, so that it wiggles at every scale. Its dimension is about 1.2.

@@ -7,6 +7,7 @@ use crate::geometry::BoundaryPoint;
 use crate::numeric::{Complex, Failure, Monitor, kernels, multipole};
 use crate::runtime::{Formula, Script, Session};
 
+pub use crate::conformal::side_length_problem;
 pub use kernels::scalar_log_chord_sum;
 
 /// Σ weight · ln|2 sin(angle/2)|, as the polygon solver computes it.

@@ -14,7 +14,9 @@ const STRIPS: u32 = 64;
 const CLEARLY_FURTHER: f64 = 1.0 + 1e-6;
 
 pub fn default_center(polygon: &Polygon) -> Complex {
-    let clearance = |z: Complex| if polygon.encloses(z) { polygon.nearest(z).1 } else { 0.0 };
+    // The other candidates are inside as they are made. In a comb there are O(N), and each test would take O(N).
+    let clearance =
+        |z: Complex| if z != polygon.centroid() || polygon.encloses(z) { polygon.nearest(z).1 } else { 0.0 };
     let (vertices, size) = (polygon.vertices(), polygon.size());
     // In units of the size, as the area itself may overflow.
     let relative = |z: Complex| (z - vertices[0]).unscale(size);

@@ -42,6 +42,7 @@ pub use problem::{Posed, Problem, SolvedMap};
 pub use regions::{Canonical, RegionProblem};
 pub use riemann::RiemannProblem;
 pub use samples::boundary_points;
+pub use schwarz_christoffel::side_length_problem;
 pub use shapes::ShapeProblem;
 pub use signature::Signature;
 pub use uniformisation::{Effort, Method, Uniformisation};

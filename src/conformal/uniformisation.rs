@@ -35,7 +35,6 @@ impl Method {
 
 /// What the user asked of the solver.
 #[derive(Clone, Default)]
-#[expect(dead_code, reason = "the polygon solver always goes from a cold start to rounding level")]
 pub struct Effort {
     pub tolerance: Option<f64>,
     /// The solution for a nearby domain.

@@ -24,7 +24,9 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("multipole", multipole::run),
     ("threads", threads::run),
     ("formulas", formulas::run),
-    ("outlines", outlines::run), ("snowflakes", snowflakes::run), ("tree", tree::run),
+    ("outlines", outlines::run),
+    ("snowflakes", snowflakes::run),
+    ("tree", tree::run),
 ];
 
 fn main() -> ExitCode {

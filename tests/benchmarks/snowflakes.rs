@@ -38,7 +38,8 @@ pub fn run() -> bool {
     });
     let evaluations = [(0, "1,000,000 points"), (1, "200,000 points of the inverse")].map(|(k, work)| {
         let (small, large, ratio) = (small[k], large[k], large[k] / small[k]);
-        let result = format!("snowflakes, {work}: {large:.2} s on the largest against {small:.2} s, {ratio:.1} times as long");
+        let result =
+            format!("snowflakes, {work}: {large:.2} s on the largest against {small:.2} s, {ratio:.1} times as long");
         report(&result, &format!("at most {MOST_TIMES}"), ratio <= MOST_TIMES)
     });
     growths.iter().chain(&evaluations).all(|&met| met)

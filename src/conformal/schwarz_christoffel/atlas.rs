@@ -11,8 +11,10 @@ use super::lattice::{Cell, Lattice};
 use super::patch::{CornerSeries, Patch};
 use super::pole::Pole;
 use super::rim::{Charted, Rim};
-use super::solve::{Solution, solve};
+use super::solve::{Aim, Solution, solve};
+use super::start::corrections;
 use super::view::Window;
+use crate::conformal::uniformisation::Effort;
 use crate::geometry::map::Derivatives;
 use crate::geometry::triangulation::{Beside, FarPoint, Place, Site, Triangulation};
 use crate::geometry::{BOUNDARY_SLACK, Location};
@@ -21,6 +23,9 @@ use crate::numeric::{Complex, Failure, Monitor, complex_text};
 
 /// At this many, a solution takes minutes and a few gigabytes.
 const MOST_VERTICES: usize = 1_000_000;
+
+/// With fewer vertices, the last digits cost too little to leave out.
+const FEWEST_TO_STOP_EARLY: usize = 1000;
 
 /// Newton's method for the inverse starts no further out than this, where a corner's leading term still rules.
 const START: f64 = 0.25;
@@ -37,6 +42,16 @@ const LAST_STEP: f64 = 1e-9;
 /// Enough to get from the smallest feature that a polygon may have to its whole size.
 const MOST_STEPS: usize = 1000;
 const MOST_CLOSING_STEPS: usize = 6;
+
+/// Strides are tried for a point that is further out than this, and the first is this long.
+const FIRST_STRIDE: f64 = 4.0;
+const MOST_STRIDES: usize = 60;
+
+/// A stride stands if its image strays from the straight path by at most this fraction of its length.
+const MOST_STRAYING: f64 = 0.4;
+
+/// A preimage that is seen from its prevertex at this angle to the circle is not on a bank of a slit.
+const CLEAR_OF_BANKS: f64 = 1e-4;
 
 /// Below this exponent of s, a corner's leading term is exact.
 const LEADING_TERM_EXPONENT: i64 = -120;
@@ -65,6 +80,7 @@ impl Atlas {
     pub fn new(
         count: usize,
         mesh: impl FnOnce() -> Result<Triangulation, Failure>,
+        effort: &Effort,
         monitor: &Monitor,
     ) -> Result<Self, Failure> {
         if count > MOST_VERTICES {
@@ -73,7 +89,12 @@ impl Atlas {
             );
             return Err(Failure::invalid(message).hint("thin it out, as in polygon(vertices(P)[1:10:end])"));
         }
-        let solution = solve(mesh()?, monitor)?;
+        let mesh = mesh()?;
+        let aim = Aim {
+            tolerance: effort.tolerance.filter(|_| count >= FEWEST_TO_STOP_EARLY),
+            corrections: effort.start.as_deref().and_then(|start| corrections(&mesh, start)),
+        };
+        let solution = solve(mesh, aim, monitor)?;
         let gaps = &solution.layout.gaps;
         let atlas =
             Self { rim: Rim::new(gaps), charts: gaps.iter().map(|_| OnceLock::new()).collect(), solution, pole: None };
@@ -139,7 +160,10 @@ impl Atlas {
         let (mut starts, size) =
             (triangle.map(start), |start: &Option<(usize, Scaled<Complex>)>| start.map(|(_, s)| s.norm()));
         starts.sort_by(|s, t| size(s).partial_cmp(&size(t)).unwrap_or(std::cmp::Ordering::Equal));
-        match starts.into_iter().flatten().find_map(|(site, s)| self.follow(site, s, point)) {
+        let mut starts = starts.into_iter().flatten().peekable();
+        let distant = starts.peek().filter(|(_, s)| s.norm() > FIRST_STRIDE.into());
+        let quick = distant.and_then(|&(site, s)| self.stride(self.setting_out(site, s), point));
+        match quick.or_else(|| starts.find_map(|(site, s)| self.follow(site, s, point))) {
             Some(found) => Ok(Some(self.rim.settle(found))),
             None => Err(self.lost(point)),
         }
@@ -184,14 +208,51 @@ impl Atlas {
         chart.corner.invert_leading_term(Scaled::from(offset.norm()) / Scaled::from(chart.factor.norm()), argument)
     }
 
-    /// Damped Newton steps, whose images head straight for the point.
-    fn follow(&self, site: usize, s: Scaled<Complex>, point: Site) -> Option<Charted> {
+    /// The point s of a chart, or one on the way to it where the corner's leading term still rules.
+    fn setting_out(&self, site: usize, s: Scaled<Complex>) -> Charted {
         let start = if s.norm() > START.into() { (s / s.norm()).times(START) } else { s };
-        let mut here = Charted { site, x: start * self.chart(site).unit };
-        if s.exponent() < LEADING_TERM_EXPONENT {
-            return Some(here);
+        Charted { site, x: start * self.chart(site).unit }
+    }
+
+    /// The sure way from a corner to a point that can be seen from it.
+    fn follow(&self, site: usize, s: Scaled<Complex>, point: Site) -> Option<Charted> {
+        let start = self.setting_out(site, s);
+        if s.exponent() < LEADING_TERM_EXPONENT { Some(start) } else { self.approach(start, point, MOST_STEPS) }
+    }
+
+    /// The quick way: Newton steps that grow for as long as the map is nearly linear over them. Short steps would
+    /// need O(log N) to leave a fractal boundary, and O(√N) to pass along a smooth one. It may end behind a wall, or
+    /// on the wrong bank of a slit, and then gives nothing.
+    fn stride(&self, start: Charted, point: Site) -> Option<Charted> {
+        let look = |here: Charted| {
+            let (mesh, here) = (self.mesh(), self.rim.settle(here.closed()));
+            let (offset, derivatives) = self.jet(here);
+            let miss = Scaled::from(mesh.sites[here.site].to(point)) * Scaled::from(mesh.unit) - offset;
+            (here, miss, miss / derivatives.values[0])
+        };
+        let ((mut here, mut miss, mut step), mut longest) = (look(start), FIRST_STRIDE);
+        for _ in 0..MOST_STRIDES {
+            let length = Some((step.norm() / here.x.norm()).value()).filter(|length| length.is_finite())?;
+            if length <= LONGEST_STEP {
+                let found = self.approach(here, point, MOST_CLOSING_STEPS)?;
+                return Some(found).filter(|found| found.x.im() > found.x.norm().times(CLEAR_OF_BANKS));
+            }
+            let fraction = (longest / length).min(1.0);
+            let next = look(Charted { x: here.x + step.times(fraction), ..here });
+            let straying = ((next.1 - miss.times(1.0 - fraction)).norm() / miss.norm()).value() / fraction;
+            if straying <= MOST_STRAYING || longest <= LONGEST_STEP {
+                (here, miss, step) = next;
+            }
+            // Straying grows about as fast as the stride.
+            let growth = (0.7 * MOST_STRAYING / straying).clamp(0.25, 16.0);
+            longest = (fraction * length * growth).max(LONGEST_STEP);
         }
-        for _ in 0..MOST_STEPS {
+        None
+    }
+
+    /// Damped Newton steps, whose images head straight for the point.
+    fn approach(&self, mut here: Charted, point: Site, most_steps: usize) -> Option<Charted> {
+        for _ in 0..most_steps {
             here = self.rim.settle(here);
             let chart = self.chart(here.site);
             let (mut s, wanted) =

@@ -41,14 +41,14 @@ impl Mappable for Polygon {
         default_center(self)
     }
 
-    fn solve(&self, _: &Effort, monitor: &Monitor) -> Result<Arc<dyn Uniformisation>, Failure> {
-        let atlas = Atlas::new(self.vertices().len(), || Triangulation::new(self, monitor), monitor)?;
+    fn solve(&self, effort: &Effort, monitor: &Monitor) -> Result<Arc<dyn Uniformisation>, Failure> {
+        let atlas = Atlas::new(self.vertices().len(), || Triangulation::new(self, monitor), effort, monitor)?;
         Ok(Arc::new(SolvedPolygon::new(atlas, self.vertices(), self.size())))
     }
 }
 
 pub struct SolvedPolygon {
-    atlas: Atlas,
+    pub(super) atlas: Atlas,
     /// How far outside a point may be.
     slack: f64,
     /// The owner of the landmarks in the polygon, which every map of it shares.

@@ -67,6 +67,18 @@ impl CrossRatios {
     }
 }
 
+/// By how much the unknowns for prevertices exceed the logarithms for a polygon, from the arc and the vector of each edge.
+pub fn distortions(mesh: &Triangulation, vectors: &[Scaled<Complex>], arcs: &[Scaled]) -> Vec<f64> {
+    let chords: Vec<Scaled> = arcs.iter().map(|arc| arc.times(0.5).sin().abs()).collect();
+    let of_diagonal = |(diagonal, square): (&Diagonal, Scaled)| {
+        let [[ab, bc], [cd, da]] = [diagonal.beyond, diagonal.behind].map(|edges| edges.map(|edge| chords[edge]));
+        (ab * cd / (bc * da)).ln() - 0.5 * square.ln()
+    };
+    let of_root = |(&edge, share): (&usize, Scaled)| (arcs[edge].times(0.5 / PI) / share).ln();
+    let diagonals = mesh.diagonals.iter().zip(squared_cross_ratios(mesh, vectors)).map(of_diagonal);
+    diagonals.chain(mesh.root.iter().zip(shares(mesh, vectors)).map(of_root)).collect()
+}
+
 /// The two edges at a vertex at infinity cancel.
 fn squared_cross_ratios(mesh: &Triangulation, vectors: &[Scaled<Complex>]) -> impl Iterator<Item = Scaled> {
     let is_bounded = mesh.infinite_sites().next().is_none();

@@ -14,7 +14,11 @@ mod patch;
 mod pole;
 mod sides;
 mod solve;
+mod start;
+mod timing;
 mod unbounded;
 mod view;
+
+pub use timing::side_length_problem;
 
 use super::rim;

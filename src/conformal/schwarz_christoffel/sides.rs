@@ -29,16 +29,25 @@ const SITES_IN_A_TASK: usize = 16;
 pub struct Quadrature {
     plain: Rule,
     panel_ratio: f64,
-    /// For each source, the rule for the first panel.
-    singular: Vec<Option<Rule>>,
+    /// A rule for the first panel at each different angle, and for each site that needs one, its index.
+    singular: Vec<Rule>,
+    choices: Vec<Option<usize>>,
 }
 
 impl Quadrature {
-    pub fn new(corners: &Corners) -> Self {
-        let rule =
-            |(&alpha, &beta): (&f64, &f64)| (beta != 0.0 && alpha > 0.0).then(|| Rule::singular_start(NODES, alpha));
-        let singular = corners.alphas.par_iter().zip(&corners.betas).with_min_len(SITES_IN_A_TASK).map(rule).collect();
-        Self { plain: Rule::singular_start(NODES, 1.0), panel_ratio: PANEL_RATIO * corners.caution, singular }
+    pub fn new(corners: &Corners, monitor: &Monitor) -> Result<Self, Failure> {
+        let power = |site: usize| Some(corners.alphas[site]).filter(|&alpha| corners.betas[site] != 0.0 && alpha > 0.0);
+        let sites = 0..corners.alphas.len();
+        let mut powers: Vec<f64> = sites.clone().filter_map(power).collect();
+        powers.sort_unstable_by(f64::total_cmp);
+        powers.dedup();
+        let rule = |&power: &f64| monitor.check().map(|()| Rule::singular_start(NODES, power));
+        Ok(Self {
+            plain: Rule::singular_start(NODES, 1.0),
+            panel_ratio: PANEL_RATIO * corners.caution,
+            singular: powers.par_iter().with_min_len(SITES_IN_A_TASK).map(rule).collect::<Result<_, _>>()?,
+            choices: sites.map(|site| power(site).map(|own| powers.partition_point(|&other| other < own))).collect(),
+        })
     }
 
     /// The length of every side, up to a common factor. One thread does all the sums for a site, so the number of
@@ -69,7 +78,7 @@ impl Quadrature {
         }
         let view = layout.view(site, Window::Interval([-before, after]));
         let integrand = Integrand::new(&view, before.max(after), layout.nearest_ratios(site, unit));
-        let first_rule = self.singular[site].as_ref().unwrap_or(&self.plain);
+        let first_rule = self.choices[site].map_or(&self.plain, |choice| &self.singular[choice]);
         [-before, after].map(|end| view.gain.times(self.integrate(&integrand, first_rule, end)))
     }
 

@@ -39,6 +39,10 @@ const PATIENCE: [(f64, usize); 4] = [(2e-15, 0), (NEAR_ROUNDING, 3), (1e-10, 8),
 /// A larger error in the shape than this leaves no digit that can be trusted.
 const USELESS_DEFECT: f64 = 1e-4;
 
+/// The solver passes a tolerance by this factor, as a map adds errors of its own. It takes none looser than this.
+const SAFETY: f64 = 10.0;
+const LOOSEST_TOLERANCE: f64 = 1e-5;
+
 /// A diagonal is integrated across, and not summed from sides, if the sum would magnify their errors this much.
 const CANCELLATION: f64 = 64.0;
 
@@ -63,18 +67,23 @@ pub struct Solution {
     pub defect: f64,
 }
 
-/// Solves to rounding level, or as near as the iteration gets.
-pub fn solve(mut mesh: Triangulation, monitor: &Monitor) -> Result<Solution, Failure> {
+/// By default the solver goes from σ = c to rounding level.
+#[derive(Default)]
+pub struct Aim {
+    pub tolerance: Option<f64>,
+    /// A guess at σ − c.
+    pub corrections: Option<Vec<f64>>,
+}
+
+/// Solves as far as the aim, or as near as the iteration gets.
+pub fn solve(mut mesh: Triangulation, aim: Aim, monitor: &Monitor) -> Result<Solution, Failure> {
     let _task = monitor.begin("solving for the map of a polygon");
-    let problem = Problem::new(&mesh);
-    let (trial, iterations) = problem.iterate(monitor)?;
+    let problem = Problem::new(&mesh, aim.tolerance, monitor)?;
+    let (trial, iterations) = problem.iterate(problem.first_trial(aim.corrections, monitor)?, monitor)?;
     if trial.size >= USELESS_DEFECT {
         return Err(problem.unsolved(&trial, iterations, trial.size));
     }
-    let finite = || mesh.root.iter().copied().filter(|&edge| mesh.is_finite_edge(edge));
-    let perimeter =
-        |length: &dyn Fn(usize) -> Scaled| finite().fold(Scaled::<f64>::ZERO, |sum, edge| sum + length(edge));
-    let scale = perimeter(&|edge| mesh.vector(edge).norm().into()) / perimeter(&|edge| trial.vectors[edge].norm());
+    let scale = problem.scale(&trial);
     let defect = problem.defect(&trial, scale);
     if defect >= USELESS_DEFECT {
         return Err(problem.unsolved(&trial, iterations, defect));
@@ -92,6 +101,8 @@ struct Problem<'a> {
     /// The squared length of each edge.
     squares: Vec<f64>,
     wanted: CrossRatios,
+    /// The defect at which to stop, or 0.
+    enough: f64,
 }
 
 /// The polygon that one σ gives.
@@ -107,20 +118,33 @@ struct Trial {
 }
 
 impl<'a> Problem<'a> {
-    fn new(mesh: &'a Triangulation) -> Self {
+    fn new(mesh: &'a Triangulation, tolerance: Option<f64>, monitor: &Monitor) -> Result<Self, Failure> {
         let corners = Arc::new(Corners::new(mesh));
         let squares: Vec<f64> = (0..mesh.edge_count()).map(|edge| mesh.vector(edge).norm_sqr()).collect();
         let wanted = CrossRatios::new(mesh);
-        Self { mesh, quadrature: Quadrature::new(&corners), corners, squares, wanted }
+        let enough = tolerance.map_or(0.0, |tolerance| tolerance.min(LOOSEST_TOLERANCE) / SAFETY);
+        Ok(Self { mesh, quadrature: Quadrature::new(&corners, monitor)?, corners, squares, wanted, enough })
+    }
+
+    /// A guess that is no better than none is dropped.
+    fn first_trial(&self, corrections: Option<Vec<f64>>, monitor: &Monitor) -> Result<Trial, Failure> {
+        let cold = self.trial(self.wanted.logarithms(), 1.0, monitor)?;
+        let Some(corrections) = corrections else { return Ok(cold) };
+        let warm =
+            self.trial(cold.sigma.iter().zip(corrections).map(|(c, change)| c + change).collect(), 0.0, monitor)?;
+        Ok(if warm.size < cold.size { warm } else { cold })
     }
 
     /// The best trial, and the number of steps taken. A run that stalls short of rounding is followed by another,
     /// free of the history of its first, nonlinear steps, for as long as that helps.
-    fn iterate(&self, monitor: &Monitor) -> Result<(Trial, usize), Failure> {
-        let (mut best, mut steps) = (self.trial(self.wanted.logarithms(), 1.0, monitor)?, 0);
+    fn iterate(&self, mut best: Trial, monitor: &Monitor) -> Result<(Trial, usize), Failure> {
+        let mut steps = 0;
         loop {
             let before = best.size;
             steps += self.run(&mut best, MOST_STEPS.saturating_sub(steps), monitor)?;
+            if self.suffices(&best) {
+                return Ok((best, steps));
+            }
             if best.size > STALLED && best.size >= 0.5 * before {
                 steps += self.newton(&mut best, monitor)?;
             }
@@ -163,7 +187,7 @@ impl<'a> Problem<'a> {
         let (mut milestone, mut idle) = (best.size, 0);
         for steps in 0..most_steps {
             let stalled = PATIENCE.iter().any(|&(size, patience)| best.size <= size && idle >= patience);
-            if stalled || largest(&residual).is_infinite() {
+            if stalled || largest(&residual).is_infinite() || self.suffices(best) {
                 return Ok(steps);
             }
             monitor.report(format_args!("step {}, error {:.0e}", steps + 1, best.size));
@@ -235,6 +259,20 @@ impl<'a> Problem<'a> {
             }
         }
         necks
+    }
+
+    /// The factor that takes the lengths of a trial to those of the triangulation.
+    fn scale(&self, trial: &Trial) -> Scaled {
+        let mesh = self.mesh;
+        let finite = || mesh.root.iter().copied().filter(|&edge| mesh.is_finite_edge(edge));
+        let perimeter =
+            |length: &dyn Fn(usize) -> Scaled| finite().fold(Scaled::<f64>::ZERO, |sum, edge| sum + length(edge));
+        perimeter(&|edge| mesh.vector(edge).norm().into()) / perimeter(&|edge| trial.vectors[edge].norm())
+    }
+
+    /// Whether a trial meets the user's tolerance, which its residual alone does not show.
+    fn suffices(&self, trial: &Trial) -> bool {
+        trial.size < self.enough && self.defect(trial, self.scale(trial)) < self.enough
     }
 
     /// Only the lengths' cross-ratios were fitted. This compares every edge as a vector, and some of them again by

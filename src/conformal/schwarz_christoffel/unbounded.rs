@@ -35,8 +35,8 @@ impl Mappable for UnboundedPolygon {
         self.truncated().map_or_else(|_| self.cuts()[0].cap[0], |polygon| default_center(&polygon))
     }
 
-    fn solve(&self, _: &Effort, monitor: &Monitor) -> Result<Arc<dyn Uniformisation>, Failure> {
-        let atlas = Atlas::new(self.vertices().len(), || Triangulation::of_unbounded(self, monitor), monitor)?;
+    fn solve(&self, effort: &Effort, monitor: &Monitor) -> Result<Arc<dyn Uniformisation>, Failure> {
+        let atlas = Atlas::new(self.vertices().len(), || Triangulation::of_unbounded(self, monitor), effort, monitor)?;
         Ok(Arc::new(SolvedPolygon::new(atlas, &[self.vertices(), self.directions()].concat(), self.size())))
     }
 }
@@ -66,8 +66,8 @@ impl Mappable for Surround {
         f64::INFINITY.into()
     }
 
-    fn solve(&self, _: &Effort, monitor: &Monitor) -> Result<Arc<dyn Uniformisation>, Failure> {
-        let atlas = Atlas::new(self.vertices().len(), || Triangulation::of_surround(self, monitor), monitor)?;
+    fn solve(&self, effort: &Effort, monitor: &Monitor) -> Result<Arc<dyn Uniformisation>, Failure> {
+        let atlas = Atlas::new(self.vertices().len(), || Triangulation::of_surround(self, monitor), effort, monitor)?;
         Ok(Arc::new(SolvedPolygon::new(atlas, self.vertices(), self.size())))
     }
 }

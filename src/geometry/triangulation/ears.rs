@@ -26,7 +26,7 @@ pub fn clip(points: &[Complex], monitor: &Monitor) -> Result<Vec<[usize; 3]>, Fa
             return Err(Failure::invalid("the polygon cannot be cut into triangles: its sides touch"));
         };
         let [before, tip, after] = ear;
-        if ring.ear_at(tip) == ear && ring.is_clear(ear) {
+        if ring.ear_at(tip) == ear && (ring.is_flat(ear) || ring.is_clear(ear)) {
             ring.cut(ear);
             triangles.push(ear);
             queue.extend([ring.candidate(before), ring.candidate(after)]);
@@ -78,6 +78,13 @@ impl<'a> Ring<'a> {
         orientation(a, b, c).is_gt()
     }
 
+    /// A vertex in the middle of a straight side goes as an ear of no area, which the first flip undoes. Kept to the
+    /// last, a row of them would cost O(N²) flips.
+    fn is_flat(&self, ear: [usize; 3]) -> bool {
+        let [a, b, c] = ear.map(|k| self.points[k]);
+        orientation(a, b, c).is_eq() && ((b - a).conj() * (c - b)).re > 0.0
+    }
+
     /// A vertex on one of the ear's two sides belongs to the far bank of a slit, and is no obstacle.
     fn is_clear(&self, ear: [usize; 3]) -> bool {
         let corners @ [a, b, c] = ear.map(|k| self.points[k]);
@@ -98,6 +105,7 @@ impl<'a> Ring<'a> {
     fn cut(&mut self, [before, tip, after]: [usize; 3]) {
         (self.next[before], self.previous[after]) = (after, before);
         (self.next[tip], self.previous[tip]) = (tip, tip);
+        self.obstacles.remove(tip);
         for neighbour in [before, after] {
             if self.is_convex(self.ear_at(neighbour)) {
                 self.obstacles.remove(neighbour);

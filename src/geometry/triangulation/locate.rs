@@ -1,12 +1,10 @@
 //! Where in a triangulation a point is.
 
-use std::f64::consts::PI;
-use std::ops::ControlFlow;
+use std::f64::consts::{PI, SQRT_2};
 
-use super::boxes::{Boxes, overlap};
 use super::{Site, Triangulation};
-use crate::geometry::{Bounds, Location, ROUNDING, magnitude};
-use crate::numeric::Complex;
+use crate::geometry::slabs::{Slab, SlabTree};
+use crate::geometry::{Location, ROUNDING, magnitude};
 
 pub enum Place {
     /// Its corners, and the point as it lies in it.
@@ -54,14 +52,11 @@ impl Triangulation {
     /// The triangle or outlet that holds a point, or else the nearest within `slack`, with its own point that is nearest.
     /// Between the banks of a slit, which only rounding tells apart, the side `near` decides.
     pub fn locate(&self, point: Site, slack: f64, near: Option<Beside>) -> Option<Place> {
-        let boxes = self.boxes.get_or_init(|| {
-            Boxes::new(
-                self.drawn.iter().map(|corners| Some(Bounds::of(&corners.map(|k| self.drawn_point(k).rounded())))),
-            )
-        });
+        // Boxes along the axes would not do: a smooth boundary has sheaves of long thin triangles.
+        let slab = |&[a, b, c]: &[usize; 3]| Slab::round_chain(&[a, b, c, a].map(|k| self.drawn_point(k).rounded()));
+        let slabs = self.slabs.get_or_init(|| SlabTree::new(self.drawn.iter().map(|corners| (slab(corners), None))));
         let rounding = self.rounding(point, near);
-        let margin = Complex::new(1.0, 1.0) * (slack + ROUNDING * magnitude(point.rounded()));
-        let window = Bounds { low: point.rounded() - margin, high: point.rounded() + margin };
+        let reach = SQRT_2 * (slack + ROUNDING * magnitude(point.rounded()));
         let (mut best, mut best_rank) = match self.locate_far(point, slack, near) {
             Some((far, rank)) => (Some(Place::Far(far)), rank),
             None => (None, (slack, usize::MAX)),
@@ -73,9 +68,9 @@ impl Triangulation {
             if rank < best_rank {
                 (best, best_rank) = (Some(Place::Triangle(triangle, nearest)), rank);
             }
-            if best_rank == (0.0, 0) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            if best_rank == (0.0, 0) { f64::NEG_INFINITY } else { reach }
         };
-        let _ = boxes.search(&|bounds| overlap(window, bounds), &mut look);
+        slabs.search(point.rounded(), reach, &mut look);
         best
     }
 

@@ -30,21 +30,21 @@ fn previous(edge: usize) -> usize {
 }
 
 impl Mesh {
-    /// The constrained Delaunay triangulation, from ears in the order in which they were clipped.
+    /// The constrained Delaunay triangulation, from ears in the order in which they were clipped. They are put back
+    /// from the last to the first, so coarse to fine, and each calls for few flips (after Chew, "Building Voronoi
+    /// diagrams for convex polygons in linear expected time", 1990).
     pub fn new(sites: Vec<Site>, ears: &[[usize; 3]]) -> Self {
-        let origins = ears.concat();
-        let mut mesh = Self { twins: vec![None; origins.len()], sides: vec![0; sites.len()], origins, sites };
-        // The cut, if any, that has taken the place of the side from each vertex.
-        let mut cuts = vec![None; mesh.sites.len()];
-        for (triangle, &[before, tip, after]) in ears.iter().enumerate() {
-            mesh.join(3 * triangle, cuts[before]);
-            mesh.join(3 * triangle + 1, cuts[tip]);
-            cuts[before] = Some(3 * triangle + 2);
-            if triangle + 1 == ears.len() {
-                mesh.join(3 * triangle + 2, cuts[after]);
-            }
+        let edges = 3 * ears.len();
+        let mut mesh =
+            Self { origins: Vec::with_capacity(edges), twins: vec![None; edges], sides: vec![0; sites.len()], sites };
+        for &ear in ears.iter().rev() {
+            let fresh = mesh.origins.len();
+            mesh.origins.extend(ear);
+            mesh.join(fresh + 2, (fresh > 0).then(|| mesh.sides[ear[0]]));
+            mesh.join(fresh, None);
+            mesh.join(fresh + 1, None);
+            mesh.flip_from([fresh + 2].into());
         }
-        mesh.flip_from((0..mesh.origins.len()).filter(|&edge| mesh.twins[edge] > Some(edge)).collect());
         mesh
     }
 

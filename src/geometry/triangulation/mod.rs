@@ -19,9 +19,9 @@ pub use locate::{Beside, FarPoint, Place};
 pub use site::Site;
 pub use tree::Diagonal;
 
-use self::boxes::Boxes;
 use self::drawing::{Drawing, Role};
 use self::mesh::Mesh;
+use super::slabs::SlabTree;
 use super::unbounded::{Cut, Outlet};
 use super::{Polygon, Surround, UnboundedPolygon, magnitude};
 use crate::numeric::{Complex, Failure, Monitor, complex_text};
@@ -51,7 +51,7 @@ pub struct Triangulation {
     /// The triangles that cover the domain as far as its caps, and the points of those.
     drawn: Vec<[usize; 3]>,
     caps: Vec<Site>,
-    boxes: OnceLock<Boxes>,
+    slabs: OnceLock<SlabTree>,
 }
 
 impl Triangulation {
@@ -113,8 +113,8 @@ impl Triangulation {
         };
         let triangles: Vec<[usize; 3]> = (0..drawn.len()).filter_map(kept).collect();
         let (root, diagonals) = tree::grow(count, &triangles, &ring, is_exterior);
-        let (Drawing { unit, corners, .. }, outlets, boxes) = (drawing, Vec::new(), OnceLock::new());
-        Self { unit, sites, vertex_sites, corners, root, diagonals, is_exterior, outlets, drawn, caps, boxes }
+        let (Drawing { unit, corners, .. }, outlets, slabs) = (drawing, Vec::new(), OnceLock::new());
+        Self { unit, sites, vertex_sites, corners, root, diagonals, is_exterior, outlets, drawn, caps, slabs }
     }
 
     /// The sites of the vertices at infinity.

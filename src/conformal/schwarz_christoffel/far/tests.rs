@@ -30,7 +30,7 @@ fn gaps(count: usize, mut logarithm: impl FnMut(f64) -> f64) -> Vec<Scaled> {
 #[test]
 fn the_multipole_sums_agree_with_the_direct_ones_however_crowded_the_circle() {
     let (corners, mut random) = (corners(), fastrand::Rng::with_seed(4));
-    let (count, quadrature) = (corners.betas.len(), Quadrature::new(&corners));
+    let (count, quadrature) = (corners.betas.len(), Quadrature::new(&corners, &Monitor::default()).unwrap());
     let cases = [
         ("even", gaps(count, |_| 0.0)),
         ("rough", gaps(count, |depth| if depth == 0.0 { 0.0 } else { -12.0 * random.f64() })),

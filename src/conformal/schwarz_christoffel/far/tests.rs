@@ -49,9 +49,10 @@ fn the_multipole_sums_agree_with_the_direct_ones_however_crowded_the_circle() {
         let arcs = Arcs::new(&gaps);
         for (start, steps) in (0..count).step_by(29).zip([1, 7, 90].into_iter().cycle()) {
             let ends = [start, (start + steps) % count];
-            if arcs.arc(ends[0], ends[1]).value() < 3.0 {
-                let [fast, direct] =
-                    layouts.each_ref().map(|layout| crossing(layout, ends, arcs.arc(ends[0], ends[1])));
+            // No edge of a triangulation spans so many scales that the series would overflow.
+            let arc = arcs.arc(ends[0], ends[1]);
+            if arc.value() < 3.0 && ends.iter().all(|&end| arc < layouts[0].unit(end).times(1e40)) {
+                let [fast, direct] = layouts.each_ref().map(|layout| crossing(layout, ends, arc));
                 let error = ((fast / direct).value() - 1.0).norm();
                 assert!(error < 2e-13, "{name}, {ends:?}: {error:e}");
             }

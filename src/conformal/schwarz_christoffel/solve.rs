@@ -319,7 +319,7 @@ mod tests {
     fn newton_alone_finds_the_same_prevertices() {
         let monitor = &Monitor::default();
         for mesh in meshes(monitor) {
-            let problem = Problem::new(&mesh);
+            let problem = Problem::new(&mesh, None, monitor).unwrap();
             let mut trial = problem.trial(problem.wanted.logarithms(), 1.0, monitor).unwrap();
             let steps = problem.newton(&mut trial, monitor).unwrap();
             assert!(
@@ -328,7 +328,7 @@ mod tests {
                 trial.size,
                 mesh.sites.len()
             );
-            let (usual, _) = problem.iterate(monitor).unwrap();
+            let (usual, _) = problem.iterate(problem.first_trial(None, monitor).unwrap(), monitor).unwrap();
             for (&gap, &other) in trial.layout.gaps.iter().zip(&usual.layout.gaps) {
                 assert!((gap / other).ln().abs() < 1e-11, "{gap:?} and {other:?}");
             }
@@ -339,7 +339,7 @@ mod tests {
     fn a_failure_says_what_was_reached_and_where() {
         let monitor = &Monitor::default();
         for mesh in meshes(monitor) {
-            let problem = Problem::new(&mesh);
+            let problem = Problem::new(&mesh, None, monitor).unwrap();
             let trial = problem.trial(problem.wanted.logarithms(), 1.0, monitor).unwrap();
             let message = problem.unsolved(&trial, 7, trial.size).message;
             assert!(["7 steps", &format!("{:.0e}", trial.size), "near "].iter().all(|part| message.contains(part)));

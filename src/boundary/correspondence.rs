@@ -19,7 +19,7 @@ use crate::numeric::{Complex, Failure, Fine, Monitor};
 const SCALE_OF_INVERSE: f64 = 1e-3;
 
 /// The error at a typical point of the boundary, as a share of the estimate for the worst.
-const TYPICAL_SHARE: f64 = 0.2;
+const TYPICAL_SHARE: f64 = 0.3;
 
 /// A corner can be told from its neighbours if its panel is this many times as long as the blur.
 const DISTINCT: f64 = 10.0;

@@ -73,6 +73,8 @@ impl Range {
 }
 
 fn integrate(call: &mut Call) -> Result<Value> {
+    // Tracing the formula comes before any quadrature, and may itself take long.
+    let _task = call.monitor().begin("integrating");
     let (tolerance, is_full, measure) = (call.tolerance()?, call.flag("full")?, measure(call)?);
     let integrand = call.arg(0);
     integrand.function()?;

@@ -28,6 +28,10 @@ impl Map for Ruled {
         Arc::new(Self { map: self.map.inverse(), leaves_shape: !self.leaves_shape, ..*self })
     }
 
+    fn blur(&self) -> f64 {
+        self.map.blur()
+    }
+
     fn accuracy(&self) -> f64 {
         self.map.accuracy()
     }

@@ -143,8 +143,9 @@ impl Case {
 fn check_all(seeds: std::ops::Range<u64>) {
     let count = seeds.end - seeds.start;
     let failed: Vec<u64> = seeds.filter(|&seed| std::panic::catch_unwind(|| check(seed)).is_err()).collect();
-    failed.iter().for_each(|&seed| println!("seed {seed}: {}", Sample::new(seed, &mut Rng::with_seed(seed))));
-    assert!(failed.is_empty(), "{} of {count} polygons failed: seeds {failed:?}", failed.len());
+    let describe = |&seed: &u64| format!("\nseed {seed}: {}", Sample::new(seed, &mut Rng::with_seed(seed)));
+    let described: String = failed.iter().map(describe).collect();
+    assert!(failed.is_empty(), "{} of {count} polygons failed:{described}", failed.len());
 }
 
 #[test]

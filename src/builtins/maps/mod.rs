@@ -68,8 +68,8 @@ pub static TABLE: &[Builtin] = &[
         .options(&["tol", "full"])
         .help(
             "The conformal modulus of a domain that has four corners on its boundary, in order: the \
-             resistance between the sides ab and cd, which is the conductance between bc and da. A corner is a number or \
-             vertex(k). Without corners, the modulus log(R/r) of a ring. `full = true` gives {value, error}.",
+             conductance between the sides bc and da, with any holes insulated. Without holes that is the resistance \
+             between ab and cd. A corner is a number or vertex(k). Without corners, the modulus log(R/r) of a ring. `full = true` gives {value, error}.",
         )
         .example("modulus(rectangle(0, 1+3i), [0, 1, 1+3i, 3i])   #=> 3 ± 1e-13"),
     Builtin::new(&["logcapacity(c)", "logcapacity(list)"], capacity::logcapacity)

@@ -73,13 +73,9 @@ impl Sheet {
     /// None outside the closed domain.
     pub fn find(&self, banks: &[Bank], [from, to]: [&Side; 2], x: Fine) -> Option<Place> {
         let mut sums = Sums { orders: from.germs.orders(x, from.origin), nearest: (f64::INFINITY, 0, 0.0) };
-        let mut parts = Vec::new();
+        let (mut parts, mut clusters) = (Vec::new(), Vec::new());
         self.zones.search(x, 0.0, |found| match found {
-            Found::Far(cluster) => {
-                for (orders, moments) in sums.orders.iter_mut().zip(&self.moments) {
-                    orders.iter_mut().zip(moments.sums(&cluster)).for_each(|(sum, term)| *sum += term);
-                }
-            }
+            Found::Far(cluster) => clusters.push(cluster),
             Found::Group(bank) => {
                 let (stretch, values) = (from.wholes[bank].clone(), to.placed(bank, &to.wholes[bank].offsets));
                 parts.push(Part { bank, stretch, values });
@@ -92,8 +88,9 @@ impl Sheet {
         }
         let (offset, mut beside) = (|part: &Part| x.minus(from.traces[part.bank].anchor), None);
         for depth in 0.. {
-            let is_clear =
-                |part: &mut Part| (offset(part) - part.stretch.centre).norm() > part.stretch.reach + from.blur;
+            let is_clear = |part: &mut Part| {
+                (offset(part) - part.stretch.centre).norm_sqr() > (part.stretch.reach + from.blur).powi(2)
+            };
             parts.extract_if(.., is_clear).for_each(|part| sums.add(&banks[part.bank], &part, offset(&part)));
             let is_blurred = parts.iter().any(|part| part.stretch.reach <= from.blur);
             let is_last = is_blurred || depth == MOST_HALVINGS || parts.len() > MOST_PARTS;
@@ -113,6 +110,12 @@ impl Sheet {
                 Part { bank, stretch: from.traces[bank].stretch(range, &nodes), values }
             };
             parts = parts.iter().flat_map(|part| part.stretch.halves().map(|range| half(part.bank, range))).collect();
+        }
+        // Only now, since a point on the boundary needs none of this.
+        for (orders, moments) in sums.orders.iter_mut().zip(&self.moments) {
+            for cluster in &clusters {
+                orders.iter_mut().zip(moments.sums(cluster)).for_each(|(sum, term)| *sum += term);
+            }
         }
         let Some(orders) = sums.quotient() else {
             let (_, bank, s) = sums.nearest;

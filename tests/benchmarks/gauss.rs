@@ -1,10 +1,10 @@
 //! Gauss rules take a time proportional to their size.
 
-use koebe::Interpreter;
+use std::path::Path;
 
-use crate::{best_times, report};
+use crate::{program, report};
 
-const ROUNDS: usize = 7;
+const ROUNDS: usize = 3;
 const GOAL: f64 = 15.0;
 
 pub fn run() -> bool {
@@ -13,11 +13,12 @@ pub fn run() -> bool {
 }
 
 fn compare(rule: &str) -> bool {
-    let maker = |n: usize| {
-        let (mut koebe, code) = (Interpreter::new(), format!("n = {n}; assert(length({rule}.nodes) == n, \"size\")"));
-        move || drop(koebe.run(&code).expect("the rule is made"))
+    // Each has a process of its own, or only the smaller would find its memory already mapped.
+    let time = |n: u32| {
+        let code = format!("n = {n}\nprint(elapsed(() -> assert(length({rule}.nodes) == n, \"size\")))");
+        (0..ROUNDS).map(|_| program::run::<1>(&code, Path::new(".")).0[0]).fold(f64::INFINITY, f64::min)
     };
-    let [small, large] = best_times(ROUNDS, [&mut maker(100_000), &mut maker(1_000_000)]);
+    let [small, large] = [100_000, 1_000_000].map(time);
     let result =
         format!("gauss: {rule} takes {large:.3} s for n = 10^6, {:.1} times as long as for 10^5", large / small);
     report(&result, &format!("at most {GOAL}"), large / small <= GOAL)

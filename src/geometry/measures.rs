@@ -2,7 +2,7 @@
 
 use super::predicates::left_to_right;
 use super::{Bounds, magnitude, orientation, unit};
-use crate::numeric::{Complex, Sum};
+use crate::numeric::{Complex, Fine, Sum};
 
 /// The area inside a ring that runs either way round and has not been checked.
 pub fn area_of_ring(ring: &[Complex]) -> f64 {
@@ -19,7 +19,7 @@ pub(super) fn area_and_centroid(ring: &[Complex]) -> (f64, Complex) {
     let [mut twice_area, mut moment_re, mut moment_im] = [Sum::<f64>::default(); 3];
     for side in ring.windows(2) {
         let [(a, a_lost), (b, b_lost)] = [side[0], side[1]].map(|z| {
-            let (difference, lost) = exact_difference(z, ring[0]);
+            let Fine { coarse: difference, rest: lost } = Fine::sum(z, -ring[0]);
             (scaled(difference, -exponent), scaled(lost, -exponent))
         });
         let (first, second) = (a.re * b.im, a.im * b.re);
@@ -33,13 +33,6 @@ pub(super) fn area_and_centroid(ring: &[Complex]) -> (f64, Complex) {
     }
     let centroid = Complex::new(moment_re.value(), moment_im.value()) / (3.0 * twice_area.value());
     (libm::scalbn(0.5 * twice_area.value(), 2 * exponent), ring[0] + scaled(centroid, exponent))
-}
-
-/// a − b as rounded, and what the rounding lost (Knuth's two-sum).
-fn exact_difference(a: Complex, b: Complex) -> (Complex, Complex) {
-    let difference = a - b;
-    let b_part = a - difference;
-    (difference, (a - (difference + b_part)) + (b_part - b))
 }
 
 pub(super) fn cross(a: Complex, b: Complex) -> f64 {

@@ -40,6 +40,33 @@ pub fn join_maps(chain: Vec<Value>, machine: &mut Machine, span: Span) -> Result
     Ok(joined)
 }
 
+/// A function that a builtin makes, to call the user's own in another way.
+pub fn adapter(call: impl Fn(&mut Call) -> Result<Value> + 'static) -> Value {
+    Value::object(Adapter(Box::new(call)))
+}
+
+type Adapting = dyn Fn(&mut Call) -> Result<Value>;
+
+struct Adapter(Box<Adapting>);
+
+impl Object for Adapter {
+    fn type_name(&self) -> &'static str {
+        "function"
+    }
+
+    fn summary(&self, _: &mut Machine, _: Span) -> Result<String> {
+        Ok("function".to_owned())
+    }
+
+    fn is_callable(&self) -> bool {
+        true
+    }
+
+    fn call(self: Rc<Self>, call: &mut Call) -> Result<Value> {
+        (self.0)(call)
+    }
+}
+
 /// A few functions, the outermost first. A long chain is nested in the middle, so that its two ends stay in view.
 struct Composition(Vec<Value>);
 

@@ -39,7 +39,7 @@ pub use argument::Argument;
 pub use batch_function::BatchFunction;
 pub use builtin::{Builtin, Library};
 pub use call::{Call, Site};
-pub use combinators::{compose, join_maps};
+pub use combinators::{adapter, compose, join_maps};
 pub use formula::{Formula, Layout};
 pub use interpreter::{Interpreter, Script};
 pub use json::{NotData, json_text};

@@ -1,6 +1,5 @@
 //! `contour` and `phase`: figures of a function on a plane domain.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use super::{options, shapes};
@@ -11,8 +10,8 @@ use crate::geometry::{Bounds, Domain};
 use crate::numeric::Complex;
 use crate::plot::{Color, Field, Figure, Function, Layer, Panel, Point, Window};
 use crate::runtime::number::nonsmooth::{IMAG, REAL};
-use crate::runtime::{Argument, At, Call, Formula, Machine, Object, Result, Value};
-use crate::syntax::{Diagnostic, Span};
+use crate::runtime::{Argument, At, Call, Formula, Result, Value, adapter};
+use crate::syntax::Diagnostic;
 
 /// A map of the whole plane is shown this far from 0.
 const PLANE_SHOWN: f64 = 2.0;
@@ -129,26 +128,12 @@ fn own_domain(call: &mut Call) -> Result<Domain> {
 fn of_one_point(function: Value) -> Value {
     let needs_two = matches!(&function, Value::Closure(closure)
         if closure.code.parameters.iter().filter(|parameter| parameter.default.is_none()).count() == 2);
-    if needs_two { Value::object(OfCoordinates(function)) } else { function }
+    if needs_two { of_coordinates(function) } else { function }
 }
 
-struct OfCoordinates(Value);
-
-impl Object for OfCoordinates {
-    fn type_name(&self) -> &'static str {
-        "function"
-    }
-
-    fn summary(&self, _: &mut Machine, _: Span) -> Result<String> {
-        Ok("function".to_owned())
-    }
-
-    fn is_callable(&self) -> bool {
-        true
-    }
-
-    fn call(self: Rc<Self>, call: &mut Call) -> Result<Value> {
+fn of_coordinates(function: Value) -> Value {
+    adapter(move |call| {
         let z = call.arg(0).scalar()?;
-        call.machine.call(&self.0, vec![z.apply(&REAL).into(), z.apply(&IMAG).into()], call.site.span)
-    }
+        call.machine.call(&function, vec![z.apply(&REAL).into(), z.apply(&IMAG).into()], call.site.span)
+    })
 }

@@ -1,7 +1,5 @@
 //! Integrals over boxes, of functions that take one argument for each side.
 
-use std::rc::Rc;
-
 use super::entries::{Sums, naming};
 use super::nesting::Nesting;
 use super::several;
@@ -11,8 +9,8 @@ use crate::approx::{Interval, Switch};
 use crate::builtins::geometry;
 use crate::numeric::{Complex, Failure, FailureKind, real_text};
 use crate::runtime::number::Near;
-use crate::runtime::{Argument, At, Call, Formula, Layout, Machine, Object, Result, Value};
-use crate::syntax::{Diagnostic, Span};
+use crate::runtime::{Argument, At, Call, Formula, Layout, Result, Value, adapter};
+use crate::syntax::Diagnostic;
 
 /// About how many samples first look along each side, for one variable, two, and so on.
 const FIRST_NODES: [f64; 4] = [256.0, 128.0, 32.0, 12.0];
@@ -38,7 +36,7 @@ pub fn integrate(call: &mut Call, integrand: &Argument, sides: &Argument) -> Res
     let adapted = |entry: Option<usize>, rest: &[f64]| {
         let mut argument = integrand.clone();
         let entry = entry.filter(|_| layout != Layout::Number).map(|entry| (layout.clone(), entry));
-        argument.value = Value::object(Adapted { function: integrand.value.clone(), rest: rest.to_vec(), entry });
+        argument.value = adapted(integrand.value.clone(), rest.to_vec(), entry);
         argument
     };
     let (mut sums, mut places) = (Sums { layout: layout.clone(), entries: Vec::new(), evaluations: 0 }, Vec::new());
@@ -139,29 +137,11 @@ impl Integrand for InBox<'_> {
 
 /// The integrand with its last arguments given, or with one entry of its list picked out. Compiled, that computes
 /// only what the entry needs.
-struct Adapted {
-    function: Value,
-    rest: Vec<f64>,
-    entry: Option<(Layout, usize)>,
-}
-
-impl Object for Adapted {
-    fn type_name(&self) -> &'static str {
-        "function"
-    }
-
-    fn summary(&self, _: &mut Machine, _: Span) -> Result<String> {
-        Ok("function".to_owned())
-    }
-
-    fn is_callable(&self) -> bool {
-        true
-    }
-
-    fn call(self: Rc<Self>, call: &mut Call) -> Result<Value> {
-        let arguments = call.values().iter().cloned().chain(self.rest.iter().map(|&x| x.into())).collect();
-        let value = call.machine.call(&self.function, arguments, call.site.span)?;
-        let Some((layout, entry)) = &self.entry else { return Ok(value) };
+fn adapted(function: Value, rest: Vec<f64>, entry: Option<(Layout, usize)>) -> Value {
+    adapter(move |call| {
+        let arguments = call.values().iter().cloned().chain(rest.iter().map(|&x| x.into())).collect();
+        let value = call.machine.call(&function, arguments, call.site.span)?;
+        let Some((layout, entry)) = &entry else { return Ok(value) };
         let numbers = layout.numbers(&value).ok_or_else(|| {
             Diagnostic::new(format!(
                 "the function must give a list of the same size everywhere, but it gave {}",
@@ -169,5 +149,5 @@ impl Object for Adapted {
             ))
         })?;
         Ok(numbers[*entry].clone().into())
-    }
+    })
 }

@@ -1,7 +1,5 @@
 //! `integrate` with `rule =`: the rule's sum over an interval, along a curve, or as a tensor product over a box.
 
-use std::rc::Rc;
-
 use super::{Measure, Range, measure, range};
 use crate::approx::Interval;
 use crate::builtins::rules::{RuleValue, transplant};
@@ -9,8 +7,8 @@ use crate::builtins::{funs, geometry};
 use crate::geometry::Curve;
 use crate::numeric::{Complex, Sum, complex_text};
 use crate::runtime::number::{Near, Scalar};
-use crate::runtime::{Argument, At, Call, Formula, Layout, Machine, Object, Result, Value};
-use crate::syntax::{Diagnostic, Span};
+use crate::runtime::{Argument, At, Call, Formula, Layout, Machine, Result, Value, adapter};
+use crate::syntax::Diagnostic;
 
 /// The points of one axis, and of a whole box.
 const MOST_POINTS: f64 = 3e7;
@@ -201,8 +199,7 @@ impl Summer<'_> {
     fn innermost(&mut self, axis: &Axis, fixed: &[Near]) -> Result<Outcome> {
         let (mut function, span) = (self.integrand.value.clone(), self.integrand.span);
         if !fixed.is_empty() {
-            function =
-                Value::object(Slice { function, fixed: fixed.iter().map(|&x| Scalar::from(x).into()).collect() });
+            function = slice(function, fixed.iter().map(|&x| Scalar::from(x).into()).collect());
         }
         let mut formula = Formula::new(self.machine, function, span);
         let middle = axis.points[axis.points.len() / 2].value();
@@ -231,25 +228,6 @@ impl Summer<'_> {
 }
 
 /// A function of several variables as one of its last.
-struct Slice {
-    function: Value,
-    fixed: Vec<Value>,
-}
-
-impl Object for Slice {
-    fn type_name(&self) -> &'static str {
-        "function"
-    }
-
-    fn summary(&self, _: &mut Machine, _: Span) -> Result<String> {
-        Ok("function".to_owned())
-    }
-
-    fn is_callable(&self) -> bool {
-        true
-    }
-
-    fn call(self: Rc<Self>, call: &mut Call) -> Result<Value> {
-        call.machine.call(&self.function, [&self.fixed[..], call.values()].concat(), call.site.span)
-    }
+fn slice(function: Value, fixed: Vec<Value>) -> Value {
+    adapter(move |call| call.machine.call(&function, [&fixed[..], call.values()].concat(), call.site.span))
 }

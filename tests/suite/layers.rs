@@ -12,16 +12,32 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("geometry", &["numeric", "approx"]),
     ("boundary", &["numeric", "geometry"]),
     ("conformal", &["numeric", "approx", "geometry", "boundary"]),
+    ("potential", &["numeric", "approx", "geometry", "boundary", "conformal"]),
+    ("equations", &["numeric", "approx"]),
     ("formats", &["numeric", "geometry"]),
     ("plot", &[]),
     ("syntax", &[]),
     ("runtime", &["numeric", "approx", "plot", "syntax"]),
-    ("builtins", &["numeric", "approx", "geometry", "conformal", "formats", "plot", "syntax", "runtime"]),
+    (
+        "builtins",
+        &[
+            "numeric",
+            "approx",
+            "geometry",
+            "conformal",
+            "potential",
+            "equations",
+            "formats",
+            "plot",
+            "syntax",
+            "runtime",
+        ],
+    ),
     ("shell", &["numeric", "syntax", "runtime"]),
 ];
 
 /// The mathematics never sees a file or the terminal.
-const MATHEMATICS: &[&str] = &["numeric", "approx", "geometry", "boundary", "conformal"];
+const MATHEMATICS: &[&str] = &["numeric", "approx", "geometry", "boundary", "conformal", "potential", "equations"];
 const INPUT_AND_OUTPUT: &[&str] = &["std::fs", "std::io", "println!", "dbg!"];
 
 fn sources(folder: &Path) -> Vec<PathBuf> {

@@ -1,0 +1,1 @@
+//! Algebraic, differential and integral equations.

@@ -121,6 +121,11 @@ impl Curve {
         &self.0.shape
     }
 
+    /// The side on which the domain lies, if the curve stands for only one bank of a slit.
+    pub fn bank(&self) -> Option<Bank> {
+        self.1
+    }
+
     pub(super) fn on_bank(self, bank: Option<Bank>) -> Self {
         Self(self.0, bank)
     }

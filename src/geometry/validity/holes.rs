@@ -45,6 +45,20 @@ pub fn check_holes(domain: &Domain, touching: bool) -> Result<(), Failure> {
     check_nesting(domain, &borders, &touches.iter().map(|touch| touch.tracks).collect())
 }
 
+impl Domain {
+    /// The points at which two of [`Self::curves`] touch, with their numbers. A point may come several times.
+    pub fn contacts(&self) -> Result<Vec<([usize; 2], Complex)>, Failure> {
+        let mut contacts = Vec::new();
+        if self.is_touching() {
+            find_meetings(&self.curves().map(Track::new).collect::<Vec<_>>(), &mut |meeting| {
+                contacts.push((meeting.tracks, meeting.contact.place));
+                Ok(())
+            })?;
+        }
+        Ok(contacts)
+    }
+}
+
 /// Sorted, and each from both sides.
 fn find_touches(borders: &[Border], tracks: &[Track], allowed: bool) -> Result<Vec<Touch>, Failure> {
     let mut touches = Vec::new();

@@ -2,6 +2,7 @@
 
 mod data;
 mod elementary;
+mod equations;
 mod figures;
 mod files;
 mod funs;

@@ -22,6 +22,8 @@ pub struct Machine {
     pub(super) library_names: HashMap<&'static str, Value>,
     pub(super) modules: Modules,
     pub(super) strict: bool,
+    /// The unknowns of the differential equation that is being evaluated.
+    pub(super) jets: Option<std::rc::Rc<super::Jets>>,
     sources: Vec<Arc<Source>>,
     folders: Vec<PathBuf>,
     monitor: Monitor,
@@ -39,6 +41,7 @@ impl Machine {
             library_names: library_names(library),
             modules: Modules::default(),
             strict: false,
+            jets: None,
             sources: Vec::new(),
             folders: Vec::new(),
             monitor,

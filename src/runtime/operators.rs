@@ -131,6 +131,9 @@ pub fn prime(value: &Value, machine: &mut Machine, span: Span) -> Result<Value> 
     match value {
         Value::Matrix(matrix) => Ok(matrix.adjoint().into()),
         Value::Object(object) if let Some(derivative) = object.clone().derivative(machine, span) => derivative,
+        _ if let (Some(number), Some(jets)) = (value.as_scalar(), &machine.jets) => {
+            jets.prime(&number).map(Value::from)
+        }
         _ if value.is_callable() => Ok(Value::object(Derivative::of(value.clone()))),
         _ => Err(Diagnostic::new(format!("`'` needs a function or a matrix, but this is {}", value.describe()))
             .hint("write conj(z) for a conjugate; a list has no direction, so needs no transpose")),

@@ -92,6 +92,12 @@ impl Value {
         }
     }
 
+    /// How many arguments a function that is written in the language must be given.
+    pub fn parameter_count(&self) -> Option<usize> {
+        let Value::Closure(closure) = self else { return None };
+        Some(closure.code.parameters.iter().filter(|parameter| parameter.default.is_none()).count())
+    }
+
     /// What `typeof` gives.
     pub fn type_name(&self) -> &'static str {
         match self {

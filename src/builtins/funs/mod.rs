@@ -131,10 +131,13 @@ fn diff(call: &mut Call) -> Result<Value> {
         }
         return Ok(Value::list(values));
     }
-    let fun: Rc<FunValue> = operand.object("a fun or a list")?;
     if order > HIGHEST_ORDER {
         return Err(call.arg(1).error(format!("the order of a derivative is limited to {HIGHEST_ORDER}")));
     }
+    if super::equations::is_unknown(&operand.value, call.machine) {
+        return (0..order).try_fold(operand.value, |value, _| crate::runtime::prime(&value, call.machine, span));
+    }
+    let fun: Rc<FunValue> = operand.object("a fun or a list")?;
     Ok(Value::object(fun.then(fun.ends, span, move |held, machine| held.nth_derivative(order, machine, span))))
 }
 

@@ -78,6 +78,9 @@ fn integrate(call: &mut Call) -> Result<Value> {
     let (tolerance, is_full, measure) = (call.tolerance()?, call.flag("full")?, measure(call)?);
     let integrand = call.arg(0);
     integrand.function()?;
+    if let Some(reading) = super::equations::integral_of_unknown(call) {
+        return reading;
+    }
     if let Some(rule) = call.option("rule") {
         return by_rule::integrate(call, &rule);
     }

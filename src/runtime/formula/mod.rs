@@ -5,6 +5,7 @@
 //! until every point has its answer. What cannot be traced is left to the evaluator, point by point.
 
 mod batch;
+mod compiled;
 mod entries;
 mod landmarks;
 mod layout;
@@ -19,6 +20,7 @@ mod tests;
 mod wave;
 
 use batch::{Answer, Batch, Path, Point};
+pub use compiled::Compiled;
 use entries::Entries;
 pub use layout::Layout;
 use outline::Outline;

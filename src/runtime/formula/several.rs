@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use super::Formula;
 use super::batch::Point;
 use super::offsets::OffsetRegisters;
-use super::plain::PlainRegisters;
+use super::plain::{PlainPoint, PlainRegisters};
 use super::program::{Operand, Program, Register, Step};
 use super::run::{Outcome, Registers};
 use crate::approx::Switch;
@@ -27,7 +27,7 @@ impl Formula<'_> {
     }
 }
 
-impl Point for &[f64] {
+impl<P: PlainPoint> Point for &[P] {
     fn near(self) -> Near {
         Near::constant(self[0])
     }
@@ -38,7 +38,7 @@ impl Point for &[f64] {
 
     fn run(program: &Program, points: &[Self], monitor: &Monitor) -> Result<Outcome, Failure> {
         let registers = PlainRegisters::<f64>::new(program, points.len());
-        let set = |registers: &mut PlainRegisters<f64>, register, lane, x: f64| registers.set(register, lane, x.into());
+        let set = |registers: &mut PlainRegisters<f64>, register, lane, x: P| registers.set(register, lane, x.into());
         program.run(Spread { registers, further: &program.further_inputs, set, points: PhantomData }, points, monitor)
     }
 }

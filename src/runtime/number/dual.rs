@@ -31,7 +31,16 @@ impl Direction {
 
     /// The variable itself.
     pub fn seed(self: &Rc<Self>, point: Scalar) -> Scalar {
-        Dual { direction: self.clone(), value: point, rate: 1.0.into(), not_analytic: None }.into()
+        self.moving(point, 1.0.into())
+    }
+
+    /// A number that changes at this rate.
+    pub fn moving(self: &Rc<Self>, value: Scalar, rate: Scalar) -> Scalar {
+        Dual { direction: self.clone(), value, rate, not_analytic: None }.into()
+    }
+
+    pub fn is_newer_than(&self, other: &Self) -> bool {
+        self.serial > other.serial
     }
 
     /// The part of `x` that belongs to this direction, unless `x` is constant along it.

@@ -35,6 +35,8 @@ pub static LIBRARY: Library = &[
     ("quadrature rules", rules::TABLE),
     ("approximation from data", data::TABLE),
     ("Cauchy integrals", integrate::CAUCHY),
+    // Equations.
+    ("roots and minima", equations::algebraic::TABLE),
     // Numbers and their collections.
     ("elementary functions", elementary::TABLE),
     ("special functions", special::TABLE),

@@ -1,1 +1,3 @@
 //! Algebraic, differential and integral equations.
+
+pub mod algebraic;

@@ -29,6 +29,8 @@ pub struct Machine {
     monitor: Monitor,
     sink: Box<dyn FnMut(Output)>,
     warned: HashMap<Option<Span>, Vec<String>>,
+    /// Where warnings go while they are held back.
+    held: Option<Vec<Diagnostic>>,
     effects: u64,
     depth: usize,
     stack_start: usize,
@@ -47,6 +49,7 @@ impl Machine {
             monitor,
             sink,
             warned: HashMap::new(),
+            held: None,
             effects: 0,
             depth: 0,
             stack_start: stack_position(),
@@ -68,6 +71,7 @@ impl Machine {
 
     pub(super) fn start_run(&mut self) {
         self.warned.clear();
+        self.held = None;
         self.depth = 0;
     }
 
@@ -114,6 +118,10 @@ impl Machine {
         if self.strict {
             return Err(warning);
         }
+        if let Some(held) = &mut self.held {
+            held.push(warning);
+            return Ok(());
+        }
         let said = self.warned.entry(warning.span).or_default();
         if said.len() < MOST_WARNINGS_AT_ONE_PLACE && !said.contains(&warning.message) {
             said.push(warning.message.clone());
@@ -121,6 +129,13 @@ impl Machine {
             self.show(Output::Warning(report));
         }
         Ok(())
+    }
+
+    /// Does work whose result may be thrown away, and gives its warnings instead of showing them.
+    pub fn holding_warnings<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (T, Vec<Diagnostic>) {
+        let outer = self.held.replace(Vec::new());
+        let result = work(self);
+        (result, std::mem::replace(&mut self.held, outer).unwrap_or_default())
     }
 
     /// Calls anything callable with plain arguments. Errors that know no better place point at `span`.

@@ -1,6 +1,9 @@
 //! Algebraic, differential and integral equations.
 
+pub mod algebraic;
+
 #[allow(dead_code, unused_imports)]
 mod posed;
+mod unknowns;
 
 pub use posed::{integral_of_unknown, is_unknown};

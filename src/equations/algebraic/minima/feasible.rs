@@ -1,0 +1,145 @@
+//! Reaching the region that the constraints allow, and moving within it.
+
+use super::projection::{Projection, project};
+use super::{Point, Search, Site};
+use crate::equations::algebraic::function::{Matrix, Vector, length, scaled, scattered, secant_update};
+use crate::numeric::Failure;
+
+const MOST_CORRECTIONS: usize = 20;
+const MOST_ENTRY_STEPS: usize = 200;
+/// A relative correction that has stopped shrinking below this is the noise of the constraints.
+const NOISY: f64 = 1e-11;
+/// How far other starts lie from the given one, relative to its size.
+const OTHER_STARTS: [f64; 7] = [0.0, 0.01, -0.3, 1.0, -1.0, 3.0, -10.0];
+
+/// A change of unknowns, step = `matrix * y`, in which distances are Euclidean.
+pub struct Metric(pub Matrix);
+
+impl Metric {
+    pub fn of_sizes(sizes: &Vector) -> Self {
+        Self(Matrix::from_diagonal(sizes))
+    }
+
+    /// Nothing unless the matrix is positive definite.
+    pub fn of_hessian(hessian: &Matrix) -> Option<Self> {
+        let identity = Matrix::identity(hessian.nrows(), hessian.nrows());
+        hessian.clone().cholesky()?.l().tr_solve_lower_triangular(&identity).map(Self)
+    }
+}
+
+impl Search<'_> {
+    /// The step nearest to `target` that the linearised constraints allow.
+    pub(super) fn planned(&self, site: &Site, metric: &Metric, target: &Vector) -> Result<Option<Projection>, Failure> {
+        let room = site.point.room.map(|room| room.max(0.0));
+        let found = project(target, &(&site.normals * &metric.0), &room, self.monitor)?;
+        Ok(found.map(|found| Projection { point: &metric.0 * found.point, ..found }))
+    }
+
+    /// The same for the true constraints, which are linearised again at the end of the step until that stays put.
+    pub(super) fn moved(&mut self, site: &Site, metric: &Metric, target: &Vector) -> Result<Option<Point>, Failure> {
+        let Some(Projection { point: mut step, .. }) = self.planned(site, metric, target)? else { return Ok(None) };
+        let (origin, sizes) = (&site.point.x, self.scales.at(&site.point.x));
+        let (mut normals, mut last) = (site.normals.clone(), None::<(Vector, Vector)>);
+        for _ in 0..MOST_CORRECTIONS {
+            let x = origin + &step;
+            let Some(room) = self.constraints.finite(&x)? else { break };
+            let relative = |step: &Vector| step.component_div(&sizes.sup(&x.abs())).amax();
+            let last_distance = last.as_ref().map_or(f64::INFINITY, |(change, _)| relative(change));
+            if let Some((change, last_room)) = last.filter(|_| last_distance > NOISY) {
+                secant_update(&mut normals, &change, &(&room - last_room), &sizes);
+            }
+            let found = project(target, &(&normals * &metric.0), &(&room - &normals * &step), self.monitor)?;
+            let Some(change) = found.map(|found| &metric.0 * found.point - &step) else { break };
+            let distance = relative(&change);
+            if distance <= f64::EPSILON || distance > 0.5 * last_distance && distance < NOISY {
+                return self.inside(x, room, &normals);
+            }
+            if distance > 2.0 * last_distance {
+                break;
+            }
+            step += &change;
+            last = Some((change, room));
+        }
+        Ok(None)
+    }
+
+    /// Mends what rounding has left of a violation, since the objective may not be defined outside. An equation,
+    /// written as two opposite constraints, has no inside and is left as it is.
+    fn inside(&mut self, mut x: Vector, mut room: Vector, normals: &Matrix) -> Result<Option<Point>, Failure> {
+        let sizes = self.scales.at(&x);
+        let relative = scaled(&room.map(|_| 1.0), normals, &sizes);
+        for factor in [0.0, 1.0, 4.0, 16.0, 64.0] {
+            let is_equation =
+                |j: usize| (0..room.len()).any(|k| room[k] == -room[j] && normals.row(k) == -normals.row(j));
+            if (0..room.len()).all(|k| room[k] >= 0.0 || is_equation(k)) {
+                break;
+            }
+            let margins = (normals.abs() * x.abs() * f64::EPSILON - room.map(|room| room.min(0.0))) * factor;
+            let wanted = Vector::from_fn(room.len(), |k, _| if is_equation(k) { 0.0 } else { room[k] - margins[k] });
+            let Some(nudge) = project(&(&x * 0.0), &relative, &wanted, self.monitor)? else { break };
+            let nudged = &x + nudge.point.component_mul(&sizes);
+            let Some(there) = self.constraints.finite(&nudged)? else { break };
+            (x, room) = (nudged, there);
+        }
+        let is_outside = |k: usize| room[k] < -NOISY * relative.row(k).amax();
+        if (0..room.len()).any(is_outside) { Ok(None) } else { self.point(x, room) }
+    }
+
+    pub(super) fn feasible_start(&mut self, start: &Vector) -> Result<Point, Failure> {
+        let mut objection = None;
+        for (seed, distance) in OTHER_STARTS.into_iter().enumerate() {
+            let x = start + scattered(start.len(), seed).component_mul(&self.scales.at(start)) * distance;
+            let Some(room) = self.constraints.finite(&x)? else { continue };
+            let (x, room, normals) = self.least_violation(x, room)?;
+            if let Some(point) = self.inside(x.clone(), room.clone(), &normals)? {
+                return Ok(point);
+            }
+            let place = self.objective.place(&x);
+            objection.get_or_insert(match room.iter().enumerate().min_by(|a, b| a.1.total_cmp(b.1)) {
+                Some((k, least)) if *least < 0.0 => Failure::no_convergence(format!(
+                    "the constraints cannot be met: the search for a feasible point ended at {place}, where constraint {} is {least:.3e}",
+                    k + 1
+                ))
+                .hint("each constraint must be 0 or more; if they can all hold, start nearer to where they do"),
+                _ => Failure::invalid(format!("the function has no finite real value at {place}")).hint("start elsewhere"),
+            });
+        }
+        Err(objection.unwrap_or_else(|| Failure::invalid("the constraints have no finite real values at the start")))
+    }
+
+    /// Levenberg and Marquardt's method on the violations: each step is the least (step, violation/softness).
+    fn least_violation(&mut self, mut x: Vector, mut room: Vector) -> Result<(Vector, Vector, Matrix), Failure> {
+        let (n, count) = (x.len(), room.len());
+        if room.iter().all(|&room| room >= 0.0) {
+            return Ok((x, room, Matrix::zeros(count, n)));
+        }
+        let (mut normals, mut softness) = (self.normals(&x, &room)?, 1e-3);
+        let weights_at = |x: &Vector, normals: &Matrix, search: &Self| {
+            (normals.abs() * search.scales.at(x)).map(|slope| if slope.is_normal() { 1.0 / slope } else { 1.0 })
+        };
+        let mut weights = weights_at(&x, &normals, self);
+        for _ in 0..MOST_ENTRY_STEPS {
+            let sizes = self.scales.at(&x);
+            let violation = |room: &Vector| length(&room.map(|room| room.min(0.0)).component_mul(&weights));
+            if violation(&room) <= f64::EPSILON || softness > 1e8 {
+                break;
+            }
+            let mut elastic = scaled(&weights, &normals, &sizes).resize_horizontally(n + count, 0.0);
+            elastic.columns_mut(n, count).fill_diagonal(softness);
+            let found = project(&Vector::zeros(n + count), &elastic, &room.component_mul(&weights), self.monitor)?;
+            let Some(trial) = found.map(|found| &x + found.point.rows(0, n).component_mul(&sizes)) else { break };
+            match self.constraints.finite(&trial)?.filter(|there| violation(there) < violation(&room)) {
+                Some(there) => {
+                    let is_quick = violation(&there) < 0.5 * violation(&room);
+                    (x, room, softness) = (trial, there, (0.3 * softness).max(1e-6));
+                    normals = self.normals(&x, &room)?;
+                    if is_quick {
+                        weights = weights_at(&x, &normals, self);
+                    }
+                }
+                None => softness *= 4.0,
+            }
+        }
+        Ok((x, room, normals))
+    }
+}

@@ -1,0 +1,52 @@
+//! The test of a minimum at which the gradient does not vanish: no direction may be downhill for all the gradients
+//! nearby. Burke, Lewis and Overton, "A robust gradient sampling algorithm for nonsmooth, nonconvex optimization", 2005.
+
+use super::feasible::Metric;
+use super::poll::Survey;
+use super::projection::project;
+use super::{Search, Site};
+use crate::equations::algebraic::function::{Matrix, Vector, length};
+use crate::numeric::Failure;
+
+/// The relative distances at which gradients are gathered. Differences cannot tell the sides apart at the first few.
+const RADII: [f64; 7] = [1e-14, 1e-13, 1e-12, 1e-10, 1e-8, 1e-6, 1e-4];
+const EXACT_ONLY: usize = 4;
+/// A common slope below this share of the steepest would gain about its square.
+const BALANCED: f64 = 1e-7;
+
+impl Search<'_> {
+    /// Adds a lower point to the survey, or else the error; that is infinite if nothing can be shown.
+    pub(super) fn examine_kink(&mut self, site: &Site, level: f64, survey: &mut Survey) -> Result<(), Failure> {
+        let (n, sizes) = (site.gradient.len(), self.scales.at(&site.point.x));
+        let (metric, slopes) = (Metric::of_sizes(&sizes), site.normals.abs() * &sizes);
+        let mut gradients = vec![site.gradient.component_mul(&sizes)];
+        for &radius in &RADII[if self.is_exact { 0 } else { EXACT_ONLY }..] {
+            let near = (0..slopes.len()).filter(|&k| site.point.room[k] <= radius * slopes[k]);
+            let walls: Vec<Vector> = near.map(|k| site.normals.row(k).transpose().component_mul(&sizes)).collect();
+            for _ in 0..4 * n + 10 {
+                let steepest = gradients.iter().map(length).fold(f64::MIN_POSITIVE, f64::max);
+                let rows: Vec<Vector> =
+                    gradients.iter().map(|gradient| gradient / -steepest).chain(walls.clone()).collect();
+                let room = Vector::from_fn(rows.len(), |k, _| -f64::from(k < gradients.len()));
+                let common = project(&Vector::zeros(n), &Matrix::from_columns(&rows).transpose(), &room, self.monitor)?;
+                let Some(downhill) = common.map(|common| common.point).filter(|way| way.norm() < 1.0 / BALANCED) else {
+                    survey.error += radius * steepest;
+                    return Ok(());
+                };
+                let step = downhill.normalize() * radius;
+                let Some(point) = self.moved(site, &metric, &step)? else { break };
+                if point.value < site.point.value - level {
+                    survey.lower = Some(self.lowest_along(site, step, point)?);
+                    return Ok(());
+                }
+                let gradient = self.site(point)?.gradient.component_mul(&sizes);
+                if gradient.dot(&downhill) < -0.5 * steepest {
+                    break;
+                }
+                gradients.push(gradient);
+            }
+        }
+        survey.error = f64::INFINITY;
+        Ok(())
+    }
+}

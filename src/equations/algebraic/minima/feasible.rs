@@ -35,30 +35,36 @@ impl Search<'_> {
         Ok(found.map(|found| Projection { point: &metric.0 * found.point, ..found }))
     }
 
-    /// The same for the true constraints, which are linearised again at the end of the step until that stays put.
+    /// The same for the true constraints. The planned step is corrected, by Broyden's method, until it is on those that
+    /// stopped it and inside the others.
     pub(super) fn moved(&mut self, site: &Site, metric: &Metric, target: &Vector) -> Result<Option<Point>, Failure> {
-        let Some(Projection { point: mut step, .. }) = self.planned(site, metric, target)? else { return Ok(None) };
-        let (origin, sizes) = (&site.point.x, self.scales.at(&site.point.x));
-        let (mut normals, mut last) = (site.normals.clone(), None::<(Vector, Vector)>);
+        let Some(plan) = self.planned(site, metric, target)? else { return Ok(None) };
+        let count = plan.multipliers.len();
+        let rows: Vec<usize> = (0..count).chain((0..count).filter(|&k| plan.multipliers[k] > 0.0)).collect();
+        let signs = Vector::from_fn(rows.len(), |k, _| if k < count { 1.0 } else { -1.0 });
+        let mut x = &site.point.x + plan.point;
+        let sizes = self.scales.at(&site.point.x).sup(&x.abs());
+        let (mut normals, mut last, mut last_distance) = (site.normals.clone(), None, f64::INFINITY);
         for _ in 0..MOST_CORRECTIONS {
-            let x = origin + &step;
             let Some(room) = self.constraints.finite(&x)? else { break };
-            let relative = |step: &Vector| step.component_div(&sizes.sup(&x.abs())).amax();
-            let last_distance = last.as_ref().map_or(f64::INFINITY, |(change, _)| relative(change));
             if let Some((change, last_room)) = last.filter(|_| last_distance > NOISY) {
                 secant_update(&mut normals, &change, &(&room - last_room), &sizes);
             }
-            let found = project(target, &(&normals * &metric.0), &(&room - &normals * &step), self.monitor)?;
-            let Some(change) = found.map(|found| &metric.0 * found.point - &step) else { break };
-            let distance = relative(&change);
-            if distance <= f64::EPSILON || distance > 0.5 * last_distance && distance < NOISY {
+            let rounding = normals.abs() * x.abs() * f64::EPSILON;
+            let misses = room.zip_map(&rounding, |room, rounding| if room.abs() <= rounding { 0.0 } else { room });
+            let (slopes, misses) = (scaled(&signs, &normals.select_rows(&rows), &sizes), misses.select_rows(&rows));
+            let found = project(&(&x * 0.0), &slopes, &misses.component_mul(&signs), self.monitor)?;
+            let Some(Projection { point: correction, .. }) = found else { return self.inside(x, room, &normals) };
+            let distance = correction.amax();
+            if distance <= f64::EPSILON.powi(2) || distance > 0.5 * last_distance && distance < NOISY {
                 return self.inside(x, room, &normals);
             }
             if distance > 2.0 * last_distance {
                 break;
             }
-            step += &change;
-            last = Some((change, room));
+            let change = correction.component_mul(&sizes);
+            x += &change;
+            (last, last_distance) = (Some((change, room)), distance);
         }
         Ok(None)
     }

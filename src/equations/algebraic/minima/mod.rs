@@ -14,6 +14,7 @@ mod projection;
 
 pub use interval::minimum_between;
 
+use super::TOLERANCE;
 use super::function::{FORWARD_STEP, Function, Matrix, Scales, Vector, is_finite};
 use crate::numeric::{Failure, Monitor};
 
@@ -161,9 +162,16 @@ impl<'a> Search<'a> {
 
     /// Smaller differences between values near this point mean nothing, or nothing to the user.
     fn noise_level(&mut self, point: &Point) -> Result<f64, Failure> {
-        let scatter =
-            self.objective.scatter(&point.x, &Vector::repeat(1, point.value), &self.scales.at(&point.x), 1)?;
-        Ok((4.0 * scatter.noise[0]).max((4.0 * f64::EPSILON).max(1e-3 * self.tolerance) * self.size(point.value)))
+        let (sizes, size) = (self.scales.at(&point.x), self.size(point.value));
+        let mut noise = self.objective.scatter(&point.x, &Vector::repeat(1, point.value), &sizes, 1)?.noise[0];
+        // Noise is as loud a little way off, and the cusp of a square root is not.
+        let beside = &point.x + &sizes * FORWARD_STEP;
+        if noise > TOLERANCE * size
+            && let Some(values) = self.objective.finite(&beside)?
+        {
+            noise = noise.min(2.0 * self.objective.scatter(&beside, &values, &sizes, 1)?.noise[0]);
+        }
+        Ok((4.0 * noise).max((4.0 * f64::EPSILON).max(1e-3 * self.tolerance) * size))
     }
 
     fn point(&mut self, x: Vector, room: Vector) -> Result<Option<Point>, Failure> {

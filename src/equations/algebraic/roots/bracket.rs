@@ -41,7 +41,7 @@ pub fn root_between(
     if let Some(root) = bracketing.visit([a, b])? {
         return Ok(root);
     }
-    let open: Vec<f64> = [a, b].into_iter().filter(|&end| bracketing.samples.iter().all(|s| s.0 != end)).collect();
+    let is_open = [a, b].iter().any(|&end| bracketing.samples.iter().all(|sample| sample.0 != end));
     let centre = match (a.is_finite(), b.is_finite()) {
         (true, true) => a.midpoint(b),
         (true, false) => a + a.abs().max(1.0),
@@ -52,7 +52,7 @@ pub fn root_between(
         true => end + (centre - end) * 0.5f64.powi(k * (k + 7) / 8),
         false => centre + end.signum() * centre.abs().max(1.0) * (2f64.powi(k * (k + 7) / 8) - 1.0),
     };
-    if let Some(root) = bracketing.visit((0..48).flat_map(|k| open.iter().map(move |&end| towards(end, k))))? {
+    if is_open && let Some(root) = bracketing.visit((0..48).flat_map(|k| [towards(a, k), towards(b, k)]))? {
         return Ok(root);
     }
     Err(bracketing.objection.unwrap_or_else(|| match bracketing.samples[..] {
@@ -71,8 +71,8 @@ impl Search<'_> {
     /// Looks ever further to both sides.
     pub(super) fn change_of_sign_around(&mut self, start: &Point) -> Result<Option<Root>, Failure> {
         let (x, size) = (start.x[0], self.scales.at(&start.x)[0]);
-        let (ratio, count) = if self.is_exact { (1.3f64, 140) } else { (2.0, 14) };
-        let distances = (0..count).map(|k| 0.03 * size * ratio.powi(k));
+        let (ratio, count) = if self.is_exact { (1.3f64, 100) } else { (2.0, 26) };
+        let distances = (0..count).map(|k| 0.03 * size * ratio.powi(k + k * k / 32));
         let mut bracketing = Bracketing { search: self, samples: Vec::new(), objection: None };
         bracketing.visit([x].into_iter().chain(distances.flat_map(|distance| [x + distance, x - distance])))
     }

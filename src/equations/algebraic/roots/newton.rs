@@ -31,7 +31,7 @@ impl Search<'_> {
     pub(super) fn newton(&mut self, mut point: Point, known: Option<Matrix>, plan: Plan) -> Result<Outcome, Failure> {
         let mut slopes = known.map_or_else(|| self.slopes(&point, plan.step), Ok)?;
         let (mut radius, mut slow_steps, mut last_ratio) = (FIRST_RADIUS, 0, 1.0);
-        let (mut is_fresh, mut is_judged, mut has_tried_zero) = (true, false, false);
+        let (mut is_fresh, mut may_grow, mut is_judged, mut has_tried_zero) = (true, true, false, false);
         for count in 0..if self.is_exact { MOST_STEPS } else { MOST_COSTLY_STEPS } {
             if point.values.amax() == 0.0 || slow_steps > PATIENCE {
                 break;
@@ -39,10 +39,6 @@ impl Search<'_> {
             self.monitor.report(format_args!("residual {:.0e}", length(&point.values)));
             let sizes = self.scales.at(&point.x);
             let model = Model::new(&point.values, &slopes, &sizes, plan.is_balanced, self.monitor)?;
-            if count == 0 {
-                // A shorter step would change the residual by less than its noise.
-                radius = radius.max(SHORT_STEP * length(&model.full_step));
-            }
             if last_ratio < CONTRACTION
                 && let Some(error) = self.tolerable_error(&model, &sizes)
             {
@@ -51,10 +47,17 @@ impl Search<'_> {
             let step = model.dogleg(radius);
             let (x, distance) = (&point.x + step.component_mul(&sizes), length(&step));
             let predicted = model.predicted_ratio(&step);
-            let is_futile = x == point.x || !is_finite(x.as_slice()) || predicted >= 1.0;
+            let is_futile = x == point.x || !is_finite(x.as_slice()) || predicted >= 1.0 && distance < 0.5 * radius;
             let trial =
                 if is_futile { None } else { self.point(x)?.filter(|trial| stays_real(&point, &slopes, trial)) };
             let ratio = trial.as_ref().map_or(f64::INFINITY, |trial| model.ratio(&trial.values));
+            if may_grow && (1.0 - predicted).max((1.0 - ratio).abs()) < SHORT_STEP && length(&model.full_step) > radius
+            {
+                // So short a step changes the residual by no more than noise might.
+                radius *= 8.0;
+                continue;
+            }
+            may_grow = ratio < 1.0;
             let agreement = (1.0 - ratio) / (1.0 - predicted);
             let Some(trial) = trial.filter(|_| ratio < 1.0) else {
                 if is_fresh && is_futile {

@@ -68,11 +68,11 @@ pub fn root_between(
 }
 
 impl Search<'_> {
-    /// Looks ever further to both sides.
+    /// Looks ever further to both sides, up to about 1e10 times the size of the start.
     pub(super) fn change_of_sign_around(&mut self, start: &Point) -> Result<Option<Root>, Failure> {
         let (x, size) = (start.x[0], self.scales.at(&start.x)[0]);
-        let (ratio, count) = if self.is_exact { (1.3f64, 100) } else { (2.0, 26) };
-        let distances = (0..count).map(|k| 0.03 * size * ratio.powi(k + k * k / 32));
+        let (ratio, count) = if self.is_exact { (1.3f64, 56) } else { (2.0, 27) };
+        let distances = (0..count).map(|k| 0.03 * size * ratio.powi(k + k * k / 64));
         let mut bracketing = Bracketing { search: self, samples: Vec::new(), objection: None };
         bracketing.visit([x].into_iter().chain(distances.flat_map(|distance| [x + distance, x - distance])))
     }
@@ -110,6 +110,7 @@ impl Bracketing<'_, '_> {
 
     fn narrow(&mut self, [mut newest, mut other]: [Sample; 2]) -> Result<Root, Failure> {
         let (height, mut share) = (newest.1.abs().min(other.1.abs()), 0.5);
+        let peak = newest.1.abs().max(other.1.abs());
         let mut tolerance = self.search.tolerance.unwrap_or(0.0);
         for count in 0.. {
             let ((a, at_a), (b, at_b)) = (newest, other);
@@ -135,7 +136,7 @@ impl Bracketing<'_, '_> {
             newest = sample;
             share = interpolated(newest, other, dropped).unwrap_or(0.5);
         }
-        self.judge(newest, other, height)
+        self.judge(newest, other, peak)
     }
 
     fn first_value(
@@ -158,7 +159,7 @@ impl Bracketing<'_, '_> {
     }
 
     /// At a root the function grows away from the last bracket. At a pole it falls, and at a jump it stays.
-    fn judge(&mut self, newest: Sample, other: Sample, height: f64) -> Result<Root, Failure> {
+    fn judge(&mut self, newest: Sample, other: Sample, peak: f64) -> Result<Root, Failure> {
         let (best, value) = if newest.1.abs() <= other.1.abs() { newest } else { other };
         let gap = if value == 0.0 { 0.0 } else { newest.1.abs().max(other.1.abs()) };
         let (x, values) = (single(best), Vector::from_vec(vec![value, 0.0]));
@@ -166,8 +167,9 @@ impl Bracketing<'_, '_> {
         let scatter = self.search.function.scatter(&x, &values, &sizes, 2)?;
         let level = moduli(&scatter.noise).add_scalar(gap);
         let extent = self.search.extent(&x, &sizes, &level, 4.0 * f64::EPSILON)?;
-        if gap > JUMP * scatter.noise[0] && extent > NARROW || gap > 0.0 && extent > NO_DIGIT {
-            return Err(no_root(best, if value.abs() > JUMP * height { "has a pole" } else { "jumps" }));
+        let is_steep = gap > JUMP * scatter.noise[0] && extent > NARROW || gap > JUMP * peak;
+        if is_steep || gap > 0.0 && extent > NO_DIGIT {
+            return Err(no_root(best, if value.abs() > JUMP * peak { "has a pole" } else { "jumps" }));
         }
         if extent > NO_DIGIT {
             let place = real_text(best);

@@ -18,7 +18,7 @@ const FAINT_CHANGE: f64 = 1e-11;
 /// The relative spacings at which noise is sought. Each is tried only if the last was too fine to change the values.
 const NOISE_SPACINGS: [f64; 6] = [1e-13, 1e-12, 1e-10, 1e-8, 1e-7, 1e-5];
 /// Uneven, so that rounding errors fall into no pattern.
-const NOISE_NODES: [f64; 6] = [1.0, 1.83, 3.14, 4.09, 5.37, 6.21];
+const NOISE_NODES: [f64; 6] = [1.0, 1.83, 3.17, 4.09, 5.37, 6.21];
 
 pub trait Function {
     /// Nothing where the function fails. Only an interruption, or a fault that no other point can mend, is an error.

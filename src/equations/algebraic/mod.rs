@@ -5,7 +5,7 @@ mod minima;
 mod roots;
 
 pub use function::{Function, Matrix, Vector};
-pub use minima::{Minimum, minimum_between, minimum_near};
+pub use minima::{minimum_between, minimum_near};
 pub use roots::{Root, root_between, root_near};
 
 /// What is aimed at, unless the user says otherwise. The iterations go on to the noise of the function regardless.

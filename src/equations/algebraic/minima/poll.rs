@@ -74,7 +74,7 @@ impl Search<'_> {
         let sizes = self.scales.at(&site.point.x);
         let (metric, longest) =
             (Metric::of_sizes(&sizes), LONGEST * sizes.amax().max(1.0) / direction.component_mul(&sizes).amax());
-        let mut has_grown = false;
+        let (mut has_grown, mut reached) = (false, 0.0);
         while step <= longest {
             let Some(point) = self.moved(site, &metric, &(direction * step))? else { return Ok(Side::Blocked) };
             let (rise, distance) =
@@ -85,10 +85,10 @@ impl Search<'_> {
                 step = (step / 16.0).max(SHORTEST);
             } else if rise > level {
                 return Ok(Side::Rises(if has_grown || rise <= HIGH * level { 0.0 } else { rise }));
-            } else if distance < 1e-3 * step {
+            } else if distance <= 1.5 * reached && step > 1e3 * SHORTEST {
                 return Ok(Side::Blocked);
             } else {
-                (step, has_grown) = (4.0 * step, true);
+                (step, has_grown, reached) = (4.0 * step, true, distance);
             }
         }
         Ok(Side::Level)

@@ -110,6 +110,21 @@ pub fn combined<T: Copy + Default + std::ops::AddAssign + std::ops::Mul<f64, Out
     sums
 }
 
+/// The integrals from 0 to each node of a density whose values times the weights are these.
+pub fn running_sums(charges: &Reals) -> Reals {
+    let density: Reals = from_fn(|j| charges[j] / GAUSS.weights[j]);
+    combined(&GAUSS.integrals, &combined(&GAUSS.shares, &density))
+}
+
+/// The values times the weights of the same density, on a part of the interval.
+pub fn charges_within(charges: &Reals, range: [f64; 2]) -> Reals {
+    if range == [0.0, 1.0] {
+        return *charges;
+    }
+    let values = Polynomial::of_reals(&from_fn(|j| charges[j] / GAUSS.weights[j])).at_each(&Nodes::within(range));
+    from_fn(|j| values[j].re * GAUSS.weights[j] * (range[1] - range[0]))
+}
+
 #[derive(Clone, Debug)]
 pub struct Polynomial(pub Values);
 
@@ -146,6 +161,16 @@ impl Polynomial {
             (before, now) = (now, from_fn(|order| product(order) * rise - before[order] * fall));
         }
         sums
+    }
+
+    pub fn of_reals(values: &Reals) -> Self {
+        Self::through(&values.map(Complex::from))
+    }
+
+    /// The values at 0 and at 1.
+    pub fn ends(&self) -> [Complex; 2] {
+        let [even, odd] = [0, 1].map(|first| self.0.iter().skip(first).step_by(2).sum::<Complex>());
+        [even - odd, even + odd]
     }
 
     pub fn derivative(&self) -> Self {

@@ -14,6 +14,13 @@ use crate::numeric::{Failure, Monitor};
 
 const MOST_PANELS_IN_A_RUN: usize = 24;
 
+/// The unknown charges of one phase on one panel.
+#[derive(Clone, Copy)]
+pub struct Strand {
+    pub panel: usize,
+    pub conductor: usize,
+}
+
 pub struct Blocks {
     runs: Vec<Run>,
     /// The charge of each conductor at the potential 1.
@@ -21,7 +28,7 @@ pub struct Blocks {
 }
 
 struct Run {
-    panels: Range<usize>,
+    strands: Range<usize>,
     conductor: usize,
     factors: LU<f64, Dyn, Dyn>,
     /// The charges that give it the potential 1.
@@ -29,17 +36,29 @@ struct Run {
 }
 
 impl Blocks {
-    pub fn new(operator: &Operator, monitor: &Monitor) -> Result<Self, Failure> {
-        let (mut ranges, mut first) = (Vec::new(), 0);
-        for conductor in operator.mesh.panels.chunk_by(|a, b| a.conductor == b.conductor) {
-            let count = conductor.len().div_ceil(MOST_PANELS_IN_A_RUN);
-            let cut = |k: usize| first + k * conductor.len() / count;
+    /// The strands of one conductor on one ring stand together.
+    pub fn new(operator: &Operator, strands: &[Strand], monitor: &Monitor) -> Result<Self, Failure> {
+        let (mesh, mut ranges, mut first) = (operator.mesh, Vec::new(), 0);
+        let conductors = strands.iter().map(|strand| strand.conductor + 1).max().unwrap_or(0);
+        let mut sizes = vec![None; conductors];
+        for together in
+            strands.chunk_by(|a, b| (a.conductor, mesh.ring_of(a.panel)) == (b.conductor, mesh.ring_of(b.panel)))
+        {
+            let count = together.len().div_ceil(MOST_PANELS_IN_A_RUN);
+            let cut = |k: usize| first + k * together.len() / count;
             ranges.extend((0..count).map(|k| cut(k)..cut(k + 1)));
-            first += conductor.len();
+            first += together.len();
+            // A conductor on several rings is as large as the domain.
+            let (size, own) =
+                (&mut sizes[together[0].conductor], mesh.boundary.rings[mesh.ring_of(together[0].panel)].size);
+            *size = Some(size.map_or(own / mesh.boundary.unit, |_| 1.0));
         }
-        let run = |panels| monitor.check().map(|()| Run::new(operator, panels));
+        let run = |range: Range<usize>| {
+            let size = sizes[strands[range.start].conductor].unwrap_or(1.0);
+            monitor.check().map(|()| Run::new(operator, strands, range, size))
+        };
         let runs: Vec<Run> = ranges.into_par_iter().map(run).collect::<Result<_, _>>()?;
-        let mut capacities = vec![0.0; operator.phases.len()];
+        let mut capacities = vec![0.0; conductors];
         runs.iter().for_each(|run| capacities[run.conductor] += run.equilibrium.sum());
         Ok(Self { runs, capacities })
     }
@@ -56,7 +75,7 @@ impl Blocks {
     /// plus the constants, is the one given.
     pub fn solve(&self, potentials: &[f64]) -> (Vec<Reals>, Vec<f64>) {
         let solve = |run: &Run| {
-            let mut charges = DVector::from_row_slice(&potentials[run.panels.start * ORDER..run.panels.end * ORDER]);
+            let mut charges = DVector::from_row_slice(&potentials[run.strands.start * ORDER..run.strands.end * ORDER]);
             run.factors.solve_mut(&mut charges);
             charges
         };
@@ -74,11 +93,11 @@ impl Blocks {
 }
 
 impl Run {
-    fn new(operator: &Operator, panels: Range<usize>) -> Self {
-        let (mesh, count) = (operator.mesh, panels.len() * ORDER);
-        let conductor = mesh.panels[panels.start].conductor;
+    fn new(operator: &Operator, all: &[Strand], strands: Range<usize>, size: f64) -> Self {
+        let (mesh, count, conductor) = (operator.mesh, strands.len() * ORDER, all[strands.start].conductor);
+        let panels = all[strands.clone()].iter().map(|strand| strand.panel);
         // With distances measured against more than the diameter, the matrix is definite.
-        let level = (2.0 * mesh.boundary.rings[mesh.boundary.conductors[conductor]].size / mesh.boundary.unit).ln();
+        let level = (2.0 * size).ln();
         let mut matrix = DMatrix::zeros(count, count);
         for (across, source) in panels.clone().enumerate() {
             for (down, target) in panels.clone().enumerate() {
@@ -88,8 +107,7 @@ impl Run {
                     let row: Reals = match near {
                         None => operator.nodes[source].map(logarithm),
                         Some(near) => {
-                            let parts =
-                                combined(&GAUSS.to_coefficients, &near.weights[i].charge.map(|weight| weight.re));
+                            let parts = combined(&GAUSS.to_coefficients, &from_fn(|k| near.weights.0[k][0][i]));
                             let at_end = logarithm(mesh.panels[source].far_end);
                             from_fn(|j| at_end + parts[j] / GAUSS.weights[j])
                         }
@@ -100,6 +118,6 @@ impl Run {
         }
         let (factors, mut equilibrium) = (matrix.lu(), DVector::repeat(count, 1.0));
         factors.solve_mut(&mut equilibrium);
-        Self { panels, conductor, factors, equilibrium }
+        Self { strands, conductor, factors, equilibrium }
     }
 }

@@ -50,6 +50,8 @@ pub struct Side {
     pub traces: Vec<Trace>,
     pub wholes: Vec<Stretch>,
     pub germs: Germs,
+    /// The start of each ring round which that function is many-valued, and the coefficient of its logarithm.
+    pub charges: Vec<(Fine, f64)>,
     pub size: f64,
     /// Of the function that ends here, relative to the size.
     pub error: f64,
@@ -112,13 +114,29 @@ impl Image {
 }
 
 impl Side {
-    fn new(unit: f64, origin: Complex, traces: Vec<Trace>, error: f64) -> Self {
+    pub(super) fn new(unit: f64, origin: Complex, traces: Vec<Trace>, error: f64) -> Self {
         let wholes: Vec<Stretch> = traces.iter().map(Trace::whole).collect();
         let ends = |(trace, whole): (&Trace, &Stretch)| [0, ORDER - 1].map(|j| trace.anchor.coarse + whole.offsets[j]);
         let extent = Bounds::of(&traces.iter().zip(&wholes).flat_map(ends).collect::<Vec<_>>()).extent();
         let (size, germs) = (extent.re.max(extent.im), Germs::default());
         let slack = (2.0 * BOUNDARY_SLACK).max(10.0 * error) * size + 8.0 * f64::EPSILON * origin.norm();
-        Self { unit, origin, traces, wholes, germs, size, error, blur: error.min(BOUNDARY_SLACK) * size, slack }
+        Self {
+            unit,
+            origin,
+            traces,
+            wholes,
+            germs,
+            charges: Vec::new(),
+            size,
+            error,
+            blur: error.min(BOUNDARY_SLACK) * size,
+            slack,
+        }
+    }
+
+    pub(super) fn of_mesh(mesh: &Mesh) -> Self {
+        let traces = mesh.banks.iter().map(|bank| mesh.panels[bank.panel].trace.clone()).collect();
+        Self::new(mesh.boundary.unit, mesh.boundary.rings[0].start / mesh.boundary.unit, traces, mesh.error())
     }
 
     /// Offsets on a bank, measured from the origin instead.
@@ -139,9 +157,8 @@ impl Side {
 impl Correspondence {
     /// The map from the mesh's domain onto the image.
     pub fn new(mesh: &Mesh, image: &Image, regions: [Region; 2]) -> Self {
-        let (boundary, banks) = (&mesh.boundary, mesh.banks.clone());
-        let traces = banks.iter().map(|bank| mesh.panels[bank.panel].trace.clone()).collect();
-        let mut from = Side::new(boundary.unit, boundary.rings[0].start / boundary.unit, traces, mesh.error());
+        let banks = mesh.banks.clone();
+        let mut from = Side::of_mesh(mesh);
         let unit = libm::scalbn(1.0, libm::frexp(Bounds::of(image.values.as_flattened()).extent().l1_norm()).1);
         let trace = |values: &Values| Trace::through(image.origin / unit, &values.map(|value| value / unit));
         let mut to = Side::new(unit, image.origin / unit, image.values.iter().map(trace).collect(), image.error);

@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use super::grading::{Grading, angle_between};
+use super::grading::{Grading, Joint, angle_between};
 use crate::geometry::{BOUNDARY_SLACK, Curve, End, Piece, ROUNDING};
 use crate::numeric::{Complex, Failure};
 
 /// Points of a curve that doubles back are the same within this fraction of its size.
 const SAME_PLACE: f64 = 1e-12;
 
+#[derive(Clone)]
 pub struct Boundary {
     pub edges: Vec<Edge>,
     pub rings: Vec<Ring>,
@@ -20,6 +21,7 @@ pub struct Boundary {
 }
 
 /// Charge is counted along the edges in order: from the tips of spikes to their roots, and round the closed part.
+#[derive(Clone)]
 pub struct Edge {
     pub piece: Piece,
     pub gradings: [Grading; 2],
@@ -29,6 +31,7 @@ pub struct Edge {
 }
 
 /// One connected part of the boundary.
+#[derive(Clone)]
 pub struct Ring {
     /// The way round it, with the domain on the left.
     pub passes: Vec<Pass>,
@@ -38,14 +41,15 @@ pub struct Ring {
     pub size: f64,
 }
 
+#[derive(Clone, Copy)]
 pub struct Pass {
     pub edge: usize,
     pub is_forward: bool,
     /// The number of the piece in the user's curve; none on the way back along an open one.
     pub piece: Option<usize>,
-    /// The angle in the domain where the pass starts, in units of π, and whether a new conductor starts there.
+    /// The angle in the domain where the pass starts, in units of π, and what the conditions do there.
     pub angle: f64,
-    pub is_marked: bool,
+    pub joint: Joint,
 }
 
 /// A point of one of the curves, by its parameter, at which a new conductor starts.
@@ -81,24 +85,43 @@ impl Boundary {
             }
             boundary.add_ring(&legs, &twins, curve.size());
         }
+        boundary.grade();
         Ok(boundary)
+    }
+
+    /// Whether each edge has two banks.
+    pub fn slits(&self) -> Vec<bool> {
+        let mut slits = vec![false; self.edges.len()];
+        self.rings.iter().flat_map(|ring| &ring.passes).for_each(|pass| slits[pass.edge] |= !pass.is_forward);
+        slits
+    }
+
+    /// Suits the parameter at each end of each edge to the joints there.
+    pub fn grade(&mut self) {
+        let mut wedges = vec![[Vec::new(), Vec::new()]; self.edges.len()];
+        let mut is_straight = vec![[true; 2]; self.edges.len()];
+        for ring in &self.rings {
+            for (before, pass) in ring.passes.iter().zip(ring.passes.iter().cycle().skip(1)) {
+                let are_straight = [before, pass].iter().all(|pass| self.edges[pass.edge].piece.is_straight());
+                for (edge, end) in [(before.edge, before.end(End::Finish)), (pass.edge, pass.end(End::Start))] {
+                    wedges[edge][end as usize].push((pass.angle, pass.joint));
+                    is_straight[edge][end as usize] &= are_straight;
+                }
+            }
+        }
+        for ((edge, wedges), is_straight) in self.edges.iter_mut().zip(wedges).zip(is_straight) {
+            let grading = |end: End| Grading::new(&edge.piece, end, &wedges[end as usize], is_straight[end as usize]);
+            edge.gradings = [End::Start, End::Finish].map(grading);
+        }
     }
 
     /// The first leg is on the closed part, if there is one.
     fn add_ring(&mut self, legs: &[Leg], twins: &[Option<usize>], size: f64) {
         let (count, first_edge) = (legs.len(), self.edges.len());
-        let (before, after) = (|k: usize| (k + count - 1) % count, |k: usize| (k + 1) % count);
+        let before = |k: usize| (k + count - 1) % count;
         let angle = |k: usize| match twins[k] == Some(before(k)) {
             true => 2.0,
             false => angle_between(&legs[before(k)].piece, &legs[k].piece),
-        };
-        let angles: Vec<f64> = (0..count).map(angle).collect();
-        let grading = |k: usize, end: End, joints: [Option<usize>; 2]| {
-            let joints = joints.into_iter().flatten();
-            let doubled = |joint: usize| angles[joint] * if legs[joint].is_marked { 2.0 } else { 1.0 };
-            let is_straight =
-                joints.clone().all(|j| legs[j].piece.is_straight() && legs[before(j)].piece.is_straight());
-            Grading::new(&legs[k].piece, end, &joints.map(doubled).collect::<Vec<_>>(), is_straight)
         };
         // On the way out along a slit this is the next edge to be made, and in the end each leg's own.
         let (mut edges, mut passes) = (vec![0; count], Vec::new());
@@ -111,16 +134,23 @@ impl Boundary {
                 continue;
             }
             let since = twin.map_or(first_edge, |twin| std::mem::replace(&mut edges[twin], self.edges.len()));
-            let gradings =
-                [grading(k, End::Start, [Some(k), twin.map(after)]), grading(k, End::Finish, [Some(after(k)), twin])];
+            let gradings = Default::default();
             self.edges.push(Edge { piece: leg.piece.clone(), gradings, conductor: self.conductors.len() - 1, since });
         }
         for (k, leg) in legs.iter().enumerate() {
-            let (is_forward, is_marked) = (twins[k].is_none_or(|twin| twin < k), leg.is_marked);
-            passes.push(Pass { edge: edges[k], is_forward, piece: leg.number, angle: angles[k], is_marked });
+            let is_forward = twins[k].is_none_or(|twin| twin < k);
+            let joint = Joint { changes_kind: leg.is_marked, ..Joint::default() };
+            passes.push(Pass { edge: edges[k], is_forward, piece: leg.number, angle: angle(k), joint });
         }
         let start = self.edges[self.edges.len() - 1].piece.end(End::Finish);
         self.rings.push(Ring { passes, edges: first_edge..self.edges.len(), start, size });
+    }
+}
+
+impl Pass {
+    /// The end of its edge that is this end of the pass.
+    pub fn end(&self, end: End) -> End {
+        if self.is_forward == (end == End::Start) { End::Start } else { End::Finish }
     }
 }
 

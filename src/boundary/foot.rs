@@ -28,6 +28,10 @@ impl Foot {
         Self { bank, s: Complex::ZERO, distance: 0.0, is_facing: true }
     }
 
+    pub fn moved_to(self, s: f64) -> Self {
+        Self { s: s.into(), ..self }
+    }
+
     /// The best from some banks, each with a parameter to start from. A point on a slit is given to its first bank.
     pub fn nearest(starts: impl Iterator<Item = (usize, f64)>, banks: &[Bank], side: &Side, x: Fine) -> Option<Self> {
         let rounding = 2.0 * f64::EPSILON * x.coarse.l1_norm();

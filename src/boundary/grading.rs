@@ -15,8 +15,32 @@ const CUSP: f64 = 1e-7;
 const NEEDLE: f64 = 0.12;
 const MOST_POWER: i32 = 8;
 
-#[derive(Clone, Copy, Debug)]
+/// The least power at a kink of the data, where the solution has a term r log r.
+const POWER_AT_A_KINK: i32 = 4;
+
+/// What the boundary conditions do where two passes meet.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Joint {
+    /// Whether the real part is given on one side, and the imaginary part on the other.
+    pub changes_kind: bool,
+    pub roughness: Roughness,
+}
+
+/// Of the data at a joint.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Roughness {
+    #[default]
+    Constant,
+    /// As far as is known, smoothly.
+    Varying,
+    Kink,
+    /// The solution has a logarithm there.
+    Jump,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Grading {
+    pub roughness: Roughness,
     pub power: i32,
     /// Whether the piece's own speed is zero at this end.
     pub stands_still: bool,
@@ -25,8 +49,11 @@ pub struct Grading {
 }
 
 impl Grading {
-    /// `angles` are those of the wedges on the banks of the piece, doubled where the boundary condition changes.
-    pub fn new(piece: &Piece, end: End, angles: &[f64], is_straight: bool) -> Self {
+    /// The wedges are those on the banks of the piece, each with its angle. A change of kind doubles that.
+    pub fn new(piece: &Piece, end: End, wedges: &[(f64, Joint)], is_straight: bool) -> Self {
+        let angles: Vec<f64> =
+            wedges.iter().map(|&(angle, joint)| if joint.changes_kind { 2.0 * angle } else { angle }).collect();
+        let roughness = wedges.iter().map(|wedge| wedge.1.roughness).max().unwrap_or_default();
         let ratio = piece.offset(end, 2e-4).norm() / piece.offset(end, 1e-4).norm();
         let own = ratio.log2().round().clamp(1.0, 4.0);
         let exponent = |power: i32, angle: f64| f64::from(power) * own / angle;
@@ -42,7 +69,19 @@ impl Grading {
             Some(power) => power,
             None => ((3.0 * widest / own).ceil() as i32).min(MOST_POWER),
         };
-        Self { power, stands_still: own > 1.0, singularity: fitting.is_none().then(|| exponent(power, widest)) }
+        let power = match roughness {
+            Roughness::Jump => MOST_POWER,
+            Roughness::Kink => power * ((POWER_AT_A_KINK + power - 1) / power),
+            Roughness::Constant | Roughness::Varying => power,
+        };
+        let of_data = match roughness {
+            Roughness::Kink => Some(exponent(power, 1.0)),
+            Roughness::Varying if widest != 1.0 => Some(exponent(power, 0.5)),
+            _ => None,
+        };
+        let of_wedge = fitting.is_none().then(|| exponent(power, widest));
+        let singularity = of_wedge.into_iter().chain(of_data).reduce(f64::min);
+        Self { roughness, power, stands_still: own > 1.0, singularity }
     }
 }
 

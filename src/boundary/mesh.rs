@@ -10,6 +10,7 @@ use rstar::primitives::GeomWithData;
 
 use super::basis::{GAUSS, ORDER, Polynomial, Values};
 use super::edges::Boundary;
+use super::grading::{Grading, Roughness};
 use super::trace::{Stretch, Trace};
 use crate::geometry::End;
 use crate::numeric::{Complex, Failure, Fine, Monitor};
@@ -56,6 +57,8 @@ pub struct Bank {
     pub panel: usize,
     /// 1 if the domain is on the left of the panel's own direction, and else −1.
     pub side: f64,
+    /// Whether the other side faces the domain too.
+    pub has_twin: bool,
     pub ring: usize,
     /// The number of its pass in the ring.
     pub pass: usize,
@@ -129,6 +132,15 @@ impl Panel {
         self.span.end == End::Start
     }
 
+    /// Its edge, and the end of that which it leads away from.
+    pub fn root(&self) -> (usize, End) {
+        (self.span.edge, self.span.end)
+    }
+
+    pub fn is_half_of_its_edge(&self) -> bool {
+        self.span.range == [0.0, 1.0]
+    }
+
     pub fn centre(&self) -> Fine {
         self.trace.anchor.plus(self.whole.centre)
     }
@@ -200,7 +212,7 @@ impl Mesh {
     fn of_panels(boundary: Arc<Boundary>, panels: Vec<Panel>) -> Self {
         let starts: Vec<usize> =
             (0..=boundary.edges.len()).map(|edge| panels.partition_point(|panel| panel.span.edge < edge)).collect();
-        let mut banks = Vec::new();
+        let (mut banks, has_twin) = (Vec::new(), boundary.slits());
         for (number, ring) in boundary.rings.iter().enumerate() {
             for (k, pass) in ring.passes.iter().enumerate() {
                 let next = &ring.passes[(k + 1) % ring.passes.len()];
@@ -208,11 +220,14 @@ impl Mesh {
                 banks.extend(run.map(|panel| {
                     let is_along = panels[panel].is_forward() == pass.is_forward;
                     let joint = if is_along { pass } else { next };
-                    let is_corner = panels[panel].span.range[0] == 0.0 && (joint.angle != 1.0 || joint.is_marked);
-                    let corner = is_corner.then_some((joint.angle, joint.is_marked));
+                    let is_marked = joint.joint.changes_kind;
+                    let is_singular = joint.angle != 1.0 || is_marked || joint.joint.roughness >= Roughness::Kink;
+                    let corner =
+                        (panels[panel].span.range[0] == 0.0 && is_singular).then_some((joint.angle, is_marked));
                     Bank {
                         panel,
                         side: if is_along { 1.0 } else { -1.0 },
+                        has_twin: has_twin[pass.edge],
                         ring: number,
                         pass: k,
                         piece: pass.piece,
@@ -227,7 +242,11 @@ impl Mesh {
         Self { boundary, panels, starts, banks }
     }
 
-    fn halved_while(mut self, is_coarse: impl Fn(&Panel) -> bool + Sync, monitor: &Monitor) -> Result<Self, Failure> {
+    pub fn halved_while(
+        mut self,
+        is_coarse: impl Fn(&Panel) -> bool + Sync,
+        monitor: &Monitor,
+    ) -> Result<Self, Failure> {
         loop {
             monitor.check()?;
             let levels: Vec<u32> =
@@ -264,14 +283,28 @@ impl Mesh {
         Ok((Self::of_panels(self.boundary.clone(), origins.par_iter().map(panel).collect()), origins))
     }
 
-    /// The lowest power of its parameter in the solution, on a small panel at a corner that grading does not smooth.
-    pub fn singularity(&self, panel: usize) -> Option<f64> {
+    /// That of the end of its edge, if the panel starts there.
+    pub fn grading(&self, panel: usize) -> Option<Grading> {
         let Span { edge, end, range } = self.panels[panel].span;
-        self.boundary.edges[edge].gradings[end as usize].singularity.filter(|_| range[0] == 0.0 && range[1] < 1.0)
+        (range[0] == 0.0).then(|| self.boundary.edges[edge].gradings[end as usize])
     }
 
     pub fn panels_of(&self, edges: Range<usize>) -> Range<usize> {
         self.starts[edges.start]..self.starts[edges.end]
+    }
+
+    pub fn ring_of(&self, panel: usize) -> usize {
+        self.boundary.conductors[self.panels[panel].conductor]
+    }
+
+    /// The range of a panel's own parameter that lies within a range of its edge's, if any does.
+    pub fn overlap(&self, panel: usize, within: [f64; 2]) -> Option<[f64; 2]> {
+        let Span { edge, end, range: [from, to] } = self.panels[panel].span;
+        let power = f64::from(self.boundary.edges[edge].gradings[end as usize].power);
+        let own =
+            |t: f64| (((2.0 * (t - end.parameter()).abs()).powf(power.recip()) - from) / (to - from)).clamp(0.0, 1.0);
+        let [a, b] = within.map(own);
+        (a != b).then_some([a.min(b), a.max(b)])
     }
 
     /// The first of the panels whose charge has flowed into this one.

@@ -11,11 +11,15 @@
 
 mod basis;
 mod blocks;
+mod classes;
 mod correspondence;
+mod cuts;
 mod edges;
 mod foot;
 mod grading;
+mod harmonic;
 mod mesh;
+mod mixed;
 mod near;
 mod operator;
 mod problem;
@@ -28,11 +32,16 @@ mod sources;
 mod system;
 mod trace;
 
-pub use basis::{ORDER, Values};
+pub use basis::{ORDER, Polynomial, Reals, Values, charges_within};
+pub use classes::Classes;
 pub use correspondence::{Correspondence, Germs, Image};
 pub use edges::{Boundary, Mark, Pass, Ring};
+pub use grading::{Joint, Roughness};
+pub use harmonic::{Harmonic, Reading};
 pub use mesh::{Bank, Mesh};
+pub use mixed::{Aim, Given, Role, solve_mixed};
 pub use problem::{Demand, Finish, Load, Potential, Problem, Solution};
+pub use sheet::Orders;
 pub use simulation::simulate;
 pub use solver::Solver;
 pub use sources::Sources;

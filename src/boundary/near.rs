@@ -9,6 +9,7 @@ use std::f64::consts::TAU;
 use super::basis::{GAUSS, Nodes, ORDER, Reals, Values, weighted};
 use super::mesh::Panel;
 use super::trace::Stretch;
+use crate::numeric::kernels::vectorised;
 use crate::numeric::{Complex, Fine};
 
 /// After this many halvings, rounding cannot tell the point from the panel.
@@ -27,6 +28,34 @@ impl Weights {
         let terms: Values = from_fn(|j| stretch.steps[j] / (offset - stretch.offsets[j]));
         self.level += terms.iter().sum::<Complex>();
         (0..ORDER).for_each(|k| self.charge[k] += weighted(&integrals[k], &terms));
+    }
+}
+
+/// The weights for all the nodes of a panel, laid out for vector instructions: the real and the imaginary parts of
+/// those of each coefficient, and last of the level.
+pub struct Table(pub [[Reals; 2]; ORDER + 1]);
+
+impl Table {
+    pub fn new(weights: &[Weights; ORDER]) -> Self {
+        let weight = |k: usize, node: usize| *weights[node].charge.get(k).unwrap_or(&weights[node].level);
+        Self(from_fn(|k| [from_fn(|node| weight(k, node).re), from_fn(|node| weight(k, node).im)]))
+    }
+
+    pub fn add_sums(&self, values: &mut Values, level: Complex, coefficients: &Values) {
+        let [re, im] = vectorised(
+            #[inline(always)]
+            || {
+                let mut sums = [[0.0; ORDER]; 2];
+                for ([re, im], factor) in self.0.iter().zip(coefficients.iter().chain([&level])) {
+                    for j in 0..ORDER {
+                        sums[0][j] += re[j] * factor.re - im[j] * factor.im;
+                        sums[1][j] += re[j] * factor.im + im[j] * factor.re;
+                    }
+                }
+                sums
+            },
+        );
+        (0..ORDER).for_each(|j| values[j] += Complex::new(re[j], im[j]));
     }
 }
 

@@ -1,12 +1,13 @@
 //! The principal value of Σ ∫ D dζ/(z − ζ) at every node, from the charges, in O(N) time.
 
 use std::array::from_fn;
+use std::f64::consts::PI;
 
 use rayon::prelude::*;
 
-use super::basis::{GAUSS, ORDER, Reals, Values, combined, weighted};
+use super::basis::{GAUSS, ORDER, Polynomial, Values, combined, weighted};
 use super::mesh::Mesh;
-use super::near::{Weights, own_weights, weights_beside};
+use super::near::{Table, own_weights, weights_beside};
 use crate::numeric::multipole::{Cloud, Found};
 use crate::numeric::{Complex, Failure, Fine, Monitor};
 
@@ -15,8 +16,6 @@ const PANELS_IN_A_TASK: usize = 32;
 
 pub struct Operator<'a> {
     pub mesh: &'a Mesh,
-    /// Of each conductor.
-    pub phases: &'a [Complex],
     pub nodes: Vec<[Fine; ORDER]>,
     cloud: Cloud,
     /// For each panel, the panels that are near to one of its nodes.
@@ -25,20 +24,35 @@ pub struct Operator<'a> {
 
 pub struct Neighbour {
     pub source: usize,
-    pub weights: Box<[Weights; ORDER]>,
+    pub weights: Box<Table>,
     /// Whether the multipole sum holds the source's Gauss rule, which has to be taken out again.
     is_counted: bool,
 }
 
-/// The running charge on a panel, whose derivative along the panel's own direction is the phase times the charge.
+/// The running charge on a panel, whose derivative along the panel's own direction is the charge.
 pub struct Running {
     level: Complex,
-    coefficients: Reals,
+    coefficients: Values,
     pub at_nodes: Values,
 }
 
+impl Running {
+    /// Adds the polynomial that has these values at the nodes.
+    pub fn add(&mut self, values: &Values) {
+        let polynomial = Polynomial::through(values);
+        self.level += polynomial.ends()[0];
+        self.coefficients.iter_mut().zip(polynomial.derivative().0).for_each(|(sum, term)| *sum += term);
+        self.at_nodes.iter_mut().zip(values).for_each(|(sum, term)| *sum += term);
+    }
+
+    /// The function on one side of the panel, from its principal values.
+    pub fn on_side(&self, principal: &Values, side: f64) -> Values {
+        from_fn(|j| principal[j] - Complex::new(0.0, PI * side) * self.at_nodes[j])
+    }
+}
+
 impl<'a> Operator<'a> {
-    pub fn new(mesh: &'a Mesh, phases: &'a [Complex], monitor: &Monitor) -> Result<Self, Failure> {
+    pub fn new(mesh: &'a Mesh, monitor: &Monitor) -> Result<Self, Failure> {
         let panels = &mesh.panels;
         let nodes: Vec<_> = panels.iter().map(|panel| panel.nodes()).collect();
         let cloud = Cloud::new(&nodes);
@@ -61,7 +75,11 @@ impl<'a> Operator<'a> {
             let neighbour = |(target, weights)| {
                 (
                     target,
-                    Neighbour { source, weights: Box::new(weights), is_counted: !cloud.can_leave_out(target, source) },
+                    Neighbour {
+                        source,
+                        weights: Box::new(Table::new(&weights)),
+                        is_counted: !cloud.can_leave_out(target, source),
+                    },
                 )
             };
             let others = targets.iter().copied().zip(beside.as_chunks().0.iter().copied());
@@ -70,25 +88,21 @@ impl<'a> Operator<'a> {
         let mut near: Vec<Vec<Neighbour>> = panels.iter().map(|_| Vec::new()).collect();
         let found = targets.par_iter().enumerate().map(from_source).collect::<Result<Vec<_>, Failure>>()?;
         found.into_iter().flatten().for_each(|(target, neighbour)| near[target].push(neighbour));
-        Ok(Self { mesh, phases, nodes, cloud, near })
+        Ok(Self { mesh, nodes, cloud, near })
     }
 
-    pub fn phase(&self, panel: usize) -> Complex {
-        self.phases[self.mesh.panels[panel].conductor]
-    }
-
-    /// The charges are those of the nodes: the density times the weight.
-    pub fn running(&self, charges: &[Reals]) -> Vec<Running> {
+    /// The charges are those of the nodes: the density times the weight, and times the phase.
+    pub fn running(&self, charges: &[Values]) -> Vec<Running> {
         let mut before = vec![Complex::ZERO; charges.len() + 1];
         for (k, charges) in charges.iter().enumerate() {
-            before[k + 1] = before[k] + self.phase(k) * charges.iter().sum::<f64>();
+            before[k + 1] = before[k] + charges.iter().sum::<Complex>();
         }
-        let on_panel = |(k, charges): (usize, &Reals)| {
-            let density: Reals = from_fn(|j| charges[j] / GAUSS.weights[j]);
+        let on_panel = |(k, charges): (usize, &Values)| {
+            let density: Values = from_fn(|j| charges[j] / GAUSS.weights[j]);
             let coefficients = from_fn(|n| weighted(&GAUSS.to_coefficients[n], &density));
             let start = before[self.mesh.since(k)];
             let level = if self.mesh.panels[k].is_forward() { before[k] - start } else { start - before[k + 1] };
-            let at_nodes = combined(&GAUSS.integrals, &coefficients).map(|integral| level + self.phase(k) * integral);
+            let at_nodes = combined(&GAUSS.integrals, &coefficients).map(|integral| level + integral);
             Running { level, coefficients, at_nodes }
         };
         charges.par_iter().enumerate().with_min_len(8 * PANELS_IN_A_TASK).map(on_panel).collect()
@@ -102,10 +116,8 @@ impl<'a> Operator<'a> {
         let mut values = self.cloud.sums(&strengths, is_near);
         values.par_iter_mut().enumerate().with_min_len(PANELS_IN_A_TASK).for_each(|(target, values)| {
             for &Neighbour { source, ref weights, is_counted } in &self.near[target] {
-                let (Running { level, coefficients, .. }, phase) = (&running[source], self.phase(source));
-                for (value, weights) in values.iter_mut().zip(weights.iter()) {
-                    *value += weights.level * level + weighted(coefficients, &weights.charge) * phase;
-                }
+                let Running { level, coefficients, .. } = &running[source];
+                weights.add_sums(values, *level, coefficients);
                 for (value, z) in values.iter_mut().zip(self.nodes[target]).filter(|_| is_counted) {
                     let term = |j: usize| strengths[source][j] / z.minus(self.nodes[source][j]);
                     *value -= (0..ORDER).map(term).sum::<Complex>();

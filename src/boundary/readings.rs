@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use super::basis::{GAUSS, ORDER, Polynomial, Values};
+use super::basis::{GAUSS, ORDER, Polynomial, Reals, Values, running_sums};
 use super::foot::solve;
 use super::mesh::Mesh;
 use super::trace::Trace;
@@ -46,6 +46,17 @@ impl Mesh {
             logarithms
         };
         self.banks.iter().zip(values).map(on_bank).collect()
+    }
+
+    /// The integrals of a density along each ring from its start to the nodes of every bank, and round it.
+    pub fn running_sums(&self, charges: &[Reals]) -> (Vec<Reals>, Vec<f64>) {
+        let mut totals = vec![0.0; self.boundary.rings.len()];
+        let on_bank = |(bank, charges): (&super::mesh::Bank, &Reals)| {
+            let (before, total) = (totals[bank.ring], charges.iter().sum::<f64>());
+            totals[bank.ring] += total;
+            running_sums(charges).map(|sum| before + if bank.side > 0.0 { sum } else { total - sum })
+        };
+        (self.banks.iter().zip(charges).map(on_bank).collect(), totals)
     }
 
     /// The values at the ends of a bank, in order with the domain on the left.

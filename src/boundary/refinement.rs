@@ -9,6 +9,10 @@ use crate::numeric::{Complex, Failure, Monitor};
 const MOST_ROUNDS: usize = 40;
 const MOST_IDLE_ROUNDS: usize = 3;
 
+/// On the first panel at a corner, an error below this is taken to be that of the corner's singularity.
+const CORNER_ALONE: f64 = 1e-5;
+const MOST_LEVELS: f64 = 5.0;
+
 impl Mesh {
     /// The last Legendre terms on the banks of each panel, relative to the extent of all the values.
     pub(super) fn errors(&self, values: &[Values]) -> Result<Vec<f64>, Failure> {
@@ -26,10 +30,13 @@ impl Mesh {
 
     /// How often to halve each panel whose error is above the threshold.
     pub(super) fn levels(&self, errors: &[f64], threshold: f64, target: f64) -> Vec<u32> {
-        let level = |(panel, &error): (usize, &f64)| match self.singularity(panel) {
-            _ if error <= threshold || !self.panels[panel].can_be_halved() => 0,
-            Some(exponent) => (0.7 * (error / target).log2() / exponent).clamp(1.0, 4.0) as u32,
-            None => 1,
+        let level = |(k, &error): (usize, &f64)| {
+            let is_local = !self.panels[k].is_half_of_its_edge() || error < CORNER_ALONE;
+            match self.grading(k).and_then(|grading| grading.singularity).filter(|_| is_local) {
+                _ if error <= threshold || !self.panels[k].can_be_halved() => 0,
+                Some(exponent) => ((error / target).log2() / exponent).ceil().clamp(1.0, MOST_LEVELS) as u32,
+                None => 1,
+            }
         };
         errors.iter().enumerate().map(level).collect()
     }

@@ -50,6 +50,7 @@ struct Part {
 struct Sums {
     orders: [Orders; 2],
     nearest: (f64, usize, f64),
+    nearest_value: Complex,
 }
 
 fn strengths(bank: &Bank, steps: &Values) -> Values {
@@ -72,7 +73,11 @@ impl Sheet {
 
     /// None outside the closed domain.
     pub fn find(&self, banks: &[Bank], [from, to]: [&Side; 2], x: Fine) -> Option<Place> {
-        let mut sums = Sums { orders: from.germs.orders(x, from.origin), nearest: (f64::INFINITY, 0, 0.0) };
+        let mut sums = Sums {
+            orders: from.germs.orders(x, from.origin),
+            nearest: (f64::INFINITY, 0, 0.0),
+            nearest_value: Complex::ZERO,
+        };
         let (mut parts, mut clusters) = (Vec::new(), Vec::new());
         self.zones.search(x, 0.0, |found| match found {
             Found::Far(cluster) => clusters.push(cluster),
@@ -117,14 +122,24 @@ impl Sheet {
                 orders.iter_mut().zip(moments.sums(cluster)).for_each(|(sum, term)| *sum += term);
             }
         }
+        if !from.charges.is_empty() {
+            sums.add_logarithms(&from.charges, x);
+        }
         let Some(orders) = sums.quotient() else {
             let (_, bank, s) = sums.nearest;
             let starts = std::iter::once((bank, s)).chain(beside.map(|foot| (foot.bank, foot.s.re)));
             return Foot::nearest(starts, banks, from, x).filter(|foot| foot.distance <= from.slack).map(Place::Edge);
         };
-        let agrees = |near: &Orders| (near[0] - orders[0]).norm() <= AGREEMENT * to.error * to.size;
-        let continued = beside.map(|foot| foot.orders([from, to])).filter(agrees);
-        Some(Place::Inside(continued.map_or(orders, |[_, first, second, third]| [orders[0], first, second, third])))
+        let Some(foot) = beside else { return Some(Place::Inside(orders)) };
+        // The quotient cancels the rounding of the nodes beside one bank, but not between the two of a slit.
+        let rounding = f64::EPSILON * from.wholes[foot.bank].reach / foot.distance;
+        let (mut near, slack) = (foot.orders([from, to]), AGREEMENT * (to.error + rounding) * to.size);
+        if !from.charges.is_empty() && (near[0] - orders[0]).im.abs() > slack {
+            near[0].im = orders[0].im;
+        }
+        let agrees = (near[0] - orders[0]).norm() <= slack;
+        near[0] = if banks[foot.bank].has_twin && rounding > to.error { near[0] } else { orders[0] };
+        Some(Place::Inside(if agrees { near } else { orders }))
     }
 }
 
@@ -134,6 +149,7 @@ impl Sums {
         for (j, mut term) in strengths.into_iter().enumerate() {
             let vector = offset - part.stretch.offsets[j];
             if vector.norm_sqr() < self.nearest.0 {
+                self.nearest_value = part.values[j];
                 self.nearest = (vector.norm_sqr(), part.bank, from + (to - from) * (j as f64 + 0.5) / ORDER as f64);
             }
             let reciprocal = vector.inv();
@@ -143,6 +159,19 @@ impl Sums {
                 self.orders[1][order] += term;
             }
         }
+    }
+
+    /// Their principal branch need not be that of the values, and the quotient must not see the difference.
+    fn add_logarithms(&mut self, charges: &[(Fine, f64)], x: Fine) {
+        let [numerator, denominator] = &mut self.orders;
+        for &(start, charge) in charges {
+            let (vector, reciprocal) = (x.minus(start), x.minus(start).inv());
+            let terms = [vector.ln(), reciprocal, -reciprocal * reciprocal, 2.0 * reciprocal.powu(3)];
+            numerator.iter_mut().zip(terms).for_each(|(sum, term)| *sum += charge * term);
+        }
+        let difference = Complex::new(0.0, (numerator[0] - self.nearest_value * denominator[0]).im);
+        numerator.iter_mut().zip(*denominator).for_each(|(sum, order)| *sum += difference * order);
+        numerator[0] -= difference;
     }
 
     /// The denominator is the winding number, so outside there is none.

@@ -1,9 +1,7 @@
 //! Solves for the charges, and refines the mesh until the function that the caller makes of them is resolved.
 
-use std::array::from_fn;
-
-use super::basis::{GAUSS, Nodes, ORDER, Polynomial, Reals};
-use super::mesh::{MOST_PANELS, Mesh, Origin};
+use super::basis::{ORDER, Reals, charges_within};
+use super::mesh::{MOST_PANELS, Mesh};
 use super::problem::{Demand, Problem, Solution};
 use super::system::{LEAST_ERROR, System};
 use crate::numeric::{Failure, Monitor};
@@ -52,7 +50,8 @@ impl Solver {
                 return Ok(solution);
             }
             let (mesh, origins) = self.mesh.refined(&levels)?;
-            self.charges = self.charges.iter().map(|old| origins.iter().map(|at| share(old, at)).collect()).collect();
+            let share = |old: &Vec<Reals>| origins.iter().map(|&(k, range)| charges_within(&old[k], range)).collect();
+            self.charges = self.charges.iter().map(share).collect();
             (self.mesh, self.goal) = (mesh, self.goal.min(GAIN * solution.error / MARGIN));
         }
         unreachable!("the last round returns")
@@ -86,14 +85,4 @@ impl Solver {
             self.goal = least_goal.max(GAIN * self.goal);
         }
     }
-}
-
-/// The charges on part of a panel.
-fn share(charges: &[Reals], &(panel, range): &Origin) -> Reals {
-    if range == [0.0, 1.0] {
-        return charges[panel];
-    }
-    let density = Polynomial::through(&from_fn(|j| (charges[panel][j] / GAUSS.weights[j]).into()));
-    let values = density.at_each(&Nodes::within(range));
-    from_fn(|j| values[j].re * GAUSS.weights[j] * (range[1] - range[0]))
 }

@@ -1,11 +1,10 @@
 //! The integral equation on one mesh.
 
 use std::array::from_fn;
-use std::f64::consts::PI;
 use std::sync::Arc;
 
 use super::basis::{ORDER, Reals, Values};
-use super::blocks::Blocks;
+use super::blocks::{Blocks, Strand};
 use super::mesh::Mesh;
 use super::operator::Operator;
 use super::problem::{Field, Load, Potential};
@@ -14,12 +13,19 @@ use crate::numeric::{Complex, Failure, Fine, Monitor};
 
 /// About the rounding of the values at the nodes.
 pub const LEAST_ERROR: f64 = 1e-14;
-const MOST_RESTARTS: usize = 8;
+pub const MOST_RESTARTS: usize = 8;
 /// The entries of all the vectors that GMRES keeps.
 const KRYLOV_ENTRIES: usize = 60_000_000;
 
+/// How many steps GMRES may take for so many unknowns before it starts again.
+pub fn most_steps(unknowns: usize) -> usize {
+    (KRYLOV_ENTRIES / unknowns).min(600)
+}
+
 pub struct System<'a> {
     operator: Operator<'a>,
+    /// Of each conductor.
+    phases: &'a [Complex],
     blocks: Blocks,
     monitor: &'a Monitor,
 }
@@ -33,8 +39,18 @@ struct Layer {
 
 impl<'a> System<'a> {
     pub fn new(mesh: &'a Mesh, phases: &'a [Complex], monitor: &'a Monitor) -> Result<Self, Failure> {
-        let operator = Operator::new(mesh, phases, monitor)?;
-        Ok(Self { blocks: Blocks::new(&operator, monitor)?, operator, monitor })
+        let operator = Operator::new(mesh, monitor)?;
+        let strand = |panel: usize| Strand { panel, conductor: mesh.panels[panel].conductor };
+        let strands: Vec<Strand> = (0..mesh.panels.len()).map(strand).collect();
+        Ok(Self { blocks: Blocks::new(&operator, &strands, monitor)?, operator, phases, monitor })
+    }
+
+    fn phase(&self, panel: usize) -> Complex {
+        self.phases[self.operator.mesh.panels[panel].conductor]
+    }
+
+    fn with_phases(&self, charges: &[Reals]) -> Vec<Values> {
+        charges.iter().enumerate().map(|(k, charges)| charges.map(|charge| self.phase(k) * charge)).collect()
     }
 
     /// Improves the charges until the root mean square of the residual is at the goal, or stops falling. Also gives the
@@ -52,7 +68,7 @@ impl<'a> System<'a> {
         let (goal, mut last) = (goal * scale * (count as f64).sqrt(), f64::INFINITY);
         for restart in 0.. {
             self.restore_totals(charges, &load.totals);
-            let running = operator.running(charges);
+            let running = operator.running(&self.with_phases(charges));
             let mut values = operator.principal_values(&running);
             values.as_flattened_mut().iter_mut().zip(known.as_flattened()).for_each(|(value, known)| *value += known);
             let constants = self.means(&values);
@@ -61,15 +77,13 @@ impl<'a> System<'a> {
             // After one full pass, what is left above a goal at rounding level is rounding.
             let is_rounding = restart > 0 && length <= LEAST_ERROR * scale * (count as f64).sqrt();
             if length <= goal || is_rounding || length > 0.5 * last || length.is_nan() || restart == MOST_RESTARTS {
-                let on_side = |panel: usize, side: f64| -> Values {
-                    from_fn(|j| values[panel][j] - Complex::new(0.0, PI * side) * running[panel].at_nodes[j])
-                };
+                let on_side = |panel: usize, side: f64| running[panel].on_side(&values[panel], side);
                 let mut behind = values.clone();
                 mesh.banks.iter().for_each(|bank| behind[bank.panel] = on_side(bank.panel, -bank.side));
                 let steps = |k: usize| &mesh.panels[k].whole.steps;
                 let layer = Layer {
                     sources: self.sources(load),
-                    charges: charges.iter().enumerate().map(|(k, at)| at.map(|q| operator.phase(k) * q)).collect(),
+                    charges: self.with_phases(charges),
                     strengths: (0..running.len()).map(|k| from_fn(|j| running[k].at_nodes[j] * steps(k)[j])).collect(),
                 };
                 let values = mesh.banks.iter().map(|bank| on_side(bank.panel, bank.side)).collect();
@@ -79,9 +93,13 @@ impl<'a> System<'a> {
             let apply = |potentials: &[f64]| {
                 self.monitor.check()?;
                 let (charges, constants) = self.blocks.solve(potentials);
-                Ok(self.real_parts(&operator.principal_values(&operator.running(&charges)), &constants, 1.0))
+                Ok(self.real_parts(
+                    &operator.principal_values(&operator.running(&self.with_phases(&charges))),
+                    &constants,
+                    1.0,
+                ))
             };
-            let iterated = gmres(apply, &residual, goal, (KRYLOV_ENTRIES / count).min(600))?;
+            let iterated = gmres(apply, &residual, goal, most_steps(count))?;
             let change = self.blocks.solve(&iterated.solution).0;
             charges.as_flattened_mut().iter_mut().zip(change.as_flattened()).for_each(|(q, change)| *q += change);
             (last, *steps) = (length, *steps + iterated.steps);
@@ -107,7 +125,7 @@ impl<'a> System<'a> {
         let boundary = &self.operator.mesh.boundary;
         let mut sources: Vec<_> =
             boundary.rings.iter().map(|ring| (Fine::from(ring.start / boundary.unit), Complex::ZERO)).collect();
-        for ((&ring, phase), total) in boundary.conductors.iter().zip(self.operator.phases).zip(&load.totals) {
+        for ((&ring, phase), total) in boundary.conductors.iter().zip(self.phases).zip(&load.totals) {
             sources[ring].1 += phase * total;
         }
         sources.retain(|source| source.1 != Complex::ZERO);
@@ -127,7 +145,7 @@ impl<'a> System<'a> {
     /// Re[conj(phase) · value] plus a multiple of the conductor's constant, at every node.
     fn real_parts(&self, values: &[Values], constants: &[f64], multiple: f64) -> Vec<f64> {
         let on_panel = |(k, values): (usize, &Values)| {
-            let (turn, conductor) = (self.operator.phase(k).conj(), self.operator.mesh.panels[k].conductor);
+            let (turn, conductor) = (self.phase(k).conj(), self.operator.mesh.panels[k].conductor);
             values.map(|value| (turn * value).re + multiple * constants[conductor])
         };
         values.iter().enumerate().flat_map(on_panel).collect()
@@ -135,7 +153,7 @@ impl<'a> System<'a> {
 
     /// The mean of Re[conj(phase) · value] on each conductor.
     fn means(&self, values: &[Values]) -> Vec<f64> {
-        let parts = self.real_parts(values, &vec![0.0; self.operator.phases.len()], 0.0);
+        let parts = self.real_parts(values, &vec![0.0; self.phases.len()], 0.0);
         let mut rest = &parts[..];
         let conductors = self.operator.mesh.panels.chunk_by(|a, b| a.conductor == b.conductor);
         let mean = |count: usize| {

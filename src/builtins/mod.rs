@@ -14,6 +14,7 @@ mod lists;
 mod maps;
 mod matrices;
 mod operations;
+mod potentials;
 mod reductions;
 mod rules;
 mod special;
@@ -37,6 +38,11 @@ pub static LIBRARY: Library = &[
     ("Cauchy integrals", integrate::CAUCHY),
     // Equations.
     ("roots and minima", equations::algebraic::TABLE),
+    // Problems that are solved on them.
+    ("boundary conditions", potentials::CONDITIONS),
+    ("potentials", potentials::TABLE),
+    ("reading a potential", potentials::READINGS),
+    ("capacities and resistances", potentials::MEASURES),
     // Numbers and their collections.
     ("elementary functions", elementary::TABLE),
     ("special functions", special::TABLE),

@@ -1,1 +1,23 @@
 //! Potentials in plane domains: Laplace's and Poisson's equations, capacities, eigenvalues and random walks.
+//!
+//! A `plane` trades an unbounded outer boundary for a closed curve. The `layout` puts the conditions on its passes,
+//! `circuit` finds out how their data meet, and `sampling` gives those data to the engine of `boundary`.
+
+mod circuit;
+mod conditions;
+mod cover;
+mod laplace;
+mod layout;
+mod measures;
+mod plane;
+mod probes;
+mod saddles;
+mod sampling;
+mod solution;
+
+pub use conditions::{Condition, Constants, Data, Datum, Kind, Part, Place};
+pub use laplace::{Laplace, Settings, Source};
+pub use layout::Layout;
+pub use measures::{capacity, harmonic_measure, logarithmic_capacity, resistance};
+pub use saddles::saddles;
+pub use solution::Solution;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::fields::Sampled;
 use super::options;
+use crate::geometry::Domain;
 use crate::plot::{Color, Figure, GAP, Key, Layer, Panel, Spread, Style, level_labels};
 use crate::runtime::{Argument, Call, Result, Value};
 use crate::syntax::Diagnostic;
@@ -51,6 +52,14 @@ pub fn contour(call: &mut Call) -> Result<Value> {
     options::dress(&mut lines, call)?;
     let [lines] = lines;
     Ok(Value::object(lines.overlay(&sampled.figure)))
+}
+
+/// The bands between the usual levels of a real function.
+pub fn filled(function: &Value, domain: &Domain, call: &mut Call) -> Result<Figure> {
+    let mut sampled = Sampled::on(function.clone(), domain.clone(), call)?;
+    let spread =
+        sampled.field.spread(0).ok_or_else(|| Diagnostic::new("the function has no finite value in the domain"))?;
+    Ok(Figure::from(of_real(&mut sampled, spread, Levels::Usual, true, call)?).overlay(&sampled.figure))
 }
 
 fn read_levels(option: &Argument) -> Result<Levels> {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::{options, shapes};
 use crate::builtins::geometry::domain;
 use crate::builtins::maps::source_of;
+use crate::builtins::potentials::domain_of;
 use crate::geometry::map::Region;
 use crate::geometry::{Bounds, Domain};
 use crate::numeric::Complex;
@@ -41,6 +42,10 @@ impl Sampled {
     pub fn of(call: &mut Call) -> Result<Self> {
         let function = of_one_point(call.arg(0).function()?);
         let domain = call.optional(1).map_or_else(|| own_domain(call), |argument| plane_domain(&argument))?;
+        Self::on(function, domain, call)
+    }
+
+    pub fn on(function: Value, domain: Domain, call: &mut Call) -> Result<Self> {
         let boundary = Layer { color: Some(Color::BLACK), ..shapes::boundary(&domain) };
         let mut figure = Figure::from(Panel::plane(vec![boundary]));
         if let Some(window) = as_window(&domain) {
@@ -108,9 +113,12 @@ fn plane_domain(argument: &Argument) -> Result<Domain> {
     }
 }
 
-/// The source of a map.
+/// That of a potential, or the source of a map.
 fn own_domain(call: &mut Call) -> Result<Domain> {
     let function = call.arg(0);
+    if let Some(domain) = domain_of(&function.value) {
+        return Ok(domain);
+    }
     match source_of(&function, call.machine)? {
         Some(Region::Domain(domain)) => Ok(domain),
         Some(Region::Sphere) => {

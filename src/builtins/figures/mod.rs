@@ -5,6 +5,8 @@ mod fields;
 pub mod graphs;
 mod options;
 mod shapes;
+
+pub use contours::filled;
 #[cfg(test)]
 mod tests;
 

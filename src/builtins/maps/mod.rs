@@ -1,6 +1,5 @@
 //! Conformal maps and moduli.
 
-mod capacity;
 mod construct;
 mod doubt;
 mod formula;
@@ -72,14 +71,6 @@ pub static TABLE: &[Builtin] = &[
              between ab and cd. A corner is a number or vertex(k). Without corners, the modulus log(R/r) of a ring. `full = true` gives {value, error}.",
         )
         .example("modulus(rectangle(0, 1+3i), [0, 1, 1+3i, 3i])   #=> 3 ± 1e-13"),
-    Builtin::new(&["logcapacity(c)", "logcapacity(list)"], capacity::logcapacity)
-        .options(&["tol", "full"])
-        .help(
-            "The logarithmic capacity, or transfinite diameter, of a curve, closed or open: the \
-             radius of the disk whose outside maps onto that of the curve with derivative 1 at infinity. A list of \
-             segments and polylines must join to form a tree. `full = true` gives {value, error}.",
-        )
-        .example("logcapacity(segment(0, 4))   #=> 1 ± 1e-14"),
 ];
 
 fn region(call: &mut Call, end: impl Fn(&Signature) -> &Region) -> Result<Value> {
@@ -125,7 +116,7 @@ fn modulus(call: &mut Call) -> Result<Value> {
 }
 
 /// A positive result, as the options `tol` and `full` ask for it.
-fn measured(
+pub fn measured(
     call: &mut Call,
     subject: &str,
     advice: &str,
@@ -133,6 +124,9 @@ fn measured(
 ) -> Result<Value> {
     let (tolerance, full) = (call.tolerance()?, call.flag("full")?);
     let result = find(&call.monitor())?;
+    if result.error.is_nan() || result.error >= result.value {
+        return Err(Diagnostic::new(format!("the {subject} could not be found to a single digit")).hint(advice));
+    }
     if let Some(warning) = shortfall(subject, result.error / result.value, tolerance, advice) {
         call.warn(warning)?;
     }
@@ -154,7 +148,7 @@ fn exactly<T, const N: usize>(
 }
 
 /// The warning for a relative error that is too large. `advice` is for one that is well above rounding.
-fn shortfall(subject: &str, error: f64, tolerance: Option<f64>, advice: &str) -> Option<Diagnostic> {
+pub fn shortfall(subject: &str, error: f64, tolerance: Option<f64>, advice: &str) -> Option<Diagnostic> {
     let goal =
         tolerance.map_or("the default tolerance of 1e-12".to_owned(), |tolerance| format!("tol = {tolerance:e}"));
     let hint = if error <= SILENT_ERROR { "rounding allows no better; give a larger tol" } else { advice };

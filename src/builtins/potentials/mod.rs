@@ -1,0 +1,14 @@
+//! Potentials: boundary conditions, Laplace's equation, and the numbers that come of it.
+
+mod conditions;
+mod data;
+mod laplace;
+mod measures;
+mod readings;
+mod solution;
+
+pub use conditions::CONDITIONS;
+pub use laplace::TABLE;
+pub use measures::MEASURES;
+pub use readings::READINGS;
+pub use solution::domain_of;

@@ -1,0 +1,245 @@
+//! How the data of neighbouring passes meet: which passes share an unknown constant, and where the solution is rough.
+
+use super::conditions::{Condition, Data, Datum, Kind, Place};
+use super::layout::Layout;
+use crate::boundary::{Classes, Joint, Role, Roughness};
+use crate::geometry::{BOUNDARY_SLACK, End};
+use crate::numeric::{Complex, Failure, real_text};
+
+/// Rounding cannot put a point on the wrong side of a joint if it is this share of the coordinates away.
+pub const CLEAR_OF_A_JOINT: f64 = 32.0 * f64::EPSILON;
+/// The data are probed that near to each end of a pass, this many times as far, and at this share of the pass.
+const FURTHER: f64 = 100.0;
+const FOR_A_SLOPE: f64 = 1e-5;
+/// Two values differ if they do by this share of the data, and two slopes if by the second.
+const DIFFERENT: f64 = 1e-13;
+const DIFFERENT_SLOPE: f64 = 1e-3;
+/// The place at which two curves are tangent is known to this share of their size.
+const CONTACT_SLACK: f64 = 1e-6;
+
+pub struct Circuit {
+    pub roles: Vec<Vec<Role>>,
+    /// The flux of each floating conductor.
+    pub fluxes: Vec<f64>,
+    /// The ring and the pass at whose start the potential jumps.
+    pub jumps: Vec<(usize, usize)>,
+    /// The runs of passes with tangential data, each as its ring, its first pass and their number.
+    pub runs: Vec<[usize; 3]>,
+}
+
+/// The data at the three distances from the start of a pass and from its end, and the length up to the third.
+#[derive(Clone, Copy, Default)]
+struct Probe {
+    ends: [[f64; 3]; 2],
+    step: f64,
+}
+
+/// Also sets the joints of the layout's boundary, and grades it. The kinks are points at which a formula changes branch.
+pub fn connect(
+    layout: &mut Layout,
+    conditions: &[Condition],
+    kinks: &[Complex],
+    data: &mut dyn Data,
+) -> Result<Circuit, Failure> {
+    let contacts = cut_at_contacts(layout)?;
+    let probes = probe(layout, conditions, data)?;
+    let size = probes.iter().flatten().flat_map(|probe| probe.ends).map(|end| end[2].abs()).fold(0.0, f64::max);
+    let mut wires = Wires { layout, conditions, probes, size, classes: Classes::new(conditions.len()) };
+    let mut joints = wires.layout.for_each_pass(Joint::default());
+    for (ring, pass, _) in wires.layout.passes().collect::<Vec<_>>() {
+        joints[ring][pass] = wires.joint(ring, pass, kinks)?;
+    }
+    for sides in contacts {
+        wires.touch(sides)?;
+        let is_tangent = sides.iter().all(|&(ring, pass)| wires.layout.boundary.rings[ring].passes[pass].angle == 1.0);
+        for (ring, pass) in sides.into_iter().filter(|_| !is_tangent) {
+            joints[ring][pass].roughness = joints[ring][pass].roughness.max(Roughness::Kink);
+        }
+    }
+    let mut circuit = wires.circuit()?;
+    for (ring, on_ring) in layout.boundary.rings.iter_mut().enumerate() {
+        for (k, (pass, joint)) in on_ring.passes.iter_mut().zip(&joints[ring]).enumerate() {
+            let least = if data.has_background() { Roughness::Varying } else { Roughness::Constant };
+            pass.joint = Joint { roughness: joint.roughness.max(least), ..*joint };
+            circuit.jumps.extend((joint.roughness == Roughness::Jump).then_some((ring, k)));
+        }
+    }
+    layout.boundary.grade();
+    Ok(circuit)
+}
+
+/// Gives the ring and the pass that start at each contact, on both curves.
+fn cut_at_contacts(layout: &mut Layout) -> Result<Vec<[(usize, usize); 2]>, Failure> {
+    let (contacts, mut cuts) =
+        (layout.plane.domain.contacts()?, vec![Vec::<(f64, Complex)>::new(); layout.boundary.edges.len()]);
+    for (ring, z) in contacts.iter().flat_map(|&(rings, z)| rings.map(|ring| (ring, z))) {
+        let (edges, ring) = (&layout.boundary.edges, &layout.boundary.rings[ring]);
+        let nearest = ring.edges.clone().map(|edge| (edge, edges[edge].piece.nearest(z)));
+        let Some((edge, (t, _))) = nearest.min_by(|a, b| a.1.1.total_cmp(&b.1.1)) else { continue };
+        let mut known = edges[edge].piece.ends().into_iter().chain(cuts[edge].iter().map(|cut| cut.1));
+        if known.all(|old| (old - z).norm() > CONTACT_SLACK * ring.size) {
+            cuts[edge].push((t, edges[edge].piece.point(t)));
+        }
+    }
+    layout.cut(cuts);
+    let side = |ring: usize, z: Complex| {
+        let distance = |pass: usize| (layout.start(ring, pass) - z).norm();
+        (ring, (0..layout.owners[ring].len()).min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or(0))
+    };
+    Ok(contacts.into_iter().map(|(rings, z)| rings.map(|ring| side(ring, z))).collect())
+}
+
+fn probe(layout: &Layout, conditions: &[Condition], data: &mut dyn Data) -> Result<Vec<Vec<Probe>>, Failure> {
+    let (mut probes, mut batches) =
+        (layout.for_each_pass(Probe::default()), vec![(Vec::new(), Vec::new()); conditions.len()]);
+    for (ring, pass, owner) in layout.passes() {
+        let Some(owner) = owner.filter(|&owner| conditions[owner].kind != Kind::Floating) else { continue };
+        let piece = layout.piece(ring, pass);
+        probes[ring][pass].step = FOR_A_SLOPE * piece.length();
+        batches[owner].0.push((ring, pass));
+        for end in [End::Start, End::Finish] {
+            let (anchor, first) = (piece.end(end), piece.offset(end, FOR_A_SLOPE));
+            let nearest = CLEAR_OF_A_JOINT * (anchor.l1_norm() + piece.length()) / first.norm();
+            let offsets =
+                [nearest, FURTHER * nearest, 1.0].map(|share| piece.offset(end, FOR_A_SLOPE * share.min(1.0)));
+            batches[owner].1.extend(offsets.map(|offset| layout.plane.back(ring, Place { anchor, offset })));
+        }
+    }
+    for (number, (passes, places)) in batches.into_iter().enumerate() {
+        let values = conditions[number].datum.values(number, &places, data)?;
+        for ((ring, pass), ends) in passes.into_iter().zip(values.as_chunks::<3>().0.as_chunks::<2>().0) {
+            probes[ring][pass].ends = *ends;
+        }
+    }
+    Ok(probes)
+}
+
+struct Wires<'a> {
+    layout: &'a Layout,
+    conditions: &'a [Condition],
+    probes: Vec<Vec<Probe>>,
+    /// Of the data.
+    size: f64,
+    /// The floating conditions that touch.
+    classes: Classes,
+}
+
+impl Wires<'_> {
+    fn kind(&self, (ring, pass): (usize, usize)) -> Kind {
+        self.layout.owners[ring][pass].map_or(Kind::Neumann, |owner| self.conditions[owner].kind)
+    }
+
+    fn joint(&mut self, ring: usize, pass: usize, kinks: &[Complex]) -> Result<Joint, Failure> {
+        let sides = [self.layout.before(ring, pass), pass].map(|pass| (ring, pass));
+        let (kinds, owners) = (sides.map(|side| self.kind(side)), sides.map(|side| self.layout.owners[ring][side.1]));
+        let [before, after] = [1, 0].map(|end| self.probes[ring][sides[1 - end].1].ends[end]);
+        let has_formula = owners.iter().flatten().any(|&owner| self.conditions[owner].datum == Datum::Function);
+        let slope = |side: usize, [near, _, far]: [f64; 3]| match kinds[side] {
+            Kind::Dirichlet => (far - near) / self.probes[ring][sides[side].1].step,
+            Kind::Floating => 0.0,
+            Kind::Tangential if side == 0 => -near,
+            Kind::Neumann | Kind::Tangential => near,
+        };
+        let slopes = [slope(0, before), slope(1, after)];
+        let (angle, changes_kind) = (
+            self.layout.boundary.rings[ring].passes[pass].angle,
+            (kinds[0] == Kind::Neumann) != (kinds[1] == Kind::Neumann),
+        );
+        if kinds.contains(&Kind::Floating) && !changes_kind {
+            self.touch(sides)?;
+        }
+        let (gap, start) = (after[0] - before[0], self.layout.start(ring, pass));
+        let is_jump = gap.abs() > DIFFERENT * self.size && (after[1] - before[1] - gap).abs() < 0.1 * gap.abs();
+        // A term r log r arises where two conditions ask for different values of the same derivative.
+        let clash = if kinds == [Kind::Neumann; 2] { slopes[0] - slopes[1] } else { slopes[0] + slopes[1] };
+        let is_same_derivative = (angle - if changes_kind { 0.5 } else { 1.0 }).abs() < BOUNDARY_SLACK;
+        let is_kink = is_same_derivative
+            && clash.abs()
+                > DIFFERENT_SLOPE * (slopes[0].abs() + slopes[1].abs()) + 1e-9 * self.size / self.layout.boundary.unit;
+        let roughness = match kinds {
+            [Kind::Dirichlet, Kind::Dirichlet] if is_jump => Roughness::Jump,
+            _ if is_kink || kinks.contains(&start) => Roughness::Kink,
+            _ if has_formula || slopes != [0.0; 2] => Roughness::Varying,
+            _ => Roughness::Constant,
+        };
+        Ok(Joint { changes_kind, roughness })
+    }
+
+    /// Two passes that meet must be able to have one potential there.
+    fn touch(&mut self, sides: [(usize, usize); 2]) -> Result<(), Failure> {
+        let place = self.layout.place_text(self.layout.start(sides[1].0, sides[1].1));
+        let values = sides.map(|(ring, pass)| self.probes[ring][pass].ends[0][0]);
+        match (sides.map(|side| self.kind(side)), sides.map(|(ring, pass)| self.layout.owners[ring][pass])) {
+            ([Kind::Floating, Kind::Floating], [Some(one), Some(other)]) => self.classes.join(one, other),
+            ([Kind::Dirichlet, Kind::Dirichlet], _)
+                if (values[0] - values[1]).abs() <= 10.0 * CONTACT_SLACK * self.size => {}
+            ([Kind::Dirichlet, Kind::Dirichlet], _) => {
+                let [one, other] = values.map(real_text);
+                return Err(Failure::invalid(format!(
+                    "electrodes at the potentials {one} and {other} touch at {place}, so the flux between them is infinite"
+                ))
+                .hint("leave a gap between them"));
+            }
+            (kinds, _) if kinds.contains(&Kind::Neumann) || !kinds.contains(&Kind::Floating) => {
+                return Err(Failure::invalid(format!(
+                    "two curves touch at {place}, but they do not carry one potential there"
+                ))
+                .hint("make both dirichlet with one value, or both floating; or give their outline as one curve"));
+            }
+            _ => {
+                return Err(Failure::invalid(format!("a floating part touches a part of another kind at {place}"))
+                    .hint("leave an insulated gap between them, or give both the same kind of condition"));
+            }
+        }
+        Ok(())
+    }
+
+    /// A run of tangential data takes its constant from a Dirichlet neighbour. With none it floats, and has no flux.
+    fn circuit(mut self) -> Result<Circuit, Failure> {
+        let layout = self.layout;
+        let (mut roles, mut fluxes, mut runs) = (layout.for_each_pass(Role::Outflow), Vec::new(), Vec::new());
+        let mut numbers = vec![None; self.conditions.len()];
+        for (ring, pass, owner) in layout.passes() {
+            let count = layout.owners[ring].len();
+            let is_tangential = |pass: usize| self.kind((ring, pass % count)) == Kind::Tangential;
+            match self.kind((ring, pass)) {
+                Kind::Dirichlet => roles[ring][pass] = Role::Value,
+                Kind::Floating => {
+                    let number = numbers[self.classes.find(owner.unwrap_or(0))].get_or_insert(fluxes.len());
+                    fluxes.resize(fluxes.len().max(*number + 1), 0.0);
+                    roles[ring][pass] = Role::Floating(*number);
+                }
+                Kind::Tangential if !is_tangential(pass + count - 1) || pass == 0 && (0..count).all(is_tangential) => {
+                    let length = (0..count).take_while(|k| is_tangential(pass + k)).count();
+                    let is_held =
+                        [count - 1, length].iter().any(|k| self.kind((ring, (pass + k) % count)) == Kind::Dirichlet);
+                    let role = if is_held { Role::Value } else { Role::Floating(fluxes.len()) };
+                    fluxes.extend((!is_held).then_some(0.0));
+                    (0..length).for_each(|k| roles[ring][(pass + k) % count] = role);
+                    runs.push([ring, pass, length]);
+                }
+                Kind::Tangential | Kind::Neumann => {}
+            }
+        }
+        for (number, condition) in self.conditions.iter().enumerate() {
+            if let (Kind::Floating, Datum::Constant(flux), Some(k)) =
+                (condition.kind, condition.datum, numbers[self.classes.find(number)])
+            {
+                fluxes[k] += flux;
+            }
+        }
+        let mut first_roles = vec![None; layout.boundary.edges.len()];
+        for (ring, pass, _) in layout.passes().filter(|&(ring, pass, _)| roles[ring][pass] != Role::Outflow) {
+            if *first_roles[layout.boundary.rings[ring].passes[pass].edge].get_or_insert(roles[ring][pass])
+                != roles[ring][pass]
+            {
+                let place = layout.place_text(layout.piece(ring, pass).point(0.5));
+                return Err(Failure::invalid(format!(
+                    "at {place} one bank of a slit floats, and the other has another potential"
+                ))
+                .hint("give the slit a thickness"));
+            }
+        }
+        Ok(Circuit { roles, fluxes, jumps: Vec::new(), runs })
+    }
+}

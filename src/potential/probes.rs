@@ -1,0 +1,157 @@
+//! Looks at data that are formulas before any mesh is made: for their kinks, jumps and narrow peaks, and for how far
+//! along a strip they go on changing.
+
+use super::conditions::{Condition, Data, Datum, Kind, Place};
+use super::layout::Layout;
+use super::plane::{Reach, WIDTHS_KEPT};
+use crate::approx::{Sampler, Switch, breaks};
+use crate::geometry::{BOUNDARY_SLACK, End, Piece};
+use crate::numeric::{Complex, Failure, Monitor};
+
+/// So many even samples look for peaks on all the parts of a condition together.
+const SAMPLES: f64 = 16384.0;
+/// A peak shows in a difference of this order that is above this share of the data.
+const ORDER: usize = 8;
+const ROUGH: f64 = 1e-7;
+/// The walls of a strip are sampled at this many points in a width, for so many widths, and then at growing distances.
+const PER_WIDTH: usize = 7;
+const MOST_WIDTHS: usize = 50;
+const GROWING_STEPS: i32 = 60;
+const SETTLED: f64 = 1e-14;
+
+/// A condition's function along an edge.
+struct Along<'a> {
+    layout: &'a Layout,
+    ring: usize,
+    piece: &'a Piece,
+    condition: usize,
+    data: &'a mut dyn Data,
+}
+
+impl Along<'_> {
+    fn places(&self, parameters: &[f64]) -> Vec<Place> {
+        parameters.iter().map(|&t| self.layout.plane.back(self.ring, self.piece.point(t).into())).collect()
+    }
+}
+
+impl Sampler for Along<'_> {
+    fn sample(&mut self, points: &[f64]) -> Result<Vec<Complex>, Failure> {
+        Ok(self.data.values(self.condition, &self.places(points))?.into_iter().map(Complex::from).collect())
+    }
+
+    fn switches(&mut self, points: &[f64]) -> Result<Vec<Vec<Switch>>, Failure> {
+        // Next to an end the point would be rounded onto it, and that may be at infinity.
+        let inner: Vec<f64> =
+            points.iter().map(|t| t.clamp(0.1 * BOUNDARY_SLACK, 1.0 - 0.1 * BOUNDARY_SLACK)).collect();
+        self.data.switches(self.condition, &self.places(&inner).into_iter().map(Place::point).collect::<Vec<_>>())
+    }
+}
+
+/// Cuts the passes where their formulas change branch, and round their peaks. Gives the points of the first kind.
+pub fn cut_at_features(
+    layout: &mut Layout,
+    conditions: &[Condition],
+    data: &mut dyn Data,
+    monitor: &Monitor,
+) -> Result<Vec<Complex>, Failure> {
+    let piece = |ring: usize, pass: usize| {
+        let edge = layout.boundary.rings[ring].passes[pass].edge;
+        (edge, &layout.boundary.edges[edge].piece)
+    };
+    let formulas = || {
+        layout.passes().filter_map(|(ring, pass, owner)| {
+            Some((ring, pass, owner.filter(|&k| conditions[k].datum == Datum::Function)?))
+        })
+    };
+    let mut lengths = vec![0.0; conditions.len()];
+    formulas().for_each(|(ring, pass, condition)| lengths[condition] += piece(ring, pass).1.length());
+    let (mut cuts, mut kinks) = (vec![Vec::<(f64, Complex)>::new(); layout.boundary.edges.len()], Vec::new());
+    for (ring, pass, condition) in formulas() {
+        let (edge, piece) = piece(ring, pass);
+        let mut along = Along { layout, ring, piece, condition, data };
+        let found = breaks::locate(&mut along, 0.0, 1.0, monitor).map_err(|failure| match failure.hint {
+            Some(_) => {
+                Failure::no_convergence(format!("the data of condition {} have too many kinks or jumps", condition + 1))
+            }
+            None => failure,
+        })?;
+        let count = (SAMPLES * piece.length() / lengths[condition]) as usize;
+        let parameters: Vec<f64> = (0..count).map(|k| (k as f64 + 0.5) / count as f64).collect();
+        let brackets =
+            if count > 4 * ORDER { peaks(&parameters, along.sample(&parameters)?, &found) } else { Vec::new() };
+        kinks.extend(found.iter().map(|&t| piece.point(t)));
+        for t in found.into_iter().chain(brackets) {
+            if [0.0, 1.0]
+                .into_iter()
+                .chain(cuts[edge].iter().map(|cut| cut.0))
+                .all(|old| (old - t).abs() > 1e-3 * BOUNDARY_SLACK)
+            {
+                cuts[edge].push((t, piece.point(t)));
+            }
+        }
+    }
+    layout.cut(cuts);
+    Ok(kinks)
+}
+
+/// The ends of each short run of samples that is rough, unless a known break explains that.
+fn peaks(parameters: &[f64], mut values: Vec<Complex>, breaks: &[f64]) -> Vec<f64> {
+    let size = values.iter().map(|value| value.re.abs()).fold(0.0, f64::max);
+    for _ in 0..ORDER {
+        values = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    }
+    let rough: Vec<usize> = (0..values.len()).filter(|&k| values[k].re.abs() > ROUGH * size).collect();
+    let runs = rough.chunk_by(|a, b| b - a <= 2 * ORDER).map(|run| [run[0], run[run.len() - 1] + ORDER]);
+    let is_inner = |run: &[usize; 2]| run[0] > 0 && run[1] + 1 < parameters.len();
+    let is_new = |[from, to]: &[f64; 2]| !breaks.iter().any(|t| (from..=to).contains(&t));
+    runs.filter(is_inner).map(|run| run.map(|k| parameters[k])).filter(is_new).flatten().collect()
+}
+
+/// The reach of a strip, widened until the data on its walls are constant, or by the most that is tried.
+pub fn reach(layout: &Layout, conditions: &[Condition], data: &mut dyn Data) -> Result<Option<Reach>, Failure> {
+    let Some((wall, width, mut reach)) = layout.plane.strip() else { return Ok(None) };
+    let even = (0..=PER_WIDTH * MOST_WIDTHS).map(|k| k as f64 / PER_WIDTH as f64);
+    let distances: Vec<f64> = even.chain((1..=GROWING_STEPS).map(|k| MOST_WIDTHS as f64 * 1.05f64.powi(k))).collect();
+    let (passes, start) = (&layout.boundary.rings[0].passes, reach.range);
+    let cuts: Vec<usize> = (0..passes.len()).filter(|&k| layout.plane.is_cut(0, passes[k].piece)).collect();
+    for (end, cut) in [(End::Finish, cuts[0]), (End::Start, cuts[1])] {
+        let (mut last_change, mut is_held) = (0.0f64, false);
+        for pass in [layout.before(0, cut), (cut + 1) % passes.len()] {
+            let (height, owner) = (wall.height(layout.start(0, pass)), layout.owners[0][pass]);
+            let point = |distance: &f64| {
+                wall.point()
+                    + wall.direction() * Complex::new(start[end as usize] - end.inward() * distance * width, height)
+            };
+            let points: Vec<Complex> = distances.iter().map(point).collect();
+            let (kind, datum) =
+                owner.map_or((Kind::Neumann, Datum::Constant(0.0)), |k| (conditions[k].kind, conditions[k].datum));
+            let given =
+                datum.values(owner.unwrap_or(0), &points.iter().map(|&z| z.into()).collect::<Vec<_>>(), data)?;
+            let along = if height > 0.5 * width { -wall.direction() } else { wall.direction() };
+            let terms = given.iter().zip(data.background(&points)?).map(|(&given, (value, gradient))| match kind {
+                Kind::Dirichlet => [given, value],
+                Kind::Floating => [0.0, value],
+                Kind::Neumann => [given, (gradient * (-Complex::I * along).conj()).re],
+                Kind::Tangential => [given, (gradient * along.conj()).re],
+            });
+            let terms: Vec<[f64; 2]> = terms.collect();
+            let size = terms[..=PER_WIDTH * WIDTHS_KEPT as usize]
+                .as_flattened()
+                .iter()
+                .fold(0.0f64, |size, term| size.max(term.abs()));
+            let last = if kind == Kind::Tangential { [0.0; 2] } else { terms[PER_WIDTH * MOST_WIDTHS] };
+            let differs = |[a, b]: &[f64; 2]| ((a - b) - (last[0] - last[1])).abs() > SETTLED * size.max(a.abs());
+            last_change = last_change.max(terms.iter().rposition(differs).map_or(0.0, |k| distances[k]));
+            is_held |= kind != Kind::Neumann;
+        }
+        reach.is_settled[end as usize] = last_change < MOST_WIDTHS as f64 - 1.0;
+        reach.range[end as usize] -= end.inward() * last_change.min(MOST_WIDTHS as f64) * width;
+        if !reach.is_settled[end as usize] && !is_held {
+            return Err(Failure::invalid(
+                "the flux through the walls of the strip does not settle, and no wall has a potential",
+            )
+            .hint("let the neumann data die away, or give them on finite parts of the walls"));
+        }
+    }
+    Ok(Some(reach))
+}

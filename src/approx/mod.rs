@@ -20,4 +20,4 @@ mod taylor;
 pub use interval::Interval;
 pub use interval_map::IntervalMap;
 pub use sampler::{Landmark, Pointwise, Sampler, Switch, Wave};
-pub use series::{Basis, Goal, Series, modulus, solve_bracketed};
+pub use series::{Basis, Goal, Series, extreme_points, modulus, solve_bracketed};

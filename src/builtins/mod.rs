@@ -43,6 +43,7 @@ pub static LIBRARY: Library = &[
     ("potentials", potentials::TABLE),
     ("reading a potential", potentials::READINGS),
     ("capacities and resistances", potentials::MEASURES),
+    ("time-dependent problems", equations::time::TABLE),
     // Numbers and their collections.
     ("elementary functions", elementary::TABLE),
     ("special functions", special::TABLE),

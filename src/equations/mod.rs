@@ -1,3 +1,5 @@
 //! Algebraic, differential and integral equations.
 
 pub mod algebraic;
+pub mod ivp;
+pub mod stepping;

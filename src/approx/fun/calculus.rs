@@ -85,7 +85,7 @@ impl Piece {
                 })?
             }
         };
-        piece.error += self.error * self.error_growth();
+        piece.error += (self.error * self.error_growth()).min(self.slope_error.unwrap_or(f64::INFINITY));
         piece.order = self.order + 1;
         Ok(piece)
     }

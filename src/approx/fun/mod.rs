@@ -3,6 +3,7 @@
 //! A [`Fun`] is a row of pieces, and a piece is a series on a chart. Pieces meet at a break, where the function is
 //! not smooth, or at a seam, which only the representation has.
 
+mod assembled;
 mod build;
 mod calculus;
 mod chart;
@@ -30,6 +31,7 @@ mod tests;
 mod tips;
 mod witness;
 
+pub use assembled::Part;
 pub use chart::Chart;
 pub use piece::Split;
 pub use request::{Built, Mapping, Options, Request};

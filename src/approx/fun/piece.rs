@@ -16,6 +16,8 @@ pub struct Piece {
     pub size: f64,
     /// The absolute error of the series.
     pub error: f64,
+    /// That of its derivative, where more is known than the length of the series implies.
+    pub slope_error: Option<f64>,
     /// How often the series has been differentiated since it was fitted.
     pub order: usize,
     /// The integral over the piece, where the samples gave it better than the series can.
@@ -44,7 +46,7 @@ pub struct Split {
 
 impl Piece {
     pub fn new(chart: Chart, series: Series, size: f64, error: f64) -> Self {
-        Self { chart, series, size, error, order: 0, integral: None, history: None, roughest: None }
+        Self { chart, series, size, error, slope_error: None, order: 0, integral: None, history: None, roughest: None }
     }
 
     pub fn noise(&self) -> f64 {

@@ -92,6 +92,11 @@ impl PeriodicPinch {
         self.slits.iter().map(|slit| slit.tip)
     }
 
+    /// Each tip with its `c_k` in `ds/dx = Σ c_k/√(sinh²(πε_k/P) + sin²(π(x − δ_k)/P))`, where P is the period.
+    pub fn factors(&self) -> impl Iterator<Item = (Complex, f64)> {
+        self.slits.iter().map(|slit| (slit.tip, 2.0 * slit.weight * slit.mean / (self.end - self.start)))
+    }
+
     /// The logarithm of the accuracy that each term of a Fourier series gains, with a singularity at every tip.
     pub fn rate(&self) -> f64 {
         self.rate

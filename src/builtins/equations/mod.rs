@@ -4,6 +4,7 @@ pub mod algebraic;
 
 #[allow(dead_code, unused_imports)]
 mod posed;
+pub mod time;
 mod unknowns;
 
 pub use posed::{integral_of_unknown, is_unknown};

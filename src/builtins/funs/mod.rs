@@ -8,6 +8,7 @@ mod inspect;
 mod pictures;
 mod reductions;
 mod resolve;
+mod solved;
 mod value;
 
 use std::rc::Rc;
@@ -19,6 +20,7 @@ use crate::runtime::number::arithmetic::SUBTRACT;
 use crate::runtime::{Argument, Builtin, Call, Result, Value, entries};
 use crate::syntax::Diagnostic;
 use held::{DEFAULT_LIMIT, Held, ends_of};
+pub use solved::solved;
 use value::FunValue;
 
 /// No fun that is not a polynomial has a digit left long before this.

@@ -121,6 +121,11 @@ impl<'m> Formula<'m> {
         self.is_elementary
     }
 
+    /// Whether some way through the function has been compiled, so that samples are cheap.
+    pub fn is_compiled(&self) -> bool {
+        !self.paths.is_empty()
+    }
+
     /// The report for a solver's failure. If the function itself failed, that is its own error.
     pub fn explain(&mut self, failure: Failure) -> Diagnostic {
         self.error.take().filter(|_| failure.kind == FailureKind::Callback).unwrap_or_else(|| failure.into())

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import harness
 
-SUITES = ["integrals", "funs"]
+SUITES = ["integrals", "funs", "initial_values"]
 
 
 def main() -> None:

@@ -44,6 +44,7 @@ pub static LIBRARY: Library = &[
     ("reading a potential", potentials::READINGS),
     ("capacities and resistances", potentials::MEASURES),
     ("time-dependent problems", equations::time::TABLE),
+    ("boundary value problems", equations::boundary_value::TABLE),
     // Numbers and their collections.
     ("elementary functions", elementary::TABLE),
     ("special functions", special::TABLE),

@@ -3,3 +3,4 @@
 pub mod algebraic;
 pub mod ivp;
 pub mod stepping;
+pub mod collocation;

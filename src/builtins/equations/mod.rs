@@ -3,6 +3,8 @@
 pub mod algebraic;
 
 #[allow(dead_code, unused_imports)]
+pub mod boundary_value;
+
 mod posed;
 pub mod time;
 mod unknowns;

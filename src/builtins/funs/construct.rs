@@ -19,7 +19,8 @@ use crate::syntax::{Diagnostic, Span};
 /// Balancing the weights of a map takes a time that grows like the square of this.
 const MOST_TIPS: usize = 1000;
 
-fn options(call: &Call) -> Result<Options> {
+/// The options `map`, `tips`, `n` and `tol`.
+pub fn options(call: &Call) -> Result<Options> {
     let above_axis = |tip: &Argument| match tip.finite_number()? {
         z if (1e-100..1e100).contains(&z.im.abs()) && z.re.abs() < 1e100 => Ok(Complex::new(z.re, z.im.abs())),
         _ => Err(tip.expected("a point off the real axis, such as 0.3+0.01i,")),

@@ -24,8 +24,12 @@ pub struct Held {
     pub accepted: f64,
     /// The function that it was built from, where that can be trusted below the fun's own error.
     pub function: Option<Argument>,
+    /// Makes the derivative, where a solver knows it better than the series does.
+    pub known_slope: Option<Box<Recipe>>,
     slope: OnceCell<Rc<Held>>,
 }
+
+type Recipe = dyn Fn(&mut Machine) -> Result<Rc<Held>>;
 
 /// The error at which the result of an operation warns. Calculus must be free to lose some digits, but not most.
 fn limit_after(accepted: f64) -> f64 {
@@ -74,7 +78,7 @@ impl Origin {
             machine.warn(warning.at(self.span))?;
             accepted = accepted.max(accuracy);
         }
-        Ok(Rc::new(Held { fun, accepted, function: None, slope: OnceCell::new() }))
+        Ok(Rc::new(Held { fun, accepted, function: None, known_slope: None, slope: OnceCell::new() }))
     }
 }
 
@@ -95,6 +99,10 @@ impl Held {
     }
 
     pub fn nth_derivative(&self, order: usize, machine: &mut Machine, span: Span) -> Result<Rc<Held>> {
+        if let Some(known) = self.known_slope.as_ref().filter(|_| order > 0 && self.fun.jumps().is_empty()) {
+            let slope = known(machine)?;
+            return if order == 1 { Ok(slope) } else { slope.nth_derivative(order - 1, machine, span) };
+        }
         let mut fun = Cow::Borrowed(&self.fun);
         for done in 0..order {
             if let Some(&x) = fun.jumps().first() {

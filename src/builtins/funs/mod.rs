@@ -1,5 +1,6 @@
 //! Funs: making them, and the functions that only they have.
 
+mod collocated;
 mod composition;
 mod construct;
 mod expression;
@@ -19,6 +20,8 @@ use crate::numeric::{Complex, Estimate};
 use crate::runtime::number::arithmetic::SUBTRACT;
 use crate::runtime::{Argument, Builtin, Call, Result, Value, entries};
 use crate::syntax::Diagnostic;
+pub use collocated::{Holding, sketch};
+pub use construct::options;
 use held::{DEFAULT_LIMIT, Held, ends_of};
 pub use solved::solved;
 use value::FunValue;

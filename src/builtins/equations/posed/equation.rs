@@ -79,10 +79,15 @@ impl Equation {
         self.primed > 0
     }
 
-    /// The same as a larger system, in which each expression with a prime is an unknown, and so is continuous.
-    pub fn with_fluxes(self, setting: Setting, machine: &mut Machine) -> Result<Self> {
-        let (function, named) = (&self.evaluation.function, self.orders().len());
-        Ok(Self::expanded(function, Expansion::Unknowns(named), self.primed, setting, machine)?.unwrap_or(self))
+    /// Makes it a larger system, in which each expression with a prime is an unknown, and so is continuous.
+    pub fn add_fluxes(&mut self, setting: Setting, machine: &mut Machine) -> Result<()> {
+        let (function, expansion) = (&self.evaluation.function, Expansion::Unknowns(self.orders().len()));
+        if self.primes_expressions()
+            && let Some(larger) = Self::expanded(function, expansion, self.primed, setting, machine)?
+        {
+            *self = larger;
+        }
+        Ok(())
     }
 
     /// The highest derivative of each unknown. The inputs are u, u', …, then v, v', ….

@@ -17,6 +17,8 @@ use crate::numeric::{Complex, Failure, Monitor};
 const AIM: (f64, f64, f64) = (0.1, 1e-13, 1e-8);
 /// The spare functions may be this much rougher. They are resolved so that none of them belongs further up the list.
 const SPARE_ALLOWANCE: f64 = 1e6;
+/// A function that has not converged may be rough by this many times its residual.
+const RESIDUAL_NOISE: f64 = 100.0;
 /// An eigenvalue with a larger relative error is not resolved.
 const UNRESOLVED: f64 = 1e-4;
 /// The error of an eigenvalue near zero is relative to this share of the last one.
@@ -90,7 +92,9 @@ impl Eigensolver<'_> {
             let hint = "the operator may have no more; check its conditions";
             let last = pairs.get(count - 1).ok_or_else(|| too_few(pairs.len(), count, hint))?;
             let each: Vec<Vec<f64>> = pairs.iter().map(|pair| self.roughness(pair, breaks)).collect();
-            let allowed = |k: usize| if k < count { 1.0 } else { SPARE_ALLOWANCE.max(pairs[k].residual / self.goal) };
+            let allowed = |k: usize| {
+                f64::max(if k < count { 1.0 } else { SPARE_ALLOWANCE }, RESIDUAL_NOISE * pairs[k].residual / self.goal)
+            };
             let worst =
                 |element: usize| each.iter().enumerate().map(|(k, own)| own[element] / allowed(k)).fold(0.0, f64::max);
             let worst: Vec<f64> = (0..points.len() - 1).map(worst).collect();
@@ -133,6 +137,9 @@ impl Eigensolver<'_> {
             good = far.iter().take_while(|pair| pair.states.iter().all(has_decayed)).count();
             if good >= self.search.count && largest(&self.changes(&near, &far)) < UNRESOLVED {
                 return Ok(far);
+            }
+            if far[..self.search.count].iter().any(|pair| pair.residual > NOISE) {
+                break;
             }
             near = far;
         }

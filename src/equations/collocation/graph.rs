@@ -3,7 +3,7 @@
 use super::element::{NODES, positions};
 use super::refinement::value_tail;
 use super::state::State;
-use crate::approx::fun::{Built, Fun, Mapping, Options, Request, Sample, Source};
+use crate::approx::fun::{Built, Fun, Options, Request, Sample, Source};
 use crate::approx::{Interval, Series, modulus};
 use crate::numeric::{Complex, Failure, Monitor};
 
@@ -11,11 +11,8 @@ use crate::numeric::{Complex, Failure, Monitor};
 const LANDMARK_SPACING: usize = 5;
 /// A solution on more than so many elements is held to this tolerance, which saves a tenth of its length.
 const LONG: (usize, f64) = (48, 1e-13);
-/// A fun whose error is more than this many times that of the solution is tried again, under a map from the mesh.
+/// A fun whose error is more than this many times what was expected is tried again at rounding level.
 const FAITHFUL: f64 = 30.0;
-/// That map has a tip for each layer whose elements are below this share of the interval, up to so many.
-const THIN: f64 = 1e-5;
-const MOST_TIPS: usize = 8;
 
 #[derive(Clone)]
 pub struct Graph {
@@ -83,7 +80,7 @@ impl Graph {
             self.points.windows(2).flat_map(|ends| nodes().map(|t| ends[0] + t * (ends[1] - ends[0]))).collect();
         let mut request = Request { interval: interval.clone(), options, scan: 0, landmarks };
         let first = Fun::build(&mut &*self, &request, monitor);
-        // A very thin layer at an end may be taken for a singularity. The mesh knows better.
+        // Under a tolerance a very thin layer at an end may be taken for a singularity, and the end value be lost.
         let error = |outcome: &Result<Built, Failure>| match outcome {
             Ok(Built { fun, shortfall: None }) => {
                 let at_ends = fun.samples(&[self.points[0], self.points[self.series.len()]]);
@@ -91,32 +88,13 @@ impl Graph {
             }
             _ => f64::INFINITY,
         };
-        let is_free = matches!(request.options.mapping, Mapping::Automatic) && request.options.points.is_none();
-        let allowed = FAITHFUL * (self.error + self.size * request.options.tol.unwrap_or(LONG.1));
-        if !is_free || (interval.end() - interval.start()).is_infinite() || error(&first) <= allowed {
+        let Some(tol) = request.options.tol.take() else { return first };
+        if request.options.points.is_some() || error(&first) <= FAITHFUL * (self.error + self.size * tol) {
             return first;
         }
-        request.options.mapping = Mapping::Tips(self.tips());
-        let second =
-            if self.tips().len() <= MOST_TIPS { Fun::build(&mut &*self, &request, monitor) } else { return first };
+        let second = Fun::build(&mut &*self, &request, monitor);
         monitor.check()?;
         if error(&second) < error(&first) { second } else { first }
-    }
-
-    /// A tip over the narrowest element of each thin layer.
-    fn tips(&self) -> Vec<Complex> {
-        let (last, width) = (self.series.len() - 1, |element: usize| self.points[element + 1] - self.points[element]);
-        let mut thin: Vec<usize> =
-            (0..=last).filter(|&element| width(element) < THIN * (self.points[last + 1] - self.points[0])).collect();
-        thin.sort_by(|&p, &q| width(p).total_cmp(&width(q)));
-        let mut tips: Vec<Complex> = Vec::new();
-        for element in thin {
-            let x = self.points[element + usize::from(element == last)];
-            if tips.iter().all(|tip| (tip - x).norm() * THIN.sqrt() > width(element)) {
-                tips.push(Complex::new(x, width(element)));
-            }
-        }
-        tips
     }
 
     /// The samples at `anchor + offset`.

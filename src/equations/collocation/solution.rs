@@ -177,9 +177,9 @@ impl Solver<'_> {
                 family.truncate(1);
                 family[0].vanish();
                 family[0].error *= f64::from(!state.is_zero());
-            } else if errors[0] > 10.0 * NO_DIGIT * family[0].size {
+            } else if errors[0] > NO_DIGIT * family[0].size {
                 return Err(Failure::no_convergence("the solution has no correct digit: it changes with the mesh")
-                    .hint("the problem is singular or nearly so; check its conditions"));
+                    .hint("the problem is singular or nearly so; check its conditions, and any coefficient that is infinite or zero"));
             }
             all.push(family);
         }

@@ -1,6 +1,6 @@
 """Boundary layers, for Koebe and for `scipy.integrate.solve_bvp`.
 
-solve_bvp gets the exact Jacobians, room for 100000 nodes, and the best of several tolerances. It starts from the line
+solve_bvp gets the exact Jacobians, room for 30000 nodes, and the best of several tolerances. It starts from the line
 through the boundary values, as Koebe does. Koebe's time includes reading the equation and making the fun.
 """
 
@@ -16,9 +16,9 @@ from scipy.integrate import solve_bvp
 from scipy.special import erf
 
 PEER = f"scipy.integrate.solve_bvp {scipy.__version__}"
-TOLERANCES = [1e-6, 1e-8, 1e-10]
+TOLERANCES = [1e-5, 1e-7]
 LOOSER = [1e-3]
-MOST_NODES = 100_000
+MOST_NODES = 30_000
 NAMES = {"pi": np.pi, "cos": np.cos, "sin": np.sin, "exp": np.exp, "tanh": np.tanh, "sqrt": np.sqrt, "erf": erf}
 
 

@@ -7,13 +7,16 @@ use crate::approx::{Interval, modulus};
 use crate::numeric::Complex;
 use crate::runtime::number::Scalar;
 use crate::runtime::{Argument, Compiled, Expansion, Machine, Result, Value, adapter};
+use crate::syntax::Diagnostic;
 
 /// No derivative of a higher order has a digit left.
 const HIGHEST_ORDER: usize = 12;
 /// Each prime in a nest doubles the work.
 const DEEPEST_NEST: usize = 4;
 /// The sizes of the unknowns at which the expression is tried. It may be defined, or real, at only some of them.
-const LEVELS: [f64; 4] = [0.6, 7.0, -0.6, 1e-9];
+const LEVELS: [f64; 6] = [0.6, 7.0, -0.6, 1e-9, 1e12, -1e12];
+/// The levels after so many serve only to find a far threshold in an expression that seems linear.
+const MODEST_LEVELS: usize = 4;
 /// At each level it is tried at so many points.
 const PROBES: usize = 16;
 
@@ -138,7 +141,7 @@ impl Equation {
             Evaluation { function: function.clone(), leading: setting.leading.len(), orders, expansion };
         let (mut highest, mut primed, mut count) = (vec![0; evaluation.orders.len()], 0, None);
         let (mut failure, mut has_number) = (None, false);
-        for level in 0..=LEVELS.len() {
+        for level in 0..=MODEST_LEVELS {
             let columns = probes(&evaluation.orders, level, setting);
             for probe in [0, PROBES / 2, PROBES - 1] {
                 let inputs: Vec<Scalar> = columns.iter().map(|column| column[probe].into()).collect();
@@ -156,7 +159,7 @@ impl Equation {
                 break;
             }
         }
-        let Some(count) = count else { return failure.map_or(Ok(None), Err) };
+        let Some(count) = count else { return failure.map(with_advice).map_or(Ok(None), Err) };
         let depth = match expansion {
             Expansion::ChainRule(depth) if primed > 0 && (depth == 0 || !has_number) => return Ok(None),
             Expansion::ChainRule(depth) => depth,
@@ -185,6 +188,9 @@ impl Equation {
             Self { evaluation, signature, is_complex: true, is_linear: true, sample: Vec::new(), primed, compiled };
         let (mut first, mut failure, mut is_real_sample) = (None::<Vec<Vec<Complex>>>, None, false);
         for level in 0..=LEVELS.len() {
+            if level > MODEST_LEVELS && !this.is_linear {
+                break;
+            }
             let columns = probes(&orders, level, setting);
             let found = match this.linearised(&columns.iter().map(Vec::as_slice).collect::<Vec<_>>(), false, machine) {
                 Ok(found) => found,
@@ -212,6 +218,16 @@ impl Equation {
             this.is_linear &= first.iter().flatten().zip(found.rates.iter().flatten()).all(is_same);
         }
         failure.filter(|_| first.is_none()).map_or(Ok(this), Err)
+    }
+}
+
+/// Explains an error such as that of `u(0)` or `integrate(u)`.
+fn with_advice(error: Diagnostic) -> Diagnostic {
+    match error.message.contains("but this is the number") {
+        true => {
+            error.hint("inside the equation an unknown is a number, its value at x; only `bc` can read it elsewhere")
+        }
+        false => error,
     }
 }
 

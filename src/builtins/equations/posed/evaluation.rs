@@ -76,7 +76,10 @@ pub fn numbers(result: &Value, function: &Argument, example: &str) -> Result<Vec
     crate::runtime::entries::map(result, &mut |entry| {
         numbers.push(entry.as_scalar().ok_or_else(|| {
             Diagnostic::new(format!("this must give numbers, but it gave {}", entry.describe()))
-                .hint(format!("give what must vanish: {example}"))
+                .hint(match entry.is_callable() {
+                    true => "take each function at a point, as in f(x) or u(0)".to_owned(),
+                    false => format!("give what must vanish: {example}"),
+                })
                 .at(function.span)
         })?);
         Ok(Value::Nothing)

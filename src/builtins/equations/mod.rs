@@ -1,8 +1,6 @@
 //! Algebraic, differential and integral equations.
 
 pub mod algebraic;
-
-#[allow(dead_code, unused_imports)]
 pub mod boundary_value;
 
 mod posed;

@@ -45,6 +45,7 @@ pub static LIBRARY: Library = &[
     ("capacities and resistances", potentials::MEASURES),
     ("time-dependent problems", equations::time::TABLE),
     ("boundary value problems", equations::boundary_value::TABLE),
+    ("integral equations", equations::fredholm::TABLE),
     // Numbers and their collections.
     ("elementary functions", elementary::TABLE),
     ("special functions", special::TABLE),

@@ -4,3 +4,4 @@ pub mod algebraic;
 pub mod collocation;
 pub mod ivp;
 pub mod stepping;
+pub mod fredholm;

@@ -4,15 +4,13 @@ use std::cell::RefCell;
 
 use super::unknowns::{Role, Unknowns, UserFunction};
 use crate::approx::Interval;
+use crate::builtins::integrate::LEEWAY;
 use crate::equations::algebraic::{
     Function, Root, TOLERANCE, Vector, minimum_between, minimum_near, root_between, root_near,
 };
 use crate::numeric::{Failure, Monitor};
 use crate::runtime::{Builtin, Call, Result, Value};
 use crate::syntax::Diagnostic;
-
-/// The default tolerance may be missed by this factor in silence.
-const LEEWAY: f64 = 100.0;
 
 pub static TABLE: &[Builtin] = &[
     Builtin::new(&["solve(F, x0)", "solve(F, interval)"], solve)

@@ -2,6 +2,7 @@
 
 pub mod algebraic;
 pub mod boundary_value;
+pub mod fredholm;
 
 mod posed;
 pub mod time;

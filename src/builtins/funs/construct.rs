@@ -153,6 +153,26 @@ pub fn rebuilt(fun: &FunValue, part: Option<Interval>, options: Options, call: &
     })))
 }
 
+/// What gives the fun of a number, a function or a fun on an interval, when a solver comes to need it.
+pub fn lazy_fun_on(
+    given: &Argument,
+    interval: &Interval,
+    machine: &mut Machine,
+) -> Result<impl Fn(&mut Machine) -> Result<Fun> + use<>> {
+    if !given.value.is_callable() && given.value.as_scalar().is_none() {
+        return Err(given.expected("a function or a number"));
+    }
+    let value = match given.value.downcast::<FunValue>() {
+        Some(fun) if fun.ends == Some(ends_of(interval)) => given.value.clone(),
+        _ => {
+            let arguments = vec![given.value.clone(), Value::object(interval.clone())];
+            machine.call(&Value::Builtin(&super::TABLE[0]), arguments, given.span)?
+        }
+    };
+    let (fun, span) = (value.downcast::<FunValue>().ok_or_else(|| given.expected("a function"))?, given.span);
+    Ok(move |machine: &mut Machine| Ok(fun.held(machine, span)?.fun.clone()))
+}
+
 pub fn restrict(call: &mut Call) -> Result<Value> {
     rebuilt(&*fun_argument(call)?, Some(geometry::interval(&call.arg(1))?), Options::default(), call)
 }

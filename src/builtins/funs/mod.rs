@@ -21,7 +21,7 @@ use crate::runtime::number::arithmetic::SUBTRACT;
 use crate::runtime::{Argument, Builtin, Call, Result, Value, entries};
 use crate::syntax::Diagnostic;
 pub use collocated::{Holding, sketch};
-pub use construct::options;
+pub use construct::{lazy_fun_on, options};
 use held::{DEFAULT_LIMIT, Held, ends_of};
 pub use solved::solved;
 use value::FunValue;

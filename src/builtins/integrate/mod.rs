@@ -22,7 +22,7 @@ pub use cauchy::CAUCHY;
 use contour::Measure;
 use entries::Sums;
 use nesting::Nesting;
-pub use warnings::underflows;
+pub use warnings::{LEEWAY, underflows};
 
 pub static TABLE: &[Builtin] = &[Builtin::new(
     &["integrate(f, a, b)", "integrate(f, interval)", "integrate(f, curve)", "integrate(f, domain)", "integrate(f, [I, J])", "integrate(fun)"],

@@ -64,9 +64,9 @@ impl Equation<'_> {
         let (integrals, right) = (self.integrals(solution, &places)?, self.right_at(&places)?);
         let mut errors = vec![0.0f64; mesh.panels.len()];
         for (k, (&panel, &place)) in panels.iter().zip(&places).enumerate() {
-            // At an edge the right-hand side may be infinite, or have jumped.
-            let given =
-                if k < 2 * errors.len() { solution.interpolate(&solution.right, panel, place) } else { right[k].value };
+            // At an edge the right-hand side of the second kind may be infinite, or have jumped.
+            let is_edge = k < 2 * errors.len() && self.kind == Kind::Second;
+            let given = if is_edge { solution.interpolate(&solution.right, panel, place) } else { right[k].value };
             let (rest, noise) = (given - integrals[k].0, NOISE_MARGIN * (integrals[k].1 + right[k].error));
             errors[panel] = errors[panel].max(match self.kind {
                 Kind::First => (rest.norm() - noise) * solution.scale / self.right.scale(),

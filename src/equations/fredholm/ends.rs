@@ -19,7 +19,7 @@ impl Equation<'_> {
     /// is smooth.
     pub(super) fn with_best_powers(&mut self, mesh: Mesh) -> Result<Collocation, Failure> {
         let powers = if self.interval.is_periodic() { [0.0; 2] } else { self.natural_powers(&mesh)? };
-        let first = self.collocate(Mesh { powers, ..mesh })?;
+        let first = self.collocate(Mesh { powers, ..mesh.clone() })?;
         let (mut best, unresolved) = self.adapted(first, &self.witnesses(), 0.1 * TOLERANCE, COARSE)?;
         let at_end =
             |end: f64| best.interpolate(&best.values, best.mesh.locate(Place::at(end)).0, Place::at(end)).norm();
@@ -40,7 +40,8 @@ impl Equation<'_> {
                 (least, best) = (least.min(error(&other)), other);
             }
         }
-        Ok(best)
+        // Other powers need other panels.
+        if best.mesh.powers == powers { Ok(best) } else { self.collocate(Mesh { powers: best.mesh.powers, ..mesh }) }
     }
 
     /// If K is like c|x − y|^−γ, with c = p on the side of the end and q on the other, then the distance to the power −s

@@ -104,6 +104,7 @@ impl Mesh {
     pub fn weight(&self, place: Place) -> f64 {
         let factor = |(end, power): (f64, f64)| match power {
             0.0 => 1.0,
+            -0.5 => (self.length() / place.minus(Place::at(end)).abs()).sqrt(),
             _ => (place.minus(Place::at(end)).abs() / self.length()).powf(power),
         };
         self.ends.into_iter().zip(self.powers).map(factor).product()

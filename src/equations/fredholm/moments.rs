@@ -17,6 +17,10 @@ const NEGLIGIBLE: f64 = 2e-16;
 const ROUNDING: f64 = 3e-14;
 /// If the coefficients fall geometrically, the Gauss rule has about the square of the misfit for its error.
 const FALLING: (f64, f64) = (0.05, 1e-11);
+/// A relative misfit below this that halving does not lessen is the noise of the kernel.
+const NOISY: f64 = 1e-10;
+/// Within this share of a panel from a point, its polynomials are nearly constant.
+const DEEP: f64 = 0.01;
 /// Distances stop here, well above underflow.
 const CLOSEST: f64 = 1e-280;
 /// Enough for dozens of jumps, or hundreds of waves.
@@ -45,6 +49,8 @@ struct Stretch {
     is_whole: bool,
     /// The logarithm of the ratio at which a stretch that begins at distance 0 is cut.
     depth: f64,
+    /// The relative misfit of the stretch that this is a half of.
+    roughness: f64,
 }
 
 impl Stretch {
@@ -77,9 +83,6 @@ impl Stretch {
             return ([x, y], y);
         }
         let y = Place { anchor: panel.anchor, offset: panel.side * panel.distance(x) + step };
-        if distance > 0.25 * y.offset.abs() {
-            return ([x, y], y);
-        }
         // One anchor for both makes x - y exact. What rounding takes from x is kept while it cannot swamp the step.
         let anchor = x.value();
         let offset = Some(x.minus(Place::at(anchor))).filter(|rest| distance > 1e-2 * rest.abs()).unwrap_or(0.0);
@@ -90,7 +93,17 @@ impl Stretch {
 /// The stretches that cover a panel at first.
 fn first_stretches(target: usize, x: Place, index: usize, panel: &Panel) -> Vec<Stretch> {
     let Panel { side, near, far, .. } = *panel;
-    let whole = Stretch { target, panel: index, is_from_target: false, side, near, far, is_whole: true, depth: 1.0 };
+    let whole = Stretch {
+        target,
+        panel: index,
+        is_from_target: false,
+        side,
+        near,
+        far,
+        is_whole: true,
+        depth: 1.0,
+        roughness: f64::INFINITY,
+    };
     let (past_near, past_far) = (panel.distance(x) - near, side * x.minus(panel.edge));
     if past_near.min(-past_far) < -0.5 * panel.width() || near == 0.0 && past_near < 0.0 {
         return vec![whole];
@@ -157,13 +170,27 @@ impl Equation<'_> {
                 let (tail, before) = rule.tails(inner);
                 let misses = edges.iter().zip(&at_edges).map(|(edge, basis)| (edge - dot(basis, inner)).l1_norm());
                 let (misfit, own) = (misses.filter(|miss| miss.is_finite()).fold(tail, f64::max), mass(inner));
-                let is_falling = tail <= FALLING.0 * before && misfit <= before.min(FALLING.1 * total);
-                if misfit > (NEGLIGIBLE * total).max(ROUNDING * own) && !is_falling {
+                let roughness = misfit / own;
+                // Beside a singularity the polynomials hardly vary, and leave the whole order of the rule to the kernel.
+                let is_deep = stretch.is_logarithmic()
+                    && stretch.far < DEEP * mesh.panels[stretch.panel].width()
+                    && misfit * roughness <= NEGLIGIBLE * total;
+                let is_falling =
+                    tail <= FALLING.0 * before && misfit <= before && (is_deep || misfit <= FALLING.1 * total);
+                if (0.25 * stretch.roughness..NOISY).contains(&roughness) {
+                    row.error += misfit / order as f64;
+                } else if misfit > (NEGLIGIBLE * total).max(ROUNDING * own) && !is_falling {
                     counts[stretch.target] += 2;
                     let is_divisible =
                         stretch.far > CLOSEST && stretch.far - stretch.near > 4.0 * f64::EPSILON * stretch.far;
                     if is_divisible && counts[stretch.target] < MOST_STRETCHES {
-                        waiting.extend(stretch.halves());
+                        let [inner, outer] = Stretch { roughness, ..stretch }.halves();
+                        waiting.push(outer);
+                        // What has failed once at distance 0 will mostly fail again.
+                        match inner.near == 0.0 && inner.far > CLOSEST && stretch.depth > 1.0 {
+                            true => waiting.extend(inner.halves()),
+                            false => waiting.push(inner),
+                        }
                         continue;
                     }
                     row.error += if stretch.far > CLOSEST {

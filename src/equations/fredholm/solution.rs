@@ -5,10 +5,11 @@
 
 use super::adapt::NO_DIGIT;
 use super::collocation::Collocation;
-use super::mesh::{Mesh, ORDERS, Place};
+use super::mesh::{Mesh, ORDERS, Panel, Place};
 use super::moments::EDGES;
 use super::{Equation, Kind};
 use crate::approx::fun::{Built, Fun, Options, Request, Sample, Source};
+use crate::approx::legendre::{HIGHEST_ORDER, Legendre, dot};
 use crate::numeric::{Complex, Failure};
 
 /// Panels stop at this share of the interval.
@@ -17,6 +18,10 @@ const NARROWEST: f64 = 1e-60;
 const DIFFERENCE_MARGIN: f64 = 3.0;
 /// How often the panels are chosen again, because the error or the fun showed that they would not do.
 const MOST_RETRIES: usize = 2;
+/// Integrals over so few panels are cheap.
+const FEW_PANELS: usize = 6;
+
+type Table = (Vec<Complex>, f64);
 
 /// A solution as a function of x.
 struct Reading<'r, 'a> {
@@ -25,6 +30,8 @@ struct Reading<'r, 'a> {
     /// Absolute, in the polynomials.
     error: f64,
     noise: f64,
+    /// For each panel on which they are smooth, the integrals at the nodes of the highest order, and their noise.
+    tables: Vec<Option<Table>>,
     /// The places where the polynomials miss the equation by far more than the error, and by how much.
     surprises: Vec<(Place, f64)>,
 }
@@ -51,7 +58,9 @@ impl Equation<'_> {
                 continue;
             }
             let seams = if self.kind == Kind::First { fine.noise.max(difference) } else { difference };
-            let mut reading = Reading { equation: self, solution: &fine, error, noise: seams, surprises: Vec::new() };
+            let tables = self.tables(&fine, seams)?;
+            let mut reading =
+                Reading { equation: self, solution: &fine, error, noise: seams, tables, surprises: Vec::new() };
             let built = reading.fun()?;
             if let Some(&(place, miss)) = reading.surprises.iter().max_by(|a, b| a.1.total_cmp(&b.1)) {
                 if may_retry {
@@ -68,6 +77,21 @@ impl Equation<'_> {
             };
             return Ok(Built { shortfall: built.shortfall.or(Some(reason)), ..built });
         }
+    }
+
+    /// Building a fun takes thousands of samples, and on a fine mesh each integral is costly.
+    fn tables(&mut self, solution: &Collocation, noise: f64) -> Result<Vec<Option<Table>>, Failure> {
+        let (rule, panels) = (Legendre::of(HIGHEST_ORDER), &solution.mesh.panels);
+        if self.kind == Kind::First || panels.len() <= FEW_PANELS {
+            return Ok(vec![None; panels.len()]);
+        }
+        let table = |panel: &Panel| {
+            let places: Vec<Place> = rule.nodes.iter().map(|&node| panel.place(node)).collect();
+            let (values, noises): (Vec<Complex>, Vec<f64>) = self.integrals(solution, &places)?.into_iter().unzip();
+            let (own_noise, tail) = (2.0 * noises.into_iter().fold(0.0, f64::max), rule.tails(&values).0);
+            Ok((tail <= own_noise + noise).then_some((values, own_noise + tail)))
+        };
+        panels.iter().map(table).collect()
     }
 
     /// The largest, at the edges of the panels and at a point inside each.
@@ -111,8 +135,18 @@ impl Reading<'_, '_> {
             };
             return Ok(places.iter().map(|&place| mesh.weight(place)).enumerate().map(weighted).collect());
         }
-        let (integrals, right) = (self.equation.integrals(solution, &places)?, self.equation.right_at(&places)?);
-        let sample = |(k, (integral, noise)): (usize, (Complex, f64))| {
+        let untabulated: Vec<Place> =
+            (0..places.len()).filter(|&k| self.tables[panels[k]].is_none()).map(|k| places[k]).collect();
+        let mut computed = self.equation.integrals(solution, &untabulated)?.into_iter();
+        let right = self.equation.right_at(&places)?;
+        let sample = |k: usize| {
+            let (integral, noise) = match &self.tables[panels[k]] {
+                Some((values, noise)) => {
+                    let basis = Legendre::of(HIGHEST_ORDER).lagrange(mesh.panels[panels[k]].share(places[k]));
+                    (dot(&basis, values), *noise)
+                }
+                None => computed.next().unwrap_or_default(),
+            };
             let value = right[k].value - integral;
             let miss = (value - polynomial(k)).norm() * solution.influences[panels[k]];
             let is_inner = mesh.panels[panels[k]].distance(places[k]) > 1e-3 * mesh.panels[panels[k]].far;
@@ -121,7 +155,7 @@ impl Reading<'_, '_> {
             }
             Sample::within(value, noise + right[k].noise + self.noise, self.error + right[k].error)
         };
-        Ok(integrals.into_iter().enumerate().map(sample).collect())
+        Ok((0..places.len()).map(sample).collect())
     }
 }
 

@@ -19,8 +19,8 @@ const ROUNDING: f64 = 3e-14;
 const FALLING: (f64, f64) = (0.05, 1e-11);
 /// A relative misfit below this that halving does not lessen is the noise of the kernel.
 const NOISY: f64 = 1e-10;
-/// Within this share of a panel from a point, its polynomials are nearly constant.
-const DEEP: f64 = 0.01;
+/// Within this share of a panel its polynomials vary so little that they are smooth in the logarithm too.
+const DEEP: f64 = 0.04;
 /// Distances stop here, well above underflow.
 const CLOSEST: f64 = 1e-280;
 /// Enough for dozens of jumps, or hundreds of waves.
@@ -49,13 +49,15 @@ struct Stretch {
     is_whole: bool,
     /// The logarithm of the ratio at which a stretch that begins at distance 0 is cut.
     depth: f64,
+    /// The distance within which logarithms are used.
+    reach: f64,
     /// The relative misfit of the stretch that this is a half of.
     roughness: f64,
 }
 
 impl Stretch {
     fn is_logarithmic(&self) -> bool {
-        !self.is_whole && self.near > 0.0 && self.far > 2.0 * self.near
+        self.far <= self.reach && self.near > 0.0 && self.far > 2.0 * self.near
     }
 
     /// The distance at this share of the way, and its derivative.
@@ -69,9 +71,9 @@ impl Stretch {
     }
 
     fn halves(self) -> [Self; 2] {
-        let parted = Self { is_whole: false, depth: 2.0 * self.depth, ..self };
-        let cut =
-            if self.near == 0.0 { (self.far * (-self.depth).exp()).max(0.5 * CLOSEST) } else { parted.distance(0.5).0 };
+        let is_deep = self.near == 0.0 && self.far <= self.reach;
+        let parted = Self { is_whole: false, depth: if is_deep { 2.0 * self.depth } else { self.depth }, ..self };
+        let cut = if is_deep { (self.far * (-self.depth).exp()).max(0.5 * CLOSEST) } else { self.distance(0.5).0 };
         [Self { far: cut, ..parted }, Self { near: cut, ..parted }]
     }
 
@@ -102,6 +104,7 @@ fn first_stretches(target: usize, x: Place, index: usize, panel: &Panel) -> Vec<
         far,
         is_whole: true,
         depth: 1.0,
+        reach: DEEP * panel.width(),
         roughness: f64::INFINITY,
     };
     let (past_near, past_far) = (panel.distance(x) - near, side * x.minus(panel.edge));
@@ -172,9 +175,7 @@ impl Equation<'_> {
                 let (misfit, own) = (misses.filter(|miss| miss.is_finite()).fold(tail, f64::max), mass(inner));
                 let roughness = misfit / own;
                 // Beside a singularity the polynomials hardly vary, and leave the whole order of the rule to the kernel.
-                let is_deep = stretch.is_logarithmic()
-                    && stretch.far < DEEP * mesh.panels[stretch.panel].width()
-                    && misfit * roughness <= NEGLIGIBLE * total;
+                let is_deep = stretch.is_logarithmic() && misfit * roughness <= NEGLIGIBLE * total;
                 let is_falling =
                     tail <= FALLING.0 * before && misfit <= before && (is_deep || misfit <= FALLING.1 * total);
                 if (0.25 * stretch.roughness..NOISY).contains(&roughness) {
@@ -187,7 +188,7 @@ impl Equation<'_> {
                         let [inner, outer] = Stretch { roughness, ..stretch }.halves();
                         waiting.push(outer);
                         // What has failed once at distance 0 will mostly fail again.
-                        match inner.near == 0.0 && inner.far > CLOSEST && stretch.depth > 1.0 {
+                        match inner.near == 0.0 && inner.far > CLOSEST && stretch.roughness.is_finite() {
                             true => waiting.extend(inner.halves()),
                             false => waiting.push(inner),
                         }

@@ -2,6 +2,6 @@
 
 pub mod algebraic;
 pub mod collocation;
+pub mod fredholm;
 pub mod ivp;
 pub mod stepping;
-pub mod fredholm;

@@ -45,6 +45,8 @@ fn contains(container: &Value, item: &Value, machine: &mut Machine) -> Result<Va
         }
         (Value::Text(text), Value::Text(part)) => Ok(text.contains(&**part).into()),
         (Value::Record(record), Value::Text(field)) => Ok(record.get(field).is_ok().into()),
+        // A point in space is a list, so the object sees the whole item first.
+        (Value::Object(object), _) if let Some(answer) = object.contains(item, machine) => Ok(answer?.into()),
         (Value::Object(object), _) => {
             entries::map(item, &mut |point| Ok(object.contains(point, machine).ok_or_else(refusal)??.into()))
         }

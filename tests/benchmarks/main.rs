@@ -10,6 +10,7 @@ mod program;
 mod snowflakes;
 mod threads;
 mod tree;
+mod walks;
 
 use std::process::ExitCode;
 use std::time::Instant;
@@ -27,6 +28,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("outlines", outlines::run),
     ("snowflakes", snowflakes::run),
     ("tree", tree::run),
+    ("walks", walks::run),
 ];
 
 fn main() -> ExitCode {

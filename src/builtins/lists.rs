@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use super::reductions::asked_of_object;
 use crate::numeric::Complex;
 use crate::numeric::dense::Matrix;
+use crate::potential::walk::Random;
 use crate::runtime::limits::check_entries;
 use crate::runtime::number::Scalar;
 use crate::runtime::{Argument, At, Builtin, Call, Reduction, Result, Value, entries};
@@ -92,16 +93,9 @@ fn filled(call: &mut Call, value: f64) -> Result<Value> {
     Ok(Matrix::from_element(rows, columns, Complex::from(value)).into())
 }
 
-/// SplitMix64 (Steele, Lea and Flood, 2014), written out because its stream is promised never to change.
 fn random(call: &mut Call) -> Result<Value> {
-    const INCREMENT: u64 = 0x9e37_79b9_7f4a_7c15;
-    let (count, seed) = (call.arg(0).count()?, call.arg(1).integer()? as u64);
-    Ok(Value::list((1..=count as u64).map(|index| {
-        let state = seed.wrapping_add(index.wrapping_mul(INCREMENT));
-        let mixed = (state ^ (state >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        ((mixed ^ (mixed >> 31)) >> 11) as f64 / (1_u64 << 53) as f64
-    })))
+    let (count, mut stream) = (call.arg(0).count()?, Random::new(call.arg(1).integer()? as u64));
+    Ok(Value::list((0..count).map(|_| stream.uniform())))
 }
 
 fn push(call: &mut Call) -> Result<Value> {

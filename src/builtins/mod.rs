@@ -46,6 +46,7 @@ pub static LIBRARY: Library = &[
     ("time-dependent problems", equations::time::TABLE),
     ("boundary value problems", equations::boundary_value::TABLE),
     ("integral equations", equations::fredholm::TABLE),
+    ("random walks", potentials::WALKS),
     // Numbers and their collections.
     ("elementary functions", elementary::TABLE),
     ("special functions", special::TABLE),

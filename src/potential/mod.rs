@@ -3,6 +3,8 @@
 //! A `plane` trades an unbounded outer boundary for a closed curve. The `layout` puts the conditions on its passes,
 //! `circuit` finds out how their data meet, and `sampling` gives those data to the engine of `boundary`.
 
+pub mod walk;
+
 mod circuit;
 mod conditions;
 mod cover;

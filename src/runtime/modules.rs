@@ -14,8 +14,11 @@ use crate::syntax::ast::{ModuleName, Name, StatementKind};
 use crate::syntax::{Diagnostic, Source, SourceId, Span, parse};
 
 /// The files of `stdlib/`.
-pub const LIBRARY_MODULES: &[(&str, &str)] =
-    &[("fractals", include_str!("../../stdlib/fractals.kb")), ("sequences", include_str!("../../stdlib/sequences.kb")), ("walks", include_str!("../../stdlib/walks.kb"))];
+pub const LIBRARY_MODULES: &[(&str, &str)] = &[
+    ("fractals", include_str!("../../stdlib/fractals.kb")),
+    ("sequences", include_str!("../../stdlib/sequences.kb")),
+    ("walks", include_str!("../../stdlib/walks.kb")),
+];
 
 /// A module is resolved with the code that uses it, and runs once, when the first `use` is reached.
 pub struct Module {

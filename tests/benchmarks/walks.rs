@@ -30,6 +30,7 @@ fn compare(name: &str, code: &str) -> bool {
     let (mut on_one, mut on_two) = (Vec::new(), Vec::new());
     let [one, two] = best_times(ROUNDS, [&mut || on_one = shown("1"), &mut || on_two = shown("2")]);
     assert!(on_one == on_two, "the number of threads changed the result");
-    let result = format!("walks: {name} take {one:.2} s on one thread and {two:.2} s on two, {:.2} times as fast", one / two);
+    let result =
+        format!("walks: {name} take {one:.2} s on one thread and {two:.2} s on two, {:.2} times as fast", one / two);
     report(&result, &format!("at least {GOAL}"), one / two >= GOAL)
 }

@@ -65,7 +65,7 @@ fn condition(call: &mut Call, kind: Kind) -> Result<Value> {
 fn check_part(part: &Argument) -> Result<()> {
     match &part.value {
         Value::List(_) => part.each(check_part).map(drop),
-        value if value.type_name() == "face" => Ok(()),
+        value if ["face", "polyhedron"].contains(&value.type_name()) => Ok(()),
         _ => parts(part).map(drop),
     }
 }

@@ -11,7 +11,7 @@ use crate::runtime::{Formula, Machine, Result, Value};
 use crate::syntax::{Diagnostic, Span};
 
 /// An imaginary part within this share of the largest value is rounding.
-const NEARLY_REAL: f64 = 1e-13;
+pub const NEARLY_REAL: f64 = 1e-13;
 
 /// What is known of a solution beforehand, and added to the harmonic function that is solved for.
 #[derive(Clone)]

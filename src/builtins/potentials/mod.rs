@@ -6,9 +6,11 @@ mod laplace;
 mod measures;
 mod readings;
 mod solution;
+mod walks;
 
 pub use conditions::CONDITIONS;
 pub use laplace::TABLE;
 pub use measures::MEASURES;
 pub use readings::READINGS;
 pub use solution::domain_of;
+pub use walks::WALKS;

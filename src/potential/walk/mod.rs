@@ -119,8 +119,9 @@ impl Walker {
                 return Ok(exit);
             }
         }
-        Err(Failure::no_convergence(format!("a walk has not reached a Dirichlet part after {MOST_STEPS} steps"))
-            .hint("insulated channels a thousand times as long as wide are too slow for walks; in the plane use laplace"))
+        Err(Failure::no_convergence(format!("a walk has not reached a Dirichlet part after {MOST_STEPS} steps")).hint(
+            "insulated channels a thousand times as long as wide are too slow for walks; in the plane use laplace",
+        ))
     }
 }
 

@@ -76,7 +76,10 @@ impl Sums {
     fn mean(&self) -> Estimate<f64> {
         let mean = self.v / self.count;
         let variance = (self.vv - mean * self.v).max(0.0) / (self.count - 1.0);
-        Estimate { value: self.origin + mean * self.value_unit, error: (variance / self.count).sqrt() * self.value_unit }
+        Estimate {
+            value: self.origin + mean * self.value_unit,
+            error: (variance / self.count).sqrt() * self.value_unit,
+        }
     }
 
     /// The covariance of value and weight.

@@ -13,7 +13,7 @@ use crate::syntax::Diagnostic;
 
 const USUAL_WALKS: u64 = 100_000;
 
-pub static TABLE: &[Builtin] = &[
+pub static WALKS: &[Builtin] = &[
     Builtin::new(&["walk(D, conditions, z)"], walk)
         .options(&["n", "seed", "shell", "gradient", "exits"])
         .help(
@@ -71,7 +71,9 @@ fn walk(call: &mut Call) -> Result<Value> {
         let warning = "all walks gave one value, and some Dirichlet part was never reached, so the error is unknown";
         call.warn(Diagnostic::new(warning).hint("take a larger n"))?;
     }
-    let field = |of: &dyn Fn(&Outcome) -> Value| if problem.is_list { Value::list(outcomes.iter().map(of)) } else { of(&outcomes[0]) };
+    let field = |of: &dyn Fn(&Outcome) -> Value| {
+        if problem.is_list { Value::list(outcomes.iter().map(of)) } else { of(&outcomes[0]) }
+    };
     let vector = |v: &Vector| if problem.is_in_space() { Value::list(v.iter().copied()) } else { in_plane(*v).into() };
     let mut fields = vec![("value", field(&|r| r.value.value.into())), ("error", field(&|r| r.value.error.into()))];
     if request.wants_gradient {

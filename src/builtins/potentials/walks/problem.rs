@@ -44,7 +44,8 @@ impl Problem {
         let numbers = conditions.iter().map(number).collect::<Result<Vec<_>>>()?;
         let is_several = |list: &[Value]| body.is_none() || list.first().is_none_or(|first| first.as_list().is_some());
         let is_list = start.value.as_list().is_some_and(is_several);
-        let point = |point: &Argument| if body.is_some() { polyhedra::point(point) } else { point.number().map(in_space) };
+        let point =
+            |point: &Argument| if body.is_some() { polyhedra::point(point) } else { point.number().map(in_space) };
         let points = if is_list { start.each(point)? } else { vec![point(&start)?] };
         let place = if let Some(body) = body {
             let owners = polyhedra::owners(&body, conditions.iter().map(|condition| &condition.part))?;
@@ -96,7 +97,8 @@ impl Data for Sampled<'_> {
 
     fn values(&mut self, condition: usize, points: &[Vector]) -> Result<Vec<f64>, Failure> {
         let held = &self.problem.held[condition];
-        let Some(given) = held.value.as_ref().filter(|_| held.datum == Datum::Function && self.problem.is_in_space()) else {
+        let Some(given) = held.value.as_ref().filter(|_| held.datum == Datum::Function && self.problem.is_in_space())
+        else {
             let places: Vec<_> = points.iter().map(|&point| in_plane(point).into()).collect();
             return held.datum.values(condition, &places, &mut self.formulas);
         };
@@ -106,7 +108,9 @@ impl Data for Sampled<'_> {
             let size = values.iter().map(|value| value.re.abs()).fold(0.0, f64::max);
             if let Some(k) = values.iter().position(|value| !value.is_finite() || value.im.abs() > NEARLY_REAL * size) {
                 let (place, found) = (walk::point_text(points[k]), complex_text(values[k]));
-                return Err(Failure::invalid(format!("the data must be real and finite, but at {place} they are {found}")));
+                return Err(Failure::invalid(format!(
+                    "the data must be real and finite, but at {place} they are {found}"
+                )));
             }
             Ok(values.iter().map(|value| value.re).collect())
         })

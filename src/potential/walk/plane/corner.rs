@@ -48,7 +48,8 @@ impl Corner {
         let (heading, [first, second]) = (leaving.tangents[0], [leaving.curvature, -arriving.curvature]);
         let opening = (-arriving.tangents[1] * heading.conj()).arg();
         let shortest = leaving.chord().min(arriving.chord());
-        let doubt = (4.0 * rounding / shortest).min(MOST_DOUBT) + if first == 0.0 && second == 0.0 { 0.0 } else { TANGENT };
+        let doubt =
+            (4.0 * rounding / shortest).min(MOST_DOUBT) + if first == 0.0 && second == 0.0 { 0.0 } else { TANGENT };
         let angle = match opening.abs() <= doubt {
             true if (second - first) * shortest > 4.0 * doubt => opening.max(0.0),
             true => TAU + opening.min(0.0),
@@ -120,7 +121,11 @@ mod tests {
     /// A wall of length 1 that leaves 0 in this direction, or that arrives the opposite way.
     fn wall(heading: f64, sweep: f64, leaves: bool) -> Wall {
         let far = Complex::cis(heading + sweep / 2.0);
-        if leaves { Wall::new([Complex::ZERO, far], sweep, None, 1e-15) } else { Wall::new([far, Complex::ZERO], -sweep, None, 1e-15) }
+        if leaves {
+            Wall::new([Complex::ZERO, far], sweep, None, 1e-15)
+        } else {
+            Wall::new([far, Complex::ZERO], -sweep, None, 1e-15)
+        }
     }
 
     #[test]

@@ -12,9 +12,9 @@ use super::index::{Extent, Index, Nearest};
 use super::{Arena, Exit, Hop, Start, Vector, Walker, in_plane, in_space, lost, nowhere_to_end};
 use crate::geometry::{BOUNDARY_SLACK, Bounds, Domain, Outer};
 use crate::numeric::{Complex, Failure, Monitor, complex_text};
+use crate::potential::Part;
 use crate::potential::layout::{Layout, landmarks};
 use crate::potential::plane::Plane;
-use crate::potential::Part;
 
 /// The boundary lies in the disk of this radius about 0. From beyond the second, a walk in an exterior leaps back to it.
 const RIM: f64 = 0.5;
@@ -70,7 +70,9 @@ impl Plate {
             links.extend((0..count).map(link));
         }
         let index = Index::new(&walls.iter().map(Wall::extent).collect::<Vec<_>>());
-        let corners: Result<_, _> = (0..walls.len()).map(|k| outline::corner(k, &walls, &links, &index, outline::rounding(center, size))).collect();
+        let corners: Result<_, _> = (0..walls.len())
+            .map(|k| outline::corner(k, &walls, &links, &index, outline::rounding(center, size)))
+            .collect();
         let plate = Self { plane, center, size, walls, links, extents, corners: Vec::new(), index };
         match corners {
             Ok(corners) => Ok(Self { corners, ..plate }),

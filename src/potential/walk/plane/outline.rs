@@ -30,7 +30,12 @@ pub fn rounding(center: Complex, size: f64) -> f64 {
 
 /// The walls of a ring in order, less `center` and divided by `size`, and the box of the piece that each comes from.
 /// Each ends exactly where the next starts.
-pub fn walls(ring: &Ring, center: Complex, size: f64, monitor: &Monitor) -> Result<(Vec<Wall>, Vec<Extent<2>>), Failure> {
+pub fn walls(
+    ring: &Ring,
+    center: Complex,
+    size: f64,
+    monitor: &Monitor,
+) -> Result<(Vec<Wall>, Vec<Extent<2>>), Failure> {
     let (rounding, ring_size) = (rounding(center, size), bounds(ring).extent().norm());
     let start = |k: usize| (ring[k % ring.len()].0.end(End::Start) - center) / size;
     let (mut walls, mut extents) = (Vec::new(), Vec::new());
@@ -73,7 +78,9 @@ fn fit_arcs(
     }
     let sweep = 2.0 * ((ends[1] - point(middle)) * (point(middle) - ends[0]).conj()).arg();
     let wall = Wall::new(ends, sweep.clamp(-MOST_SWEEP, MOST_SWEEP), condition, 2.0 * fit);
-    if depth == MOST_HALVINGS || [0.2, 0.5, 0.8].iter().all(|share| wall.distance(point(from + share * (to - from))) <= fit) {
+    if depth == MOST_HALVINGS
+        || [0.2, 0.5, 0.8].iter().all(|share| wall.distance(point(from + share * (to - from))) <= fit)
+    {
         return walls.push(wall);
     }
     for half in [[from, middle], [middle, to]] {
@@ -91,7 +98,13 @@ pub struct Link {
 
 /// The corner at the start of a wall, if both its sides are insulated. It is an error, at the vertex, if another ring
 /// touches it.
-pub fn corner(k: usize, walls: &[Wall], links: &[Link], index: &Index<2>, rounding: f64) -> Result<Option<Corner>, Complex> {
+pub fn corner(
+    k: usize,
+    walls: &[Wall],
+    links: &[Link],
+    index: &Index<2>,
+    rounding: f64,
+) -> Result<Option<Corner>, Complex> {
     let (arriving, leaving) = (&walls[links[k].previous], &walls[k]);
     if arriving.condition.or(leaving.condition).is_some() {
         return Ok(None);

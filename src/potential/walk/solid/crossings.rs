@@ -23,7 +23,8 @@ pub fn check_crossings(solid: &Polyhedron, slack: f64, monitor: &Monitor) -> Res
         });
         if let Some((k, point)) = found {
             let (first, second, place) = (edge.faces[0] + 1, k + 1, point_text(solid.restore(point)));
-            let message = format!("the polyhedron crosses or touches itself: face {first} meets face {second} at {place}");
+            let message =
+                format!("the polyhedron crosses or touches itself: face {first} meets face {second} at {place}");
             return Err(Failure::invalid(message).hint("faces may meet only in whole edges and in their points"));
         }
     }

@@ -42,7 +42,8 @@ impl Wedge {
         let cylinder = CYLINDER * room;
         if !self.tiles && distance < cylinder / 2.0 && walker.may_leap() {
             let power = PI / self.angle;
-            let exit = walker.random.exit_from_disk(Complex::from_polar((distance / cylinder).powf(power), bearing * power));
+            let exit =
+                walker.random.exit_from_disk(Complex::from_polar((distance / cylinder).powf(power), bearing * power));
             let shift = ((cylinder * cylinder - distance * distance) / 2.0).sqrt();
             let height = height + if walker.random.uniform() < 0.5 { shift } else { -shift };
             return walker.hop(None, self.place(cylinder, exit.arg().abs() / power, height));
@@ -51,7 +52,8 @@ impl Wedge {
         let moved = across + self.section(step);
         let unfolded = if self.tiles { moved.arg() } else { bearing + (moved * across.conj()).arg() };
         let folded = self.angle - (unfolded.rem_euclid(2.0 * self.angle) - self.angle).abs();
-        walker.hop(Some(walker.at + step), self.place(moved.norm_sqr().sqrt(), folded, height + step.dot(&self.axes[2])));
+        walker
+            .hop(Some(walker.at + step), self.place(moved.norm_sqr().sqrt(), folded, height + step.dot(&self.axes[2])));
     }
 
     fn section(&self, offset: Vector) -> Complex {

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import harness
 
-SUITES = ["integrals", "funs", "initial_values", "boundary_values"]
+SUITES = ["integrals", "funs", "initial_values", "boundary_values", "potentials"]
 
 
 def main() -> None:

@@ -23,7 +23,7 @@ pub struct Gauss {
     /// Row k takes the values at the nodes to coefficient k.
     pub to_coefficients: [Reals; ORDER],
     /// Its transpose.
-    shares: [Reals; ORDER],
+    pub shares: [Reals; ORDER],
     /// Row k is the integral of polynomial k from 0 to each node.
     pub integrals: [Reals; ORDER],
     on_clear_ellipse: Reals,
@@ -66,6 +66,15 @@ impl Nodes {
         Self::new(GAUSS.nodes.at.map(|s| from + (to - from) * s))
     }
 
+    /// A negative power counts as 0.
+    pub fn powers(&self, power: i32) -> Reals {
+        let mut powers = [1.0; ORDER];
+        for _ in 0..power {
+            (0..ORDER).for_each(|j| powers[j] *= self.at[j]);
+        }
+        powers
+    }
+
     /// Row k is the integral of polynomial k from 0 to each parameter.
     pub fn integrals(&self) -> [Reals; ORDER] {
         let mut rows = [self.at; ORDER];
@@ -97,17 +106,32 @@ pub fn weighted<T: Copy + Default + std::ops::AddAssign + std::ops::Mul<f64, Out
 
 /// The sum of rows, each times its coefficient.
 #[inline(always)]
-pub fn combined<T: Copy + Default + std::ops::AddAssign + std::ops::Mul<f64, Output = T>>(
-    rows: &[Reals],
-    coefficients: &[T; ORDER],
-) -> [T; ORDER] {
-    let mut sums = [T::default(); ORDER];
+pub fn combined(rows: &[Reals], coefficients: &Reals) -> Reals {
+    let mut sums = [0.0; ORDER];
     for (row, &coefficient) in rows.iter().zip(coefficients) {
         for j in 0..ORDER {
             sums[j] += coefficient * row[j];
         }
     }
     sums
+}
+
+/// The same, with the two parts kept apart so that they fill vector registers.
+pub fn complex_combined(rows: &[Reals], coefficients: &Values) -> Values {
+    let [re, im] = vectorised(
+        #[inline(always)]
+        || {
+            let mut sums = [[0.0; ORDER]; 2];
+            for (row, coefficient) in rows.iter().zip(coefficients) {
+                for j in 0..ORDER {
+                    sums[0][j] += coefficient.re * row[j];
+                    sums[1][j] += coefficient.im * row[j];
+                }
+            }
+            sums
+        },
+    );
+    from_fn(|j| Complex::new(re[j], im[j]))
 }
 
 /// The integrals from 0 to each node of a density whose values times the weights are these.
@@ -134,20 +158,13 @@ impl Polynomial {
         // Taking a value out first keeps the rounding of a large constant from the other coefficients.
         let level = values[ORDER / 2];
         let changes = values.map(|value| value - level);
-        let rows = &GAUSS.shares;
-        let mut coefficients = vectorised(
-            #[inline(always)]
-            || combined(rows, &changes),
-        );
+        let mut coefficients = complex_combined(&GAUSS.shares, &changes);
         coefficients[0] += level;
         Self(coefficients)
     }
 
     pub fn at_each(&self, nodes: &Nodes) -> Values {
-        vectorised(
-            #[inline(always)]
-            || combined(&nodes.legendre, &self.0),
-        )
+        complex_combined(&nodes.legendre, &self.0)
     }
 
     /// The value and the first three derivatives.

@@ -2,14 +2,14 @@
 //!
 //! It is exact for one conductor of one run, so a small simply connected problem is solved directly.
 
-use std::array::from_fn;
 use std::ops::Range;
 
-use nalgebra::{DMatrix, DVector, Dyn, LU};
 use rayon::prelude::*;
 
-use super::basis::{GAUSS, ORDER, Reals, combined};
+use super::basis::{GAUSS, ORDER, Reals};
 use super::operator::Operator;
+use super::tiles::{Factors, Tile};
+use crate::numeric::kernels::{logarithm, vectorised};
 use crate::numeric::{Failure, Monitor};
 
 const MOST_PANELS_IN_A_RUN: usize = 24;
@@ -30,36 +30,32 @@ pub struct Blocks {
 struct Run {
     strands: Range<usize>,
     conductor: usize,
-    factors: LU<f64, Dyn, Dyn>,
+    factors: Factors,
     /// The charges that give it the potential 1.
-    equilibrium: DVector<f64>,
+    equilibrium: Vec<f64>,
+}
+
+/// How many of so many strands make a run.
+pub fn run_length(strands: usize) -> usize {
+    strands.div_ceil(strands.div_ceil(MOST_PANELS_IN_A_RUN))
 }
 
 impl Blocks {
-    /// The strands of one conductor on one ring stand together.
+    /// The strands of one conductor stand together.
     pub fn new(operator: &Operator, strands: &[Strand], monitor: &Monitor) -> Result<Self, Failure> {
         let (mesh, mut ranges, mut first) = (operator.mesh, Vec::new(), 0);
-        let conductors = strands.iter().map(|strand| strand.conductor + 1).max().unwrap_or(0);
-        let mut sizes = vec![None; conductors];
-        for together in
-            strands.chunk_by(|a, b| (a.conductor, mesh.ring_of(a.panel)) == (b.conductor, mesh.ring_of(b.panel)))
-        {
-            let count = together.len().div_ceil(MOST_PANELS_IN_A_RUN);
-            let cut = |k: usize| first + k * together.len() / count;
-            ranges.extend((0..count).map(|k| cut(k)..cut(k + 1)));
-            first += together.len();
-            // A conductor on several rings is as large as the domain.
-            let (size, own) =
-                (&mut sizes[together[0].conductor], mesh.boundary.rings[mesh.ring_of(together[0].panel)].size);
-            *size = Some(size.map_or(own / mesh.boundary.unit, |_| 1.0));
+        for together in strands.chunk_by(|a, b| a.conductor == b.conductor) {
+            let ring = mesh.ring_of(together[0].panel);
+            let is_on_one_ring = together.iter().all(|strand| mesh.ring_of(strand.panel) == ring);
+            let size = if is_on_one_ring { mesh.boundary.rings[ring].size / mesh.boundary.unit } else { 1.0 };
+            let (length, last) = (run_length(together.len()), first + together.len());
+            ranges.extend((first..last).step_by(length).map(|start| (start..last.min(start + length), size)));
+            first = last;
         }
-        let run = |range: Range<usize>| {
-            let size = sizes[strands[range.start].conductor].unwrap_or(1.0);
-            monitor.check().map(|()| Run::new(operator, strands, range, size))
-        };
+        let run = |(range, size)| monitor.check().map(|()| Run::new(operator, strands, range, size));
         let runs: Vec<Run> = ranges.into_par_iter().map(run).collect::<Result<_, _>>()?;
-        let mut capacities = vec![0.0; conductors];
-        runs.iter().for_each(|run| capacities[run.conductor] += run.equilibrium.sum());
+        let mut capacities = vec![0.0; strands.last().map_or(0, |last| last.conductor + 1)];
+        runs.iter().for_each(|run| capacities[run.conductor] += run.equilibrium.iter().sum::<f64>());
         Ok(Self { runs, capacities })
     }
 
@@ -74,19 +70,19 @@ impl Blocks {
     /// Charges that add up to zero on each conductor, and a constant for each conductor. Their potential within the runs,
     /// plus the constants, is the one given.
     pub fn solve(&self, potentials: &[f64]) -> (Vec<Reals>, Vec<f64>) {
-        let solve = |run: &Run| {
-            let mut charges = DVector::from_row_slice(&potentials[run.strands.start * ORDER..run.strands.end * ORDER]);
-            run.factors.solve_mut(&mut charges);
-            charges
-        };
+        let solve = |run: &Run| run.factors.solve(&potentials.as_chunks().0[run.strands.clone()]);
         let solved: Vec<_> = self.runs.par_iter().with_min_len(4).map(solve).collect();
         let mut constants = vec![0.0; self.capacities.len()];
-        self.runs.iter().zip(&solved).for_each(|(run, charges)| constants[run.conductor] += charges.sum());
+        self.runs
+            .iter()
+            .zip(&solved)
+            .for_each(|(run, charges)| constants[run.conductor] += charges.as_flattened().iter().sum::<f64>());
         constants.iter_mut().zip(&self.capacities).for_each(|(constant, capacity)| *constant /= capacity);
         let mut charges = Vec::with_capacity(potentials.len() / ORDER);
         for (run, mut solved) in self.runs.iter().zip(solved) {
-            solved.axpy(-constants[run.conductor], &run.equilibrium, 1.0);
-            charges.extend_from_slice(solved.as_slice().as_chunks().0);
+            let terms = solved.as_flattened_mut().iter_mut().zip(&run.equilibrium);
+            terms.for_each(|(charge, unit)| *charge -= constants[run.conductor] * unit);
+            charges.append(&mut solved);
         }
         (charges, constants)
     }
@@ -94,30 +90,39 @@ impl Blocks {
 
 impl Run {
     fn new(operator: &Operator, all: &[Strand], strands: Range<usize>, size: f64) -> Self {
-        let (mesh, count, conductor) = (operator.mesh, strands.len() * ORDER, all[strands.start].conductor);
-        let panels = all[strands.clone()].iter().map(|strand| strand.panel);
+        let (own, conductor) = (&all[strands.clone()], all[strands.start].conductor);
         // With distances measured against more than the diameter, the matrix is definite.
         let level = (2.0 * size).ln();
-        let mut matrix = DMatrix::zeros(count, count);
-        for (across, source) in panels.clone().enumerate() {
-            for (down, target) in panels.clone().enumerate() {
-                let near = operator.near[target].iter().find(|near| near.source == source);
-                for (i, z) in operator.nodes[target].iter().enumerate() {
-                    let logarithm = |to| 0.5 * z.minus(to).norm_sqr().ln() - level;
-                    let row: Reals = match near {
-                        None => operator.nodes[source].map(logarithm),
-                        Some(near) => {
-                            let parts = combined(&GAUSS.to_coefficients, &from_fn(|k| near.weights.0[k][0][i]));
-                            let at_end = logarithm(mesh.panels[source].far_end);
-                            from_fn(|j| at_end + parts[j] / GAUSS.weights[j])
-                        }
-                    };
-                    (0..ORDER).for_each(|j| matrix[(down * ORDER + i, across * ORDER + j)] = row[j]);
-                }
-            }
-        }
-        let (factors, mut equilibrium) = (matrix.lu(), DVector::repeat(count, 1.0));
-        factors.solve_mut(&mut equilibrium);
+        let row =
+            |target: &Strand| own.iter().map(|source| tile(operator, target.panel, source.panel, level)).collect();
+        let factors = Factors::new(own.iter().map(row).collect());
+        let equilibrium = factors.solve(&vec![[1.0; ORDER]; own.len()]).into_flattened();
         Self { strands, conductor, factors, equilibrium }
     }
+}
+
+/// The potential at the nodes of one panel, less a level, of a unit charge at each node of another.
+fn tile(operator: &Operator, target: usize, source: usize, level: f64) -> Tile {
+    let (nodes, near) = (&operator.nodes[target], operator.near[target].iter().find(|near| near.source == source));
+    let mut tile = [[0.0; ORDER]; ORDER];
+    vectorised(
+        #[inline(always)]
+        || {
+            for (j, column) in tile.iter_mut().enumerate() {
+                let place =
+                    if near.is_some() { operator.mesh.panels[source].far_end } else { operator.nodes[source][j] };
+                for i in 0..ORDER {
+                    column[i] = 0.5 * logarithm(nodes[i].minus(place).norm_sqr()) - level;
+                }
+                for (weights, shares) in near.iter().flat_map(|near| near.weights.0.iter().zip(&GAUSS.to_coefficients))
+                {
+                    let share = shares[j] / GAUSS.weights[j];
+                    for i in 0..ORDER {
+                        column[i] += share * weights[0][i];
+                    }
+                }
+            }
+        },
+    );
+    tile
 }

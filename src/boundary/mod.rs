@@ -30,6 +30,7 @@ mod simulation;
 mod solver;
 mod sources;
 mod system;
+mod tiles;
 mod trace;
 
 pub use basis::{ORDER, Polynomial, Reals, Values, charges_within};
@@ -39,7 +40,7 @@ pub use edges::{Boundary, Mark, Pass, Ring};
 pub use grading::{Joint, Roughness};
 pub use harmonic::{Harmonic, Reading};
 pub use mesh::{Bank, Mesh};
-pub use mixed::{Aim, Given, Role, solve_mixed};
+pub use mixed::{Aim, Given, Role, rounded, simulate_mixed, solve_mixed};
 pub use problem::{Demand, Finish, Load, Potential, Problem, Solution};
 pub use sheet::Orders;
 pub use simulation::simulate;

@@ -5,8 +5,9 @@
 
 use std::array::from_fn;
 use std::f64::consts::TAU;
+use std::sync::LazyLock;
 
-use super::basis::{GAUSS, Nodes, ORDER, Reals, Values, weighted};
+use super::basis::{GAUSS, Nodes, ORDER, Reals, Values, combined};
 use super::mesh::Panel;
 use super::trace::Stretch;
 use crate::numeric::kernels::vectorised;
@@ -23,13 +24,56 @@ pub struct Weights {
 }
 
 impl Weights {
-    /// Adds a rule's sum. `integrals` are those of the basis up to its nodes.
+    /// Adds a rule's sum. `integrals` are those of the basis up to each of its nodes.
     fn add(&mut self, stretch: &Stretch, integrals: &[Reals; ORDER], offset: Complex) {
-        let terms: Values = from_fn(|j| stretch.steps[j] / (offset - stretch.offsets[j]));
-        self.level += terms.iter().sum::<Complex>();
-        (0..ORDER).for_each(|k| self.charge[k] += weighted(&integrals[k], &terms));
+        let (terms, sums) = vectorised(
+            #[inline(always)]
+            || {
+                let mut terms = [[0.0; ORDER]; 2];
+                for j in 0..ORDER {
+                    let vector = offset - stretch.offsets[j];
+                    let term = stretch.steps[j] * vector.conj() * vector.norm_sqr().recip();
+                    (terms[0][j], terms[1][j]) = (term.re, term.im);
+                }
+                (terms, [combined(integrals, &terms[0]), combined(integrals, &terms[1])])
+            },
+        );
+        self.level += Complex::new(terms[0].iter().sum(), terms[1].iter().sum());
+        (0..ORDER).for_each(|k| self.charge[k] += Complex::new(sums[0][k], sums[1][k]));
     }
 }
+
+/// A Gauss rule on part of the interval: its nodes, and at each the integrals of the basis from 0.
+struct Rule {
+    range: [f64; 2],
+    nodes: Nodes,
+    integrals: [Reals; ORDER],
+}
+
+impl Rule {
+    fn new(range: [f64; 2]) -> Self {
+        let nodes = Nodes::within(range);
+        let rows = nodes.integrals();
+        Self { range, nodes, integrals: from_fn(|j| from_fn(|k| rows[k][j])) }
+    }
+}
+
+/// For an ordinary and for a steep panel, the rules for each of its own nodes. Their integrals are from that node.
+static OWN_RULES: LazyLock<[[Vec<Rule>; ORDER]; 2]> = LazyLock::new(|| {
+    [false, true].map(|is_steep| {
+        from_fn(|node| {
+            // On a steep panel the kernel has further poles, as far from the corner as the node is.
+            let next = |&from: &f64| (from < 1.0).then(|| if is_steep { (3.0 * from).min(1.0) } else { 1.0 });
+            let cuts: Vec<f64> =
+                [0.0].into_iter().chain(std::iter::successors(Some(GAUSS.nodes.at[node]), next)).collect();
+            let rule = |cut: &[f64]| {
+                let rule = Rule::new([cut[0], cut[1]]);
+                Rule { integrals: rule.integrals.map(|row| from_fn(|k| row[k] - GAUSS.integrals[k][node])), ..rule }
+            };
+            cuts.windows(2).map(rule).collect()
+        })
+    })
+});
 
 /// The weights for all the nodes of a panel, laid out for vector instructions: the real and the imaginary parts of
 /// those of each coefficient, and last of the level.
@@ -65,8 +109,8 @@ pub fn weights_beside(panel: &Panel, points: &[Fine]) -> Vec<Weights> {
     let mut weights = vec![Weights::default(); points.len()];
     let mut waiting = vec![([0.0, 1.0], 0, (0..points.len()).collect::<Vec<_>>())];
     while let Some((range, depth, mut near)) = waiting.pop() {
-        let nodes = Nodes::within(range);
-        let (stretch, integrals) = (panel.trace.stretch(range, &nodes), nodes.integrals());
+        let Rule { nodes, integrals, .. } = Rule::new(range);
+        let stretch = panel.trace.stretch(range, &nodes);
         for k in near.extract_if(.., |k| stretch.is_clear_of(offsets[*k])) {
             weights[k].add(&stretch, &integrals, offsets[k]);
         }
@@ -85,17 +129,9 @@ pub fn weights_beside(panel: &Panel, points: &[Fine]) -> Vec<Weights> {
 pub fn own_weights(panel: &Panel) -> [Weights; ORDER] {
     let chord = panel.far_end.minus(panel.trace.anchor);
     from_fn(|node| {
-        let (s, offset, mut weights) = (GAUSS.nodes.at[node], panel.whole.offsets[node], Weights::default());
-        // On a steep panel the kernel has further poles, as far from the corner as the node is.
-        let next = |&from: &f64| (from < 1.0).then(|| if panel.is_steep { (3.0 * from).min(1.0) } else { 1.0 });
-        let cuts: Vec<f64> = std::iter::once(0.0).chain(std::iter::successors(Some(s), next)).collect();
-        for cut in cuts.windows(2) {
-            let nodes = Nodes::within([cut[0], cut[1]]);
-            let mut integrals = nodes.integrals();
-            for (row, own) in integrals.iter_mut().zip(&GAUSS.integrals) {
-                row.iter_mut().for_each(|integral| *integral -= own[node]);
-            }
-            weights.add(&panel.trace.stretch([cut[0], cut[1]], &nodes), &integrals, offset);
+        let (offset, mut weights) = (panel.whole.offsets[node], Weights::default());
+        for Rule { range, nodes, integrals } in &OWN_RULES[usize::from(panel.is_steep)][node] {
+            weights.add(&panel.trace.rule(*range, nodes), integrals, offset);
         }
         let level = (offset / (chord - offset)).ln();
         Weights { level, charge: from_fn(|k| weights.charge[k] + level * GAUSS.integrals[k][node]) }

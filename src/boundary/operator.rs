@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 
 use rayon::prelude::*;
 
-use super::basis::{GAUSS, ORDER, Polynomial, Values, combined, weighted};
+use super::basis::{GAUSS, ORDER, Polynomial, Values, complex_combined};
 use super::mesh::Mesh;
 use super::near::{Table, own_weights, weights_beside};
 use crate::numeric::multipole::{Cloud, Found};
@@ -99,10 +99,10 @@ impl<'a> Operator<'a> {
         }
         let on_panel = |(k, charges): (usize, &Values)| {
             let density: Values = from_fn(|j| charges[j] / GAUSS.weights[j]);
-            let coefficients = from_fn(|n| weighted(&GAUSS.to_coefficients[n], &density));
+            let coefficients = complex_combined(&GAUSS.shares, &density);
             let start = before[self.mesh.since(k)];
             let level = if self.mesh.panels[k].is_forward() { before[k] - start } else { start - before[k + 1] };
-            let at_nodes = combined(&GAUSS.integrals, &coefficients).map(|integral| level + integral);
+            let at_nodes = complex_combined(&GAUSS.integrals, &coefficients).map(|integral| level + integral);
             Running { level, coefficients, at_nodes }
         };
         charges.par_iter().enumerate().with_min_len(8 * PANELS_IN_A_TASK).map(on_panel).collect()

@@ -2,7 +2,7 @@
 //! doubly-connected domains", 1994): φ is a sum of logarithms with real charges off the domain, fitted by least squares.
 //!
 //! The unknowns are the running totals of the charges, so each logarithm has its cut between two neighbours. The method
-//! takes the problems of the integral equation in which every ring is one conductor. It is slow to converge at corners.
+//! takes the mixed problems, and those in which every ring is one conductor. It is slow to converge at corners.
 
 use std::array::from_fn;
 use std::sync::Arc;
@@ -30,15 +30,104 @@ const LONGEST: f64 = 2.2;
 const LEAST_MISFIT: f64 = 2e-13;
 
 /// The charges of one ring, with its phase.
-struct Line {
-    sources: Sources,
+pub(super) struct Line {
+    pub sources: Sources,
     phase: Complex,
     /// Sits at the first source, beside what the running totals put there.
-    total: f64,
-    running: Vec<f64>,
+    pub total: f64,
+    pub running: Vec<f64>,
 }
 
-struct Charges(Vec<Line>);
+pub(super) struct Charges(pub Vec<Line>);
+
+/// A problem to which charges can be fitted.
+pub(super) trait Fit {
+    fn fit(&mut self, charges: &mut Charges, mesh: &Mesh) -> Result<(), Failure>;
+
+    /// On each ring, relative to the size of the data.
+    fn misfits(&mut self, charges: &Charges, mesh: &Mesh) -> Result<Vec<f64>, Failure>;
+}
+
+pub(super) struct Plan<'a> {
+    pub curves: &'a [Curve],
+    /// Where the data are singular.
+    pub points: &'a [Complex],
+    /// Fixes the number of charges on each curve.
+    pub count: Option<usize>,
+    pub tolerance: f64,
+}
+
+impl Plan<'_> {
+    /// The best of some fits with more and more charges: its misfit, the charges, a mesh with nodes between those of the
+    /// fit, and the number of fits.
+    pub fn fitted(
+        &self,
+        mesh: &Mesh,
+        problem: &mut dyn Fit,
+        monitor: &Monitor,
+    ) -> Result<(f64, Charges, Mesh, usize), Failure> {
+        let Self { curves, points, count, tolerance } = *self;
+        let first = |curve: &Curve| FIRST_COUNT.max(FIRST_COUNT_AT_A_CORNER * curve.vertices().len());
+        let mut counts: Vec<usize> = curves.iter().map(|curve| count.unwrap_or_else(|| first(curve)).max(2)).collect();
+        let (target, mut best, mut fits) = ((4.0 * tolerance).max(LEAST_MISFIT), None::<(f64, Charges, Mesh)>, 0);
+        while counts.iter().sum::<usize>() <= MOST_CHARGES {
+            let line = |(ring, curve): (usize, &Curve)| {
+                let sources = Sources::new(mesh, ring, curve, points, counts[ring]);
+                Line { sources, phase: Complex::ONE, total: 0.0, running: Vec::new() }
+            };
+            let mut charges = Charges(curves.iter().enumerate().map(line).collect());
+            let Some(rows) = charges.mesh_for(mesh.clone())? else { break };
+            problem.fit(&mut charges, &rows)?;
+            let between = rows.refined(&vec![1; rows.panels.len()])?.0;
+            let misfits = problem.misfits(&charges, &between)?;
+            let worst = misfits.iter().copied().fold(0.0, f64::max);
+            monitor.report(format_args!("{} charges, misfit {worst:.0e}", counts.iter().sum::<usize>()));
+            fits += 1;
+            let least = best.as_ref().map_or(f64::INFINITY, |best| best.0);
+            best = if worst < least { Some((worst, charges, between)) } else { best };
+            if count.is_some() || worst <= target || worst > 0.5 * least && least < 1e3 * LEAST_MISFIT {
+                break;
+            }
+            let before: usize = counts.iter().sum();
+            // On a smooth curve the digits are in proportion to the charges.
+            let grown = |(&count, misfit): (&usize, f64)| match misfit > target {
+                true => count as f64 * ((0.3 * target).ln() / misfit.min(0.5).ln()).clamp(GROWTH[0], GROWTH[1]),
+                false => count as f64,
+            };
+            let wanted: Vec<f64> = counts.iter().zip(misfits).map(grown).collect();
+            let cut = if GROWTH[0] * before as f64 <= MOST_CHARGES as f64 {
+                MOST_CHARGES as f64 / wanted.iter().sum::<f64>()
+            } else {
+                break;
+            };
+            counts = wanted.iter().map(|count| (count * cut.min(1.0)) as usize).collect();
+        }
+        let Some((misfit, charges, fine)) = best else {
+            return Err(Failure::invalid(format!(
+                "charge simulation needs more than its limit of {MOST_CHARGES} charges here"
+            ))
+            .hint("leave out `method`, or write method = \"integral-equation\""));
+        };
+        Ok((misfit, charges, fine, fits))
+    }
+}
+
+/// A problem with one load.
+struct Loaded<'a>(&'a Problem<'a>, &'a Monitor);
+
+impl Fit for Loaded<'_> {
+    fn fit(&mut self, charges: &mut Charges, mesh: &Mesh) -> Result<(), Failure> {
+        let load = &self.0.loads[0];
+        for (ring, line) in charges.0.iter_mut().enumerate() {
+            (line.phase, line.total) = (self.0.phases[ring], load.totals[ring]);
+        }
+        charges.fit(mesh, load, self.1)
+    }
+
+    fn misfits(&mut self, charges: &Charges, mesh: &Mesh) -> Result<Vec<f64>, Failure> {
+        Ok(charges.levels(mesh, &self.0.loads[0]).2)
+    }
+}
 
 /// The mesh is refined to hold the result. `count` fixes the number of charges on each curve. There is one load,
 /// whose known function is singular at the `points`.
@@ -49,53 +138,13 @@ pub fn simulate(
     (demand, count): (Demand, Option<usize>),
     monitor: &Monitor,
 ) -> Result<(Solution, usize), Failure> {
-    let first = |curve: &Curve| FIRST_COUNT.max(FIRST_COUNT_AT_A_CORNER * curve.vertices().len());
-    let mut counts: Vec<usize> = curves.iter().map(|curve| count.unwrap_or_else(|| first(curve)).max(2)).collect();
-    let (load, target) = (&problem.loads[0], (4.0 * demand.tolerance).max(LEAST_MISFIT));
-    let (mut best, mut fits) = (None::<(f64, Arc<Charges>, Mesh)>, 0);
-    while counts.iter().sum::<usize>() <= MOST_CHARGES {
-        let line = |(ring, curve): (usize, &Curve)| Line {
-            sources: Sources::new(mesh, ring, curve, points, counts[ring]),
-            phase: problem.phases[ring],
-            total: load.totals[ring],
-            running: Vec::new(),
-        };
-        let mut charges = Charges(curves.iter().enumerate().map(line).collect());
-        let Some(rows) = charges.mesh_for(mesh.clone())? else { break };
-        charges.fit(&rows, load, monitor)?;
-        let (charges, between) = (Arc::new(charges), rows.refined(&vec![1; rows.panels.len()])?.0);
-        let misfits = charges.potential(&between, load).1;
-        let worst = misfits.iter().copied().fold(0.0, f64::max);
-        monitor.report(format_args!("{} charges, misfit {worst:.0e}", counts.iter().sum::<usize>()));
-        fits += 1;
-        let least = best.as_ref().map_or(f64::INFINITY, |best| best.0);
-        best = if worst < least { Some((worst, charges, between)) } else { best };
-        if count.is_some() || worst <= target || worst > 0.5 * least && least < 1e3 * LEAST_MISFIT {
-            break;
-        }
-        let before: usize = counts.iter().sum();
-        // On a smooth curve the digits are in proportion to the charges.
-        let grown = |(&count, misfit): (&usize, f64)| match misfit > target {
-            true => count as f64 * ((0.3 * target).ln() / misfit.min(0.5).ln()).clamp(GROWTH[0], GROWTH[1]),
-            false => count as f64,
-        };
-        let wanted: Vec<f64> = counts.iter().zip(misfits).map(grown).collect();
-        let cut = if GROWTH[0] * before as f64 <= MOST_CHARGES as f64 {
-            MOST_CHARGES as f64 / wanted.iter().sum::<f64>()
-        } else {
-            break;
-        };
-        counts = wanted.iter().map(|count| (count * cut.min(1.0)) as usize).collect();
-    }
-    let Some((misfit, charges, fine)) = best else {
-        return Err(Failure::invalid(format!(
-            "charge simulation needs more than its limit of {MOST_CHARGES} charges here"
-        ))
-        .hint("leave out `method`, or write method = \"integral-equation\""));
-    };
+    let plan = Plan { curves, points, count, tolerance: demand.tolerance };
+    let (misfit, charges, fine, fits) = plan.fitted(mesh, &mut Loaded(problem, monitor), monitor)?;
+    let charges = Arc::new(charges);
     let (mut potentials, tolerance) = (Vec::new(), demand.tolerance.max(LEAST_MISFIT).max(1e-2 * misfit));
     let finished = |mesh: &Mesh| {
-        potentials = vec![charges.potential(mesh, load).0];
+        let (values, constants, _) = charges.levels(mesh, &problem.loads[0]);
+        potentials = vec![Potential { values, constants, field: charges.clone() }];
         (problem.finish)(mesh, &potentials)
     };
     let (values, error);
@@ -105,16 +154,26 @@ pub fn simulate(
 
 impl Line {
     /// The logarithm that goes with the k-th running total.
-    fn link(&self, k: usize, z: Fine) -> Complex {
+    pub fn link(&self, k: usize, z: Fine) -> Complex {
         let [this, next] = [k, k + 1].map(|k| z.minus(self.sources.places[k]));
         (this / next).ln()
     }
 
     /// At a point of the plane of its charges.
     fn value(&self, z: Fine) -> Complex {
-        let links = self.running.iter().enumerate().map(|(k, total)| total * self.link(k, z));
         let own = if self.total == 0.0 { Complex::ZERO } else { self.total * self.logarithm(z) };
-        self.phase * (links.sum::<Complex>() + own)
+        self.phase * (self.links(z) + own)
+    }
+
+    fn links(&self, z: Fine) -> Complex {
+        self.running.iter().enumerate().map(|(k, total)| total * self.link(k, z)).sum()
+    }
+
+    /// Its own logarithm at the nodes of every bank, continuous along each ring.
+    pub fn continuous_logarithms(&self, mesh: &Mesh) -> Vec<Values> {
+        let (place, slope) = (self.sources.places[0], self.sources.far_away(Fine::default()).0);
+        let on_bank = |bank: &Bank| self.sources.nodes(mesh, bank).map(|z| z.minus(place) / slope);
+        mesh.logarithms(&mesh.banks.iter().map(on_bank).collect::<Vec<_>>())
     }
 
     /// Like log z at infinity.
@@ -176,8 +235,21 @@ impl Charges {
         values
     }
 
-    /// Also gives the misfit on each ring, relative to the size of the data.
-    fn potential(self: &Arc<Self>, mesh: &Mesh, load: &Load) -> (Potential, Vec<f64>) {
+    /// With no known function, and with logarithms that are continuous along each ring.
+    pub fn continuous_values(&self, mesh: &Mesh) -> Vec<Values> {
+        let mut values = vec![[Complex::ZERO; ORDER]; mesh.banks.len()];
+        for line in &self.0 {
+            let logarithms = line.continuous_logarithms(mesh);
+            values.par_iter_mut().zip(&mesh.banks).zip(logarithms).for_each(|((values, bank), logarithms)| {
+                let nodes = line.sources.nodes(mesh, bank);
+                *values = from_fn(|j| values[j] + line.links(nodes[j]) + line.total * logarithms[j]);
+            });
+        }
+        values
+    }
+
+    /// The values; and on each ring the constant, and the misfit relative to the size of the data.
+    fn levels(&self, mesh: &Mesh, load: &Load) -> (Vec<Values>, Vec<f64>, Vec<f64>) {
         let (values, scale) = (self.values(mesh, load), load.scale(&(load.known)(mesh)));
         let on_ring = |(ring, line): (usize, &Line)| {
             let parts = values[mesh.banks_of(ring)].as_flattened().iter().map(|value| (line.phase.conj() * value).re);
@@ -187,7 +259,7 @@ impl Charges {
             (mean, if mean.is_finite() { misfit } else { f64::INFINITY })
         };
         let (constants, misfits) = self.0.iter().enumerate().map(on_ring).unzip();
-        (Potential { values, constants, field: self.clone() }, misfits)
+        (values, constants, misfits)
     }
 }
 

@@ -1,12 +1,17 @@
 //! A piece of a curve as a polynomial, and quadrature on parts of it.
 
 use std::array::from_fn;
+use std::sync::LazyLock;
 
 use super::basis::{GAUSS, Nodes, ORDER, Polynomial, Reals, Values, weighted};
 use crate::numeric::{Complex, Fine};
 
 /// Rounding leaves about this much in each coefficient, relative to the values.
 const NOISE: f64 = 16.0 * f64::EPSILON;
+
+/// The Gauss nodes between 0 and each Gauss node.
+static UP_TO_NODES: LazyLock<Vec<Nodes>> =
+    LazyLock::new(|| GAUSS.nodes.at.iter().map(|&s| Nodes::within([0.0, s])).collect());
 
 /// The curve anchor + s^power · factor(s) for 0 ≤ s ≤ 1. With a positive power, points near the anchor keep their digits.
 #[derive(Clone, Debug)]
@@ -43,16 +48,16 @@ impl Trace {
     /// so that it arrives exactly.
     pub fn with_speed([anchor, end]: [Fine; 2], power: i32, mut speed: Polynomial) -> Self {
         let moments: Reals = from_fn(|j| GAUSS.weights[j] * GAUSS.nodes.at[j].powi(power - 1));
-        let factor_at = |speed: &Polynomial, s: f64| weighted(&moments, &speed.at_each(&Nodes::within([0.0, s])));
-        let shortfall = end.minus(anchor) - factor_at(&speed, 1.0);
+        let factor_at = |speed: &Polynomial, nodes: &Nodes| weighted(&moments, &speed.at_each(nodes));
+        let shortfall = end.minus(anchor) - factor_at(&speed, &GAUSS.nodes);
         speed.0[0] += shortfall * f64::from(power);
-        let factor = Polynomial::through(&GAUSS.nodes.at.map(|s| factor_at(&speed, s)));
+        let factor = Polynomial::through(&from_fn(|j| factor_at(&speed, &UP_TO_NODES[j])));
         Self { anchor, power, factor, speed }
     }
 
     pub fn offsets(&self, nodes: &Nodes) -> Values {
-        let factors = self.factor.at_each(nodes);
-        from_fn(|j| factors[j] * nodes.at[j].powi(self.power))
+        let (factors, powers) = (self.factor.at_each(nodes), nodes.powers(self.power));
+        from_fn(|j| factors[j] * powers[j])
     }
 
     /// The offset and its first three derivatives.
@@ -68,10 +73,24 @@ impl Trace {
 
     /// The nodes are those within the range.
     pub fn stretch(&self, range: [f64; 2], nodes: &Nodes) -> Stretch {
-        let (offsets, speeds, width) = (self.offsets(nodes), self.speed.at_each(nodes), range[1] - range[0]);
-        let steps = from_fn(|j| speeds[j] * (nodes.at[j].powi((self.power - 1).max(0)) * GAUSS.weights[j] * width));
-        let (curve, noise) = (Polynomial::through(&offsets), NOISE * self.factor.size() * range[1].powi(self.power));
-        Stretch { range, offsets, steps, centre: curve.0[0], reach: curve.reach(noise) + noise }
+        let rule = self.rule(range, nodes);
+        let (curve, noise) =
+            (Polynomial::through(&rule.offsets), NOISE * self.factor.size() * range[1].powi(self.power));
+        Stretch { centre: curve.0[0], reach: curve.reach(noise) + noise, ..rule }
+    }
+
+    /// The same, with no disc.
+    pub fn rule(&self, range: [f64; 2], nodes: &Nodes) -> Stretch {
+        let (factors, speeds, width) = (self.factor.at_each(nodes), self.speed.at_each(nodes), range[1] - range[0]);
+        let (below, powers) = (nodes.powers(self.power - 1), nodes.powers(self.power));
+        let steps = from_fn(|j| speeds[j] * (below[j] * GAUSS.weights[j] * width));
+        Stretch {
+            range,
+            offsets: from_fn(|j| factors[j] * powers[j]),
+            steps,
+            centre: Complex::ZERO,
+            reach: f64::INFINITY,
+        }
     }
 
     pub fn whole(&self) -> Stretch {

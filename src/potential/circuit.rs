@@ -25,6 +25,8 @@ pub struct Circuit {
     pub jumps: Vec<(usize, usize)>,
     /// The runs of passes with tangential data, each as its ring, its first pass and their number.
     pub runs: Vec<[usize; 3]>,
+    /// A constant that is taken from the given potentials, since they are far from 0 beside their range.
+    pub level: f64,
 }
 
 /// The data at the three distances from the start of a pass and from its end, and the length up to the third.
@@ -240,6 +242,23 @@ impl Wires<'_> {
                 .hint("give the slit a thickness"));
             }
         }
-        Ok(Circuit { roles, fluxes, jumps: Vec::new(), runs })
+        let is_cut = |pass: usize| layout.plane.is_cut(0, layout.boundary.rings[0].passes[pass % roles[0].len()].piece);
+        if (0..roles[0].len()).any(|pass| {
+            matches!(roles[0][pass], Role::Floating(_)) && (is_cut(pass + 1) || is_cut(layout.before(0, pass)))
+        }) {
+            return Err(Failure::invalid(
+                "the endless wall of a strip cannot float, since no finite flux changes its potential",
+            )
+            .hint("give it a potential with dirichlet"));
+        }
+        let given = layout.passes().filter(|&(ring, pass, _)| self.kind((ring, pass)) == Kind::Dirichlet);
+        let values = given.flat_map(|(ring, pass, _)| self.probes[ring][pass].ends.map(|end| end[2]));
+        let [low, high] = values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], u| [low.min(u), high.max(u)]);
+        let are_constant = self
+            .conditions
+            .iter()
+            .all(|condition| condition.kind != Kind::Dirichlet || condition.datum != Datum::Function);
+        let level = if are_constant && low <= high && high - low < 0.5 * low.abs() { low } else { 0.0 };
+        Ok(Circuit { roles, fluxes, jumps: Vec::new(), runs, level })
     }
 }

@@ -9,8 +9,8 @@ use super::plane::Plane;
 use super::probes;
 use super::sampling::Sampling;
 use super::solution::Solution;
-use crate::boundary::{Aim, Mesh, solve_mixed};
-use crate::geometry::{Domain, Outer, ROUNDING};
+use crate::boundary::{Aim, Mesh, Sources, simulate_mixed, solve_mixed};
+use crate::geometry::{Curve, Domain, Outer, ROUNDING};
 use crate::numeric::{Complex, Failure, Monitor, complex_text};
 
 const DEFAULT_TOLERANCE: f64 = 1e-12;
@@ -31,6 +31,8 @@ pub struct Settings {
     pub nodes: Option<usize>,
     /// Whether only the energy is wanted, and the data are constant.
     pub is_energy: bool,
+    /// Whether to use charge simulation, whose charges `nodes` then counts.
+    pub simulates: bool,
 }
 
 #[derive(Clone)]
@@ -96,15 +98,29 @@ impl Laplace {
         &self.layout.plane.given
     }
 
+    /// The plane of a half-plane or a strip must suit the data on its walls.
+    fn layout_for(&self, data: &mut dyn Data, monitor: &Monitor) -> Result<Layout, Failure> {
+        let may_vary = |condition: &Condition| condition.datum == Datum::Function || condition.kind == Kind::Tangential;
+        if self.domain().walls().is_empty() || !data.has_background() && !self.conditions.iter().any(may_vary) {
+            return Ok(self.layout.clone());
+        }
+        let parts: Vec<&[Part]> = self.conditions.iter().map(|condition| &condition.parts[..]).collect();
+        let [mut marks, bulk] = probes::features_of_walls(&self.conditions, data, monitor)?;
+        marks.extend(landmarks(&parts).into_iter().chain(self.sources.iter().map(|source| source.place)));
+        if marks.len() < 2 && self.domain().holes().is_empty() && self.domain().walls().len() == 1 {
+            marks.extend(bulk);
+        }
+        let name = |k: usize| format!("condition {}", k + 1);
+        let layout = Layout::in_plane(Plane::new(self.domain(), &marks)?, &parts, &name)?;
+        match probes::reach(&layout, &self.conditions, data)? {
+            Some(reach) => Layout::in_plane(Plane::shortened(self.domain(), reach)?, &parts, &name),
+            None => Ok(layout),
+        }
+    }
+
     pub fn solve(&self, data: &mut dyn Data, settings: Settings, monitor: &Monitor) -> Result<Solution, Failure> {
         let _task = monitor.begin("solving for the potential");
-        let mut layout = self.layout.clone();
-        let may_vary = data.has_background()
-            || self.conditions.iter().any(|it| it.datum == Datum::Function || it.kind == Kind::Tangential);
-        if may_vary && let Some(reach) = probes::reach(&layout, &self.conditions, data)? {
-            let parts: Vec<&[Part]> = self.conditions.iter().map(|condition| &condition.parts[..]).collect();
-            layout = Layout::in_plane(Plane::shortened(self.domain(), reach)?, &parts, &|_| "a part".into())?;
-        }
+        let mut layout = self.layout_for(data, monitor)?;
         let kinks = probes::cut_at_features(&mut layout, &self.conditions, data, monitor)?;
         let circuit = connect(&mut layout, &self.conditions, &kinks, data)?;
         let (finite, far): (Vec<Source>, Vec<Source>) =
@@ -122,12 +138,25 @@ impl Laplace {
         let tolerance = settings.tolerance.unwrap_or(DEFAULT_TOLERANCE);
         let places: Vec<Complex> = sources.iter().map(|source| source.place).collect();
         let mesh = Mesh::coarsest(layout.boundary.clone(), &places, monitor)?;
-        let mesh = match settings.nodes {
+        let nodes = settings.nodes.filter(|_| !settings.simulates);
+        let mesh = match nodes {
             Some(nodes) => mesh.with_nodes(nodes, monitor)?,
             None => mesh.faithful(FAITHFUL * tolerance, monitor)?,
         };
-        let aim = Aim { tolerance, is_energy: settings.is_energy, may_refine: settings.nodes.is_none() };
-        let harmonic = solve_mixed(mesh, &circuit.roles, &mut |mesh| sampling.given(mesh, data), aim, monitor)?;
+        let aim = Aim { tolerance, is_energy: settings.is_energy, may_refine: nodes.is_none() };
+        let given = &mut |mesh: &Mesh| sampling.given(mesh, data);
+        let harmonic = if settings.simulates {
+            let curves: Vec<Curve> = layout.plane.domain.curves().cloned().collect();
+            if !curves.iter().all(Sources::can_line) || !circuit.jumps.is_empty() {
+                return Err(Failure::invalid(
+                    "charge simulation cannot take curved slits, spikes or jumps in the data",
+                )
+                .hint("leave out `method`"));
+            }
+            simulate_mixed(mesh, (&curves, &places), &circuit.roles, given, (aim, settings.nodes), monitor)?
+        } else {
+            solve_mixed(mesh, &circuit.roles, given, aim, monitor)?
+        };
         let known = sampling.known(&harmonic.mesh, data)?;
         Solution::new(harmonic, known, (layout, circuit), sources, (far_outflow, data.has_background()))
     }

@@ -70,8 +70,11 @@ fn conductance(problem: &Laplace, subject: &str, tolerance: Option<f64>, monitor
             return Ok(found);
         }
     }
-    let solution = problem.solve(&mut Constants, Settings { tolerance, is_energy: true, nodes: None }, monitor)?;
-    let value = solution.energy()?.value;
+    let solution =
+        problem.solve(&mut Constants, Settings { tolerance, is_energy: true, ..Settings::default() }, monitor)?;
+    let reworded =
+        |failure: Failure| Failure { message: failure.message.replace("energy", subject), hint: None, ..failure };
+    let value = solution.energy().map_err(reworded)?.value;
     Ok(Estimate { value, error: value.abs() * solution.harmonic.energy_error })
 }
 
@@ -156,8 +159,9 @@ pub fn logarithmic_capacity(curves: Vec<Curve>, tolerance: Option<f64>, monitor:
         vec![Condition::dirichlet(curves.into_iter().map(Part::Curve).collect(), 0.0)],
         vec![source],
     )?;
-    let harmonic =
-        problem.solve(&mut Constants, Settings { tolerance, is_energy: true, nodes: None }, monitor)?.harmonic;
+    let harmonic = problem
+        .solve(&mut Constants, Settings { tolerance, is_energy: true, ..Settings::default() }, monitor)?
+        .harmonic;
     let value = harmonic.mesh.boundary.unit * (-harmonic.level).exp();
     Ok(Estimate { value, error: value * harmonic.energy_error })
 }

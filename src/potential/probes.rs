@@ -1,11 +1,11 @@
 //! Looks at data that are formulas before any mesh is made: for their kinks, jumps and narrow peaks, and for how far
 //! along a strip they go on changing.
 
-use super::conditions::{Condition, Data, Datum, Kind, Place};
+use super::conditions::{Condition, Data, Datum, Kind, Part, Place};
 use super::layout::Layout;
 use super::plane::{Reach, WIDTHS_KEPT};
 use crate::approx::{Sampler, Switch, breaks};
-use crate::geometry::{BOUNDARY_SLACK, End, Piece};
+use crate::geometry::{BOUNDARY_SLACK, End, Line, Piece};
 use crate::numeric::{Complex, Failure, Monitor};
 
 /// So many even samples look for peaks on all the parts of a condition together.
@@ -18,6 +18,82 @@ const PER_WIDTH: usize = 7;
 const MOST_WIDTHS: usize = 50;
 const GROWING_STEPS: i32 = 60;
 const SETTLED: f64 = 1e-14;
+
+/// An endless wall is sampled so many times in each of these decades of distance, both ways.
+const DECADES: [i32; 2] = [-10, 7];
+const PER_DECADE: i32 = 1200;
+/// More peaks than this on one side are an oscillation.
+const MOST_PEAKS: usize = 20;
+
+/// A condition's function along a whole wall.
+struct OnWall<'a> {
+    wall: Line,
+    condition: usize,
+    data: &'a mut dyn Data,
+}
+
+impl OnWall<'_> {
+    fn point(&self, x: f64) -> Complex {
+        self.wall.nearest(Complex::ZERO).0 + self.wall.direction() * x
+    }
+}
+
+impl Sampler for OnWall<'_> {
+    fn sample(&mut self, points: &[f64]) -> Result<Vec<Complex>, Failure> {
+        let places: Vec<Place> = points.iter().map(|&x| self.point(x).into()).collect();
+        Ok(self.data.values(self.condition, &places)?.into_iter().map(Complex::from).collect())
+    }
+
+    fn switches(&mut self, points: &[f64]) -> Result<Vec<Vec<Switch>>, Failure> {
+        self.data.switches(self.condition, &points.iter().map(|&x| self.point(x)).collect::<Vec<_>>())
+    }
+}
+
+/// Where the formulas on whole walls have their breaks and peaks, however far out; and two points between which they
+/// do half of their changing.
+pub fn features_of_walls(
+    conditions: &[Condition],
+    data: &mut dyn Data,
+    monitor: &Monitor,
+) -> Result<[Vec<Complex>; 2], Failure> {
+    let (mut features, mut bulk) = (Vec::new(), Vec::new());
+    for (condition, stated) in conditions.iter().enumerate().filter(|pair| pair.1.datum == Datum::Function) {
+        for part in &stated.parts {
+            let &Part::Wall(wall) = part else { continue };
+            let mut along = OnWall { wall, condition, data };
+            // Endless breaks, and data that overflow far out, are left to the stretch that is solved.
+            let mut found = breaks::locate(&mut along, f64::NEG_INFINITY, f64::INFINITY, monitor).unwrap_or_default();
+            monitor.check()?;
+            let steps = DECADES[0] * PER_DECADE..DECADES[1] * PER_DECADE;
+            let distances: Vec<f64> = steps.map(|k| 10f64.powf(f64::from(k) / f64::from(PER_DECADE))).collect();
+            let xs: Vec<f64> = distances.iter().rev().map(|x| -x).chain(distances.iter().copied()).collect();
+            if let Ok(values) = along.sample(&xs) {
+                let changes = values.windows(2).scan(0.0, |sum, pair| {
+                    *sum += (pair[1] - pair[0]).re.abs();
+                    Some(*sum)
+                });
+                let changes: Vec<f64> = changes.collect();
+                let total = changes[changes.len() - 1];
+                let at_share = |share: f64| along.point(xs[changes.partition_point(|&sum| sum < share * total)]);
+                bulk.extend([0.25, 0.75].map(at_share).into_iter().filter(|_| total > 0.0));
+                let has_settled = |end: &[Complex]| {
+                    end.windows(2).all(|pair| {
+                        (pair[1] - pair[0]).norm() <= 1e-3 * total / xs.len() as f64 + ROUGH * pair[0].norm()
+                    })
+                };
+                if has_settled(&values[..ORDER]) && has_settled(&values[xs.len() - ORDER..]) {
+                    found.extend(
+                        Some(peaks(&xs, values, &found))
+                            .filter(|ends| ends.len() <= 2 * MOST_PEAKS)
+                            .unwrap_or_default(),
+                    );
+                }
+            }
+            features.extend(found.into_iter().map(|x| along.point(x)));
+        }
+    }
+    Ok([features, bulk])
+}
 
 /// A condition's function along an edge.
 struct Along<'a> {

@@ -71,6 +71,24 @@ pub fn saddles(solution: &Solution, background: &mut Background, monitor: &Monit
     Ok(saddles)
 }
 
+/// How many there must be, if the argument principle tells: each curve of a bounded domain is level, and the field
+/// crosses it one way only.
+pub fn count_of_saddles(solution: &Solution) -> Option<usize> {
+    let (mesh, noise) = (&solution.harmonic.mesh, 100.0 * solution.error());
+    let is_plain = |ring: usize| {
+        let [potentials, outflows] =
+            [&solution.potentials, &solution.outflows].map(|all| all[mesh.banks_of(ring)].as_flattened());
+        let [leaves, enters] = [1.0, -1.0].map(|sign| outflows.iter().any(|outflow| sign * outflow > noise));
+        leaves != enters && potentials.iter().all(|u| (u - potentials[0]).abs() <= noise)
+    };
+    let (rings, domain) = (mesh.boundary.rings.len(), solution.domain());
+    let is_known = domain.outer_curve().is_some()
+        && !domain.is_touching()
+        && solution.sources.is_empty()
+        && (0..rings).all(is_plain);
+    is_known.then(|| rings.saturating_sub(2))
+}
+
 /// The centre and the radius of each, in the user's plane.
 fn squares(solution: &Solution, monitor: &Monitor) -> Result<Vec<(Complex, f64)>, Failure> {
     let (mesh, plane) = (&solution.harmonic.mesh, &solution.layout.plane);

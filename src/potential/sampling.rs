@@ -94,7 +94,7 @@ impl Sampling<'_> {
                 banks.into_iter().zip(condition.datum.values(number, &places, data)?.as_chunks::<ORDER>().0)
             {
                 given[k] = match condition.kind {
-                    Kind::Dirichlet => *values,
+                    Kind::Dirichlet => values.map(|value| value - self.circuit.level),
                     _ => {
                         let steps = steps(self.layout, mesh, &mesh.banks[k]);
                         from_fn(|j| values[j] * steps[j].norm())

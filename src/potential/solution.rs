@@ -28,7 +28,7 @@ pub struct Solution {
     pub(super) sources: Vec<Source>,
     far_outflow: f64,
     has_background: bool,
-    /// Of u with its background, at the nodes of every bank.
+    /// Of u with its background, less the circuit's level, at the nodes of every bank.
     pub(super) potentials: Vec<Reals>,
     pub(super) outflows: Vec<Reals>,
     cover: OnceLock<Cover>,
@@ -70,7 +70,12 @@ impl Solution {
 
     /// Relative to the size of u.
     pub fn accuracy(&self) -> f64 {
-        self.error() / self.potentials.as_flattened().iter().fold(self.harmonic.scale, |size, u| size.max(u.abs()))
+        self.error()
+            / self
+                .potentials
+                .as_flattened()
+                .iter()
+                .fold(self.harmonic.scale, |size, u| size.max((u + self.circuit.level).abs()))
     }
 
     pub fn nodes(&self) -> usize {
@@ -103,13 +108,18 @@ impl Solution {
         }
         let (inner, beyond) = plane.forth(z)?;
         if !inner.is_finite() {
-            let level = if self.far_outflow == 0.0 { self.harmonic.level } else { self.far_outflow * f64::INFINITY };
+            let level = if self.far_outflow == 0.0 {
+                self.harmonic.level + self.circuit.level
+            } else {
+                self.far_outflow * f64::INFINITY
+            };
             return Ok(
                 (inner.is_infinite() && !mesh.boundary.is_bounded).then(|| [level, 0.0, 0.0, 0.0].map(Complex::from))
             );
         }
         let Some(reading) = self.harmonic.at(inner) else { return Ok(None) };
         let mut orders = reading.orders;
+        orders[0] += self.circuit.level;
         if reading.corner.is_some_and(|bank| self.is_stagnant(bank)) {
             orders[1] = Complex::ZERO;
         }
@@ -186,11 +196,12 @@ impl Solution {
             for k in (first..mesh.banks.len())
                 .take_while(|&k| (mesh.banks[k].ring, mesh.banks[k].pass) == (stretch.ring, stretch.pass))
             {
-                terms.extend(
-                    mesh.overlap(mesh.banks[k].panel, stretch.range)
-                        .into_iter()
-                        .flat_map(|range| charges_within(&self.outflows[k], range)),
-                );
+                let Some(range) = mesh.overlap(mesh.banks[k].panel, stretch.range) else { continue };
+                if range[0] == 0.0 && self.diverges_at_infinity(k) {
+                    return Err(Failure::invalid("the flux through the whole wall is infinite, or does not converge")
+                        .hint("take the flux through a finite part of it"));
+                }
+                terms.extend(charges_within(&self.outflows[k], range));
             }
         }
         Ok(Estimate { value: compensated_sum(terms.into_iter()), error: self.error() })
@@ -217,6 +228,15 @@ impl Solution {
         let value = compensated_sum(potentials.iter().zip(outflows).map(|(u, outflow)| (u - level) * outflow));
         let passed: f64 = outflows.iter().map(|outflow| outflow.abs()).sum();
         Ok(Estimate { value, error: self.error() * passed.max(self.error()) })
+    }
+
+    /// Whether a bank starts at the infinity of a half-plane or a coast, with an outflow that grows towards there.
+    fn diverges_at_infinity(&self, bank: usize) -> bool {
+        let (mesh, [first, second, ..]) = (&self.harmonic.mesh, self.outflows[bank].map(f64::abs));
+        let start = mesh.panels[mesh.banks[bank].panel].trace.anchor.coarse;
+        self.has_background
+            && self.layout.plane.point_back(start).is_infinite()
+            && first > second.max(1e6 * self.error())
     }
 
     fn jump_failure(&self, subject: &str, ring: usize, pass: usize) -> Failure {

@@ -9,8 +9,9 @@ use std::f64::consts::TAU;
 use super::{Given, Role};
 use crate::boundary::Classes;
 use crate::boundary::basis::{Polynomial, Reals};
-use crate::boundary::blocks::Strand;
+use crate::boundary::blocks::{Strand, run_length};
 use crate::boundary::mesh::Mesh;
+use crate::numeric::multipole::sort_by_halving;
 
 pub struct Wiring {
     pub strands: Vec<Strand>,
@@ -59,7 +60,11 @@ impl Wiring {
             }),
         };
         let conductors: Vec<usize> = (0..mesh.banks.len()).map(conductor).collect();
-        banks.sort_by_key(|&bank| (mesh.banks[bank].ring, conductors[bank]));
+        banks.sort_by_key(|&bank| conductors[bank]);
+        // A block of the preconditioner should hold both sides of a thin part.
+        for together in banks.chunk_by_mut(|&a, &b| conductors[a] == conductors[b]) {
+            sort_by_halving(together, run_length(together.len()), &|bank| mesh.panels[mesh.banks[bank].panel].centre());
+        }
         let strand = |&bank: &usize| Strand { panel: mesh.banks[bank].panel, conductor: conductors[bank] };
         let rise = |(bank, [from, to]): (usize, [usize; 2])| {
             let rise = ends(mesh, &given.data, to)[0] - ends(mesh, &given.data, from)[1];

@@ -11,6 +11,8 @@ use crate::potential::{self, Laplace, Settings, Source};
 use crate::runtime::{Argument, At, Builtin, Call, Lazy, Machine, Result, Value, prime};
 use crate::syntax::{Diagnostic, Span};
 
+const METHODS: [&str; 2] = ["integral-equation", "charge-simulation"];
+
 pub static TABLE: &[Builtin] = &[
     Builtin::new(&["laplace(D, [conditions])"], laplace)
         .options(&["far", "sources", "tol", "n", "method"])
@@ -20,7 +22,7 @@ pub static TABLE: &[Builtin] = &[
              is 0. In an unbounded domain the solution u is bounded, or with `far = g`, u - real(g) is. `sources` lists pairs \
              [point, strength], at which u is like -strength*log(abs(z - point))/(2*pi); a source at inf makes u grow like \
              strength*log(abs(z))/(2*pi). It is solved at its first use, and warns if it misses `tol`. `n` fixes the number \
-             of nodes on each curve.",
+             of nodes, or with `method = \"charge-simulation\"` of charges, on each curve.",
         )
         .example(
             "L = polygon([0, 3, 3+i, 2+i, 2+2i, 2i])\n\
@@ -73,13 +75,22 @@ fn far_field(far: &Argument, machine: &mut Machine) -> Result<Background> {
 
 /// As the options `tol`, `n` and `method` ask for them.
 pub fn settings(call: &Call) -> Result<Settings> {
-    if let Some(method) = call.option("method").filter(|method| !matches!(method.text(), Ok("integral-equation"))) {
-        return Err(method.expected("\"integral-equation\""));
-    }
-    let count = |option: Argument| {
-        option.count().ok().filter(|&n| n > 0).ok_or_else(|| option.expected("a whole number from 1 up"))
+    let simulates =
+        |method: Argument| match METHODS.iter().position(|name| method.text().is_ok_and(|text| text == *name)) {
+            Some(position) => Ok(position == 1),
+            None => Err(method.expected("\"integral-equation\" or \"charge-simulation\"")),
+        };
+    let simulates = call.option("method").map_or(Ok(false), simulates)?;
+    let count = |option: Argument| match option.count()? {
+        0 => Err(option.expected("a whole number from 1 up")),
+        count => Ok(count),
     };
-    Ok(Settings { tolerance: call.tolerance()?, nodes: call.option("n").map(count).transpose()?, is_energy: false })
+    Ok(Settings {
+        tolerance: call.tolerance()?,
+        nodes: call.option("n").map(count).transpose()?,
+        is_energy: false,
+        simulates,
+    })
 }
 
 fn lazily(
@@ -105,7 +116,10 @@ pub fn solve(
     let monitor = machine.monitor().clone();
     let mut formulas = Formulas::new(machine, conditions, background.as_ref());
     let solution = problem.solve(&mut formulas, settings, &monitor).map_err(|failure| formulas.explain(failure))?;
-    let advice = "digits are lost where curves nearly touch, and where data are noisy or have a pole";
+    let advice = match settings.simulates {
+        true => "charge simulation is slow to converge at corners and where conditions change; leave out `method`",
+        false => "digits are lost where curves nearly touch, and where data are noisy or have a pole",
+    };
     if settings.nodes.is_none() {
         if solution.accuracy() > 0.1 {
             return Err(Diagnostic::new("the potential could not be resolved to a single digit").hint(advice));
@@ -114,5 +128,5 @@ pub fn solve(
             machine.warn(warning.at(span))?;
         }
     }
-    Ok(Solved { solution: Rc::new(solution), background })
+    Ok(Solved { solution: Rc::new(solution), background, method: METHODS[usize::from(settings.simulates)] })
 }

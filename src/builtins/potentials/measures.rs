@@ -3,6 +3,8 @@
 use super::conditions::electrode;
 use crate::builtins::geometry::{curve, domain};
 use crate::builtins::maps::{measured, shortfall};
+use crate::geometry::BOUNDARY_SLACK;
+use crate::numeric::Complex;
 use crate::potential::{self, Part};
 use crate::runtime::{Argument, At, Builtin, Call, Result, Value};
 
@@ -63,7 +65,7 @@ fn harmonic_measure(call: &mut Call) -> Result<Value> {
     let (tolerance, is_full, is_list) = (call.tolerance()?, call.flag("full")?, given.value.as_list().is_some());
     let points = if is_list { given.each(Argument::number)? } else { vec![given.number()?] };
     let found = potential::harmonic_measure(&domain, parts, &points, tolerance, &call.monitor())?;
-    let is_inside = |z| !num_complex::Complex::is_finite(z) || domain.nearest(z).1 > 1e-9 * domain.size();
+    let is_inside = |z: Complex| !z.is_finite() || domain.nearest(z).1 > BOUNDARY_SLACK * domain.size();
     let relative = found.iter().zip(&points).filter(|pair| is_inside(*pair.1));
     let worst = relative.map(|(found, _)| found.error / (found.value / SMALL_MEASURE).min(1.0)).fold(0.0, f64::max);
     let advice =

@@ -6,7 +6,7 @@ use super::conditions::parts;
 use super::data::Formulas;
 use super::solution::{SolutionObject, Solved};
 use crate::numeric::{Complex, Estimate, Failure};
-use crate::potential;
+use crate::potential::{self, rounded};
 use crate::runtime::number::arithmetic::SUBTRACT;
 use crate::runtime::number::nonsmooth::CONJ;
 use crate::runtime::{At, Builtin, Call, Result, Value, adapter, entries, prime};
@@ -75,9 +75,10 @@ fn harmonic(call: &mut Call) -> Result<Rc<Solved>> {
 fn analytic(call: &mut Call) -> Result<Value> {
     let (may_branch, solved) = (call.flag("branch")?, harmonic(call)?);
     if let Some((curve, period)) = solved.solution.period().filter(|_| !may_branch) {
-        let error = call
-            .arg(0)
-            .error(format!("the conjugate function is many-valued: it changes by {:.4e} round {curve}", period.abs()));
+        let error = call.arg(0).error(format!(
+            "the conjugate function is many-valued: it changes by {} round {curve}",
+            rounded(period.abs())
+        ));
         return Err(error.hint("its derivative u' has one value; branch = true gives one of its values at each point"));
     }
     let (bare, origin) = (function(solved.clone(), Reading::Analytic(Complex::ZERO)), solved.solution.origin());
@@ -127,6 +128,13 @@ fn saddles(call: &mut Call) -> Result<Value> {
     };
     let found =
         potential::saddles(&solved.solution, &mut background, &monitor).map_err(|failure| formulas.explain(failure))?;
+    let count: usize = found.iter().map(|saddle| saddle.multiplicity).sum();
+    if let Some(known) =
+        potential::count_of_saddles(&solved.solution).filter(|&known| known > count && solved.background.is_none())
+    {
+        let warning = Diagnostic::new(format!("only {count} of the {known} saddles were found"));
+        call.warn(warning.hint("the others lie where the field is too weak to be told from rounding"))?;
+    }
     let points = Value::list(found.iter().map(|saddle| saddle.place));
     if !is_full {
         return Ok(points);

@@ -21,6 +21,7 @@ pub struct SolutionObject {
 pub struct Solved {
     pub solution: Rc<Solution>,
     pub background: Option<Background>,
+    pub method: &'static str,
 }
 
 /// A derivative of the solution's analytic function, without the background.
@@ -108,7 +109,7 @@ impl Object for SolutionObject {
         Some(self.solved.force(call.machine, call.site.span).map(|solved| {
             let [nodes, iterations] =
                 [solved.solution.nodes(), solved.solution.iterations()].map(|count| Value::from(count as f64));
-            Value::record([("method", "integral-equation".into()), ("nodes", nodes), ("iterations", iterations)])
+            Value::record([("method", solved.method.into()), ("nodes", nodes), ("iterations", iterations)])
         }))
     }
 

@@ -1,0 +1,94 @@
+//! How wrong a solution of the mixed problem may be, and where.
+
+use super::{Aim, MARGIN, ROUNDING};
+use crate::boundary::basis::Polynomial;
+use crate::boundary::grading::Roughness;
+use crate::boundary::harmonic::Harmonic;
+use crate::boundary::mesh::Mesh;
+use crate::geometry::Bounds;
+use crate::numeric::Failure;
+
+/// The first panel at a jump cannot hold a logarithm, and spoils the panels within this share of the edge. No double
+/// lies that near.
+const SPOILT: f64 = 1e-16;
+/// The residual is nearly orthogonal to the charges, so a panel changes the energy by far less than its last terms:
+/// by this share of them, from the jumps of the density between panels, plus this many times their square.
+const LINEAR: f64 = 4e-6;
+const QUADRATIC: f64 = 30.0;
+/// Refinement ends after this many rounds that did not halve the error, unless that is still above the second number.
+const MOST_IDLE_ROUNDS: usize = 4;
+const UNRESOLVED: f64 = 1e-5;
+
+/// Counts the rounds in which an error does not fall.
+pub struct Progress {
+    least: f64,
+    idle_rounds: usize,
+}
+
+impl Progress {
+    pub const START: Self = Self { least: f64::INFINITY, idle_rounds: 0 };
+
+    pub fn has_stalled(&mut self, error: f64) -> bool {
+        if error < 0.5 * self.least || error > UNRESOLVED {
+            *self = Self { least: error, idle_rounds: 0 };
+        } else {
+            self.idle_rounds += 1;
+        }
+        self.idle_rounds >= MOST_IDLE_ROUNDS
+    }
+
+    pub fn has_gained(&self) -> bool {
+        self.idle_rounds == 0
+    }
+}
+
+/// Sets the solution's errors. Gives the last terms on each panel, and the level to which they should be brought, both
+/// relative to the solution's scale.
+pub fn judge(solution: &mut Harmonic, residual: f64, least_scale: f64, aim: Aim) -> Result<(Vec<f64>, f64), Failure> {
+    let (mesh, values) = (&solution.mesh, solution.values.as_flattened());
+    if values.iter().any(|value| !value.is_finite()) {
+        return Err(Failure::no_convergence("no finite solution was found on this boundary")
+            .hint("look for a gap or a feature that is below 1e-12 of the size of the domain"));
+    }
+    let (extent, size) = (Bounds::of(values).extent(), values.iter().map(|value| value.l1_norm()).fold(0.0, f64::max));
+    let charge: f64 = solution.charges.iter().sum::<f64>().abs();
+    let scale = extent.re.max(least_scale).max(charge).max(ROUNDING * size).max(f64::MIN_POSITIVE);
+    let mut errors = vec![0.0f64; mesh.panels.len()];
+    for (bank, values) in mesh.banks.iter().zip(&solution.values).filter(|pair| !is_spoilt(mesh, pair.0.panel)) {
+        errors[bank.panel] = errors[bank.panel].max(Polynomial::through(values).tail() / scale);
+    }
+    let (worst, rounding) = (errors.iter().copied().fold(0.0, f64::max), ROUNDING * size.max(least_scale) / scale);
+    // Along a thin track v hardly varies, and an error in it is magnified in u as the track is long.
+    let is_constant = extent.re <= 1e3 * ROUNDING * size;
+    let conductance =
+        if is_constant { 1.0 } else { (extent.im.max(least_scale).max(charge) / scale).clamp(ROUNDING, 1.0) };
+    let effect = |error: f64| error * (LINEAR + QUADRATIC * error);
+    let effects = errors.iter().map(|&error| effect(error)).sum::<f64>();
+    let energy = (solution.energy() / scale / scale).abs().max((charge / scale).powi(2));
+    solution.scale = scale;
+    solution.error = scale * (2.0 * worst + (residual / scale + rounding) / conductance + mesh.error());
+    solution.energy_error = effects / energy + (residual / scale + ROUNDING) / energy.min(1.0) + mesh.error();
+    let allowed = aim.tolerance * energy;
+    let threshold = match aim.is_energy {
+        false => MARGIN * aim.tolerance,
+        true if effects <= 0.7 * allowed => 1.0,
+        // The panels that may stay are the best ones, as far as their effects fit in half of what is allowed.
+        true => {
+            let (mut sorted, mut sum) = (errors.clone(), 0.0);
+            sorted.sort_by(f64::total_cmp);
+            let fits = |&error: &f64| {
+                sum += effect(error);
+                sum <= 0.5 * allowed
+            };
+            sorted.into_iter().take_while(fits).last().unwrap_or(0.0)
+        }
+    };
+    Ok((errors, threshold.max(2.0 * rounding)))
+}
+
+fn is_spoilt(mesh: &Mesh, panel: usize) -> bool {
+    let ((edge, end), unit) = (mesh.panels[panel].root(), mesh.boundary.unit);
+    let edge = &mesh.boundary.edges[edge];
+    let distance = mesh.panels[panel].trace.anchor.minus((edge.piece.end(end) / unit).into()).norm() * unit;
+    edge.gradings[end as usize].roughness == Roughness::Jump && distance < SPOILT * edge.piece.length()
+}

@@ -52,7 +52,7 @@ pub fn saddles(solution: &Solution, background: &mut Background, monitor: &Monit
         let (reach, is_known) =
             (REACH * radius, |z: Complex| found.iter().any(|(old, spread)| (old.place - z).norm() <= *spread));
         let change = second * reach + 0.5 * third * reach * reach;
-        if first > change || change * radius < SIGNIFICANT * solution.error() {
+        if first > change || change * radius <= SIGNIFICANT * solution.error() {
             continue;
         }
         if let Some(zero) = search.newton(centre, reach)?.filter(|&zero| !is_known(zero))
@@ -168,7 +168,7 @@ impl Search<'_, '_> {
                 terms.sum::<Complex>() * radius / ON_A_CIRCLE as f64
             };
             let count = moment(0).re.round();
-            if least * room < 10.0 * self.solution.error() || count < 1.0 || (moment(0) - count).norm() > 1e-2 {
+            if least * room <= 10.0 * self.solution.error() || count < 1.0 || (moment(0) - count).norm() > 1e-2 {
                 continue;
             }
             let mean = Saddle { place: zero + radius * moment(1) / count, multiplicity: count as usize };

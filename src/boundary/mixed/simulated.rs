@@ -55,7 +55,8 @@ pub fn simulate_mixed(
     let mesh =
         fine.clone().resolving(values, (0.1 * aim.tolerance).max(0.01 * misfit), monitor).map_or(fine, |found| found.0);
     let (rows, mut values) = (problem.rows(&mesh)?, charges.continuous_values(&mesh));
-    let (levels, misfits) = rows.misfits(&values);
+    let totals = totals(&mesh, |ring| charges.0[ring].total);
+    let (levels, misfits) = rows.misfits(&values, &totals);
     let level = -rows.wiring.fixed.map_or(0.0, |fixed| levels[fixed]);
     values.as_flattened_mut().iter_mut().for_each(|value| *value += level);
     let outflow = |(k, values): (usize, &Values)| -> Reals {
@@ -65,12 +66,17 @@ pub fn simulate_mixed(
     };
     let (outflows, potentials) =
         (values.iter().enumerate().map(outflow).collect(), values.iter().map(|at| at.map(|value| value.re)).collect());
-    let mut totals: Vec<f64> = charges.0.iter().map(|line| line.total).collect();
-    totals[0] -= if mesh.boundary.is_bounded { totals.iter().sum() } else { 0.0 };
     let mut solution =
         Harmonic { potentials, outflows, charges: totals, level, steps: fits, ..Harmonic::new(mesh.clone(), values) };
     judge(&mut solution, 2.0 * misfits.into_iter().fold(0.0, f64::max), rows.given.scale, aim)?;
     Ok(solution)
+}
+
+/// The charge of each ring. That of the outer one is what balances the holes.
+fn totals(mesh: &Mesh, of_hole: impl Fn(usize) -> f64) -> Vec<f64> {
+    let mut totals: Vec<f64> = (0..mesh.boundary.rings.len()).map(of_hole).collect();
+    totals[0] -= if mesh.boundary.is_bounded { totals.iter().sum() } else { 0.0 };
+    totals
 }
 
 impl Mixed<'_> {
@@ -93,16 +99,21 @@ impl Rows<'_> {
         if self.wiring.is_real(bank) { value.re } else { value.im }
     }
 
-    /// What a function with this whole charge gives at the nodes, through each floating conductor, and at infinity.
-    fn column(&self, values: &[Values], total: f64) -> Vec<f64> {
-        let mut outflows = vec![0.0; self.given.outflows.len()];
-        for (k, &conductor) in
-            self.wiring.conductors.iter().enumerate().filter(|pair| *pair.1 < self.given.outflows.len())
-        {
-            let [start, finish] = self.mesh.ends(values, k);
-            outflows[conductor] += (finish - start).im;
+    /// What a function gives at the nodes, through each floating conductor, and at infinity. The totals are its charges
+    /// behind the rings, which give the outflow of a whole ring more exactly than its values do.
+    fn column(&self, values: &[Values], totals: &[f64]) -> Vec<f64> {
+        let (mut outflows, conductors) = (vec![0.0; self.given.outflows.len()], &self.wiring.conductors);
+        for (ring, total) in totals.iter().enumerate() {
+            let banks: Vec<usize> = self.mesh.banks_of(ring).collect();
+            for run in banks.chunk_by(|&a, &b| conductors[a] == conductors[b]) {
+                let Some(outflow) = outflows.get_mut(conductors[run[0]]) else { continue };
+                *outflow += match run.len() == banks.len() {
+                    true => -TAU * total,
+                    false => (self.mesh.ends(values, run[run.len() - 1])[1] - self.mesh.ends(values, run[0])[0]).im,
+                };
+            }
         }
-        outflows.push(if self.mesh.boundary.is_bounded { 0.0 } else { TAU * total });
+        outflows.push(TAU * totals.iter().sum::<f64>());
         let at_nodes = values.iter().enumerate().flat_map(|(k, values)| values.map(|value| self.part(k, value)));
         at_nodes.chain(outflows.into_iter().map(|outflow| WEIGHT_OF_A_TOTAL * outflow)).collect()
     }
@@ -119,7 +130,7 @@ impl Rows<'_> {
     }
 
     /// The best constants for a function, and its largest misfit on each ring.
-    fn misfits(&self, values: &[Values]) -> (Vec<f64>, Vec<f64>) {
+    fn misfits(&self, values: &[Values], totals: &[f64]) -> (Vec<f64>, Vec<f64>) {
         let mut ranges =
             vec![[f64::INFINITY, f64::NEG_INFINITY]; self.constants.iter().max().map_or(0, |last| last + 1)];
         let differences = |k: usize| -> Reals { from_fn(|j| self.part(k, values[k][j]) - self.known.targets[k][j]) };
@@ -128,7 +139,7 @@ impl Rows<'_> {
                 differences(k).iter().fold(ranges[constant], |[low, high], &x| [low.min(x), high.max(x)]);
         }
         let levels: Vec<f64> = ranges.iter().map(|[low, high]| low.midpoint(*high)).collect();
-        let (found, first) = (self.column(values, self.given.far_outflow / TAU), values.len() * ORDER);
+        let (found, first) = (self.column(values, totals), values.len() * ORDER);
         let missed =
             found[first..].iter().zip(self.wanted().split_off(first)).map(|(found, wanted)| (found - wanted).abs());
         let mut misfits = vec![missed.fold(0.0, f64::max) / WEIGHT_OF_A_TOTAL / TAU; self.mesh.boundary.rings.len()];
@@ -154,10 +165,16 @@ impl Fit for Mixed<'_> {
         for (ring, line) in charges.0.iter().enumerate() {
             self.monitor.check()?;
             let nodes: Vec<_> = mesh.banks.iter().map(|bank| line.sources.nodes(mesh, bank)).collect();
-            let link =
-                |k: usize| rows.column(&nodes.iter().map(|at| at.map(|z| line.link(k, z))).collect::<Vec<_>>(), 0.0);
+            let link = |k: usize| {
+                rows.column(
+                    &nodes.iter().map(|at| at.map(|z| line.link(k, z))).collect::<Vec<_>>(),
+                    &totals(mesh, |_| 0.0),
+                )
+            };
             columns.par_extend((0..line.sources.places.len().saturating_sub(1)).into_par_iter().map(link));
-            columns.extend((ring >= first_hole).then(|| rows.column(&line.continuous_logarithms(mesh), 1.0)));
+            columns.extend((ring >= first_hole).then(|| {
+                rows.column(&line.continuous_logarithms(mesh), &totals(mesh, |other| f64::from(other == ring)))
+            }));
         }
         let mut weights = LeastSquares::new(columns, self.monitor)?.solve(wanted).into_iter().skip(constants);
         for (ring, line) in charges.0.iter_mut().enumerate() {
@@ -171,6 +188,11 @@ impl Fit for Mixed<'_> {
         let (rows, values) = (self.rows(mesh)?, charges.continuous_values(mesh));
         let size =
             rows.wanted().iter().fold(rows.given.scale.max(f64::MIN_POSITIVE), |size, term| size.max(term.abs()));
-        Ok(rows.misfits(&values).1.into_iter().map(|misfit| (misfit / size).max(ROUNDING)).collect())
+        Ok(rows
+            .misfits(&values, &totals(mesh, |ring| charges.0[ring].total))
+            .1
+            .into_iter()
+            .map(|misfit| (misfit / size).max(ROUNDING))
+            .collect())
     }
 }

@@ -2,13 +2,14 @@
 
 use super::edges::{Boundary, Edge, Pass};
 use super::grading::Joint;
+use super::mesh::Origin;
 use crate::geometry::End;
 use crate::numeric::Complex;
 
 impl Boundary {
     /// The boundary with each edge cut at some ascending parameters, where it is to pass through the given points. Also
     /// gives, for each pass of each ring, the old pass and the range of the old edge's parameter. It is not yet graded.
-    pub fn cut(&self, cuts: &[Vec<(f64, Complex)>]) -> (Self, Vec<Vec<(usize, [f64; 2])>>) {
+    pub fn cut(&self, cuts: &[Vec<(f64, Complex)>]) -> (Self, Vec<Vec<Origin>>) {
         let (mut edges, mut starts, mut ranges) = (Vec::new(), Vec::new(), Vec::new());
         for (edge, cuts) in self.edges.iter().zip(cuts) {
             starts.push(edges.len());

@@ -29,12 +29,13 @@ impl Weights {
         let (terms, sums) = vectorised(
             #[inline(always)]
             || {
-                let mut terms = [[0.0; ORDER]; 2];
+                let (mut re, mut im) = ([0.0; ORDER], [0.0; ORDER]);
                 for j in 0..ORDER {
                     let vector = offset - stretch.offsets[j];
                     let term = stretch.steps[j] * vector.conj() * vector.norm_sqr().recip();
-                    (terms[0][j], terms[1][j]) = (term.re, term.im);
+                    (re[j], im[j]) = (term.re, term.im);
                 }
+                let terms = [re, im];
                 (terms, [combined(integrals, &terms[0]), combined(integrals, &terms[1])])
             },
         );

@@ -73,7 +73,7 @@ pub fn connect(
 /// Gives the ring and the pass that start at each contact, on both curves.
 fn cut_at_contacts(layout: &mut Layout) -> Result<Vec<[(usize, usize); 2]>, Failure> {
     let (contacts, mut cuts) =
-        (layout.plane.domain.contacts()?, vec![Vec::<(f64, Complex)>::new(); layout.boundary.edges.len()]);
+        (layout.plane.solved.contacts()?, vec![Vec::<(f64, Complex)>::new(); layout.boundary.edges.len()]);
     for (ring, z) in contacts.iter().flat_map(|&(rings, z)| rings.map(|ring| (ring, z))) {
         let (edges, ring) = (&layout.boundary.edges, &layout.boundary.rings[ring]);
         let nearest = ring.edges.clone().map(|edge| (edge, edges[edge].piece.nearest(z)));

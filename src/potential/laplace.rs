@@ -95,7 +95,7 @@ impl Laplace {
     }
 
     pub fn domain(&self) -> &Domain {
-        &self.layout.plane.given
+        &self.layout.plane.domain
     }
 
     /// The plane of a half-plane or a strip must suit the data on its walls.
@@ -146,7 +146,7 @@ impl Laplace {
         let aim = Aim { tolerance, is_energy: settings.is_energy, may_refine: nodes.is_none() };
         let given = &mut |mesh: &Mesh| sampling.given(mesh, data);
         let harmonic = if settings.simulates {
-            let curves: Vec<Curve> = layout.plane.domain.curves().cloned().collect();
+            let curves: Vec<Curve> = layout.plane.solved.curves().cloned().collect();
             if !curves.iter().all(Sources::can_line) || !circuit.jumps.is_empty() {
                 return Err(Failure::invalid(
                     "charge simulation cannot take curved slits, spikes or jumps in the data",

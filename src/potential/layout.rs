@@ -3,7 +3,7 @@
 use super::conditions::Part;
 use super::cover::{Cover, Stretch};
 use super::plane::Plane;
-use crate::boundary::Boundary;
+use crate::boundary::{Boundary, Origin};
 use crate::geometry::{Domain, End, Piece};
 use crate::numeric::{Complex, Failure, complex_text};
 
@@ -26,11 +26,11 @@ impl Layout {
 
     /// `name` says in a message which condition is meant.
     pub(super) fn in_plane(plane: Plane, parts: &[&[Part]], name: &dyn Fn(usize) -> String) -> Result<Self, Failure> {
-        let (domain, curves) = (&plane.domain, plane.domain.curves().cloned().collect::<Vec<_>>());
+        let (domain, curves) = (&plane.solved, plane.solved.curves().cloned().collect::<Vec<_>>());
         let boundary = Boundary::new(&curves, domain.outer_curve().is_some(), domain.size(), &[])?;
         let owners = boundary.rings.iter().map(|ring| vec![None; ring.passes.len()]).collect();
         let (cover, mut layout) = (Cover::new(domain, &boundary), Self { plane, boundary, owners });
-        let mut claims: Vec<Vec<Vec<(usize, [f64; 2])>>> = layout.for_each_pass(Vec::new());
+        let mut claims: Vec<Vec<Vec<Origin>>> = layout.for_each_pass(Vec::new());
         let mut cuts = vec![Vec::<(f64, Complex)>::new(); layout.boundary.edges.len()];
         for (number, parts) in parts.iter().enumerate() {
             for Stretch { ring, pass, mut range, ends, slack } in layout.stretches(&cover, parts, &name(number))? {
@@ -77,7 +77,7 @@ impl Layout {
             })?;
             let bank = if let Part::Curve(curve) = part { curve.bank() } else { None };
             stretches.extend(cover.of(&self.boundary, &curve, bank).map_err(|stray| {
-                let nearest = self.place_text(self.plane.domain.nearest(stray).0);
+                let nearest = self.place_text(self.plane.solved.nearest(stray).0);
                 astray(format!("its point {} is off it", self.place_text(stray))).hint(format!(
                     "the nearest point of the boundary is {nearest}; side(c, a, b) is the part of c from a to b"
                 ))
@@ -87,7 +87,7 @@ impl Layout {
     }
 
     /// Cuts each edge at some parameters. Gives what [`Boundary::cut`] does.
-    pub(super) fn cut(&mut self, mut cuts: Vec<Vec<(f64, Complex)>>) -> Vec<Vec<(usize, [f64; 2])>> {
+    pub(super) fn cut(&mut self, mut cuts: Vec<Vec<(f64, Complex)>>) -> Vec<Vec<Origin>> {
         cuts.iter_mut().for_each(|cuts| cuts.sort_by(|a, b| a.0.total_cmp(&b.0)));
         let (boundary, origins) = self.boundary.cut(&cuts);
         let inherited =
@@ -132,7 +132,7 @@ impl Layout {
 
     /// A point of the solved plane, as the user knows it.
     pub(super) fn place_text(&self, z: Complex) -> String {
-        let step = 10f64.powi(DIGITS_OF_A_PLACE - self.plane.given.size().log10().floor() as i32);
+        let step = 10f64.powi(DIGITS_OF_A_PLACE - self.plane.domain.size().log10().floor() as i32);
         let rounded = |x: f64| format!("{:.12e}", (x * step).round() / step + 0.0).parse().unwrap_or(x);
         let z = self.plane.point_back(z);
         complex_text(Complex::new(rounded(z.re), rounded(z.im)))

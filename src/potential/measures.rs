@@ -86,7 +86,7 @@ fn changes(layout: &Layout) -> Vec<(usize, usize)> {
 }
 
 fn has_map(layout: &Layout) -> bool {
-    let domain = &layout.plane.given;
+    let domain = &layout.plane.domain;
     layout.owners.len() == 1
         && (domain.as_polygon().is_some() || domain.as_disk().is_some() || domain.as_surround().is_some())
 }

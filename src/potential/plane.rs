@@ -6,7 +6,7 @@
 use std::f64::consts::PI;
 
 use super::conditions::{Part, Place};
-use crate::boundary::Orders;
+use crate::boundary::{Orders, rounded};
 use crate::conformal::Mobius;
 use crate::geometry::{BOUNDARY_SLACK, Bounds, Curve, Domain, Line, Outer, Piece, Polygon};
 use crate::numeric::{Complex, Failure};
@@ -17,8 +17,8 @@ pub const WIDTHS_KEPT: f64 = 21.0;
 #[derive(Clone)]
 pub struct Plane {
     /// The user's domain, and the one that is solved.
-    pub given: Domain,
     pub domain: Domain,
+    pub solved: Domain,
     form: Form,
 }
 
@@ -52,7 +52,7 @@ impl Plane {
         marks.extend(landmarks.iter().filter(|z| z.is_finite()));
         match given.outer() {
             Outer::Curve(_) | Outer::Plane => {
-                Ok(Self { given: given.clone(), domain: given.clone(), form: Form::Same })
+                Ok(Self { domain: given.clone(), solved: given.clone(), form: Form::Same })
             }
             Outer::Coast(coast) => Self::inverted(given, coast.pole(), coast.rim()),
             Outer::HalfPlane(wall) => {
@@ -81,7 +81,7 @@ impl Plane {
         let mobius = Mobius::new([Complex::ZERO, Complex::ONE, Complex::ONE, -pole])?;
         let holes = given.holes().iter().map(|hole| mobius.image_of_curve(hole)).collect::<Result<_, _>>()?;
         let domain = Domain::inside(rim)?.with_holes(holes, given.is_touching())?;
-        Ok(Self { given: given.clone(), domain, form: Form::Inverted { pole, mobius } })
+        Ok(Self { domain: given.clone(), solved: domain, form: Form::Inverted { pole, mobius } })
     }
 
     pub fn shortened(strip: &Domain, reach: Reach) -> Result<Self, Failure> {
@@ -90,11 +90,7 @@ impl Plane {
         let corners = [(from, 0.0), (to, 0.0), (to, width), (from, width)];
         let rim = Polygon::new(corners.map(|(x, y)| wall.point() + wall.direction() * Complex::new(x, y)).to_vec())?;
         let domain = Domain::from(rim).with_holes(strip.holes().to_vec(), strip.is_touching())?;
-        Ok(Self { given: strip.clone(), domain, form: Form::Shortened { wall, width, reach } })
-    }
-
-    pub fn is_same(&self) -> bool {
-        matches!(self.form, Form::Same)
+        Ok(Self { domain: strip.clone(), solved: domain, form: Form::Shortened { wall, width, reach } })
     }
 
     /// The first wall of a strip, its width, and its reach.
@@ -109,23 +105,23 @@ impl Plane {
 
     /// A part in this plane. None if the domain has no such wall or coast.
     pub fn part(&self, part: &Part) -> Result<Option<Curve>, Failure> {
-        let rim = self.domain.outer_curve();
+        let rim = self.solved.outer_curve();
         Ok(match (part, &self.form) {
             (Part::Curve(curve), Form::Inverted { mobius, .. }) => {
-                match self.given.holes().iter().position(|hole| hole == curve) {
-                    Some(hole) => Some(self.domain.holes()[hole].clone()),
+                match self.domain.holes().iter().position(|hole| hole == curve) {
+                    Some(hole) => Some(self.solved.holes()[hole].clone()),
                     None => mobius.image_of_curve(curve).ok(),
                 }
             }
             (Part::Curve(curve), _) => Some(curve.clone()),
-            (Part::Coast, _) => self.given.coast().and(rim).cloned(),
+            (Part::Coast, _) => self.domain.coast().and(rim).cloned(),
             (Part::Wall(line), form) => {
                 let is_same = |wall: &Line| {
                     (wall.direction() * line.direction().conj()).im.abs() <= BOUNDARY_SLACK
                         && wall.height(line.point()).abs()
-                            <= (BOUNDARY_SLACK * self.given.size()).max(wall.rounding(line.point()))
+                            <= (BOUNDARY_SLACK * self.domain.size()).max(wall.rounding(line.point()))
                 };
-                match (self.given.walls().iter().position(is_same).zip(rim), form) {
+                match (self.domain.walls().iter().position(is_same).zip(rim), form) {
                     (Some((wall, rim)), Form::Shortened { .. }) => Some(rim.piece(2 * wall).into()),
                     (found, _) => found.map(|(_, rim)| rim.clone()),
                 }
@@ -141,7 +137,7 @@ impl Plane {
             true => Place { anchor: pole + anchor.finv(), offset: -offset.fdiv(anchor * place.point()) },
             false => (pole + place.point().finv()).into(),
         };
-        let Some(wall) = self.given.walls().first().filter(|_| ring == 0) else { return place };
+        let Some(wall) = self.domain.walls().first().filter(|_| ring == 0) else { return place };
         let along = wall.direction() * (place.offset * wall.direction().conj()).re;
         Place { anchor: wall.nearest(place.anchor).0, offset: along }
     }
@@ -176,7 +172,7 @@ impl Plane {
                 if !reach.is_settled[usize::from(along > kept)] && (along - kept).abs() > BOUNDARY_SLACK * width {
                     return Err(Failure::invalid(format!(
                         "the data on the walls do not settle, so the solution is known only from {} to {} along the strip",
-                        reach.range[0], reach.range[1]
+                        rounded(reach.range[0]), rounded(reach.range[1])
                     ))
                     .hint("give the part of a wall that you need as a condition of its own, which widens that range"));
                 }
@@ -201,9 +197,8 @@ impl Plane {
         ]
     }
 
-    /// What the inversion costs the smallest hole, relative to its size.
-    pub fn rounding(&self) -> f64 {
-        let smallest = self.domain.holes().iter().map(Curve::size).fold(self.domain.size(), f64::min);
-        if let Form::Inverted { .. } = self.form { f64::EPSILON * self.domain.size() / smallest } else { 0.0 }
+    /// What the inversion costs a piece of the boundary that has this length, relative to that.
+    pub fn rounding(&self, smallest: f64) -> f64 {
+        if let Form::Inverted { .. } = self.form { 0.1 * f64::EPSILON * self.solved.size() / smallest } else { 0.0 }
     }
 }

@@ -5,7 +5,7 @@ use super::conditions::{Condition, Data, Datum, Kind, Part, Place};
 use super::layout::Layout;
 use super::plane::{Reach, WIDTHS_KEPT};
 use crate::approx::{Sampler, Switch, breaks};
-use crate::geometry::{BOUNDARY_SLACK, End, Line, Piece};
+use crate::geometry::{BOUNDARY_SLACK, End, Line, Piece, ROUNDING};
 use crate::numeric::{Complex, Failure, Monitor};
 
 /// So many even samples look for peaks on all the parts of a condition together.
@@ -17,7 +17,6 @@ const ROUGH: f64 = 1e-7;
 const PER_WIDTH: usize = 7;
 const MOST_WIDTHS: usize = 50;
 const GROWING_STEPS: i32 = 60;
-const SETTLED: f64 = 1e-14;
 
 /// An endless wall is sampled so many times in each of these decades of distance, both ways.
 const DECADES: [i32; 2] = [-10, 7];
@@ -191,7 +190,7 @@ pub fn reach(layout: &Layout, conditions: &[Condition], data: &mut dyn Data) -> 
     let (passes, start) = (&layout.boundary.rings[0].passes, reach.range);
     let cuts: Vec<usize> = (0..passes.len()).filter(|&k| layout.plane.is_cut(0, passes[k].piece)).collect();
     for (end, cut) in [(End::Finish, cuts[0]), (End::Start, cuts[1])] {
-        let (mut last_change, mut is_held) = (0.0f64, false);
+        let mut walls = Vec::new();
         for pass in [layout.before(0, cut), (cut + 1) % passes.len()] {
             let (height, owner) = (wall.height(layout.start(0, pass)), layout.owners[0][pass]);
             let point = |distance: &f64| {
@@ -211,15 +210,21 @@ pub fn reach(layout: &Layout, conditions: &[Condition], data: &mut dyn Data) -> 
                 Kind::Tangential => [given, (gradient * along.conj()).re],
             });
             let terms: Vec<[f64; 2]> = terms.collect();
-            let size = terms[..=PER_WIDTH * WIDTHS_KEPT as usize]
-                .as_flattened()
-                .iter()
-                .fold(0.0f64, |size, term| size.max(term.abs()));
-            let last = if kind == Kind::Tangential { [0.0; 2] } else { terms[PER_WIDTH * MOST_WIDTHS] };
-            let differs = |[a, b]: &[f64; 2]| ((a - b) - (last[0] - last[1])).abs() > SETTLED * size.max(a.abs());
-            last_change = last_change.max(terms.iter().rposition(differs).map_or(0.0, |k| distances[k]));
-            is_held |= kind != Kind::Neumann;
+            walls.push((kind, terms));
         }
+        let near = walls.iter().flat_map(|(_, terms)| terms[..=PER_WIDTH * WIDTHS_KEPT as usize].as_flattened());
+        let size = near.fold(0.0f64, |size, term| size.max(term.abs()));
+        // On a slanted wall the points are rounded off it, the more the farther out they are.
+        let offset = (wall.point().norm() + start[end as usize].abs()) / width + MOST_WIDTHS as f64;
+        let last_change = |(kind, terms): &(Kind, Vec<[f64; 2]>)| {
+            let last = if *kind == Kind::Tangential { [0.0; 2] } else { terms[PER_WIDTH * MOST_WIDTHS] };
+            let differs = |(distance, [a, b]): &(&f64, &[f64; 2])| {
+                ((a - b) - (last[0] - last[1])).abs() > ROUNDING * (offset + *distance) * size.max(a.abs())
+            };
+            distances.iter().zip(terms).rfind(differs).map_or(0.0, |found| *found.0)
+        };
+        let last_change = walls.iter().map(last_change).fold(0.0, f64::max);
+        let is_held = walls.iter().any(|(kind, _)| *kind != Kind::Neumann);
         reach.is_settled[end as usize] = last_change < MOST_WIDTHS as f64 - 1.0;
         reach.range[end as usize] -= end.inward() * last_change.min(MOST_WIDTHS as f64) * width;
         if !reach.is_settled[end as usize] && !is_held {

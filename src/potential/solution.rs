@@ -51,8 +51,9 @@ impl Solution {
             let total = compensated_sum(lengths().zip(potentials.as_flattened()).map(|(length, u)| length * u));
             harmonic.raise(-total / compensated_sum(lengths()));
         }
-        harmonic.error += layout.plane.rounding() * harmonic.scale;
-        harmonic.energy_error += layout.plane.rounding();
+        let shortest = layout.boundary.edges.iter().map(|edge| edge.piece.length()).fold(f64::INFINITY, f64::min);
+        harmonic.error += layout.plane.rounding(shortest) * harmonic.scale;
+        harmonic.energy_error += layout.plane.rounding(shortest);
         let (potentials, outflows) =
             (sum(&harmonic.potentials, &known.values), sum(&harmonic.outflows, &known.outflows));
         let cover = OnceLock::new();
@@ -60,7 +61,7 @@ impl Solution {
     }
 
     pub fn domain(&self) -> &Domain {
-        &self.layout.plane.given
+        &self.layout.plane.domain
     }
 
     /// The error of the values.
@@ -160,7 +161,7 @@ impl Solution {
     /// The integral of the outward derivative over some parts of the boundary.
     pub fn flux(&self, parts: &[Part]) -> Result<Estimate<f64>, Failure> {
         let (layout, mesh) = (&self.layout, &self.harmonic.mesh);
-        let cover = self.cover.get_or_init(|| Cover::new(&layout.plane.domain, &layout.boundary));
+        let cover = self.cover.get_or_init(|| Cover::new(&layout.plane.solved, &layout.boundary));
         for z in super::layout::landmarks(&[parts]) {
             if layout.plane.forth(z)?.1 != 0.0 {
                 return Err(Failure::invalid(format!(

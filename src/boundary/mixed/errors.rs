@@ -62,6 +62,16 @@ pub fn judge(solution: &mut Harmonic, residual: f64, least_scale: f64, aim: Aim)
     let is_constant = extent.re <= 1e3 * ROUNDING * size;
     let conductance =
         if is_constant { 1.0 } else { (extent.im.max(least_scale).max(charge) / scale).clamp(ROUNDING, 1.0) };
+    let plain = errors.clone();
+    // Between two potentials on the banks of a slit, the flux is read off the values themselves.
+    let mut firsts = vec![None; mesh.panels.len()];
+    for (k, bank) in mesh.banks.iter().enumerate().filter(|&(k, _)| solution.outflows[k][0] != 0.0) {
+        let potential = solution.potentials[k][0];
+        if *firsts[bank.panel].get_or_insert(potential) != potential {
+            errors[bank.panel] =
+                (errors[bank.panel] / LINEAR).min(errors[bank.panel].max((errors[bank.panel] / QUADRATIC).sqrt()));
+        }
+    }
     let effect = |error: f64| error * (LINEAR + QUADRATIC * error);
     let effects = errors.iter().map(|&error| effect(error)).sum::<f64>();
     let energy = (solution.energy() / scale / scale).abs().max((charge / scale).powi(2));
@@ -70,7 +80,7 @@ pub fn judge(solution: &mut Harmonic, residual: f64, least_scale: f64, aim: Aim)
     solution.energy_error = effects / energy + (residual / scale + ROUNDING) / energy.min(1.0) + mesh.error();
     let allowed = aim.tolerance * energy;
     let threshold = match aim.is_energy {
-        false => MARGIN * aim.tolerance,
+        false => return Ok((plain, (MARGIN * aim.tolerance).max(2.0 * rounding))),
         true if effects <= 0.7 * allowed => 1.0,
         // The panels that may stay are the best ones, as far as their effects fit in half of what is allowed.
         true => {

@@ -4,7 +4,7 @@ use super::conditions::Part;
 use super::cover::{Cover, Stretch};
 use super::plane::Plane;
 use crate::boundary::{Boundary, Origin};
-use crate::geometry::{Domain, End, Piece};
+use crate::geometry::{End, Piece};
 use crate::numeric::{Complex, Failure, complex_text};
 
 /// A place is reported to this many digits of the domain's size.
@@ -19,11 +19,6 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Of a bounded domain or an exterior, for the parts of each condition.
-    pub fn new(domain: &Domain, parts: &[&[Part]]) -> Result<Self, Failure> {
-        Self::in_plane(Plane::new(domain, &landmarks(parts))?, parts, &|k| format!("condition {}", k + 1))
-    }
-
     /// `name` says in a message which condition is meant.
     pub(super) fn in_plane(plane: Plane, parts: &[&[Part]], name: &dyn Fn(usize) -> String) -> Result<Self, Failure> {
         let (domain, curves) = (&plane.solved, plane.solved.curves().cloned().collect::<Vec<_>>());

@@ -18,9 +18,8 @@ mod sampling;
 mod solution;
 
 pub use crate::boundary::rounded;
-pub use conditions::{Condition, Constants, Data, Datum, Kind, Part, Place};
+pub use conditions::{Condition, Data, Datum, Kind, Part, Place};
 pub use laplace::{Laplace, Settings, Source};
-pub use layout::Layout;
 pub use measures::{capacity, harmonic_measure, logarithmic_capacity, resistance};
 pub use saddles::{count_of_saddles, saddles};
 pub use solution::Solution;

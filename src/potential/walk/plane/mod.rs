@@ -129,7 +129,7 @@ impl Arena for Plate {
     }
 
     fn start(&self, point: Vector) -> Result<Start, Failure> {
-        let (given, domain) = (in_plane(point), &self.plane.given);
+        let (given, domain) = (in_plane(point), &self.plane.domain);
         let refuse = |fault: &str| Failure::invalid(format!("the point {} {fault}", complex_text(given)));
         if !domain.contains(given, BOUNDARY_SLACK * domain.size()) {
             return Err(refuse("is outside the domain"));
@@ -159,7 +159,7 @@ impl Arena for Plate {
     fn advance(&self, walker: &mut Walker) -> Result<Option<Exit>, Failure> {
         let from = in_plane(walker.at);
         if from.norm_sqr() > FAR * FAR {
-            if *self.plane.given.outer() != Outer::Plane {
+            if *self.plane.domain.outer() != Outer::Plane {
                 return Err(lost());
             }
             if walker.may_leap() || from.is_infinite() {

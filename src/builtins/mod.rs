@@ -41,6 +41,8 @@ pub static LIBRARY: Library = &[
     // Problems that are solved on them.
     ("boundary conditions", potentials::CONDITIONS),
     ("potentials", potentials::TABLE),
+    ("potentials with a source", potentials::POISSON),
+    ("drums", potentials::drum::TABLE),
     ("reading a potential", potentials::READINGS),
     ("capacities and resistances", potentials::MEASURES),
     ("time-dependent problems", equations::time::TABLE),

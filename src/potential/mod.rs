@@ -4,6 +4,8 @@
 //! `circuit` finds out how their data meet, and `sampling` gives those data to the engine of `boundary`.
 
 pub mod walk;
+pub mod drum;
+pub mod particular;
 
 mod circuit;
 mod conditions;

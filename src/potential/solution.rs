@@ -10,6 +10,7 @@ use super::conditions::Part;
 use super::cover::Cover;
 use super::laplace::Source;
 use super::layout::Layout;
+use super::particular::Particular;
 use super::sampling::Known;
 use crate::boundary::{Harmonic, ORDER, Orders, Reals, Role, Roughness, charges_within};
 use crate::geometry::{Domain, End};
@@ -31,6 +32,8 @@ pub struct Solution {
     /// Of u with its background, less the circuit's level, at the nodes of every bank.
     pub(super) potentials: Vec<Reals>,
     pub(super) outflows: Vec<Reals>,
+    /// The least that u is taken to measure, whatever its values on the boundary.
+    least_size: f64,
     cover: OnceLock<Cover>,
 }
 
@@ -56,8 +59,8 @@ impl Solution {
         harmonic.energy_error += layout.plane.rounding(shortest);
         let (potentials, outflows) =
             (sum(&harmonic.potentials, &known.values), sum(&harmonic.outflows, &known.outflows));
-        let cover = OnceLock::new();
-        Ok(Self { harmonic, layout, circuit, sources, far_outflow, has_background, potentials, outflows, cover })
+        let (least_size, cover) = (harmonic.scale, OnceLock::new());
+        Ok(Self { harmonic, layout, circuit, sources, far_outflow, has_background, potentials, outflows, least_size, cover })
     }
 
     pub fn domain(&self) -> &Domain {
@@ -71,12 +74,22 @@ impl Solution {
 
     /// Relative to the size of u.
     pub fn accuracy(&self) -> f64 {
-        self.error()
-            / self
-                .potentials
-                .as_flattened()
-                .iter()
-                .fold(self.harmonic.scale, |size, u| size.max((u + self.circuit.level).abs()))
+        self.error() / self.potentials.as_flattened().iter().fold(self.least_size, |size, u| size.max((u + self.circuit.level).abs()))
+    }
+
+    /// The background is this particular solution, which has an error of its own and may be far larger than u.
+    pub fn allow_for(&mut self, particular: &Particular) {
+        self.harmonic.error += particular.error + particular.rounding;
+        if particular.scale > 0.0 {
+            self.least_size = particular.scale;
+        }
+    }
+
+    /// ∬ h Δu, where h is u less its background; by Green's identity.
+    pub fn harmonic_part_times_source(&self) -> f64 {
+        let harmonic = self.harmonic.potentials.as_flattened().iter().zip(self.harmonic.outflows.as_flattened());
+        let whole = self.potentials.as_flattened().iter().zip(self.outflows.as_flattened());
+        compensated_sum(harmonic.zip(whole).map(|((h, of_h), (u, of_u))| h * of_u - u * of_h))
     }
 
     pub fn nodes(&self) -> usize {

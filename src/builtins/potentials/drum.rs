@@ -130,7 +130,7 @@ impl Object for Eigenfunction {
 
     fn plot(self: Rc<Self>, this: &Argument, call: &mut Call) -> Option<Result<Figure>> {
         let mode = self.mode.force(call.machine, this.span);
-        Some(mode.and_then(|mode| figures::filled(this.value.clone(), &mode.domain, call)))
+        Some(mode.and_then(|mode| figures::filled(&this.value, &mode.domain, call)))
     }
 
     fn is_built(&self) -> bool {

@@ -2,8 +2,10 @@
 
 mod conditions;
 mod data;
+pub mod drum;
 mod laplace;
 mod measures;
+mod poisson;
 mod readings;
 mod solution;
 mod walks;
@@ -11,6 +13,7 @@ mod walks;
 pub use conditions::CONDITIONS;
 pub use laplace::TABLE;
 pub use measures::MEASURES;
+pub use poisson::POISSON;
 pub use readings::READINGS;
 pub use solution::domain_of;
 pub use walks::WALKS;

@@ -94,7 +94,7 @@ fn flux(call: &mut Call) -> Result<Value> {
 
 fn energy(call: &mut Call) -> Result<Value> {
     let solved = solved(call)?;
-    let found = solved.solution.energy().at(call.arg(0).span)?;
+    let found = super::poisson::energy(&solved, call)?;
     reported(call, found, solved.solution.accuracy())
 }
 

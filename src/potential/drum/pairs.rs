@@ -13,6 +13,8 @@ const WIDTH: usize = 8;
 const MOST_CYCLES: usize = 40;
 /// The shift moves up if the wanted values differ by less than this share of their distance from it.
 const CROWDED: f64 = 0.15;
+/// Values within this share of each other that fill the width may be more, and would be slow to converge.
+const CLUSTER: f64 = 1e-3;
 /// Rounding cannot move an eigenvalue across a gap of this relative width.
 const LEAST_GAP: f64 = 1e-9;
 /// The search is widened to at most so many more pairs, which bounds the multiplicity.
@@ -71,14 +73,18 @@ impl Search {
                 (0..wanted).for_each(|k| vectors.row_mut(k).unscale_mut(lanczos.values[k].sqrt()));
                 return Ok(Some(Pairs { values: values[..wanted].to_vec(), vectors }));
             }
+            eprintln!("DEBUG {} {} cycle {cycle} {residual:e} shift {} {width} {:?}", space.elements.len(), space.sharers.len(), self.shift, [values[0], values[wanted-1]]);
             let spread = (values[values.len() - 1] - values[0]).max(LEAST_GAP * values[0]);
             if spread < CROWDED * (values[0] - self.shift) && cycle <= MOST_CYCLES / 2 {
                 (floor, self.shift) = (self.shift, values[0] - spread / 2.0);
                 drop(factors);
                 factors = self.factors(space, floor, monitor)?;
                 lanczos = start().unwrap_or(lanczos);
+            } else if values.windows(width).any(|run| run[width - 1] - run[0] < CLUSTER * (run[0] - self.shift)) {
+                break;
             }
         }
+        drop((factors, lanczos));
         if self.widen(0) { self.pairs(space, monitor) } else { Err(not_separated()) }
     }
 
@@ -110,7 +116,7 @@ impl Search {
 
     fn widen(&mut self, counted: usize) -> bool {
         self.spare = (2 * self.spare).max(counted.saturating_sub(self.count) + SPARE);
-        self.width = self.width.max(self.spare.next_multiple_of(WIDTH));
+        self.width = (self.width + WIDTH).max(self.spare.next_multiple_of(WIDTH));
         self.spare <= MOST_SPARE
     }
 }

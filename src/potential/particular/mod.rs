@@ -15,7 +15,7 @@ use rayon::prelude::*;
 
 use crate::geometry::Domain;
 use crate::numeric::least_squares::LeastSquares;
-use crate::numeric::{Complex, Failure, Fine, Monitor};
+use crate::numeric::{Complex, Failure, Monitor};
 use cell::Frame;
 use polynomial::{Polynomial, horner};
 use region::Region;
@@ -26,11 +26,16 @@ use tree::Tree;
 const TRIM_DEGREE: i32 = 3;
 /// It is fitted at about so many points of the boundary.
 const TRIM_POINTS: usize = 200;
+/// Of v, relative to its terms.
+const ROUNDING: f64 = 8.0 * f64::EPSILON;
+/// The harmonic part is held to this share of the tolerance, which costs little and serves gradients and fluxes.
+const SHARE_OF_THE_REST: f64 = 0.01;
+const POINTS_IN_A_TASK: usize = 64;
 
-/// Gives the source at points inside the domain.
+/// Gives the source at points inside the domain. Its values are finite.
 pub type Sampler<'a> = dyn FnMut(&[Complex]) -> Result<Vec<f64>, Failure> + 'a;
 
-pub enum Source<'a, 'b> {
+pub enum Density<'a, 'b> {
     Constant(f64),
     Varying(&'a mut Sampler<'b>),
 }
@@ -42,9 +47,10 @@ pub struct Particular {
     form: Form,
     /// The real part of this series is taken off. On a thin domain, v would otherwise be far larger than any solution.
     trim: Vec<Complex>,
-    /// About how large the source makes a solution, and how large the terms of v are.
+    /// About how large the source makes a solution, and how large v is on the boundary.
     pub scale: f64,
-    pub terms: f64,
+    height: f64,
+    pub rounding: f64,
     /// The error in v that the misfit of the source causes, and the point where that is worst.
     pub error: f64,
     pub roughest: Complex,
@@ -57,7 +63,7 @@ enum Form {
 }
 
 impl Particular {
-    pub fn new(domain: &Domain, source: Source, tolerance: f64, monitor: &Monitor) -> Result<Self, Failure> {
+    pub fn new(domain: &Domain, source: Density, tolerance: f64, monitor: &Monitor) -> Result<Self, Failure> {
         let _task = monitor.begin("resolving the source");
         let region = Region::new(domain)?;
         let refinement::Cover { cells, scale, error, roughest } = refinement::cover(&region, source, tolerance, monitor)?;
@@ -68,29 +74,47 @@ impl Particular {
         let (Region { origin, unit, .. }, roughest) = (&region, region.global(roughest));
         let points = region.boundary_points(TRIM_POINTS);
         let values: Vec<f64> = points.iter().map(|&z| form.at(z, Reading::Value).re).collect();
+        let trim = harmonic_fit(&points, values.clone(), monitor)?;
         let terms = values.iter().fold(scale, |most, value| most.max(value.abs()));
-        let [scale, terms, error] = [scale, terms, error].map(|size| size * unit * unit);
-        if !terms.is_finite() {
+        let left = |(&z, value): (&Complex, &f64)| (value - horner(&trim, z).re).abs();
+        let height = points.iter().zip(&values).map(left).fold(0.0, f64::max);
+        // A point of the boundary is rounded too, which moves v by its slope.
+        let slope = terms.min(height.max(scale) / region.width());
+        let rounding = ROUNDING * terms + region.rounding(region.root().centre) * slope;
+        let [scale, height, rounding, error] = [scale, height, rounding, error].map(|size| size * unit * unit);
+        if !(scale + height).is_finite() {
             return Err(Failure::invalid("the solution for this source is too large for a number").hint("change the units"));
         }
-        let trim = harmonic_fit(&points, values, monitor)?;
-        Ok(Self { origin: *origin, unit: *unit, form, trim, scale, terms, error, roughest })
+        Ok(Self { origin: *origin, unit: *unit, form, trim, scale, height, rounding, error, roughest })
     }
 
-    pub fn values(&self, points: &[Fine]) -> Vec<f64> {
+    /// Whether the source itself has no digit, as when it cannot be integrated.
+    pub fn is_hopeless(&self) -> bool {
+        self.error > self.scale
+    }
+
+    /// What to ask of the harmonic part, whose errors count beside v, for the sum to have a tolerance. It need not follow
+    /// the errors of v.
+    pub fn tolerance_of_the_rest(&self, tolerance: f64) -> f64 {
+        let (wanted, size) = (SHARE_OF_THE_REST * tolerance, self.height.max(self.scale));
+        let least = (4.0 * self.rounding).max(SHARE_OF_THE_REST * self.error);
+        if size > 0.0 { ((wanted * self.scale).max(least) / size).min(1e-4) } else { wanted }
+    }
+
+    pub fn values(&self, points: &[Complex], monitor: &Monitor) -> Result<Vec<Complex>, Failure> {
         let value = |z: Complex| (self.form.at(z, Reading::Value) - horner(&self.trim, z)).re;
-        self.each(points, |z| value(z) * self.unit * self.unit)
+        self.each(points, |z| (value(z) * self.unit * self.unit).into(), monitor)
     }
 
-    /// v_x + i v_y.
-    pub fn gradients(&self, points: &[Fine]) -> Vec<Complex> {
-        let slopes: Vec<Complex> = self.trim.iter().enumerate().skip(1).map(|(k, term)| term * k as f64).collect();
-        let gradient = |z: Complex| (2.0 * self.form.at(z, Reading::Slope) - horner(&slopes, z)).conj();
-        self.each(points, |z| gradient(z) * self.unit)
+    /// v_x − i·v_y.
+    pub fn slopes(&self, points: &[Complex], monitor: &Monitor) -> Result<Vec<Complex>, Failure> {
+        let trim: Vec<Complex> = self.trim.iter().enumerate().skip(1).map(|(k, term)| term * k as f64).collect();
+        self.each(points, |z| (2.0 * self.form.at(z, Reading::Slope) - horner(&trim, z)) * self.unit, monitor)
     }
 
-    fn each<T: Send>(&self, points: &[Fine], read: impl Fn(Complex) -> T + Sync) -> Vec<T> {
-        points.par_iter().with_min_len(64).map(|z| read(z.minus(self.origin.into()) / self.unit)).collect()
+    fn each(&self, points: &[Complex], read: impl Fn(Complex) -> Complex + Sync, monitor: &Monitor) -> Result<Vec<Complex>, Failure> {
+        let checked = |z: &Complex| monitor.check().map(|()| read((z - self.origin) / self.unit));
+        points.par_iter().with_min_len(POINTS_IN_A_TASK).map(checked).collect()
     }
 }
 

@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::cell::{Cell, Frame, Sample};
 use super::region::{Region, Stretch};
-use super::{Sampler, Source};
-use crate::numeric::{Complex, Failure, Monitor, complex_text};
+use super::{Density, Sampler};
+use crate::numeric::{Complex, Failure, Monitor};
 
 /// The work is limited to that of so many squares, where one that the boundary cuts counts as so many.
 const MOST_WORK: usize = 12_000;
@@ -43,11 +43,11 @@ struct Refinement<'a, 'b> {
     work: usize,
 }
 
-pub fn cover(region: &Region, source: Source, tolerance: f64, monitor: &Monitor) -> Result<Cover, Failure> {
+pub fn cover(region: &Region, source: Density, tolerance: f64, monitor: &Monitor) -> Result<Cover, Failure> {
     let (root, width) = (region.root(), region.width());
     let cells = match source {
-        Source::Constant(value) => vec![Cell::fit(root, false, &[(root.centre, value)], Vec::new(), monitor)?],
-        Source::Varying(source) => Refinement { region, source, monitor, work: 0 }.cells(tolerance)?,
+        Density::Constant(value) => vec![Cell::fit(root, false, &[(root.centre, value)], Vec::new(), monitor)?],
+        Density::Varying(source) => Refinement { region, source, monitor, work: 0 }.cells(tolerance)?,
     };
     let (scale, effect) = (scale(&cells, width), |cell: &Cell| effect(cell, width));
     let error = cells.iter().map(effect).fold(0.0, f64::hypot);
@@ -61,7 +61,7 @@ fn reach(cell: &Cell, width: f64) -> f64 {
 }
 
 fn scale<'a>(cells: impl IntoIterator<Item = &'a Cell>, width: f64) -> f64 {
-    cells.into_iter().map(|cell| cell.size * reach(cell, width) / 4.0).fold(0.0, f64::max)
+    cells.into_iter().map(|cell| cell.size * reach(cell, width) / 8.0).fold(0.0, f64::max)
 }
 
 fn effect(cell: &Cell, width: f64) -> f64 {
@@ -101,12 +101,7 @@ impl Refinement<'_, '_> {
     /// Each point is moved to where rounding puts it.
     fn sample(&mut self, points: Vec<Complex>) -> Result<Vec<Sample>, Failure> {
         let points: Vec<Complex> = points.into_iter().map(|z| self.region.global(z)).collect();
-        let checked = |(&z, value): (&Complex, f64)| match value.is_finite() {
-            true => Ok((self.region.local(z), value)),
-            false => Err(Failure::invalid(format!("the source is not finite at {}", complex_text(z)))
-                .hint("it must have a value everywhere inside the domain")),
-        };
-        points.iter().zip((self.source)(&points)?).map(checked).collect()
+        Ok(points.iter().map(|&z| self.region.local(z)).zip((self.source)(&points)?).collect())
     }
 
     /// The squares that meet the domain, each with the boundary near it.

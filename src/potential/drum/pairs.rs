@@ -73,7 +73,6 @@ impl Search {
                 (0..wanted).for_each(|k| vectors.row_mut(k).unscale_mut(lanczos.values[k].sqrt()));
                 return Ok(Some(Pairs { values: values[..wanted].to_vec(), vectors }));
             }
-            eprintln!("DEBUG {} {} cycle {cycle} {residual:e} shift {} {width} {:?}", space.elements.len(), space.sharers.len(), self.shift, [values[0], values[wanted-1]]);
             let spread = (values[values.len() - 1] - values[0]).max(LEAST_GAP * values[0]);
             if spread < CROWDED * (values[0] - self.shift) && cycle <= MOST_CYCLES / 2 {
                 (floor, self.shift) = (self.shift, values[0] - spread / 2.0);

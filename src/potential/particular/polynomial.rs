@@ -98,7 +98,20 @@ impl Polynomial {
     }
 
     pub fn at(&self, w: Complex) -> Complex {
-        self.0.iter().rev().fold(Complex::ZERO, |sum, row| sum * w + horner(row, w.conj()))
+        // With the powers at hand the rows do not wait for each other's products, which is several times as fast.
+        let mut powers = [Complex::ONE; DEGREE + 3];
+        for k in 1..self.0.len() {
+            powers[k] = powers[k / 2] * if k == 1 { w } else { powers[k - k / 2] };
+        }
+        let mut total = Complex::ZERO;
+        for (row, power) in self.0.iter().zip(&powers) {
+            let mut sum = Complex::ZERO;
+            for (term, other) in row.iter().zip(&powers) {
+                sum += term * other.conj();
+            }
+            total += sum * power;
+        }
+        total
     }
 
     /// Its powers of real x along the line w = direction · (x − i).
@@ -120,5 +133,11 @@ impl Polynomial {
 }
 
 pub fn horner(coefficients: &[Complex], x: Complex) -> Complex {
-    coefficients.iter().rev().fold(Complex::ZERO, |sum, term| sum * x + term)
+    // The even and the odd terms run side by side.
+    let ((pairs, last), square) = (coefficients.as_chunks::<2>(), x * x);
+    let (mut even, mut odd) = (last.first().copied().unwrap_or_default(), Complex::ZERO);
+    for pair in pairs.iter().rev() {
+        (even, odd) = (even * square + pair[0], odd * square + pair[1]);
+    }
+    even + odd * x
 }

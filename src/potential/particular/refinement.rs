@@ -17,7 +17,7 @@ const PRIORITY: f64 = 1e-3;
 /// A misfit has no mean, so it changes the solution by only this share of its height times the squared half-width.
 const EFFECT: f64 = 0.2;
 /// Each square is held to this share of the tolerance, since gradients lose more than values.
-const MARGIN: f64 = 0.05;
+const MARGIN: f64 = 0.2;
 /// A fit cannot get below so many roundings of the samples.
 const NOISE: f64 = 200.0;
 

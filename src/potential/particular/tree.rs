@@ -6,6 +6,7 @@ use std::f64::consts::{SQRT_2, TAU};
 use rayon::prelude::*;
 
 use super::cell::{Cell, Frame};
+use super::polynomial::horner;
 use super::square::{Reading, Square};
 use crate::numeric::Complex;
 use crate::numeric::multipole::terms_for;
@@ -18,6 +19,8 @@ pub struct Tree {
     frame: Frame,
     /// The integrals of the source times powers of the frame's variable.
     moments: [Complex; TERMS],
+    /// The series of the logarithm: moment k over k, from k = 1.
+    series: [Complex; TERMS - 1],
     content: Content,
 }
 
@@ -31,7 +34,7 @@ impl Tree {
     pub fn new(frame: Frame, cells: Vec<&Cell>) -> Self {
         if let [cell] = cells[..] {
             let square = Box::new(Square::new(cell.antilaplacian()));
-            return Self { frame: cell.frame, moments: square.moments(), content: Content::Leaf(square) };
+            return Self::of(cell.frame, square.moments(), Content::Leaf(square));
         }
         let branch = |quarter: Frame| {
             let own: Vec<&Cell> = cells.iter().copied().filter(|cell| quarter.holds(cell.frame.centre, 1.0)).collect();
@@ -48,7 +51,11 @@ impl Tree {
                 (0..TERMS - 1 - k).for_each(|j| mixed[j] = mixed[j] * shift + mixed[j + 1] * ratio);
             }
         }
-        Self { frame, moments, content: Content::Branches(branches) }
+        Self::of(frame, moments, Content::Branches(branches))
+    }
+
+    fn of(frame: Frame, moments: [Complex; TERMS], content: Content) -> Self {
+        Self { frame, moments, series: std::array::from_fn(|k| moments[k + 1] / (k + 1) as f64), content }
     }
 
     /// Of a value, only the real part counts.
@@ -57,12 +64,10 @@ impl Tree {
         let distance = w.norm_sqr().sqrt();
         let local = match &self.content {
             _ if distance >= FAR => {
-                let (inverse, terms) = (w.inv(), (1..terms_for(SQRT_2 / distance, TERMS)).rev());
-                let term = |k: usize| if reading == Reading::Value { self.moments[k] / k as f64 } else { self.moments[k] };
-                let series = terms.fold(Complex::ZERO, |sum, k| (sum + term(k)) * inverse);
+                let (inverse, terms) = (w.inv(), terms_for(SQRT_2 / distance, TERMS).max(1));
                 match reading {
-                    Reading::Value => (charge * distance.ln() - series) / TAU,
-                    Reading::Slope => (charge + series) * inverse / (2.0 * TAU),
+                    Reading::Value => (charge * distance.ln() - horner(&self.series[..terms - 1], inverse) * inverse) / TAU,
+                    Reading::Slope => horner(&self.moments[..terms], inverse) * inverse / (2.0 * TAU),
                 }
             }
             Content::Leaf(square) => square.at(w, reading),

@@ -42,7 +42,6 @@ pub static LIBRARY: Library = &[
     ("boundary conditions", potentials::CONDITIONS),
     ("potentials", potentials::TABLE),
     ("potentials with a source", potentials::POISSON),
-    ("drums", potentials::drum::TABLE),
     ("reading a potential", potentials::READINGS),
     ("capacities and resistances", potentials::MEASURES),
     ("time-dependent problems", equations::time::TABLE),

@@ -3,9 +3,9 @@
 //! A `plane` trades an unbounded outer boundary for a closed curve. The `layout` puts the conditions on its passes,
 //! `circuit` finds out how their data meet, and `sampling` gives those data to the engine of `boundary`.
 
-pub mod walk;
 pub mod drum;
 pub mod particular;
+pub mod walk;
 
 mod circuit;
 mod conditions;

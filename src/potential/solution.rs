@@ -60,7 +60,18 @@ impl Solution {
         let (potentials, outflows) =
             (sum(&harmonic.potentials, &known.values), sum(&harmonic.outflows, &known.outflows));
         let (least_size, cover) = (harmonic.scale, OnceLock::new());
-        Ok(Self { harmonic, layout, circuit, sources, far_outflow, has_background, potentials, outflows, least_size, cover })
+        Ok(Self {
+            harmonic,
+            layout,
+            circuit,
+            sources,
+            far_outflow,
+            has_background,
+            potentials,
+            outflows,
+            least_size,
+            cover,
+        })
     }
 
     pub fn domain(&self) -> &Domain {
@@ -83,6 +94,20 @@ impl Solution {
         if particular.scale > 0.0 {
             self.least_size = particular.scale;
         }
+    }
+
+    /// ∬ h over a bounded domain, where h is u less its background; by Green's identity with |z − centre|²/4.
+    pub fn integral_of_harmonic_part(&self) -> f64 {
+        let (harmonic, mesh) = (&self.harmonic, &self.harmonic.mesh);
+        let (unit, centre) = (mesh.boundary.unit, mesh.panels[0].centre());
+        let terms = mesh.banks.iter().enumerate().flat_map(|(k, bank)| {
+            let (vectors, steps) = (mesh.vectors_from(centre, bank.panel), mesh.panels[bank.panel].whole.steps);
+            (0..ORDER).map(move |j| {
+                let outflow = bank.side * (vectors[j].conj() * steps[j]).im / 2.0;
+                harmonic.potentials[k][j] * outflow - vectors[j].norm_sqr() / 4.0 * harmonic.outflows[k][j]
+            })
+        });
+        compensated_sum(terms) * unit * unit
     }
 
     /// ∬ h Δu, where h is u less its background; by Green's identity.

@@ -18,6 +18,9 @@ const SEARCHED: usize = 1000;
 pub fn integrate(call: &mut Call, integrand: &Argument, domain: &Domain) -> Result<Value> {
     let (monitor, nesting) = (call.monitor(), Nesting::enter());
     let options = several::options(call, &nesting)?;
+    if let Some(found) = crate::builtins::potentials::integral(integrand, domain, call)? {
+        return Ok(super::answer(found.value.into(), found.error, 0, call.flag("full")?));
+    }
     let mut patches = domain.patches(&monitor)?;
     let nodes = FIRST_NODES[usize::from(!options.thorough)];
     let size = domain

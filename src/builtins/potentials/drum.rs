@@ -7,7 +7,7 @@ use crate::geometry::{BOUNDARY_SLACK, Domain};
 use crate::numeric::{Complex, Failure, Monitor, complex_text};
 use crate::plot::Figure;
 use crate::potential::drum::{MOST_EIGENVALUES, ModeError, Modes, eigenfunctions, eigenvalues};
-use crate::runtime::{Argument, At, BatchFunction, Builtin, Call, Lazy, Machine, Object, Result, Value};
+use crate::runtime::{Argument, At, BatchFunction, Call, Lazy, Machine, Object, Result, Value};
 use crate::syntax::{Diagnostic, Span};
 
 const DEFAULT_COUNT: usize = 6;
@@ -15,15 +15,10 @@ const DEFAULT_TOLERANCE: f64 = 1e-10;
 /// Without a `tol`, a result warns if it misses the default by this factor.
 const LENIENCE: f64 = 100.0;
 
-pub static TABLE: &[Builtin] = &[Builtin::new(&["eigs(D, k = 6)"], eigs)
-    .options(&["k", "tol"])
-    .help(
-        "The k lowest eigenvalues of −Δ on a bounded plane domain, with u = 0 on its boundary, as a record {values, \
-         functions}. A multiple eigenvalue is repeated. The functions are orthonormal, and are found at first use.",
-    )
-    .example("eigs(rectangle(0, pi + pi*i), k = 4).values   #=> [2, 5, 5, 8] ± 1e-10")];
-
 pub fn eigs(call: &mut Call) -> Result<Value> {
+    if call.arg(0).value.is_callable() && geometry::as_curve(&call.arg(0).value).is_none() {
+        return Err(call.arg(0).error("an operator needs an interval").hint("write eigs(operator, I, bc = …)"));
+    }
     call.allow_options(&["k", "tol"])?;
     let (argument, span, given) = (call.arg(0), call.span(), call.tolerance()?);
     let domain = geometry::domain(&argument)?;
@@ -37,7 +32,8 @@ pub fn eigs(call: &mut Call) -> Result<Value> {
         call.warn(shortfall("the eigenvalues have", error))?;
     }
     let own = domain.clone();
-    let modes = Lazy::new(span, Vec::new(), move |machine| Ok(eigenfunctions(&own, count, tolerance, machine.monitor())?));
+    let modes =
+        Lazy::new(span, Vec::new(), move |machine| Ok(eigenfunctions(&own, count, tolerance, machine.monitor())?));
     let function = |number: usize| {
         let (modes, own) = (modes.clone(), domain.clone());
         let mode = Lazy::new(span, Vec::new(), move |machine| {

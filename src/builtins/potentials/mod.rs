@@ -13,7 +13,7 @@ mod walks;
 pub use conditions::CONDITIONS;
 pub use laplace::TABLE;
 pub use measures::MEASURES;
-pub use poisson::POISSON;
+pub use poisson::{POISSON, integral};
 pub use readings::READINGS;
 pub use solution::domain_of;
 pub use walks::WALKS;

@@ -55,7 +55,10 @@ fn poisson(call: &mut Call) -> Result<Value> {
     let stated = conditions.iter().map(|condition| condition.in_the_plane()).collect::<Result<_>>()?;
     let (laplace, span) = (Laplace::new(&domain, stated, Vec::new()).at(call.arg(2).span)?, call.span());
     let problem = Problem { laplace, conditions, density, settings: settings(call)?, span };
-    Ok(Value::object(SolutionObject { domain, solved: Lazy::new(span, Vec::new(), move |machine| problem.solve(machine)) }))
+    Ok(Value::object(SolutionObject {
+        domain,
+        solved: Lazy::new(span, Vec::new(), move |machine| problem.solve(machine)),
+    }))
 }
 
 impl Problem {
@@ -100,7 +103,8 @@ impl Problem {
         }
         let mut formula = Formula::new(machine, self.density.value.clone(), self.density.span);
         let mut sample = |points: &[Complex]| real_parts(&formula.values(points)?, points);
-        Particular::new(domain, Density::Varying(&mut sample), tolerance, &monitor).map_err(|failure| formula.explain(failure))
+        Particular::new(domain, Density::Varying(&mut sample), tolerance, &monitor)
+            .map_err(|failure| formula.explain(failure))
     }
 }
 
@@ -111,7 +115,11 @@ fn real_parts(values: &[Complex], points: &[Complex]) -> Result<Vec<f64>, Failur
     };
     let [place, value] = [points[k], values[k]].map(complex_text);
     let failure = Failure::invalid(format!("rho must be real and finite in the domain, but at {place} it is {value}"));
-    Err(if values[k].is_finite() { failure.hint("take real(…) or imag(…); a complex source is two problems") } else { failure })
+    Err(if values[k].is_finite() {
+        failure.hint("take real(…) or imag(…); a complex source is two problems")
+    } else {
+        failure
+    })
 }
 
 /// To a thousandth of the domain.
@@ -123,7 +131,9 @@ fn rounded(z: Complex, domain: &Domain) -> String {
 
 fn counting_the_source(failure: Failure) -> Failure {
     match failure.message.contains("do not balance") {
-        true => failure.hint("this sum is less the integral of rho, which the fluxes must equal if no part is dirichlet"),
+        true => {
+            failure.hint("this sum is less the integral of rho, which the fluxes must equal if no part is dirichlet")
+        }
         false => failure,
     }
 }
@@ -180,8 +190,31 @@ pub fn energy(solved: &Solved, call: &mut Call) -> Result<Estimate<f64>> {
         let value = call.machine.call(&Value::Object(field.clone()), point, span)?;
         entries::combine(&MULTIPLY, &value, &density, call.machine, span)
     });
-    let arguments = vec![product, Value::object(solution.domain().clone())];
-    let inside = call.machine.call(&Value::Builtin(&integrate::TABLE[0]), arguments, span)?;
-    let value = on_boundary.value - solution.harmonic_part_times_source() - inside.as_number().unwrap_or_default().re;
+    let inside = over_domain(product, solution.domain(), call)?;
+    let value = on_boundary.value - solution.harmonic_part_times_source() - inside;
     Ok(Estimate { value, error: 2.0 * on_boundary.error })
+}
+
+/// ∬ u, if u solves Poisson's equation on this very domain. A rule would be slow at the corners of its harmonic part.
+pub fn integral(u: &Argument, domain: &Domain, call: &mut Call) -> Result<Option<Estimate<f64>>> {
+    let Some(object) = u.value.downcast::<SolutionObject>().filter(|object| object.domain == *domain) else {
+        return Ok(None);
+    };
+    let solved = object.solved.force(call.machine, u.span)?;
+    let Some(background) = solved.background.as_ref().filter(|background| !background.is_analytic) else {
+        return Ok(None);
+    };
+    let accuracy = solved.solution.accuracy();
+    if let Some(tolerance) = call.tolerance()?.filter(|&tolerance| accuracy > tolerance) {
+        let message =
+            format!("the integral has the accuracy of its potential, {accuracy:.0e}, short of tol = {tolerance:e}");
+        call.warn(Diagnostic::new(message).hint("give that `tol` where the problem is stated"))?;
+    }
+    let value = solved.solution.integral_of_harmonic_part() + over_domain(background.function.clone(), domain, call)?;
+    Ok(Some(Estimate { value, error: solved.solution.error() * domain.area() }))
+}
+
+fn over_domain(function: Value, domain: &Domain, call: &mut Call) -> Result<f64> {
+    let (arguments, span) = (vec![function, Value::object(domain.clone())], call.arg(0).span);
+    Ok(call.machine.call(&Value::Builtin(&integrate::TABLE[0]), arguments, span)?.as_number().unwrap_or_default().re)
 }

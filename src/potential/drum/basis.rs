@@ -91,7 +91,8 @@ impl Basis {
         let (mut radial, mut groups, mut roles) = (Vec::new(), Vec::new(), Vec::new());
         for j in 0..=degree {
             // In a fan the higher A have small coefficients, which need fewer digits.
-            let (power, top) = if is_graded { (1, 2 * degree - 3 * j.saturating_sub(2) / 2) } else { (j.max(1), degree) };
+            let (power, top) =
+                if is_graded { (1, 2 * degree - 3 * j.saturating_sub(2) / 2) } else { (j.max(1), degree) };
             let first = roles.len();
             for n in 0..=top - power {
                 let role = match (j, n) {
@@ -114,7 +115,8 @@ impl Basis {
         roles.push((Role::Corner(0), None));
         let rule = |degree: usize| Rule::singular_start(degree + SPARE_NODES, 1.0);
         let rules = [rule(if is_graded { 2 * degree } else { degree }), rule(degree)];
-        let mut basis = Self { radial, angular: Family::new(1, degree), groups, roles, rules, tables: Default::default() };
+        let mut basis =
+            Self { radial, angular: Family::new(1, degree), groups, roles, rules, tables: Default::default() };
         let table = |rows: Vec<Vec<[f64; 2]>>| {
             [0, 1].map(|order| DMatrix::from_fn(rows.len(), rows[0].len(), |node, k| rows[node][k][order]))
         };

@@ -28,8 +28,12 @@ impl Lanczos {
         // A chirp has a share of every eigenvector, whatever the symmetry of the domain.
         let mut next = DMatrix::from_fn(unknowns, width, |j, k| ((j * width + k + 1) as f64).powf(1.7).fract() - 0.5);
         orthonormalise(&mut next);
-        (columns >= wanted + 3 * width)
-            .then(|| Self { wanted, basis: DMatrix::zeros(unknowns, columns), next, values: Vec::new() })
+        (columns >= wanted + 3 * width).then(|| Self {
+            wanted,
+            basis: DMatrix::zeros(unknowns, columns),
+            next,
+            values: Vec::new(),
+        })
     }
 
     /// Fills the basis and shrinks it again. Gives the largest relative residual of the wanted pairs.

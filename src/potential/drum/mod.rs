@@ -58,7 +58,12 @@ struct Solved {
 }
 
 /// The lowest eigenvalues, each as often as it occurs, and their largest relative error.
-pub fn eigenvalues(domain: &Domain, count: usize, tolerance: f64, monitor: &Monitor) -> Result<(Vec<f64>, f64), Failure> {
+pub fn eigenvalues(
+    domain: &Domain,
+    count: usize,
+    tolerance: f64,
+    monitor: &Monitor,
+) -> Result<(Vec<f64>, f64), Failure> {
     let Solved { mesh, pairs, errors, .. } = solve(domain, count, Goal::Values, tolerance, monitor)?;
     let unit = mesh.frame().1;
     let values: Vec<f64> = pairs.values[..count].iter().map(|value| value / unit / unit).collect();

@@ -61,7 +61,10 @@ impl Modes {
         let error = |k: usize| {
             let gaps = values.iter().map(|other| (other / values[k] - 1.0).abs());
             let gap = gaps.filter(|&gap| gap > SAME_VALUE.max(errors[k][0])).fold(1.0, f64::min);
-            ModeError { of_mesh: errors[k][1] / peaks[k].abs(), of_mixing: ((ROUNDING / 4.0 + errors[k][0]) / gap).min(1.0) }
+            ModeError {
+                of_mesh: errors[k][1] / peaks[k].abs(),
+                of_mixing: ((ROUNDING / 4.0 + errors[k][0]) / gap).min(1.0),
+            }
         };
         let of_element = |element: &Element| -> Vec<Vec<f64>> {
             (0..count).map(|k| coefficients(&space, element, &pairs.vectors, k, peaks[k].signum() / unit)).collect()

@@ -103,7 +103,8 @@ impl Space {
                 let is_in_tail = |&k: &usize| roles[element.functions[k].0].1 == Some(tail);
                 let places: Vec<usize> = (0..element.unknowns.len()).filter(is_in_tail).collect();
                 let part = gathered(vectors, &places.iter().map(|&k| element.unknowns[k]).collect::<Vec<_>>());
-                let forces = &part * DMatrix::from_fn(places.len(), places.len(), |j, k| stiffness[(places[j], places[k])]);
+                let forces =
+                    &part * DMatrix::from_fn(places.len(), places.len(), |j, k| stiffness[(places[j], places[k])]);
                 (0..part.nrows()).map(|row| forces.row(row).dot(&part.row(row)).abs()).collect()
             })
         };

@@ -78,7 +78,8 @@ impl Cell {
         let source = if low == high {
             Polynomial::constant(low)
         } else {
-            let mut coefficients = if is_cut { by_least_squares(frame, samples, monitor)? } else { by_quadrature(samples) };
+            let mut coefficients =
+                if is_cut { by_least_squares(frame, samples, monitor)? } else { by_quadrature(samples) };
             let noise = NEGLIGIBLE * high.max(-low);
             coefficients.truncate(coefficients.iter().rposition(|term| term.abs() > noise).unwrap_or(0) + 1);
             Polynomial::of_products(&coefficients).stretched(if is_cut { MARGIN.recip() } else { 1.0 })
@@ -103,7 +104,8 @@ fn by_quadrature(samples: &[Sample]) -> Vec<f64> {
     let transform = |line: &[Complex]| (0..=DEGREE).map(|k| table.coefficient(k, line)).collect::<Vec<_>>();
     let values: Vec<Complex> = samples.iter().map(|sample| sample.1.into()).collect();
     let in_y: Vec<_> = values.chunks(GRID).map(transform).collect();
-    let in_both: Vec<_> = (0..=DEGREE).map(|k| transform(&in_y.iter().map(|line| line[k]).collect::<Vec<_>>())).collect();
+    let in_both: Vec<_> =
+        (0..=DEGREE).map(|k| transform(&in_y.iter().map(|line| line[k]).collect::<Vec<_>>())).collect();
     degrees().map(|[j, k]| in_both[k][j].re * (((2 * j + 1) * (2 * k + 1)) as f64).sqrt()).collect()
 }
 

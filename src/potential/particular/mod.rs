@@ -66,7 +66,8 @@ impl Particular {
     pub fn new(domain: &Domain, source: Density, tolerance: f64, monitor: &Monitor) -> Result<Self, Failure> {
         let _task = monitor.begin("resolving the source");
         let region = Region::new(domain)?;
-        let refinement::Cover { cells, scale, error, roughest } = refinement::cover(&region, source, tolerance, monitor)?;
+        let refinement::Cover { cells, scale, error, roughest } =
+            refinement::cover(&region, source, tolerance, monitor)?;
         let form = match &cells[..] {
             [cell] => Form::Polynomial(cell.frame, [cell.antilaplacian(), cell.antilaplacian().derivative()]),
             _ => Form::Potential(Box::new(Tree::new(region.root(), cells.iter().collect()))),
@@ -83,7 +84,9 @@ impl Particular {
         let rounding = ROUNDING * terms + region.rounding(region.root().centre) * slope;
         let [scale, height, rounding, error] = [scale, height, rounding, error].map(|size| size * unit * unit);
         if !(scale + height).is_finite() {
-            return Err(Failure::invalid("the solution for this source is too large for a number").hint("change the units"));
+            return Err(
+                Failure::invalid("the solution for this source is too large for a number").hint("change the units")
+            );
         }
         Ok(Self { origin: *origin, unit: *unit, form, trim, scale, height, rounding, error, roughest })
     }
@@ -112,7 +115,12 @@ impl Particular {
         self.each(points, |z| (2.0 * self.form.at(z, Reading::Slope) - horner(&trim, z)) * self.unit, monitor)
     }
 
-    fn each(&self, points: &[Complex], read: impl Fn(Complex) -> Complex + Sync, monitor: &Monitor) -> Result<Vec<Complex>, Failure> {
+    fn each(
+        &self,
+        points: &[Complex],
+        read: impl Fn(Complex) -> Complex + Sync,
+        monitor: &Monitor,
+    ) -> Result<Vec<Complex>, Failure> {
         let checked = |z: &Complex| monitor.check().map(|()| read((z - self.origin) / self.unit));
         points.par_iter().with_min_len(POINTS_IN_A_TASK).map(checked).collect()
     }

@@ -51,7 +51,8 @@ pub fn cover(region: &Region, source: Density, tolerance: f64, monitor: &Monitor
     };
     let (scale, effect) = (scale(&cells, width), |cell: &Cell| effect(cell, width));
     let error = cells.iter().map(effect).fold(0.0, f64::hypot);
-    let roughest = cells.iter().max_by(|a, b| effect(a).total_cmp(&effect(b))).map_or(root.centre, |cell| cell.frame.centre);
+    let roughest =
+        cells.iter().max_by(|a, b| effect(a).total_cmp(&effect(b))).map_or(root.centre, |cell| cell.frame.centre);
     Ok(Cover { cells, scale, error, roughest })
 }
 
@@ -86,7 +87,8 @@ impl Refinement<'_, '_> {
             while let Some((cell, boundary)) = leaves.pop_if(|leaf| urgency(&leaf.0) > threshold && work < MOST_WORK) {
                 work += 4 * if boundary.is_empty() { 1 } else { WORK_OF_A_CUT };
                 plans.extend(cell.frame.quarters().map(|frame| {
-                    let witnesses = cell.witnesses.iter().copied().filter(|sample| frame.holds(sample.0, 1.0)).collect();
+                    let witnesses =
+                        cell.witnesses.iter().copied().filter(|sample| frame.holds(sample.0, 1.0)).collect();
                     Plan { frame, boundary: boundary.clone(), witnesses }
                 }));
             }

@@ -44,7 +44,8 @@ impl<'a> Region<'a> {
         let bounds = domain.outer_curve().ok_or_else(|| Failure::invalid("a source needs a bounded domain"))?.bounds();
         let mut pieces = Vec::new();
         for (number, curve) in domain.curves().enumerate() {
-            let Boundary { edges, rings, .. } = Boundary::new(std::slice::from_ref(curve), number == 0, curve.size(), &[])?;
+            let Boundary { edges, rings, .. } =
+                Boundary::new(std::slice::from_ref(curve), number == 0, curve.size(), &[])?;
             let passes = rings[0].passes.iter().map(|pass| (&edges[pass.edge].piece, pass.is_forward));
             pieces.extend(passes.map(|(piece, is_forward)| if is_forward { piece.clone() } else { piece.reversed() }));
         }
@@ -130,7 +131,8 @@ impl<'a> Region<'a> {
             for k in number * each + 1..=(number + 1) * each {
                 let [along, depth] = [SQRT_2, GOLDEN].map(|step| (k as f64 * step).fract());
                 let t = from + (to - from) * along;
-                let (foot, inward) = (self.local(piece.point(t)), Complex::I * piece.velocity(t).unscale(piece.velocity(t).norm()));
+                let (foot, inward) =
+                    (self.local(piece.point(t)), Complex::I * piece.velocity(t).unscale(piece.velocity(t).norm()));
                 let reach = 0.3 * frame.half * if k % 2 == 0 { depth } else { 0.01 };
                 let tries = (0..MOST_RETREATS).map(|retreat| foot + inward * (reach / 4f64.powi(retreat)));
                 points.extend(tries.filter(|&z| frame.holds(z, MARGIN)).find(|&z| self.holds(z)));
@@ -143,14 +145,16 @@ impl<'a> Region<'a> {
     pub fn survey(&self) -> Vec<Complex> {
         let (mut points, mut waiting) = (Vec::new(), vec![(self.root(), 0, false)]);
         while let Some((frame, level, was_clear)) = waiting.pop() {
-            let is_clear = was_clear || self.domain.nearest(self.global(frame.centre)).1 > SQRT_2 * frame.half * self.unit;
+            let is_clear =
+                was_clear || self.domain.nearest(self.global(frame.centre)).1 > SQRT_2 * frame.half * self.unit;
             if is_clear && !was_clear && !self.holds(frame.centre) {
                 continue;
             }
             if level < SURVEY_LEVEL {
                 waiting.extend(frame.quarters().map(|quarter| (quarter, level + 1, is_clear)));
             } else {
-                let centres = frame.quarters().into_iter().flat_map(|quarter| quarter.quarters()).map(|part| part.centre);
+                let centres =
+                    frame.quarters().into_iter().flat_map(|quarter| quarter.quarters()).map(|part| part.centre);
                 points.extend(centres.filter(|&z| is_clear || self.holds(z)));
             }
         }

@@ -47,7 +47,10 @@ fn nodes() -> impl Iterator<Item = f64> {
 impl Density {
     fn new(powers: [Complex; POWERS]) -> Self {
         let rule = Legendre::of(NODES);
-        Self { powers, weighted: from_fn(|j| horner(&powers, (2.0 * rule.nodes[j] - 1.0).into()) * (2.0 * rule.weights[j])) }
+        Self {
+            powers,
+            weighted: from_fn(|j| horner(&powers, (2.0 * rule.nodes[j] - 1.0).into()) * (2.0 * rule.weights[j])),
+        }
     }
 
     /// ∫ f(t) dt/(t − x), for x not real.
@@ -70,7 +73,9 @@ impl Square {
         let densities = DIRECTIONS.map(|direction| {
             let [values, slopes] = [&antilaplacian, &slope].map(|polynomial| polynomial.along::<POWERS>(direction));
             let mut flux: [Complex; POWERS] =
-                from_fn(|k| if k == 0 { Complex::ZERO } else { (2.0 * (slopes[k - 1] * direction).im / k as f64).into() });
+                from_fn(
+                    |k| if k == 0 { Complex::ZERO } else { (2.0 * (slopes[k - 1] * direction).im / k as f64).into() },
+                );
             flux[0] = charge - horner(&flux, -Complex::ONE);
             charge = horner(&flux, Complex::ONE).re;
             [from_fn(|k| flux[k] - Complex::I * values[k].re), slopes].map(Density::new)
@@ -89,7 +94,8 @@ impl Square {
             Reading::Value => self.charge * (w + Complex::new(1.0, 1.0)).norm().ln() - round,
             Reading::Slope => round * Complex::I,
         };
-        layers / TAU + if w.re.abs() < 1.0 && w.im.abs() < 1.0 { self.inside[reading as usize].at(w) } else { Complex::ZERO }
+        layers / TAU
+            + if w.re.abs() < 1.0 && w.im.abs() < 1.0 { self.inside[reading as usize].at(w) } else { Complex::ZERO }
     }
 
     /// The integrals of the source times wᵏ, which are −2i ∮ F wᵏ dw.

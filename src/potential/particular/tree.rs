@@ -66,7 +66,9 @@ impl Tree {
             _ if distance >= FAR => {
                 let (inverse, terms) = (w.inv(), terms_for(SQRT_2 / distance, TERMS).max(1));
                 match reading {
-                    Reading::Value => (charge * distance.ln() - horner(&self.series[..terms - 1], inverse) * inverse) / TAU,
+                    Reading::Value => {
+                        (charge * distance.ln() - horner(&self.series[..terms - 1], inverse) * inverse) / TAU
+                    }
                     Reading::Slope => horner(&self.moments[..terms], inverse) * inverse / (2.0 * TAU),
                 }
             }

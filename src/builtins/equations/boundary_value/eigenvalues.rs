@@ -16,6 +16,9 @@ const DEFAULT_COUNT: usize = 6;
 const MOST_EIGENVALUES: usize = 300;
 
 pub fn eigs(call: &mut Call) -> Result<Value> {
+    if call.count() == 1 {
+        return crate::builtins::potentials::drum::eigs(call);
+    }
     let (operator, span, given) = (call.arg(0), call.span(), call.tolerance()?);
     let unknowns = Equation::unknowns(&operator, 1, "(x, u) -> -u'' + x^2*u")?;
     let interval = geometry::interval(&call.arg(1))?;

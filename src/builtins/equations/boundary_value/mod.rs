@@ -24,12 +24,14 @@ pub static TABLE: &[Builtin] = &[
              u(0.5)   #=> -0.5 ± 1e-12\n\
              bvp((x, u) -> u'' + exp(u), domain(0, 1), bc = u -> [u(0), u(1)])(0.5)   #=> 0.1405392144004718 ± 1e-12",
         ),
-    Builtin::new(&["eigs(operator, I, bc = conditions, k = 6)"], eigenvalues::eigs)
+    Builtin::new(&["eigs(operator, I, bc = conditions, k = 6)", "eigs(D, k = 6)"], eigenvalues::eigs)
         .options(&["bc", "k", "tol", "mass", "near"])
         .help(
             "The k eigenvalues of smallest modulus of the linear operator (x, u) -> L on the interval I, as a record \
              {values, functions}. The operator and the conditions are written as for `bvp`. With mass = (x, u) -> M the \
-             problem is L u = λ M u. With `near` the eigenvalues are those nearest to that number.",
+             problem is L u = λ M u. With `near` the eigenvalues are those nearest to that number.\n\
+             For a bounded plane domain D they are the k lowest of −Δ with u = 0 on the boundary, a multiple one \
+             repeated. The functions are orthonormal, and are found at first use. The options are then `k` and `tol`.",
         )
-        .example("eigs((x, u) -> -u'', domain(0, pi), bc = u -> [u(0), u(pi)], k = 3).values   #=> [1, 4, 9] ± 1e-12"),
+        .example("eigs((x, u) -> -u'', domain(0, pi), bc = u -> [u(0), u(pi)], k = 3).values   #=> [1, 4, 9] ± 1e-12\neigs(rectangle(0, pi + pi*i), k = 4).values   #=> [2, 5, 5, 8] ± 1e-10"),
 ];

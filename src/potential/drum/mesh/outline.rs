@@ -90,7 +90,11 @@ impl Outline {
     /// They are equally long, whatever the speed of the piece.
     pub fn halves(&self, wall: &Wall) -> Option<[Wall; 2]> {
         let [from, to] = Some(wall.range).filter(|[from, to]| (to - from).abs() > NARROWEST)?;
-        let share = if wall.bulge.is_empty() { 0.5 } else { above(&self.pieces[self.sides[wall.side].piece], wall.range, 0.5).0 };
+        let share = if wall.bulge.is_empty() {
+            0.5
+        } else {
+            above(&self.pieces[self.sides[wall.side].piece], wall.range, 0.5).0
+        };
         let middle = from + (to - from) * share;
         Some([[from, middle], [middle, to]].map(|range| self.wall(wall.side, range)))
     }
@@ -124,7 +128,8 @@ impl Outline {
         let mut ranges = vec![Vec::new(); self.pieces.len()];
         chords.iter().for_each(|chord| ranges[chord.piece].push(chord.range));
         let of_side = |(number, side): (usize, &Side)| -> Vec<Wall> {
-            let wall = |&[from, to]: &[f64; 2]| self.wall(number, if side.is_forward { [from, to] } else { [to, from] });
+            let wall =
+                |&[from, to]: &[f64; 2]| self.wall(number, if side.is_forward { [from, to] } else { [to, from] });
             ranges[side.piece].iter().map(wall).collect()
         };
         Ok(self.sides.iter().enumerate().flat_map(of_side).collect())
@@ -141,8 +146,12 @@ impl Outline {
         }
         let bulge = bulge(piece, range);
         let tail: f64 = bulge.iter().rev().take(2).map(|coefficient| coefficient.abs()).sum();
-        (is_last || tail * span.norm() / 4.0 <= BULGE_ERROR * self.unit)
-            .then_some(Chord { piece: number, range, ends, bulge })
+        (is_last || tail * span.norm() / 4.0 <= BULGE_ERROR * self.unit).then_some(Chord {
+            piece: number,
+            range,
+            ends,
+            bulge,
+        })
     }
 }
 
@@ -170,7 +179,8 @@ impl Chord {
 
 /// Whether two segments cross at a point that is an end of neither.
 pub fn cross(first: [Complex; 2], second: [Complex; 2]) -> bool {
-    let parts = |[a, b]: [Complex; 2], [c, d]: [Complex; 2]| orientation(a, b, c) as i8 * (orientation(a, b, d) as i8) < 0;
+    let parts =
+        |[a, b]: [Complex; 2], [c, d]: [Complex; 2]| orientation(a, b, c) as i8 * (orientation(a, b, d) as i8) < 0;
     parts(first, second) && parts(second, first)
 }
 

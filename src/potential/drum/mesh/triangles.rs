@@ -87,7 +87,8 @@ impl Triangles {
 
     /// Whether z, on the left of a → b, should be joined to the corner c on its right.
     fn prefers(&self, [a, b]: Edge, c: usize, z: Complex) -> bool {
-        let [p, q, r, s] = [self.points[b], self.points[a], self.points[c], z].map(|z| robust::Coord { x: z.re, y: z.im });
+        let [p, q, r, s] =
+            [self.points[b], self.points[a], self.points[c], z].map(|z| robust::Coord { x: z.re, y: z.im });
         robust::incircle(p, q, r, s) > 0.0 && self.side_of([a, c], z) > 0 && self.side_of([c, b], z) > 0
     }
 

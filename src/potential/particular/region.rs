@@ -67,9 +67,9 @@ impl<'a> Region<'a> {
         (z - self.origin) / self.unit
     }
 
-    /// How far rounding moves a point.
+    /// How far rounding moves a point. The squares' centres are sums that start from the root's.
     pub fn rounding(&self, z: Complex) -> f64 {
-        f64::EPSILON * (self.global(z).norm() / self.unit).max(z.norm())
+        f64::EPSILON * (self.global(z).norm() / self.unit).max(z.norm()).max(ECCENTRICITY.norm())
     }
 
     /// That of a disk is its diameter, and that of a long strip twice its own.

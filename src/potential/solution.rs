@@ -85,7 +85,12 @@ impl Solution {
 
     /// Relative to the size of u.
     pub fn accuracy(&self) -> f64 {
-        self.error() / self.potentials.as_flattened().iter().fold(self.least_size, |size, u| size.max((u + self.circuit.level).abs()))
+        self.error()
+            / self
+                .potentials
+                .as_flattened()
+                .iter()
+                .fold(self.least_size, |size, u| size.max((u + self.circuit.level).abs()))
     }
 
     /// The background is this particular solution, which has an error of its own and may be far larger than u.
@@ -107,7 +112,7 @@ impl Solution {
                 harmonic.potentials[k][j] * outflow - vectors[j].norm_sqr() / 4.0 * harmonic.outflows[k][j]
             })
         });
-        compensated_sum(terms) * unit * unit
+        compensated_sum(terms) * unit * unit + self.circuit.level * self.domain().area()
     }
 
     /// ∬ h Δu, where h is u less its background; by Green's identity.

@@ -25,7 +25,7 @@ const LENIENCE: f64 = 100.0;
 const NEARLY_REAL: f64 = 1e-13;
 
 pub static POISSON: &[Builtin] = &[Builtin::new(&["poisson(D, rho, [conditions])"], poisson)
-    .options(&["tol", "n", "method"])
+    .options(&["tol", "n"])
     .help(
         "The solution of Δu = rho in a bounded plane domain, under the conditions of `laplace`, and read in the same \
          ways. rho is a real number or a function of z, which is called only inside the domain. With no dirichlet part \
@@ -93,7 +93,7 @@ impl Problem {
             let message = format!("the potential reached an accuracy of {accuracy:.0e}, short of {tolerance:e}");
             machine.warn(Diagnostic::new(message).hint(advice).at(self.span))?;
         }
-        Ok(Solved { solution: Rc::new(solution), background: Some(background) })
+        Ok(Solved { solution: Rc::new(solution), background: Some(background), method: "integral-equation" })
     }
 
     fn particular(&self, tolerance: f64, machine: &mut Machine) -> Result<Particular> {

@@ -2,6 +2,10 @@
 
 pub mod algebraic;
 pub mod collocation;
+pub mod differentiation;
 pub mod fredholm;
 pub mod ivp;
+pub mod pde;
 pub mod stepping;
+
+mod taylor;

@@ -23,7 +23,7 @@ use crate::syntax::Diagnostic;
 pub use collocated::{Holding, sketch};
 pub use construct::{lazy_fun_on, options};
 use held::{DEFAULT_LIMIT, Held, ends_of};
-pub use solved::solved;
+pub use solved::{built, solved};
 use value::FunValue;
 
 /// No fun that is not a polynomial has a digit left long before this.

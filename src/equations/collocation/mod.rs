@@ -32,3 +32,4 @@ pub use graph::Graph;
 pub use problem::{Formulas, Part, Problem, Reading};
 pub use refinement::graded;
 pub use solution::solve;
+pub use structure::paired_orders;

@@ -61,7 +61,7 @@ pub fn wrong_count(problem: &Problem, needed: usize) -> Failure {
 
 /// The order of each unknown in the best pairing, if there is a pairing. A cycle of exchanges that gains is found by
 /// the method of Bellman and Ford, and made, until there is none.
-fn paired_orders(signature: &[Vec<Option<usize>>]) -> Option<Vec<usize>> {
+pub fn paired_orders(signature: &[Vec<Option<usize>>]) -> Option<Vec<usize>> {
     const ABSENT: i64 = -1_000_000;
     let n = signature.len();
     let worth = |row: usize, unknown: usize| signature[row][unknown].map_or(ABSENT, |order| order as i64);

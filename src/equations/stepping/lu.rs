@@ -3,6 +3,8 @@
 //! Real and imaginary parts are kept apart, and four pivots are applied at once, so that the inner loop runs on vectors.
 //! Zeros at the ends of rows are skipped, which makes a banded matrix cheap.
 
+use pulp::{Arch, Simd, WithSimd};
+
 use super::largest;
 use crate::numeric::complex::reciprocal;
 use crate::numeric::kernels::vectorised;
@@ -45,10 +47,7 @@ impl Lu {
             let stop = n.min(start + PANEL);
             (start..stop).for_each(|column| pivot(&mut rows, column, stop));
             if stop < n {
-                vectorised(
-                    #[inline(always)]
-                    || eliminate(&mut rows, start),
-                );
+                eliminate(&mut rows, start);
             }
         }
         Ok(Self(rows))
@@ -89,11 +88,16 @@ impl Row {
     #[inline(always)]
     fn times(&self, from: usize, to: usize, re: &[f64], im: &[f64]) -> Complex {
         let whole = to - (to - from) % LANES;
-        let mut sum: Complex = (whole..to).map(|k| self.at(k) * Complex::new(re[k], im[k])).sum();
+        let mut sum = Complex::ZERO;
+        for k in whole..to {
+            sum += self.at(k) * Complex::new(re[k], im[k]);
+        }
         if whole > from {
-            let [a, b, x, y] = [&self.re[..], &self.im, re, im].map(|part| part[from..whole].as_chunks::<LANES>().0);
             let (mut real, mut imaginary) = ([0.0; LANES], [0.0; LANES]);
-            for (((a, b), x), y) in a.iter().zip(b).zip(x).zip(y) {
+            for block in 0..(whole - from) / LANES {
+                let at = from + block * LANES;
+                let (a, b) = (&self.re[at..at + LANES], &self.im[at..at + LANES]);
+                let (x, y) = (&re[at..at + LANES], &im[at..at + LANES]);
                 for lane in 0..LANES {
                     real[lane] += a[lane] * x[lane] - b[lane] * y[lane];
                     imaginary[lane] += a[lane] * y[lane] + b[lane] * x[lane];
@@ -112,44 +116,49 @@ impl Row {
             return;
         }
         self.end = self.end.max(to);
-        let factors: [Complex; N] = std::array::from_fn(|k| self.at(start + k));
-        let (re, im) = (&mut self.re[from..to], &mut self.im[from..to]);
-        let parts: [_; N] = std::array::from_fn(|k| (&pivots[k].re[from..to], &pivots[k].im[from..to]));
-        subtract(re, im, factors, parts);
+        Arch::new().dispatch(Reduction::<N> { row: self, pivots, start, from, to });
     }
 }
 
-#[inline(always)]
-fn subtract<const N: usize>(re: &mut [f64], im: &mut [f64], factors: [Complex; N], parts: [(&[f64], &[f64]); N]) {
-    let whole = re.len() - re.len() % LANES;
-    for at in (0..whole).step_by(LANES) {
-        subtract_lanes::<N, LANES>(re, im, at, &factors, &parts);
-    }
-    for at in whole..re.len() {
-        subtract_lanes::<N, 1>(re, im, at, &factors, &parts);
-    }
+/// The work of [`Row::reduce`]. No instruction is fused, so every instruction set gives the same bits.
+struct Reduction<'a, const N: usize> {
+    row: &'a mut Row,
+    pivots: &'a [Row],
+    start: usize,
+    from: usize,
+    to: usize,
 }
 
-#[inline(always)]
-fn subtract_lanes<const N: usize, const L: usize>(
-    re: &mut [f64],
-    im: &mut [f64],
-    at: usize,
-    factors: &[Complex; N],
-    parts: &[(&[f64], &[f64]); N],
-) {
-    let (mut x, mut y) = ([0.0; L], [0.0; L]);
-    x.copy_from_slice(&re[at..at + L]);
-    y.copy_from_slice(&im[at..at + L]);
-    for (factor, (a, b)) in factors.iter().zip(parts) {
-        let (a, b) = (&a[at..at + L], &b[at..at + L]);
-        for lane in 0..L {
-            x[lane] -= factor.re * a[lane] - factor.im * b[lane];
-            y[lane] -= factor.re * b[lane] + factor.im * a[lane];
+impl<const N: usize> WithSimd for Reduction<'_, N> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { row, pivots, start, from, to } = self;
+        let count = S::as_simd_f64s(&row.re[from..to]).0.len();
+        let (mut factors, mut parts) = ([[simd.splat_f64s(0.0); 2]; N], [[&[][..]; 2]; N]);
+        for k in 0..N {
+            factors[k] = [simd.splat_f64s(row.re[start + k]), simd.splat_f64s(row.im[start + k])];
+            let (re, im) = (S::as_simd_f64s(&pivots[k].re[from..]).0, S::as_simd_f64s(&pivots[k].im[from..]).0);
+            parts[k] = [&re[..count], &im[..count]];
+        }
+        let re = &mut S::as_mut_simd_f64s(&mut row.re[from..]).0[..count];
+        let im = &mut S::as_mut_simd_f64s(&mut row.im[from..]).0[..count];
+        for j in 0..count {
+            let (mut x, mut y) = (re[j], im[j]);
+            for k in 0..N {
+                let ([c, d], a, b) = (factors[k], parts[k][0][j], parts[k][1][j]);
+                x = simd.sub_f64s(x, simd.sub_f64s(simd.mul_f64s(c, a), simd.mul_f64s(d, b)));
+                y = simd.sub_f64s(y, simd.add_f64s(simd.mul_f64s(c, b), simd.mul_f64s(d, a)));
+            }
+            (re[j], im[j]) = (x, y);
+        }
+        for j in from + count * size_of::<S::f64s>() / size_of::<f64>()..to {
+            for (k, pivot) in pivots[..N].iter().enumerate() {
+                row.set(j, row.at(j) - row.at(start + k) * pivot.at(j));
+            }
         }
     }
-    re[at..at + L].copy_from_slice(&x);
-    im[at..at + L].copy_from_slice(&y);
 }
 
 /// Chooses the pivot of one column, and eliminates within the panel, which ends at `stop`.
@@ -169,7 +178,6 @@ fn pivot(rows: &mut [Row], column: usize, stop: usize) {
 }
 
 /// Applies the panel of columns from `start` to all that lies to its right.
-#[inline(always)]
 fn eliminate(rows: &mut [Row], start: usize) {
     for offset in 1..PANEL {
         let (above, below) = rows.split_at_mut(start + offset);

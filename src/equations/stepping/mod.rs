@@ -51,5 +51,9 @@ pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
 /// Adds `factor` times `row` to `sum`.
 #[inline(always)]
 pub fn add_multiple(sum: &mut [f64], factor: f64, row: &[f64]) {
-    sum.iter_mut().zip(row).for_each(|(sum, entry)| *sum += factor * entry);
+    let count = sum.len().min(row.len());
+    let (sum, row) = (&mut sum[..count], &row[..count]);
+    for k in 0..count {
+        sum[k] += factor * row[k];
+    }
 }

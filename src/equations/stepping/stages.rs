@@ -19,6 +19,8 @@ const MOST_STIFF_UNKNOWNS: usize = 2000;
 const PARALLEL: usize = 100;
 const MOST_NEWTON_STEPS: usize = 14;
 const MOST_PICARD_STEPS: usize = 32;
+/// One step that strains the iteration outweighs so many that do not.
+const STRAIN: usize = 6;
 /// The rates are sampled at so many states a few roundings apart, to learn their noise.
 const PROBES: usize = 2;
 /// An iteration may stall at this many times the noise that the probes saw.
@@ -49,7 +51,7 @@ pub struct Stepper {
     /// Whether ∂f/∂y is infinite at the start of the step, as that of y/t is. No one Jacobian will do then.
     pub is_singular: bool,
     is_stiff: bool,
-    /// By how many the steps that were too long for Picard's iteration outnumber the others.
+    /// Rises with each step that is too long for Picard's iteration, and falls with the others.
     strain: usize,
     jacobian: Option<Vec<f64>>,
     /// The iterations that an old Jacobian has cost.
@@ -97,21 +99,20 @@ impl Stepper {
     ) -> Result<Trial, Failure> {
         self.monitor.check()?;
         let n = origin.len();
-        self.is_stiff |= system.mass().is_some() || (self.strain > 4 + n / 100 && n <= MOST_STIFF_UNKNOWNS);
+        self.is_stiff |= system.mass().is_some() || (self.strain > STRAIN * (3 + n / 100) && n <= MOST_STIFF_UNKNOWNS);
         let (iterations, failure) = match self.iterate(system, span, origin, &mut changes) {
             Err(failure) if failure.kind == FailureKind::Callback => (None, Some(failure)),
             outcome => (outcome?, None),
         };
-        // A Jacobian costs as much as this many iterations.
-        let price = n / self.tableau.stages() / if system.mass().is_some() { 8 } else { 1 };
+        // A Jacobian costs as much as this many iterations. Systems with constraints have theirs cheaply.
+        let price = if system.mass().is_some() { 1 } else { n / self.tableau.stages() };
         self.wasted += iterations.map_or(usize::MAX / 2, |count| count.saturating_sub(4));
         if self.wasted >= price || n <= ALWAYS_NEWTON {
             (self.jacobian, self.factors, self.wasted) = (None, None, 0);
         }
         let most = if self.is_stiff { MOST_NEWTON_STEPS } else { MOST_PICARD_STEPS };
         let is_strained = iterations.is_none_or(|count| 4 * count > 3 * most);
-        self.strain =
-            if is_strained { self.strain + 1 } else { self.strain.saturating_sub(usize::from(self.strain < 3)) };
+        self.strain = if is_strained { self.strain + STRAIN } else { self.strain.saturating_sub(1) };
         Ok(Trial {
             step: Step::through(self.tableau, span, origin, &changes),
             sizes: self.sizes_on(origin, &changes),

@@ -97,17 +97,19 @@ pub fn mixed(weights: &[impl AsRef<[f64]>], rows: &[f64], n: usize) -> Vec<f64> 
     vectorised(
         #[inline(always)]
         || {
-            for (sum, weights) in sums.chunks_exact_mut(n).zip(weights) {
+            for (index, weights) in weights.iter().enumerate() {
+                let (sum, weights) = (&mut sums[index * n..][..n], weights.as_ref());
                 // Four rows at a time, which spares most of the stores.
-                let (fours, rest) = weights.as_ref().as_chunks::<4>();
-                for (w, rows) in fours.iter().zip(rows.chunks_exact(4 * n)) {
+                let (fours, rest) = weights.as_chunks::<4>();
+                for (j, &[p, q, r, s]) in fours.iter().enumerate() {
+                    let rows = &rows[4 * j * n..];
                     let (a, b, c, d) = (&rows[..n], &rows[n..][..n], &rows[2 * n..][..n], &rows[3 * n..][..n]);
-                    for ((((sum, a), b), c), d) in sum.iter_mut().zip(a).zip(b).zip(c).zip(d) {
-                        *sum += (w[0] * a + w[1] * b) + (w[2] * c + w[3] * d);
+                    for k in 0..n {
+                        sum[k] += (p * a[k] + q * b[k]) + (r * c[k] + s * d[k]);
                     }
                 }
-                for (&weight, row) in rest.iter().zip(rows[4 * fours.len() * n..].chunks_exact(n)) {
-                    add_multiple(sum, weight, row);
+                for (j, &weight) in rest.iter().enumerate() {
+                    add_multiple(sum, weight, &rows[(4 * fours.len() + j) * n..]);
                 }
             }
         },

@@ -117,12 +117,22 @@ impl Equation {
 
     /// A function of x with the kinks, jumps and peaks of the coefficients.
     pub fn profile(&self, leading: &[f64]) -> Value {
+        self.along(&[leading, &[0.0]].concat(), leading.len())
+    }
+
+    /// The same at x, as a function of the time, which is the one leading argument.
+    pub fn history(&self, x: f64) -> Value {
+        self.along(&[0.0, x], 0)
+    }
+
+    /// A blend of the residuals, as a function of one of the arguments that come before the unknowns.
+    fn along(&self, arguments: &[f64], position: usize) -> Value {
         let evaluation = self.evaluation.clone();
         let inputs: Vec<Scalar> =
-            leading.iter().chain(&[0.0]).map(|&t| t.into()).chain(self.sample.iter().map(|&z| z.into())).collect();
+            arguments.iter().map(|&t| t.into()).chain(self.sample.iter().map(|&z| z.into())).collect();
         adapter(move |call| {
             let mut inputs = inputs.clone();
-            inputs[evaluation.leading] = call.arg(0).scalar()?;
+            inputs[position] = call.arg(0).scalar()?;
             let residuals = evaluation.residuals(&inputs, call.machine)?.0;
             Ok(residuals.into_iter().reduce(|sum, residual| sum * 0.83 + residual).unwrap_or(0.0.into()).into())
         })

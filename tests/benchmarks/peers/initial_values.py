@@ -14,7 +14,8 @@ from scipy.integrate import solve_ivp
 PEER = f"scipy.integrate.solve_ivp {scipy.__version__}"
 # Koebe's goal is 1e-10 for the whole solution. The peer is the quickest of its settings that do best.
 TOLERANCES = [1e-12, 1e-13]
-STIFF = ["LSODA", "Radau"]
+# Its Radau is written in Python, and far slower.
+STIFF = ["LSODA"]
 NOT_STIFF = ["LSODA", "DOP853"]
 
 Slope = Callable[[float, Any], Sequence[float]]

@@ -26,6 +26,8 @@ const MOST_CHARGES: usize = 3000;
 const MOST_ROWS: usize = 20_000;
 /// A panel of the fit is at most this many times as long as its distance from a charge.
 const LONGEST: f64 = 2.2;
+/// With singular corners, a fit that leaves this share of the last misfit is the last.
+const SLOW: f64 = 0.1;
 /// Rounding in the sum of the logarithms is about this.
 const LEAST_MISFIT: f64 = 2e-13;
 
@@ -70,6 +72,8 @@ impl Plan<'_> {
         let first = |curve: &Curve| FIRST_COUNT.max(FIRST_COUNT_AT_A_CORNER * curve.vertices().len());
         let mut counts: Vec<usize> = curves.iter().map(|curve| count.unwrap_or_else(|| first(curve)).max(2)).collect();
         let (target, mut best, mut fits) = ((4.0 * tolerance).max(LEAST_MISFIT), None::<(f64, Charges, Mesh)>, 0);
+        let has_singularities = mesh.panels.iter().any(|panel| panel.is_steep)
+            && mesh.banks.iter().any(|bank| bank.corner.is_some() && !bank.has_twin);
         while counts.iter().sum::<usize>() <= MOST_CHARGES {
             let line = |(ring, curve): (usize, &Curve)| {
                 let sources = Sources::new(mesh, ring, curve, points, counts[ring]);
@@ -85,7 +89,8 @@ impl Plan<'_> {
             fits += 1;
             let least = best.as_ref().map_or(f64::INFINITY, |best| best.0);
             best = if worst < least { Some((worst, charges, between)) } else { best };
-            if count.is_some() || worst <= target || worst > 0.5 * least && least < 1e3 * LEAST_MISFIT {
+            let is_slow = has_singularities && fits > 1 && worst > SLOW * least;
+            if count.is_some() || is_slow || worst <= target || worst > 0.5 * least && least < 1e3 * LEAST_MISFIT {
                 break;
             }
             let before: usize = counts.iter().sum();

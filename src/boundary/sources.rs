@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::basis::Values;
 use super::mesh::{Bank, Mesh};
-use crate::geometry::Curve;
+use crate::geometry::{Curve, End};
 use crate::numeric::{Complex, Fine};
 
 /// The depth of a charge over its distance from the next. The ripple on the boundary is about exp(−2π) to this power.
@@ -59,6 +59,10 @@ impl Sources {
             return Self { ring, places, tips: Some(curve.ends().map(|end| (end / unit).into())) };
         }
         let is_outer = mesh.boundary.is_bounded && ring == 0;
+        if is_outer && Self::continues_past_corners(mesh, curve) {
+            let places = round_polygon(curve, count).into_iter().map(|place| (place / unit).into()).collect();
+            return Self { ring, places, tips: None };
+        }
         let parameters = if curve.vertices().is_empty() {
             let others = mesh.banks.iter().filter(|bank| bank.ring != ring);
             let others = others.flat_map(|bank| mesh.panels[bank.panel].nodes().into_iter().step_by(5));
@@ -70,6 +74,13 @@ impl Sources {
         let place = |(t, spacing): (f64, f64)| behind(curve, is_outer, t, DEPTH * spacing);
         let places = parameters.into_iter().filter_map(place).map(|(place, _)| (place / unit).into()).collect();
         Self { ring, places, tips: None }
+    }
+
+    /// Whether the outer curve is a polygon whose angles divide a half turn, as a rectangle's do. Reflection then carries
+    /// the solution past its corners.
+    pub fn continues_past_corners(mesh: &Mesh, curve: &Curve) -> bool {
+        let is_regular = |bank: &Bank| !mesh.panels[bank.panel].is_steep;
+        curve.pieces().all(|piece| piece.is_straight()) && mesh.banks[mesh.banks_of(0)].iter().all(is_regular)
     }
 
     /// A point off the ring, in the plane of the charges.
@@ -137,7 +148,26 @@ fn spread(curve: &Curve, is_outer: bool, others: &[Complex], count: usize) -> Ve
     (0..count).scan(0.0, step).collect()
 }
 
-/// The same on a curve with corners, at which they cluster.
+/// Evenly spaced at one distance from a convex polygon. The curvature of that line jumps, so it is twice as deep.
+fn round_polygon(curve: &Curve, count: usize) -> Vec<Complex> {
+    let depth = 2.0 * DEPTH * curve.length() / count as f64;
+    let spacing = (curve.length() + TAU * depth) / count as f64;
+    let outwards = Complex::new(0.0, if curve.is_clockwise() { depth } else { -depth });
+    let (mut places, mut along) = (Vec::new(), 0.0);
+    for (side, next) in curve.pieces().zip(curve.pieces().skip(1).chain([curve.piece(0)])) {
+        let (direction, length) = (side.tangent(End::Start), side.length());
+        let turn = (next.tangent(End::Start) * direction.conj()).arg();
+        while along < length + depth * turn.abs() && places.len() < count {
+            let swing = Complex::cis(((along - length).max(0.0) / depth).copysign(turn));
+            places.push(side.point((along / length).min(1.0)) + outwards * direction * swing);
+            along += spacing;
+        }
+        along -= length + depth * turn.abs();
+    }
+    places
+}
+
+/// Parameters and spacings on a curve with corners, at which they cluster.
 fn clustered(curve: &Curve, count: usize) -> Vec<(f64, f64)> {
     let mut corners: Vec<f64> = curve.vertices().iter().map(|&z| curve.locate(z).0.fract()).collect();
     corners.sort_by(f64::total_cmp);

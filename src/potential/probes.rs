@@ -19,8 +19,10 @@ const MOST_WIDTHS: usize = 50;
 const GROWING_STEPS: i32 = 60;
 
 /// An endless wall is sampled so many times in each of these decades of distance, both ways.
-const DECADES: [i32; 2] = [-10, 7];
+const DECADES: [i32; 2] = [-10, 6];
 const PER_DECADE: i32 = 1200;
+/// The step of a difference quotient across a wall.
+const ACROSS: f64 = 1e-9;
 /// More peaks than this on one side are an oscillation.
 const MOST_PEAKS: usize = 20;
 
@@ -66,6 +68,12 @@ pub fn features_of_walls(
             let steps = DECADES[0] * PER_DECADE..DECADES[1] * PER_DECADE;
             let distances: Vec<f64> = steps.map(|k| 10f64.powf(f64::from(k) / f64::from(PER_DECADE))).collect();
             let xs: Vec<f64> = distances.iter().rev().map(|x| -x).chain(distances.iter().copied()).collect();
+            // On a slanted wall the points are rounded off it, and data that are 0 there are all noise.
+            let moved: Vec<Place> =
+                [-1.0, 1.0].map(|way| (along.point(0.0) + Complex::I * wall.direction() * way * ACROSS).into()).into();
+            let is_slanted = wall.direction().re * wall.direction().im != 0.0;
+            let beside = if is_slanted { along.data.values(condition, &moved).unwrap_or_default() } else { Vec::new() };
+            let size = if let [below, above] = beside[..] { (above - below).abs() / ACROSS } else { 0.0 };
             if let Ok(values) = along.sample(&xs) {
                 let changes = values.windows(2).scan(0.0, |sum, pair| {
                     *sum += (pair[1] - pair[0]).re.abs();
@@ -82,7 +90,7 @@ pub fn features_of_walls(
                 };
                 if has_settled(&values[..ORDER]) && has_settled(&values[xs.len() - ORDER..]) {
                     found.extend(
-                        Some(peaks(&xs, values, &found))
+                        Some(peaks(&xs, values, &found, size))
                             .filter(|ends| ends.len() <= 2 * MOST_PEAKS)
                             .unwrap_or_default(),
                     );
@@ -153,7 +161,7 @@ pub fn cut_at_features(
         let count = (SAMPLES * piece.length() / lengths[condition]) as usize;
         let parameters: Vec<f64> = (0..count).map(|k| (k as f64 + 0.5) / count as f64).collect();
         let brackets =
-            if count > 4 * ORDER { peaks(&parameters, along.sample(&parameters)?, &found) } else { Vec::new() };
+            if count > 4 * ORDER { peaks(&parameters, along.sample(&parameters)?, &found, 0.0) } else { Vec::new() };
         kinks.extend(found.iter().map(|&t| piece.point(t)));
         for t in found.into_iter().chain(brackets) {
             if [0.0, 1.0]
@@ -170,8 +178,8 @@ pub fn cut_at_features(
 }
 
 /// The ends of each short run of samples that is rough, unless a known break explains that.
-fn peaks(parameters: &[f64], mut values: Vec<Complex>, breaks: &[f64]) -> Vec<f64> {
-    let size = values.iter().map(|value| value.re.abs()).fold(0.0, f64::max);
+fn peaks(parameters: &[f64], mut values: Vec<Complex>, breaks: &[f64], least_size: f64) -> Vec<f64> {
+    let size = values.iter().map(|value| value.re.abs()).fold(least_size, f64::max);
     for _ in 0..ORDER {
         values = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
     }

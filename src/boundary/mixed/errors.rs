@@ -13,11 +13,15 @@ use crate::numeric::Failure;
 const SPOILT: f64 = 1e-16;
 /// The residual is nearly orthogonal to the charges, so a panel changes the energy by far less than its last terms:
 /// by this share of them, from the jumps of the density between panels, plus this many times their square.
-const LINEAR: f64 = 4e-6;
+const LINEAR: f64 = 8e-6;
 const QUADRATIC: f64 = 30.0;
-/// Refinement ends after this many rounds that did not halve the error, unless that is still above the second number.
+/// Between two potentials on the banks of a slit, the flux is read off the values, and is off by this many last terms.
+const AT_TWO_POTENTIALS: f64 = 8.0;
+/// Refinement ends after this many rounds that did not halve the error, unless that has never been below the second number.
 const MOST_IDLE_ROUNDS: usize = 4;
 const UNRESOLVED: f64 = 1e-5;
+/// It ends at once if the error grows this many times, as rounding makes it in the cusp between two curves.
+const WORSE: f64 = 10.0;
 
 /// Counts the rounds in which an error does not fall.
 pub struct Progress {
@@ -29,12 +33,12 @@ impl Progress {
     pub const START: Self = Self { least: f64::INFINITY, idle_rounds: 0 };
 
     pub fn has_stalled(&mut self, error: f64) -> bool {
-        if error < 0.5 * self.least || error > UNRESOLVED {
+        if error < 0.5 * self.least || self.least > UNRESOLVED {
             *self = Self { least: error, idle_rounds: 0 };
         } else {
             self.idle_rounds += 1;
         }
-        self.idle_rounds >= MOST_IDLE_ROUNDS
+        self.idle_rounds >= MOST_IDLE_ROUNDS || error > WORSE * self.least
     }
 
     pub fn has_gained(&self) -> bool {
@@ -63,13 +67,12 @@ pub fn judge(solution: &mut Harmonic, residual: f64, least_scale: f64, aim: Aim)
     let conductance =
         if is_constant { 1.0 } else { (extent.im.max(least_scale).max(charge) / scale).clamp(ROUNDING, 1.0) };
     let plain = errors.clone();
-    // Between two potentials on the banks of a slit, the flux is read off the values themselves.
     let mut firsts = vec![None; mesh.panels.len()];
     for (k, bank) in mesh.banks.iter().enumerate().filter(|&(k, _)| solution.outflows[k][0] != 0.0) {
         let potential = solution.potentials[k][0];
         if *firsts[bank.panel].get_or_insert(potential) != potential {
-            errors[bank.panel] =
-                (errors[bank.panel] / LINEAR).min(errors[bank.panel].max((errors[bank.panel] / QUADRATIC).sqrt()));
+            let effect = AT_TWO_POTENTIALS * errors[bank.panel];
+            errors[bank.panel] = (effect / LINEAR).min((effect / QUADRATIC).sqrt());
         }
     }
     let effect = |error: f64| error * (LINEAR + QUADRATIC * error);

@@ -74,7 +74,11 @@ pub fn solve_mixed(
         false => (mesh, 0.0),
     };
     let (mut state, mut goal, mut progress) = (State::default(), FIRST_GOAL, Progress::START);
-    let least_goal = (0.02 * aim.tolerance).max(0.01 * noise).max(0.1 * ROUNDING);
+    let least_goal = (0.005 * aim.tolerance).max(0.01 * noise).max(0.1 * ROUNDING);
+    let error = |solution: &Harmonic| if aim.is_energy { solution.energy_error } else { solution.error };
+    // A coarser mesh may have overlooked something, so it counts only where it is clearly better.
+    let better = |old: Option<Harmonic>, new: Harmonic| old.filter(|old| 3.0 * error(old) < error(&new)).unwrap_or(new);
+    let mut best = None;
     for round in 1.. {
         let given = data(&mesh)?;
         let equation = Equation::new(&mesh, roles, &given, monitor)?;
@@ -93,12 +97,14 @@ pub fn solve_mixed(
         monitor.report(format_args!("{} nodes, error {worst:.0e}", errors.len() * ORDER));
         let added = levels.iter().sum::<u32>() as usize;
         if added == 0 || !aim.may_refine {
-            return Ok(solution);
+            return Ok(better(best, solution));
         }
         if progress.has_stalled(worst) || round == MOST_ROUNDS || errors.len() + added > MOST_PANELS {
             let (mut solution, residual) = equation.solve(&mut state, least_goal)?;
-            return judge(&mut solution, residual, given.scale, aim).map(|_| solution);
+            judge(&mut solution, residual, given.scale, aim)?;
+            return Ok(better(best, solution));
         }
+        best = Some(better(best, solution));
         let (finer, origins) = mesh.refined(&levels)?;
         let share = |&(k, range): &(usize, [f64; 2])| state.charges[k].map(|charges| charges_within(&charges, range));
         state.charges = origins.iter().map(share).collect();

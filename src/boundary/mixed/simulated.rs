@@ -22,6 +22,9 @@ use crate::numeric::{Complex, Failure, Monitor};
 /// A condition on a total counts as much as this many nodes.
 const WEIGHT_OF_A_TOTAL: f64 = 4.0;
 
+/// Each charge counts as a misfit of this share of it, or nearly dependent ones could grow until they cancel.
+const RIDGE: f64 = 3e-14;
+
 struct Mixed<'a> {
     roles: &'a [Vec<Role>],
     data: &'a mut Sampler<'a>,
@@ -176,6 +179,11 @@ impl Fit for Mixed<'_> {
                 rows.column(&line.continuous_logarithms(mesh), &totals(mesh, |other| f64::from(other == ring)))
             }));
         }
+        let (count, mut wanted) = (columns.len(), wanted);
+        for (k, column) in columns.iter_mut().enumerate() {
+            column.extend((0..count).map(|row| if row == k && k >= constants { RIDGE } else { 0.0 }));
+        }
+        wanted.resize(wanted.len() + count, 0.0);
         let mut weights = LeastSquares::new(columns, self.monitor)?.solve(wanted).into_iter().skip(constants);
         for (ring, line) in charges.0.iter_mut().enumerate() {
             line.running = weights.by_ref().take(line.sources.places.len().saturating_sub(1)).collect();

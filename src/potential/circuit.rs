@@ -54,8 +54,10 @@ pub fn connect(
     for sides in contacts {
         wires.touch(sides)?;
         let is_tangent = sides.iter().all(|&(ring, pass)| wires.layout.boundary.rings[ring].passes[pass].angle == 1.0);
-        for (ring, pass) in sides.into_iter().filter(|_| !is_tangent) {
-            joints[ring][pass].roughness = joints[ring][pass].roughness.max(Roughness::Kink);
+        for (ring, pass) in sides {
+            // Grading into a cusp would bring nodes within rounding of the other curve.
+            let roughness = &mut joints[ring][pass].roughness;
+            *roughness = if is_tangent { Roughness::Varying.min(*roughness) } else { Roughness::Kink.max(*roughness) };
         }
     }
     let mut circuit = wires.circuit()?;
@@ -155,9 +157,10 @@ impl Wires<'_> {
         // A term r log r arises where two conditions ask for different values of the same derivative.
         let clash = if kinds == [Kind::Neumann; 2] { slopes[0] - slopes[1] } else { slopes[0] + slopes[1] };
         let is_same_derivative = (angle - if changes_kind { 0.5 } else { 1.0 }).abs() < BOUNDARY_SLACK;
-        let is_kink = is_same_derivative
-            && clash.abs()
-                > DIFFERENT_SLOPE * (slopes[0].abs() + slopes[1].abs()) + 1e-9 * self.size / self.layout.boundary.unit;
+        // A difference quotient of smooth data is off by its step times their bend.
+        let step = sides.map(|side| self.probes[ring][side.1].step).into_iter().fold(0.0, f64::max);
+        let doubt = if has_formula { DIFFERENT_SLOPE * self.size * FOR_A_SLOPE / step } else { 0.0 };
+        let is_kink = is_same_derivative && clash.abs() > DIFFERENT_SLOPE * (slopes[0].abs() + slopes[1].abs()) + doubt;
         let roughness = match kinds {
             [Kind::Dirichlet, Kind::Dirichlet] if is_jump => Roughness::Jump,
             _ if is_kink || kinks.contains(&start) => Roughness::Kink,

@@ -15,8 +15,8 @@ const SPOILT: f64 = 1e-16;
 /// by this share of them, from the jumps of the density between panels, plus this many times their square.
 const LINEAR: f64 = 8e-6;
 const QUADRATIC: f64 = 30.0;
-/// Between two potentials on the banks of a slit, the flux is read off the values, and is off by this many last terms.
-const AT_TWO_POTENTIALS: f64 = 8.0;
+/// Between two potentials on the banks of a slit, the flux is read off the values, and is off by this share.
+const AT_TWO_POTENTIALS: f64 = 0.5;
 /// Refinement ends after this many rounds that did not halve the error, unless that has never been below the second number.
 const MOST_IDLE_ROUNDS: usize = 4;
 const UNRESOLVED: f64 = 1e-5;
@@ -66,16 +66,8 @@ pub fn judge(solution: &mut Harmonic, residual: f64, least_scale: f64, aim: Aim)
     let is_constant = extent.re <= 1e3 * ROUNDING * size;
     let conductance =
         if is_constant { 1.0 } else { (extent.im.max(least_scale).max(charge) / scale).clamp(ROUNDING, 1.0) };
-    let plain = errors.clone();
-    let mut firsts = vec![None; mesh.panels.len()];
-    for (k, bank) in mesh.banks.iter().enumerate().filter(|&(k, _)| solution.outflows[k][0] != 0.0) {
-        let potential = solution.potentials[k][0];
-        if *firsts[bank.panel].get_or_insert(potential) != potential {
-            let effect = AT_TWO_POTENTIALS * errors[bank.panel];
-            errors[bank.panel] = (effect / LINEAR).min((effect / QUADRATIC).sqrt());
-        }
-    }
-    let effect = |error: f64| error * (LINEAR + QUADRATIC * error);
+    let linear = if has_two_potentials_on_a_slit(solution) { AT_TWO_POTENTIALS } else { LINEAR };
+    let effect = |error: f64| error * (linear + QUADRATIC * error);
     let effects = errors.iter().map(|&error| effect(error)).sum::<f64>();
     let energy = (solution.energy() / scale / scale).abs().max((charge / scale).powi(2));
     solution.scale = scale;
@@ -83,7 +75,7 @@ pub fn judge(solution: &mut Harmonic, residual: f64, least_scale: f64, aim: Aim)
     solution.energy_error = effects / energy + (residual / scale + ROUNDING) / energy.min(1.0) + mesh.error();
     let allowed = aim.tolerance * energy;
     let threshold = match aim.is_energy {
-        false => return Ok((plain, (MARGIN * aim.tolerance).max(2.0 * rounding))),
+        false => MARGIN * aim.tolerance,
         true if effects <= 0.7 * allowed => 1.0,
         // The panels that may stay are the best ones, as far as their effects fit in half of what is allowed.
         true => {
@@ -97,6 +89,12 @@ pub fn judge(solution: &mut Harmonic, residual: f64, least_scale: f64, aim: Aim)
         }
     };
     Ok((errors, threshold.max(2.0 * rounding)))
+}
+
+fn has_two_potentials_on_a_slit(solution: &Harmonic) -> bool {
+    let mut firsts = vec![None; solution.mesh.panels.len()];
+    let mut open = solution.mesh.banks.iter().enumerate().filter(|&(k, _)| solution.outflows[k][0] != 0.0);
+    open.any(|(k, bank)| *firsts[bank.panel].get_or_insert(solution.potentials[k][0]) != solution.potentials[k][0])
 }
 
 fn is_spoilt(mesh: &Mesh, panel: usize) -> bool {

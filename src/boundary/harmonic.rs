@@ -41,6 +41,8 @@ pub struct Reading {
     pub orders: Orders,
     /// The bank, if the point is a corner at which the derivatives are infinite, or else NaN.
     pub corner: Option<usize>,
+    /// The bank, if the point is on the boundary.
+    pub bank: Option<usize>,
 }
 
 impl Harmonic {
@@ -100,10 +102,13 @@ impl Harmonic {
         })
     }
 
-    /// At a finite point; none outside the closed domain. If there are charges, v is on any of its branches.
+    /// At a finite point; none outside the closed domain. If there are charges, v is on the boundary that of `values`,
+    /// and inside that with the principal logarithms.
     pub fn at(&self, z: Complex) -> Option<Reading> {
         let (([from, to], sheet), unit) = (self.interior(), self.mesh.boundary.unit);
-        let (orders, corner) = match sheet.find(&self.mesh.banks, [from, to], Fine::from(z / unit))? {
+        let place = sheet.find(&self.mesh.banks, [from, to], Fine::from(z / unit))?;
+        let bank = if let Place::Edge(foot) = &place { Some(foot.bank) } else { None };
+        let (orders, corner) = match place {
             Place::Inside(orders) => (orders, None),
             Place::Edge(foot)
                 if foot.s == Complex::ZERO && self.mesh.panels[self.mesh.banks[foot.bank].panel].is_steep =>
@@ -127,6 +132,6 @@ impl Harmonic {
             factor /= unit;
             order * factor
         };
-        Some(Reading { orders: orders.map(scaled), corner })
+        Some(Reading { orders: orders.map(scaled), corner, bank })
     }
 }

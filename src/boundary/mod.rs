@@ -33,10 +33,11 @@ mod system;
 mod tiles;
 mod trace;
 
-pub use basis::{ORDER, Polynomial, Reals, Values, charges_within};
+pub use basis::{GAUSS, Nodes, ORDER, Polynomial, Reals, Values, charges_within};
 pub use classes::Classes;
 pub use correspondence::{Correspondence, Germs, Image};
 pub use edges::{Boundary, Mark, Pass, Ring};
+pub use foot::solve as parameter_at;
 pub use grading::{Joint, Roughness};
 pub use harmonic::Harmonic;
 pub use mesh::{Bank, Mesh, Origin};
@@ -46,3 +47,4 @@ pub use sheet::Orders;
 pub use simulation::simulate;
 pub use solver::Solver;
 pub use sources::Sources;
+pub use trace::Trace;

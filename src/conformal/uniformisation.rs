@@ -16,6 +16,7 @@ pub enum Method {
     SchwarzChristoffel,
     IntegralEquation,
     ChargeSimulation,
+    ConjugateFunction,
     /// The closed form for a disk, its outside, a half-plane or a strip.
     Elementary,
     Mobius,
@@ -27,6 +28,7 @@ impl Method {
             Self::SchwarzChristoffel => "schwarz-christoffel",
             Self::IntegralEquation => "integral-equation",
             Self::ChargeSimulation => "charge-simulation",
+            Self::ConjugateFunction => "conjugate-function",
             Self::Elementary => "elementary",
             Self::Mobius => "mobius",
         }

@@ -9,7 +9,9 @@ pub mod walk;
 
 mod circuit;
 mod conditions;
+mod conjugate;
 mod cover;
+mod field_lines;
 mod laplace;
 mod layout;
 mod measures;
@@ -18,10 +20,13 @@ mod probes;
 mod saddles;
 mod sampling;
 mod solution;
+mod tracing;
 
 pub use crate::boundary::rounded;
 pub use conditions::{Condition, Data, Datum, Kind, Part, Place};
+pub use conjugate::{Findings, conjugate_map};
+pub use field_lines::field_lines;
 pub use laplace::{Laplace, Settings, Source};
 pub use measures::{capacity, harmonic_measure, logarithmic_capacity, resistance};
-pub use saddles::{count_of_saddles, saddles};
+pub use saddles::{Background as Derivatives, count_of_saddles, saddles};
 pub use solution::Solution;

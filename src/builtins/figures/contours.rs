@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::fields::Sampled;
 use super::options;
 use crate::geometry::Domain;
-use crate::plot::{Color, Figure, GAP, Key, Layer, Panel, Spread, Style, level_labels};
+use crate::plot::{Color, Figure, GAP, Key, Layer, Panel, Point, Spread, Style, level_labels};
 use crate::runtime::{Argument, Call, Result, Value};
 use crate::syntax::Diagnostic;
 
@@ -19,6 +19,8 @@ const LINE_WEIGHT: f64 = 0.75;
 /// Lines between filled bands are thin and dark.
 const BORDER_WEIGHT: f64 = 0.4;
 const BORDER_COLOR: Color = Color(0x30, 0x30, 0x30);
+const FIELD_LINES: usize = 16;
+const FIELD_LINE_WEIGHT: f64 = 0.5;
 /// The top of the colour scale is too pale for a line on white.
 const PALEST_LINE: f64 = 0.85;
 
@@ -56,10 +58,32 @@ pub fn contour(call: &mut Call) -> Result<Value> {
 
 /// The bands between the usual levels of a real function.
 pub fn filled(function: &Value, domain: &Domain, call: &mut Call) -> Result<Figure> {
+    bands(&mut Sampled::on(function.clone(), domain.clone(), call)?, call)
+}
+
+/// The bands of the real part of an analytic function, and over them the level lines of its imaginary part.
+pub fn net(function: &Value, domain: &Domain, call: &mut Call) -> Result<Figure> {
     let mut sampled = Sampled::on(function.clone(), domain.clone(), call)?;
+    let mut figure = bands(&mut sampled, call)?;
+    if let [Some(real), Some(imaginary)] = [0, 1].map(|part| sampled.field.spread(part))
+        && !real.is_constant()
+    {
+        add_field_lines(&mut figure, sampled.lines(1, &imaginary.even_levels(FIELD_LINES), call)?);
+    }
+    Ok(figure)
+}
+
+/// Draws them on a figure of bands, under its boundary.
+pub fn add_field_lines(figure: &mut Figure, lines: Vec<Vec<Point>>) {
+    let (layers, layer) = (&mut figure.panels[0].layers, Layer::line(lines.join(&GAP)));
+    layers
+        .insert(layers.len() - 1, Layer { color: Some(Color::WHITE), weight: FIELD_LINE_WEIGHT, fine: true, ..layer });
+}
+
+fn bands(sampled: &mut Sampled, call: &mut Call) -> Result<Figure> {
     let spread =
         sampled.field.spread(0).ok_or_else(|| Diagnostic::new("the function has no finite value in the domain"))?;
-    Ok(Figure::from(of_real(&mut sampled, spread, Levels::Usual, true, call)?).overlay(&sampled.figure))
+    Ok(Figure::from(of_real(sampled, spread, Levels::Usual, true, call)?).overlay(&sampled.figure))
 }
 
 fn read_levels(option: &Argument) -> Result<Levels> {

@@ -6,7 +6,7 @@ pub mod graphs;
 mod options;
 mod shapes;
 
-pub use contours::filled;
+pub use contours::{add_field_lines, filled, net};
 #[cfg(test)]
 mod tests;
 

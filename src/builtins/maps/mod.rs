@@ -30,13 +30,14 @@ pub static TABLE: &[Builtin] = &[
         &["map(shape, D)", "map(D, shape)", "map(A, B, center = [a, b])", "map(I, J)", "map(f, D)", "map(f, list)"],
         construct::map,
     )
-    .options(&["center", "anchor", "corners", "ends", "pole", "tol", "n", "method", "start"])
+    .options(&["center", "anchor", "corners", "ends", "pole", "inner", "tol", "n", "method", "start"])
     .help(
         "The conformal map of a shape onto the domain D, or back. For `disk`, 0 goes to `center`, and the derivative \
              is positive there or 1 goes to the boundary point `anchor`. For `exterior(disk)`, inf goes to inf in the \
              same way. For `halfplane`, -1, 1 and inf go to `corners`, or i to `center` and inf to `anchor`. For \
              `strip`, -inf and inf go to `ends`, and 0 to `anchor`. For `rectangle`, 0, 1, 1 + M*i and M*i go to \
-             `corners`, and M is found. Between two given domains the map takes a to b, with a positive derivative. \
+             `corners`, and M is found. For `annulus` with method = \"conjugate-function\", `inner = holes(D)` takes \
+             all the holes to the inner circle. Between two given domains the map takes a to b, with a positive derivative. \
              It is solved at its first use, and warns if it misses `tol`; `start` is a map for a nearby domain. \
              Between intervals the map is affine. A formula that is one-to-one on a domain or an interval D becomes a \
              map. With a function and a list, `map` applies the function to each entry.",

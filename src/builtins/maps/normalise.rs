@@ -9,7 +9,7 @@ use crate::runtime::{Argument, At, Call, Machine, Object, Result, Value};
 use crate::syntax::Span;
 
 /// The options that fix which of the many maps is meant.
-const NORMALISATIONS: [&str; 5] = ["center", "anchor", "corners", "ends", "pole"];
+const NORMALISATIONS: [&str; 6] = ["center", "anchor", "corners", "ends", "pole", "inner"];
 
 /// A family of domains, named by the bare name of its constructor or by `exterior(disk)`.
 #[derive(Clone, Copy, PartialEq, Eq)]

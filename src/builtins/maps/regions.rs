@@ -6,11 +6,12 @@ use super::construct::solved_later;
 use super::exactly;
 use super::normalise::{Shape, point_inside, point_of_boundary, refuse_others};
 use super::object::{MapObject, Solved};
-use crate::builtins::geometry::domain;
+use crate::builtins::geometry::{as_curve, domain};
 use crate::conformal::{Canonical, Method, Posed, Problem, RegionProblem, Signature, SolvedMap};
 use crate::geometry::map::Region;
-use crate::geometry::{BoundaryPoint, Domain, Outer};
+use crate::geometry::{BoundaryPoint, Curve, Domain, Outer};
 use crate::numeric::{Complex, Failure, real_text};
+use crate::potential::{Findings, conjugate_map};
 use crate::runtime::{Argument, At, Builtin, Call, Machine, Object, Result, Value};
 use crate::syntax::Span;
 
@@ -18,7 +19,7 @@ use crate::syntax::Span;
 const MOST_NODES: usize = 500_000;
 
 /// Those that can be forced on a domain that has a solver of its own.
-const METHODS: [&str; 2] = ["integral-equation", "charge-simulation"];
+const METHODS: [&str; 3] = ["integral-equation", "charge-simulation", "conjugate-function"];
 
 pub static TABLE: &[Builtin] = &[
     Builtin::new(&["circles()"], named)
@@ -117,7 +118,7 @@ impl Family {
     fn check_options(&self, call: &Call) -> Result<()> {
         let (allowed, hint): (&[&str], _) = match self {
             Self::Plain(shape) => return shape.check_options(call),
-            Self::Annulus => (&["anchor"], "1 goes to `anchor`"),
+            Self::Annulus => (&["anchor", "inner"], "1 goes to `anchor`"),
             Self::Circles => (&["center", "anchor"], "0 goes to `center`, and 1 to `anchor`"),
             Self::Straight(_) => (&["pole"], "inf goes to `pole`"),
             Self::Spiral(_) => (&["center", "pole"], "0 goes to `center`, and inf to `pole`"),
@@ -153,7 +154,7 @@ impl Family {
                 Some(list) => {
                     Canonical::Rectangle { corners: exactly(&list, "a list of four corners", point_of_boundary)? }
                 }
-                None if own.is_some() => return Ok(None),
+                None if own.is_some() && !(is_forced && is_quadrangle(domain)) => return Ok(None),
                 None => Canonical::Rectangle { corners: [1, 2, 3, 4].map(BoundaryPoint::Vertex) },
             },
             Self::Plain(_) => return Ok(None),
@@ -196,6 +197,7 @@ pub fn map(call: &Call) -> Result<Option<MapObject>> {
     };
     let Some(canonical) = family.canonical(&domain, call)? else { return Ok(None) };
     let span = call.option("corners").map_or(call.span(), |corners| corners.span);
+    let gathers_holes = gathers_holes(&domain, call)?;
     let mut problem = RegionProblem::new(domain, canonical).at(span)?.with_nodes(nodes(call)?);
     if let Some(anchor) = call.option("anchor") {
         problem = problem.anchored(point_of_boundary(&anchor)?).at(anchor.span)?;
@@ -206,13 +208,49 @@ pub fn map(call: &Call) -> Result<Option<MapObject>> {
     let (signature, name) = (problem.signature(), family.pending());
     let is_pending = matches!(signature.source, Region::Unnamed(_));
     let map = solved_later(signature, call, move |[effort, _], monitor| {
-        let solved = problem.solve_with(effort, monitor)?;
+        let (solved, findings) = match problem.method() {
+            Method::ConjugateFunction => {
+                conjugate_map(&problem, gathers_holes, effort, monitor).map(|(solved, found)| (solved, Some(found)))?
+            }
+            _ => (problem.solve_with(effort, monitor)?, None),
+        };
         let found = Signature { source: solved.map.source(), ..problem.signature() };
-        Ok(Solved::new(solved.map.clone().into(), family.parameters(&solved)).found(found))
+        Ok(Solved::new(solved.map.clone().into(), family.parameters(&solved, findings)).found(found))
     })?;
     let map = if is_pending { map.pending(name) } else { map };
     let map = if call.option("n").is_some() { map.of_fixed_size() } else { map };
     Ok(Some(if is_inverted { map.inverted() } else { map }))
+}
+
+fn is_quadrangle(domain: &Domain) -> bool {
+    domain.as_polygon().is_some_and(|polygon| polygon.vertices().len() == 4)
+}
+
+/// Whether the option `inner` sends all the holes to the inner circle.
+fn gathers_holes(domain: &Domain, call: &Call) -> Result<bool> {
+    let Some(inner) = call.option("inner") else { return Ok(false) };
+    let method = Method::ConjugateFunction.name();
+    if !call.option("method").is_some_and(|option| option.text().is_ok_and(|name| name == method)) {
+        return Err(inner
+            .error("only the conjugate function method takes `inner`")
+            .hint(format!("add method = {method:?}")));
+    }
+    if domain.outer_curve().is_none() {
+        return Err(inner
+            .error("`inner` needs a bounded domain")
+            .hint("map the domain by a `mobius` that makes it one"));
+    }
+    let curve = |entry: &Argument| as_curve(&entry.value).ok_or_else(|| entry.expected("a hole of the domain"));
+    let named = if inner.value.as_list().is_some() { inner.each(curve)? } else { vec![curve(&inner)?] };
+    let names = |hole: &Curve, curve: &Curve| curve == hole || curve.reversed() == *hole;
+    let fault = match domain.holes().iter().position(|hole| !named.iter().any(|curve| names(hole, curve))) {
+        Some(hole) => format!("`inner` must list all the holes, but hole {} is missing", hole + 1),
+        None if named.len() > domain.holes().len() => "`inner` lists more curves than the domain has holes".to_owned(),
+        None => return Ok(true),
+    };
+    Err(inner
+        .error(fault)
+        .hint("write inner = holes(D); without `inner` the first hole alone goes to the inner circle"))
 }
 
 fn nodes(call: &Call) -> Result<Option<usize>> {
@@ -233,7 +271,7 @@ impl Family {
         }
     }
 
-    fn parameters(&self, solved: &SolvedMap) -> Value {
+    fn parameters(&self, solved: &SolvedMap, findings: Option<Findings>) -> Value {
         let (features, mut fields) = (&solved.features, Vec::new());
         fields.extend(solved.center.map(|center: Complex| ("center", center.into())));
         match (solved.corners, features.modulus) {
@@ -257,6 +295,14 @@ impl Family {
             fields.extend([
                 ("prevertices", listed(|vertex| vertex.0.into())),
                 ("angles", listed(|vertex| vertex.1.into())),
+            ]);
+        }
+        if let Some(Findings { saddles, cuts, jumps, reciprocal_error }) = findings {
+            fields.extend([
+                ("saddles", Value::list(saddles)),
+                ("cuts", Value::list(cuts.into_iter().map(Value::object))),
+                ("jumps", Value::list(jumps)),
+                ("reciprocal_error", reciprocal_error.into()),
             ]);
         }
         fields.extend([("method", solved.method.name().into()), ("iterations", solved.iterations.into())]);

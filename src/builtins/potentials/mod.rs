@@ -5,6 +5,7 @@ mod data;
 pub mod drum;
 mod laplace;
 mod measures;
+mod picture;
 mod poisson;
 mod readings;
 mod solution;

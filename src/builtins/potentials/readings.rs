@@ -111,8 +111,13 @@ fn reported(call: &mut Call, found: Estimate<f64>, accuracy: f64) -> Result<Valu
     Ok(if call.flag("full")? { full } else { found.value.into() })
 }
 
-fn saddles(call: &mut Call) -> Result<Value> {
-    let (is_full, solved, monitor, span) = (call.flag("full")?, harmonic(call)?, call.monitor(), call.span());
+/// Does some work that needs the first three derivatives of the analytic background.
+pub fn with_derivatives<T>(
+    solved: &Solved,
+    call: &mut Call,
+    work: impl FnOnce(&mut potential::Derivatives) -> Result<T, Failure>,
+) -> Result<T> {
+    let span = call.span();
     let mut derivatives: Vec<Value> = solved.background.iter().map(|background| background.slope.clone()).collect();
     while (1..3).contains(&derivatives.len()) {
         derivatives.push(prime(&derivatives[derivatives.len() - 1], call.machine, span)?);
@@ -126,8 +131,12 @@ fn saddles(call: &mut Call) -> Result<Value> {
         }
         Ok(sums)
     };
-    let found =
-        potential::saddles(&solved.solution, &mut background, &monitor).map_err(|failure| formulas.explain(failure))?;
+    work(&mut background).map_err(|failure| formulas.explain(failure))
+}
+
+fn saddles(call: &mut Call) -> Result<Value> {
+    let (is_full, solved, monitor, span) = (call.flag("full")?, harmonic(call)?, call.monitor(), call.span());
+    let found = with_derivatives(&solved, call, |added| potential::saddles(&solved.solution, added, &monitor))?;
     let count: usize = found.iter().map(|saddle| saddle.multiplicity).sum();
     if let Some(known) =
         potential::count_of_saddles(&solved.solution).filter(|&known| known > count && solved.background.is_none())

@@ -3,7 +3,6 @@
 use std::rc::Rc;
 
 use super::data::Background;
-use crate::builtins::figures;
 use crate::geometry::Domain;
 use crate::numeric::{Complex, Failure, Monitor, complex_text};
 use crate::plot::Figure;
@@ -114,7 +113,7 @@ impl Object for SolutionObject {
     }
 
     fn plot(self: Rc<Self>, this: &Argument, call: &mut Call) -> Option<Result<Figure>> {
-        Some(figures::filled(&this.value, &self.domain, call))
+        Some(self.solved.force(call.machine, this.span).and_then(|solved| super::picture::plot(solved, this, call)))
     }
 
     fn is_built(&self) -> bool {

@@ -31,18 +31,18 @@ const DEFAULT_TOLERANCE: f64 = 1e-12;
 
 /// A problem for a bounded domain or an exterior. Its curves are numbered from the outer one, if there is one.
 pub struct Task {
-    domain: Domain,
-    goal: Goal,
+    pub domain: Domain,
+    pub goal: Goal,
     /// The point that goes to 1.
     anchor: Option<Anchor>,
     method: Method,
-    tolerance: f64,
+    pub tolerance: f64,
     /// The user's number of nodes, charges or terms on each curve.
-    nodes: Option<usize>,
+    pub nodes: Option<usize>,
     lists_vertices: bool,
 }
 
-enum Goal {
+pub enum Goal {
     /// The first curve goes to the unit circle, and this point to 0.
     Disk(Spot),
     /// The first curve goes to the unit circle, and infinity stays.
@@ -61,7 +61,7 @@ enum Goal {
 
 /// A point of the domain, perhaps infinity, with the first two derivatives there of the map from the user's plane.
 #[derive(Clone, Copy)]
-struct Spot {
+pub struct Spot {
     z: Complex,
     slope: Complex,
     bend: Complex,
@@ -80,7 +80,7 @@ pub struct Features {
     /// The ends of each slit, in the order of its direction.
     pub slits: Vec<[Complex; 2]>,
     /// The changes of log w from end to end, for circular, radial and spiral slits.
-    sweeps: Vec<Complex>,
+    pub sweeps: Vec<Complex>,
     /// The centres and radii of a circle domain.
     pub circles: Vec<(Complex, f64)>,
     /// Of an annulus or a rectangle.
@@ -90,15 +90,15 @@ pub struct Features {
 }
 
 /// What a method finds: the map from the task's domain.
-struct Found {
-    map: Arc<dyn Map>,
-    features: Features,
-    iterations: usize,
+pub struct Found {
+    pub map: Arc<dyn Map>,
+    pub features: Features,
+    pub iterations: usize,
 }
 
 impl Task {
     /// The numbers of the curves that go to the unit circle and to the inner circle of an annulus.
-    fn rims(&self) -> [usize; 2] {
+    pub fn rims(&self) -> [usize; 2] {
         if matches!(self.goal, Goal::Annulus) && self.domain.outer_curve().is_none() { [1, 0] } else { [0, 1] }
     }
 }

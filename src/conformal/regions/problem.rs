@@ -89,9 +89,10 @@ impl RegionProblem {
 
     /// Forces the method of this name.
     pub fn by(self, name: &str) -> Result<Self, Failure> {
-        use Method::{ChargeSimulation, IntegralEquation, SchwarzChristoffel};
-        let method =
-            [IntegralEquation, ChargeSimulation, SchwarzChristoffel].into_iter().find(|own| own.name() == name);
+        use Method::{ChargeSimulation, ConjugateFunction, IntegralEquation, SchwarzChristoffel};
+        let method = [IntegralEquation, ChargeSimulation, SchwarzChristoffel, ConjugateFunction]
+            .into_iter()
+            .find(|own| own.name() == name);
         let is_circles = matches!(self.canonical, Canonical::Circles { .. });
         let vertices: usize = self.domain.curves().map(Curve::piece_count).sum();
         let unlined = self.domain.holes().iter().position(|hole| !Sources::can_line(hole));
@@ -113,6 +114,9 @@ impl RegionProblem {
             }
             Some(ChargeSimulation) if self.domain.outer_curve().is_some_and(|outer| !Sources::can_line(outer)) => {
                 "has no room for charges behind the slit in the outer boundary".to_owned()
+            }
+            Some(ConjugateFunction) if !matches!(self.canonical, Canonical::Annulus | Canonical::Rectangle { .. }) => {
+                "maps only onto the rectangle and the annulus".to_owned()
             }
             Some(method) => return Ok(Self { method, ..self }),
         };
@@ -321,8 +325,20 @@ impl Problem for RegionProblem {
     }
 
     fn solve_with(&self, effort: &Effort, monitor: &Monitor) -> Result<SolvedMap, Failure> {
+        self.solve_by(&mut |task| slit_maps::solve(task, monitor), effort, monitor)
+    }
+}
+
+impl RegionProblem {
+    /// The conjugate function method is a layer above this one, and comes in here.
+    pub fn solve_by(
+        &self,
+        solver: &mut dyn FnMut(&Task) -> Result<Found, Failure>,
+        effort: &Effort,
+        monitor: &Monitor,
+    ) -> Result<SolvedMap, Failure> {
         let (task, Prepared { front, error, .. }, center) = self.task(effort.tolerance, monitor)?;
-        let Found { mut map, features, iterations } = slit_maps::solve(&task, monitor)?;
+        let Found { mut map, features, iterations } = solver(&task)?;
         if let Some(front) = front {
             let regions = [Region::Domain(self.domain.clone()), map.target()];
             map = Arc::new(Chain { stages: [front, map], regions, error });

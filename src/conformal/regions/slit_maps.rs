@@ -28,13 +28,44 @@ pub struct Meshed<'a> {
 }
 
 pub fn solve(task: &Task, monitor: &Monitor) -> Result<Found, Failure> {
-    let (meshed, image, mut features) = image(task, monitor)?;
+    let (meshed, image, features) = image(task, monitor)?;
+    Ok(Found { iterations: meshed.solver.steps, ..tabled(task, &meshed.solver.mesh, &image, features, monitor)? })
+}
+
+fn tabled(
+    task: &Task,
+    mesh: &Mesh,
+    image: &Image,
+    mut features: Features,
+    monitor: &Monitor,
+) -> Result<Found, Failure> {
     if task.lists_vertices {
-        features.vertices = vertices(task, &meshed.solver.mesh, &image)?;
+        features.vertices = vertices(task, mesh, image)?;
     }
     let regions = [Region::Domain(task.domain.clone()), outline::region(task, &features, monitor)];
-    let map = Arc::new(Correspondence::new(&meshed.solver.mesh, &image, regions));
-    Ok(Found { map, features, iterations: meshed.solver.steps })
+    Ok(Found { map: Arc::new(Correspondence::new(mesh, image, regions)), features, iterations: 0 })
+}
+
+impl Task {
+    /// The mesh from which a solver starts.
+    pub fn mesh(&self, monitor: &Monitor) -> Result<Mesh, Failure> {
+        Ok(Meshed::new(self, monitor)?.solver.mesh)
+    }
+
+    /// The value at the anchor, of a function at the nodes of every bank.
+    pub fn at_anchor(&self, mesh: &Mesh, values: &[Values]) -> Option<Complex> {
+        self.anchor.map(|anchor| mesh.value_at(values, self.rims()[0], anchor.piece, anchor.z).0)
+    }
+
+    /// The map onto a rectangle or an annulus with this modulus, from the image of a mesh.
+    pub fn found(&self, mesh: &Mesh, image: &Image, modulus: f64, monitor: &Monitor) -> Result<Found, Failure> {
+        let count = mesh.boundary.rings.len();
+        let slits = match self.goal {
+            Goal::Annulus => spiral_slits(mesh, &image.values, (2..count).map(|ring| (ring, Complex::I))),
+            _ => straight_slits(mesh, image, (1..count).map(|ring| (ring, Complex::ONE))),
+        };
+        tabled(self, mesh, image, Features { modulus: Some(modulus), ..slits }, monitor)
+    }
 }
 
 pub fn image<'a>(task: &'a Task, monitor: &'a Monitor) -> Result<(Meshed<'a>, Image, Features), Failure> {
@@ -85,7 +116,8 @@ impl<'a> Meshed<'a> {
         let (domain, curves) = (&task.domain, task.domain.curves().cloned().collect::<Vec<Curve>>());
         let boundary = Boundary::new(&curves, domain.outer_curve().is_some(), domain.size(), marks)?;
         let mesh = Mesh::coarsest(boundary, &points, monitor)?;
-        let mesh = match task.nodes.filter(|_| task.method == Method::IntegralEquation) {
+        let counts_nodes = matches!(task.method, Method::IntegralEquation | Method::ConjugateFunction);
+        let mesh = match task.nodes.filter(|_| counts_nodes) {
             Some(nodes) => mesh.with_nodes(nodes, monitor)?,
             None => mesh.faithful(MARGIN * MARGIN * task.tolerance, monitor)?,
         };
@@ -119,7 +151,7 @@ impl<'a> Meshed<'a> {
 
     /// The value at the task's anchor.
     pub fn at_anchor(&self, values: &[Values]) -> Option<Complex> {
-        self.task.anchor.map(|anchor| self.solver.mesh.value_at(values, self.task.rims()[0], anchor.piece, anchor.z).0)
+        self.task.at_anchor(&self.solver.mesh, values)
     }
 
     /// The disk, its outside and the annulus. A curve that goes to a whole circle carries a unit charge.

@@ -77,8 +77,12 @@ impl Spread {
 
     /// About `count` levels.
     pub fn levels(&self, count: usize) -> Vec<f64> {
-        self.geometric_from
-            .map_or_else(|| self.multiples(self.step(count)), |low| geometric([low, self.usual[1]], count))
+        self.geometric_from.map_or_else(|| self.even_levels(count), |low| geometric([low, self.usual[1]], count))
+    }
+
+    /// The same, with equal steps whatever the values.
+    pub fn even_levels(&self, count: usize) -> Vec<f64> {
+        self.multiples(self.step(count))
     }
 
     /// About `count` levels for the part that varies more, levels as far apart for the other, and that distance.

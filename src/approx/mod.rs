@@ -19,5 +19,5 @@ mod taylor;
 
 pub use interval::Interval;
 pub use interval_map::IntervalMap;
-pub use sampler::{Landmark, Pointwise, Sampler, Switch, Wave};
+pub use sampler::{Degree, Landmark, Pointwise, Sampler, Switch, Wave};
 pub use series::{Basis, Goal, Series, extreme_points, modulus, solve_bracketed};

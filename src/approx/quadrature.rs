@@ -1,14 +1,16 @@
 //! Adaptive integration over any real interval.
 //!
 //! The interval is cut into pieces at zero, at the user's breaks and at the formula's own kinks, jumps and narrow
-//! landmarks. An amplitude times a fast wave is summed apart (`wave`). Gauss panels cover the rest (`cover`) and are split
+//! landmarks. An amplitude times a fast wave is summed apart (`wave`, `fourier`). Gauss panels cover the rest (`cover`) and are split
 //! until their errors add up to the tolerance (`refine`). Towards a singular or infinite end they are graded double
 //! exponentially, in the spirit of Takahasi and Mori ("Double exponential formulas for numerical integration", 1974), and
 //! their nodes are offsets from the end. What the refinement discovers (a singular point inside, a place beyond which the
 //! formula overflows, endless oscillation) changes the pieces, and it starts again.
 
 mod cover;
+mod far;
 mod fit;
+mod fourier;
 mod panel;
 mod piece;
 mod principal;
@@ -201,8 +203,15 @@ impl<'a> Job<'a> {
 
     /// The integral over the pieces, plus the `rest`, whose scale counts for the tolerance.
     fn total(&mut self, pieces: Vec<Piece>, rest: Integral) -> Result<Integral, Failure> {
+        let outermost =
+            [pieces.first().map(|piece| piece.ends), pieces.last().map(|piece| [piece.ends[1], piece.ends[0]])];
         let (refinement, mut integral) = self.solve(pieces, Layout::Whole, rest)?;
         integral += refinement.total();
+        for [end, start] in outermost.into_iter().flatten() {
+            if end.is_infinite() && self.options.looks_far && integral.relative_error() < LOOSEST_TOLERANCE {
+                far::check(self, start, end.signum(), integral.scale)?;
+            }
+        }
         Ok(integral)
     }
 
@@ -270,7 +279,13 @@ impl<'a> Job<'a> {
     /// If the integrand is an amplitude times a wave, leaves only the ends of the pieces that hold many periods.
     fn take_waves(&mut self, pieces: &mut Vec<Piece>, rest: &mut Integral) -> Result<(), Failure> {
         let Some(wave) = self.sampler.wave() else { return Ok(()) };
-        for piece in std::mem::take(pieces) {
+        for mut piece in std::mem::take(pieces) {
+            if let Some(side) = piece.ends.iter().position(|end| end.is_infinite()).filter(|_| wave.is_outlined)
+                && let Some((start, integral)) = fourier::integrate(self, &piece, wave)?
+            {
+                piece.ends[side] = start;
+                *rest += integral;
+            }
             match wave::integrate(self, &piece, wave)? {
                 Some((middle, integral)) => {
                     pieces.extend(piece.cut(&middle).into_iter().filter(|part| part.ends != middle));

@@ -34,6 +34,11 @@ pub trait Sampler {
         &[]
     }
 
+    /// How quickly the function can change between its breaks, on the ways through it taken so far.
+    fn degree(&self) -> Degree {
+        Degree::UNKNOWN
+    }
+
     /// The wave, if the function is known to be one times an amplitude.
     fn wave(&self) -> Option<Wave> {
         None
@@ -42,6 +47,39 @@ pub trait Sampler {
     /// The function without its [`Sampler::wave`]; NaN where that cannot be had.
     fn amplitudes(&mut self, points: &[f64]) -> Result<Vec<Complex>, Failure> {
         self.sample(points)
+    }
+
+    /// The relative error that samples by offsets from this anchor share, as far as it is known. NaN at a singular point.
+    fn rounding_at(&mut self, _anchor: f64) -> Result<f64, Failure> {
+        Ok(0.0)
+    }
+
+    /// At least how large ln|f(x)| would be if no step of the formula overflowed or underflowed, if that is known.
+    fn log_size(&mut self, _x: f64) -> Result<Option<f64>, Failure> {
+        Ok(None)
+    }
+}
+
+/// A function is known to have no feature much narrower than a polynomial of this degree can have on the interval.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Degree {
+    pub overall: f64,
+    /// The same, leaving out the features at its landmarks.
+    pub between_landmarks: f64,
+}
+
+impl Degree {
+    pub const UNKNOWN: Self = Self::of(f64::INFINITY);
+
+    pub const fn of(degree: f64) -> Self {
+        Self { overall: degree, between_landmarks: degree }
+    }
+
+    pub fn max(self, other: Self) -> Self {
+        Self {
+            overall: self.overall.max(other.overall),
+            between_landmarks: self.between_landmarks.max(other.between_landmarks),
+        }
     }
 }
 
@@ -53,6 +91,8 @@ pub struct Wave {
     pub excess: f64,
     pub centre: f64,
     pub weights: [Complex; 2],
+    /// Whether the amplitude is so simple that it has no feature but its landmarks.
+    pub is_outlined: bool,
 }
 
 /// A place where the text of a formula suggests a peak, a front or a singular point, as `0.3` in `sech(1e6*(x - 0.3))`.
@@ -68,6 +108,11 @@ pub struct Landmark {
     pub reach: f64,
     /// Whether it comes from a root, a logarithm or a fractional power, and not from a division.
     pub is_branch: bool,
+    /// The relative error of plain samples there, if the formula magnifies rounding so much that it needs offsets; or 0.
+    pub noise: f64,
+    /// The relative error that offsets from the centre leave, and that no sample shows. A feature that stands for others,
+    /// too many to list, has 1 or more.
+    pub doubt: f64,
 }
 
 /// One choice made by a formula's `abs`, `sign`, `floor`, `min`, comparison or the like.

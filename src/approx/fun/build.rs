@@ -47,11 +47,9 @@ impl Fun {
             Some(_) => interval.clone(),
             None => Request::with_switches(interval, formula, monitor)?,
         };
-        Fun::build(
-            &mut Exact(formula),
-            &Request { interval, options, scan: Request::FULL_SCAN, landmarks: Vec::new() },
-            monitor,
-        )
+        let landmarks = Request::between_scans(&interval, formula.landmarks());
+        let scan = Request::scan_for(formula.degree().overall);
+        Fun::build(&mut Exact(formula), &Request { interval, options, scan, landmarks }, monitor)
     }
 
     pub fn build(source: &mut dyn Source, request: &Request, monitor: &Monitor) -> Result<Built, Failure> {

@@ -3,11 +3,15 @@
 use super::Fun;
 use super::build::{LARGEST_GRID, MOST_MAP_TERMS};
 use super::witness::BREAK_BLUR;
-use crate::approx::{Interval, IntervalMap, Sampler, breaks};
+use crate::approx::{Interval, IntervalMap, Landmark, Sampler, breaks};
 use crate::numeric::{Complex, Failure, FailureKind, Monitor};
 
 /// Products of two lengths on the interval must not overflow.
 const LARGEST_END: f64 = 1e150;
+/// A scan has so many points, and so many more for each degree. It keeps at least 40% of them.
+const SCAN_PER_DEGREE: (f64, f64) = (128.0, 6.0);
+/// The points that witness a landmark, in widths from its centre. Those on its flanks show a panel that holds only a foot.
+const AROUND: [f64; 9] = [-8.3, -2.9, -1.4, -0.6, 0.1, 0.7, 1.5, 3.1, 8.7];
 
 #[derive(Clone, Debug, Default)]
 pub enum Mapping {
@@ -80,6 +84,22 @@ impl Options {
 impl Request {
     /// Thousands of samples of a compiled formula take microseconds, and find spikes 1e-4 of the interval wide.
     pub const FULL_SCAN: usize = 2048;
+
+    /// The scan that misses nothing in a formula of this [`Degree`](crate::approx::Degree).
+    pub fn scan_for(degree: f64) -> usize {
+        (SCAN_PER_DEGREE.0 + SCAN_PER_DEGREE.1 * degree).min(Self::FULL_SCAN as f64) as usize
+    }
+
+    /// Ascending points on those of a formula's landmarks that the full scan could miss.
+    pub fn between_scans(interval: &Interval, landmarks: &[Landmark]) -> Vec<f64> {
+        let (start, end) = (interval.start(), interval.end());
+        let gap = |x: f64| 4.0 * (end - start).min(16.0 * x.abs().max(1.0)) / Self::FULL_SCAN as f64;
+        let narrow = landmarks.iter().filter(|mark| 0.0 < mark.width && mark.width < gap(mark.centre));
+        let mut points: Vec<f64> = narrow.flat_map(|mark| AROUND.map(|step| mark.centre + step * mark.width)).collect();
+        points.retain(|&x| start < x && x < end);
+        points.sort_by(f64::total_cmp);
+        points
+    }
 
     /// The interval with further breaks. Those outside it, or within rounding of another, are ignored.
     pub fn with_breaks(interval: &Interval, breaks: impl IntoIterator<Item = f64>) -> Result<Interval, Failure> {

@@ -4,10 +4,12 @@ use super::Options;
 use super::panel::{Plan, Span};
 use super::piece::{MEETING, Piece, Zone};
 use super::stretch::LOGARITHMIC_RATIO;
-use crate::approx::Landmark;
+use crate::approx::{Landmark, Sampler};
 
 /// How many panels first cover a short interval: in a thorough search no point is further than 1/300 of it from a node.
 const FIRST_PANELS: [f64; 2] = [2.0, 8.0];
+/// A panel's nodes miss no feature of a formula with this much of its degree to each panel.
+const DEGREE_PER_PANEL: f64 = 8.0;
 /// A piece longer than this, or an infinite one, gets panels at every scale from 1 up.
 const LONG: f64 = 100.0;
 /// How many units of an infinite zone get first panels.
@@ -25,12 +27,14 @@ const NARROW: f64 = 1e-4;
 const AT_BRANCH: (f64, usize) = (1.0 / 33_554_432.0, 3);
 /// A landmark that is nearer to an anchor than this is taken to be there.
 const NEAREST: f64 = 1e-250;
+/// So many widths take in the bulk of a feature that has no reach.
+const BULK: f64 = 40.0;
 
 /// Whether a landmark should be a break. A singular point must be known to the last bit or two.
 pub(super) fn is_break(landmark: &Landmark) -> bool {
     match landmark.width {
         0.0 => landmark.slack <= 8.0 * f64::EPSILON * landmark.centre.abs(),
-        width => width < NARROW * landmark.centre.abs(),
+        width => width < NARROW * landmark.centre.abs() || landmark.noise > 0.0,
     }
 }
 
@@ -46,19 +50,36 @@ pub(super) fn cut_at_landmarks(pieces: &mut Vec<Piece>, landmarks: &[Landmark]) 
     }
 }
 
+/// Tells the zones at and beside each landmark that magnifies rounding.
+pub(super) fn focus(zones: &mut [Zone], landmarks: &[Landmark]) {
+    for landmark in landmarks.iter().filter(|landmark| landmark.noise > 0.0) {
+        for zone in zones.iter_mut() {
+            let distance = (zone.anchor - landmark.centre).abs();
+            if distance <= landmark.slack {
+                (zone.focus, zone.doubt) = (zone.focus.max(BULK * landmark.width), zone.doubt.max(landmark.doubt));
+            } else if distance < 8.0 * landmark.width {
+                zone.doubt = zone.doubt.max(landmark.noise);
+            }
+        }
+    }
+}
+
 /// `is_whole` is false for one stretch of an oscillating tail, which gets even panels however long it is.
-pub(super) fn plans(zones: &[Zone], landmarks: &[Landmark], options: Options, is_whole: bool) -> Vec<Plan> {
+pub(super) fn plans(zones: &[Zone], sampler: &dyn Sampler, options: Options, is_whole: bool) -> Vec<Plan> {
     let width: f64 = zones.iter().map(|zone| zone.length).filter(|length| length.is_finite()).sum();
-    let density = FIRST_PANELS[usize::from(options.thorough || !is_whole)];
-    let mut plans = Vec::with_capacity(32);
+    let (landmarks, needed) = (sampler.landmarks(), (sampler.degree().between_landmarks / DEGREE_PER_PANEL).ceil());
+    let density = needed.clamp(FIRST_PANELS[0], FIRST_PANELS[usize::from(options.thorough || !is_whole)]);
+    let mut plans = Vec::with_capacity(16);
     for (index, zone) in zones.iter().enumerate() {
         let spacing = match is_whole && 2.0 * zone.length > LONG {
+            true if needed <= FIRST_PANELS[0] => Spacing::Sparse,
             true => Spacing::Graded,
             false => Spacing::Even(zone.length / (density * (zone.length / width) - 0.1).ceil().max(1.0)),
         };
         let last = match zone.length {
             f64::INFINITY => {
-                let beyond = landmarks.iter().map(|mark| zone.direction * (mark.centre - zone.anchor) + mark.reach);
+                let reach = |mark: &Landmark| if mark.reach.is_finite() { mark.reach } else { BULK * mark.width };
+                let beyond = landmarks.iter().map(|mark| zone.direction * (mark.centre - zone.anchor) + reach(mark));
                 let usual = zone.unit() * if options.looks_far { FAR } else { NEIGHBOURHOOD };
                 beyond.filter(|offset| offset.is_finite()).fold(usual, f64::max).min(zone.farthest())
             }
@@ -68,7 +89,7 @@ pub(super) fn plans(zones: &[Zone], landmarks: &[Landmark], options: Options, is
         let is_sliver = |zone: &Zone| zone.length < SLIVER * zone.anchor.abs();
         let neighbours = &zones[index.saturating_sub(1)..zones.len().min(index + 2)];
         let is_beside_sliver = neighbours.iter().any(|other| other.anchor == zone.anchor && is_sliver(other));
-        let needs_offsets = walk.is_focused || zone.horizons[0].is_some();
+        let needs_offsets = walk.is_focused || zone.focus > 0.0 || zone.horizons[0].is_some();
         let mut low = zone.horizons[0].unwrap_or(0.0);
         plans.extend(zone.horizons[0].map(|_| Plan::new(index, Span::Inner, true)));
         let mut edge = 0.0;
@@ -93,6 +114,8 @@ enum Spacing {
     Even(f64),
     /// Panels at every scale.
     Graded,
+    /// Panels that grow double exponentially, for a formula with no feature but its landmarks.
+    Sparse,
 }
 
 /// A landmark as a zone sees it.
@@ -172,6 +195,7 @@ impl Walk {
     fn ordinary(&self, edge: f64) -> f64 {
         match self.spacing {
             Spacing::Even(width) => edge + (self.last - edge) / ((self.last - edge) / width - 0.02).ceil().max(1.0),
+            Spacing::Sparse => (edge * (edge / self.unit).clamp(GRADING[0].1, GRADING[2].1)).max(MEETING * self.unit),
             Spacing::Graded => {
                 let ratio = GRADING.iter().find(|row| edge < row.0 * self.unit).map_or(2.0, |row| row.1);
                 let widest = if edge < NEIGHBOURHOOD * self.unit { WIDEST_NEARBY * self.unit } else { f64::INFINITY };

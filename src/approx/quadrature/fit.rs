@@ -24,7 +24,7 @@ pub(super) type Witness = (f64, Complex);
 
 pub(super) struct Fit {
     /// The integrand times the derivative of the offset, at each node.
-    pub values: Box<Values>,
+    pub values: Values,
     /// ∫|f|.
     pub magnitude: f64,
     pub digest: Digest,
@@ -36,21 +36,25 @@ pub(super) struct Fit {
 }
 
 impl Fit {
-    pub fn new(mut values: Box<Values>, stretch: Stretch, zone: &Zone, is_near: bool) -> Self {
+    #[inline(always)]
+    pub fn new(mut values: Values, stretch: Stretch, zone: &Zone, is_near: bool) -> Self {
         let sizes = values.sizes();
         let magnitude = dot(&sizes, &GAUSS.weights);
         if magnitude == 0.0 {
             return Self { values, magnitude, digest: Digest::default(), has_foot: false, variation: 0.0, blur: 0.0 };
         }
         let stands_out = |j: usize| (sizes[j] > STEEP * sizes[j - 2]) & (sizes[j] > STEEP * sizes[j + 2]);
-        let has_foot = (2..NODES - 2).fold(false, |any, j| any | stands_out(j));
+        let mut has_foot = false;
+        for j in 2..NODES - 2 {
+            has_foot |= stands_out(j);
+        }
         let (mut digest, variation) = (GAUSS.digest(&values), values.variation());
         let resolution = stretch.resolution(zone, is_near);
         let blur = resolution * variation;
         // Unlike rounding within the formula, that of the nodes is known and can be undone.
         let is_blurred = (4.0 * f64::EPSILON * magnitude..blur).contains(&digest.tail);
         if stretch.is_even() && is_blurred && resolution < LARGEST_SHIFT {
-            *values = GAUSS.unshifted(&values, &stretch.shifts(zone, is_near));
+            values = GAUSS.unshifted(&values, &stretch.shifts(zone, is_near));
             digest = GAUSS.digest(&values);
         }
         Self { values, magnitude, digest, has_foot, variation, blur }

@@ -7,6 +7,7 @@ use super::rule::GAUSS;
 use super::stretch::{FEWEST_DOUBLES, LOGARITHMIC_RATIO, Stretch};
 use super::values::{NODES, Values};
 use crate::numeric::Complex;
+use crate::numeric::kernels::vectorised;
 
 /// An error below this counts as none, since numbers so small begin to lose digits.
 pub(super) const UNDERFLOW: f64 = 1e-300;
@@ -70,7 +71,7 @@ pub(super) struct Panel {
     pub error: f64,
     pub state: State,
     /// The integrand times the derivative of the offset, at each node. A remainder has none.
-    pub values: Option<Box<Values>>,
+    pub values: Option<Values>,
     /// How many splits in a row have not lowered the error.
     pub stalls: u32,
     /// Of its ancestors' samples, the one that it explains worst.
@@ -104,14 +105,38 @@ impl Panel {
         samples: &[Complex],
         parent: Option<&Self>,
     ) -> Self {
-        let fit = Fit::new(Box::new(stretch.values(offsets, samples)), stretch, zone, plan.is_near);
+        vectorised(
+            #[inline(always)]
+            || {
+                let fit = Fit::new(stretch.values(offsets, samples), stretch, zone, plan.is_near);
+                Self::of_fit(
+                    plan,
+                    stretch,
+                    zone,
+                    fit,
+                    [0, 1].map(|side| offsets.get(NODES + side).copied().zip(samples.get(NODES + side).copied())),
+                    parent,
+                )
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn of_fit(
+        plan: Plan,
+        stretch: Stretch,
+        zone: &Zone,
+        fit: Fit,
+        edges: [Option<Witness>; 2],
+        parent: Option<&Self>,
+    ) -> Self {
         // Plain samples may be spoilt by the very cancellation that offsets avoid.
         let parent = parent.filter(|parent| parent.plan.is_near == plan.is_near || parent.is_rough());
         let worst = parent.and_then(|parent| parent.cross_examine(&fit, stretch));
-        let at_edge = |k: usize| fit.edge_surprise(k - NODES, (offsets[k], samples[k]), stretch);
-        let surprise = (NODES..samples.len()).map(at_edge).fold(worst.map_or(0.0, |(cost, _)| cost), f64::max);
+        let at_edge = |side: usize| edges[side].map_or(0.0, |edge| fit.edge_surprise(side, edge, stretch));
+        let surprise = worst.map_or(0.0, |(cost, _)| cost).max(at_edge(0)).max(at_edge(1));
         let witness = worst.map(|(_, witness)| witness);
-        let is_blind = stretch.low == 0.0 && samples.get(NODES).is_some_and(|sample| !sample.is_finite());
+        let is_blind = stretch.low == 0.0 && edges[0].is_some_and(|(_, sample)| !sample.is_finite());
         let caution = if fit.is_rough() { CAUTION[usize::from(is_blind)] } else { 1.0 };
         let error = (caution * fit.digest.tail).max(surprise);
         let has_lost_a_foot = surprise > STEEP * fit.magnitude && stretch.low > 0.0;
@@ -127,12 +152,12 @@ impl Panel {
             State::Open
         };
         let value = GAUSS.sum(&fit.values);
-        Self { values: Some(fit.values), witness, ..Self::new(plan, value, fit.magnitude, error, state) }
+        Self { plan, value, magnitude: fit.magnitude, error, state, values: Some(fit.values), stalls: 0, witness }
     }
 
     /// Of the samples that this panel knows within a child, the one that the child's fit explains worst; and the cost.
     fn cross_examine(&self, fit: &Fit, child: Stretch) -> Option<(f64, Witness)> {
-        let (stretch, values) = self.stretch().zip(self.values.as_deref())?;
+        let (stretch, values) = self.stretch().zip(self.values.as_ref())?;
         let is_inside = |&(offset, _): &Witness| child.low < offset && offset < child.high;
         let examine = |witness| (fit.surprise(witness, child), witness);
         let by_cost = |a: &(f64, Witness), b: &(f64, Witness)| a.0.total_cmp(&b.0);
@@ -158,14 +183,14 @@ impl Panel {
 
     /// The offset of each node, with its term of the sum.
     pub fn terms(&self) -> impl Iterator<Item = (f64, Complex)> {
-        self.stretch().zip(self.values.as_deref()).into_iter().flat_map(|(stretch, values)| {
+        self.stretch().zip(self.values.as_ref()).into_iter().flat_map(|(stretch, values)| {
             (0..NODES).map(move |j| (stretch.offset(GAUSS.nodes[j]), values.at(j) * GAUSS.weights[j]))
         })
     }
 
     /// The integrand at each node.
     pub fn samples(&self) -> impl Iterator<Item = Witness> {
-        self.stretch().zip(self.values.as_deref()).into_iter().flat_map(|(stretch, values)| {
+        self.stretch().zip(self.values.as_ref()).into_iter().flat_map(|(stretch, values)| {
             stretch
                 .nodes()
                 .into_iter()

@@ -73,6 +73,8 @@ impl Piece {
             length: lengths[side],
             horizons: [self.horizons[side], self.horizons[1 - side].filter(|_| first_length.is_infinite())],
             may_be_endless: [self.may_be_endless[side], self.may_be_endless[1 - side] && first_length.is_infinite()],
+            focus: 0.0,
+            doubt: 0.0,
         })
     }
 }
@@ -88,6 +90,10 @@ pub(super) struct Zone {
     /// These two are for the anchor, and for infinity.
     pub horizons: [Option<f64>; 2],
     pub may_be_endless: [bool; 2],
+    /// Up to this offset the formula is known to need offsets.
+    pub focus: f64,
+    /// The relative error that all samples by offsets share, from rounding at the anchor.
+    pub doubt: f64,
 }
 
 impl Zone {
@@ -106,7 +112,7 @@ impl Zone {
 
     /// Whether an offset is so small that adding it to the anchor, or to 1 within the formula, would cost digits.
     pub fn is_near(&self, offset: f64) -> bool {
-        offset < self.anchor.abs().max(self.unit()) / 64.0
+        offset < self.focus.max(self.anchor.abs().max(self.unit()) / 64.0)
     }
 
     pub fn nearest(&self) -> f64 {

@@ -65,7 +65,8 @@ impl Refinement {
     }
 
     fn refine(&mut self, job: &mut Job) -> Result<(), Stop> {
-        let plans = cover::plans(&self.zones, job.sampler.landmarks(), job.options, self.layout == Layout::Whole);
+        cover::focus(&mut self.zones, job.sampler.landmarks());
+        let plans = cover::plans(&self.zones, job.sampler, job.options, self.layout == Layout::Whole);
         self.panels = self.evaluate(job, &plans, &[])?;
         let doubt = 2 * self.panels.len() + SPLITS_BEFORE_DOUBT;
         let mut last_error = f64::INFINITY;
@@ -89,6 +90,7 @@ impl Refinement {
             let room = MOST_EVALUATIONS.saturating_sub(job.evaluations) / (2 * NODES);
             let parents = self.take_worst(open, allowance, room);
             if parents.is_empty() {
+                self.doubt_anchors(job)?;
                 return self.review(job, scale, fixed + open > 30.0 * target);
             }
             let plans: Vec<_> = parents.iter().map(|parent| parent.children(&self.zones[parent.plan.zone])).collect();
@@ -239,13 +241,23 @@ impl Refinement {
             if panel.state == State::Final(Cause::Divergence) { 1e3 * panel.error } else { panel.error }
         };
         let worst = self.panels.iter().max_by(|a, b| weight(a).total_cmp(&weight(b)));
-        Integral {
+        let mut total = Integral {
             value: compensated_sum(self.panels.iter().map(|panel| panel.value)),
             error: fixed + open + f64::EPSILON * scale,
             scale,
             evaluations: 0,
             worst: worst.map(|panel| self.trouble(panel)).unwrap_or_default(),
+        };
+        for panel in self.panels.iter().filter(|panel| panel.plan.is_near) {
+            let zone = &self.zones[panel.plan.zone];
+            let is_in_focus = panel.stretch().is_some_and(|stretch| zone.focus == 0.0 || stretch.low < zone.focus);
+            if zone.doubt > 0.0 && is_in_focus {
+                let error = zone.doubt * panel.magnitude;
+                let cause = if zone.doubt < 1.0 { Cause::Rounding } else { Cause::Unresolved };
+                total += Integral { error, worst: Trouble { place: zone.anchor, error, cause }, ..Integral::default() };
+            }
         }
+        total
     }
 
     fn trouble(&self, panel: &Panel) -> Trouble {

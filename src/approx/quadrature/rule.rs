@@ -4,6 +4,7 @@ use std::array::from_fn;
 use std::sync::LazyLock;
 
 use super::values::{Columns, NODES, Row, Values};
+use crate::approx::series::larger;
 use crate::numeric::Complex;
 use crate::numeric::gauss::Rule;
 
@@ -62,6 +63,7 @@ impl Gauss {
         Self { nodes, weights, barycentric, digest, coefficients: columns(coefficient), slopes, halves }
     }
 
+    #[inline(always)]
     pub fn sum(&self, values: &Values) -> Complex {
         values.dot(&self.weights)
     }
@@ -73,9 +75,10 @@ impl Gauss {
         coefficients
     }
 
+    #[inline(always)]
     pub fn digest(&self, values: &Values) -> Digest {
         let image = values.image(&self.digest);
-        let largest = |from: usize| image[from..from + TAIL].iter().map(Complex::l1_norm).fold(0.0, f64::max);
+        let largest = |from: usize| image[from..from + TAIL].iter().map(Complex::l1_norm).fold(0.0, larger);
         Digest { tail: largest(TAIL), before: largest(0), edges: from_fn(|k| image[2 * TAIL + k] + values.level()) }
     }
 

@@ -55,6 +55,7 @@ impl Stretch {
     }
 
     /// The samples at the nodes, times the derivative of the offset.
+    #[inline(always)]
     pub fn values(self, offsets: &[f64], samples: &[Complex]) -> Values {
         let (offsets, samples) = (&offsets[..NODES], &samples[..NODES]);
         match self.growth {

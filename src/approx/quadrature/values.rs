@@ -4,9 +4,8 @@
 
 use std::array::from_fn;
 
-use pulp::{Arch, Simd, WithSimd};
-
 use crate::numeric::Complex;
+use crate::numeric::kernels::vectorised;
 
 pub(super) const NODES: usize = 32;
 
@@ -17,54 +16,81 @@ pub(super) type Columns<const N: usize> = [[f64; N]; NODES];
 #[derive(Clone, Debug)]
 pub(super) struct Values {
     re: Row,
-    im: Option<Row>,
+    im: Option<Box<Row>>,
 }
 
 impl Values {
-    #[inline]
+    #[inline(always)]
     pub fn new(value: impl Fn(usize) -> Complex) -> Self {
-        let im: Row = from_fn(|j| value(j).im);
-        let is_complex = im.iter().fold(false, |any, &part| any | (part != 0.0));
-        Self { re: from_fn(|j| value(j).re), im: is_complex.then_some(im) }
+        let (mut re, mut is_complex) = ([0.0; NODES], false);
+        for (j, re) in re.iter_mut().enumerate() {
+            *re = value(j).re;
+            is_complex |= value(j).im != 0.0;
+        }
+        Self { re, im: is_complex.then(|| Box::new(from_fn(|j| value(j).im))) }
     }
 
+    #[inline(always)]
     pub fn at(&self, j: usize) -> Complex {
         Complex::new(self.re[j], self.im.as_ref().map_or(0.0, |im| im[j]))
     }
 
     /// The 1-norm of each value.
+    #[inline(always)]
     pub fn sizes(&self) -> Row {
-        match &self.im {
-            None => from_fn(|j| self.re[j].abs()),
-            Some(im) => from_fn(|j| self.re[j].abs() + im[j].abs()),
+        let mut sizes = [0.0; NODES];
+        sizes.iter_mut().zip(&self.re).for_each(|(size, re)| *size = re.abs());
+        if let Some(im) = &self.im {
+            sizes.iter_mut().zip(&**im).for_each(|(size, im)| *size += im.abs());
         }
+        sizes
     }
 
     /// The sum of the steps from each value to the next.
+    #[inline(always)]
     pub fn variation(&self) -> f64 {
-        let steps = |row: &Row| total(|j| (row[(j + 1).min(NODES - 1)] - row[j]).abs());
-        steps(&self.re) + self.im.as_ref().map_or(0.0, steps)
+        variation(&self.re) + self.im.as_deref().map_or(0.0, variation)
     }
 
+    #[inline(always)]
     pub fn dot(&self, weights: &Row) -> Complex {
         Complex::new(dot(weights, &self.re), self.im.as_ref().map_or(0.0, |im| dot(weights, im)))
     }
 
     /// The image of the values less their [`Values::level`], which keeps the rounding of the columns out of it.
+    #[inline(always)]
     pub fn image<const N: usize>(&self, columns: &Columns<N>) -> [Complex; N] {
-        let product = |row| Arch::new().dispatch(Product { columns, row });
-        let (re, im) = (product(&self.re), self.im.as_ref().map_or([0.0; N], product));
+        let (re, im) = (product(columns, &self.re), self.im.as_ref().map_or([0.0; N], |im| product(columns, im)));
         from_fn(|k| Complex::new(re[k], im[k]))
     }
 
+    #[inline(always)]
     pub fn level(&self) -> Complex {
         self.at(NODES / 2)
     }
 
     /// The barycentric formula at u, which is no node.
     pub fn blend(&self, nodes: &Row, weights: &Row, u: f64) -> Complex {
-        Arch::new().dispatch(Blend { values: self, nodes, weights, u })
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut terms = *weights;
+                for (term, node) in terms.iter_mut().zip(nodes) {
+                    *term /= u - node;
+                }
+                self.dot(&terms) * total(|j| terms[j]).recip()
+            },
+        )
     }
+}
+
+#[inline(always)]
+fn variation(row: &Row) -> f64 {
+    let mut steps = [0.0; NODES];
+    for j in 0..NODES - 1 {
+        steps[j] = (row[j + 1] - row[j]).abs();
+    }
+    total(|j| steps[j])
 }
 
 #[inline(always)]
@@ -84,44 +110,18 @@ fn total(term: impl Fn(usize) -> f64) -> f64 {
     (lanes[0] + lanes[2]) + (lanes[1] + lanes[3])
 }
 
-struct Product<'a, const N: usize> {
-    columns: &'a Columns<N>,
-    row: &'a Row,
-}
-
-impl<const N: usize> WithSimd for Product<'_, N> {
-    type Output = [f64; N];
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) -> [f64; N] {
-        let mut sums = [0.0; N];
-        for (column, value) in self.columns.iter().zip(self.row) {
-            let value = value - self.row[NODES / 2];
-            for (sum, entry) in sums.iter_mut().zip(column) {
-                *sum += entry * value;
+fn product<const N: usize>(columns: &Columns<N>, row: &Row) -> [f64; N] {
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut sums = [0.0; N];
+            for (column, value) in columns.iter().zip(row) {
+                let value = value - row[NODES / 2];
+                for (sum, entry) in sums.iter_mut().zip(column) {
+                    *sum += entry * value;
+                }
             }
-        }
-        sums
-    }
-}
-
-struct Blend<'a> {
-    values: &'a Values,
-    nodes: &'a Row,
-    weights: &'a Row,
-    u: f64,
-}
-
-impl WithSimd for Blend<'_> {
-    type Output = Complex;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) -> Complex {
-        let mut terms = *self.weights;
-        for (term, node) in terms.iter_mut().zip(self.nodes) {
-            *term /= self.u - node;
-        }
-        let im = if let Some(im) = &self.values.im { dot(&terms, im) } else { 0.0 };
-        Complex::new(dot(&terms, &self.values.re), im) * total(|j| terms[j]).recip()
-    }
+            sums
+        },
+    )
 }

@@ -19,8 +19,8 @@ use crate::approx::Wave;
 use crate::numeric::{Complex, Failure, compensated_sum};
 
 /// On fewer periods than this the ordinary panels are as quick.
-const FEWEST_PERIODS: f64 = 32.0;
-const PERIODS_AT_AN_END: f64 = 2.0;
+pub(super) const FEWEST_PERIODS: f64 = 32.0;
+pub(super) const PERIODS_AT_AN_END: f64 = 2.0;
 /// How many panels the amplitude may need beyond twice the first ones.
 const SPARE_PANELS: usize = 300;
 /// An amplitude this well resolved hides no ripple that could beat with the wave.
@@ -36,11 +36,10 @@ const WIDE: f64 = 40.0;
 pub(super) fn integrate(job: &mut Job, piece: &Piece, wave: Wave) -> Result<Option<([f64; 2], Integral)>, Failure> {
     let period = TAU / wave.frequency.abs();
     let ends = [piece.ends[0] + PERIODS_AT_AN_END * period, piece.ends[1] - PERIODS_AT_AN_END * period];
-    let zones: Vec<Zone> = piece.zones(0).collect();
-
     if piece.width() <= FEWEST_PERIODS * period {
         return Ok(None);
     }
+    let zones: Vec<Zone> = piece.zones(0).collect();
     // A piece lies on one side of zero, so its points can be offsets from there.
     let direction = if piece.ends[0] < 0.0 { -1.0 } else { 1.0 };
     let zone = Zone { anchor: 0.0, direction, ..zones[0].clone() };
@@ -73,7 +72,7 @@ pub(super) fn integrate(job: &mut Job, piece: &Piece, wave: Wave) -> Result<Opti
 
 /// The distances from zero of the ordinary first panels' edges between `ends`, and more where a panel would be uneven.
 fn first_edges(job: &Job, zones: &[Zone], ends: [f64; 2]) -> Vec<f64> {
-    let plans = cover::plans(zones, job.sampler.landmarks(), job.options, true);
+    let plans = cover::plans(zones, job.sampler, job.options, true);
     let edge = |plan: &Plan| match plan.span {
         Span::Between(low, _) | Span::Outer(low) => Some(zones[plan.zone].point(low)),
         Span::Inner => None,
@@ -154,16 +153,10 @@ impl Sum {
     }
 
     fn total(&self, panels: &[Panel], scale: f64) -> Integral {
-        let Wave { frequency, excess, centre, weights: [forward, backward] } = self.wave;
-        let turn = |frequency: f64, x: f64| turn(frequency, excess, x);
-        let shift = turn(frequency, centre);
-        let mut weights = [forward * shift.conj(), backward * shift];
-        if frequency * self.zone.direction < 0.0 {
-            weights.reverse();
-        }
+        let weights = directed_weights(self.wave, self.zone.direction);
         let term = |(index, panel): (usize, &Panel)| {
-            let (stretch, values) = panel.stretch().zip(panel.values.as_deref())?;
-            let mut phases = [stretch.low, stretch.high].map(|t| turn(frequency.abs(), t));
+            let (stretch, values) = panel.stretch().zip(panel.values.as_ref())?;
+            let mut phases = [stretch.low, stretch.high].map(|t| turn(self.wave.frequency.abs(), self.wave.excess, t));
             if self.is_endless && index + 1 == panels.len() {
                 // What the last edge adds, the rest of the tail takes away.
                 phases[1] = Complex::ZERO;
@@ -187,8 +180,15 @@ impl Sum {
     }
 }
 
+/// The weights of exp(i|ω|t) and of exp(−i|ω|t) in the wave, where t is the distance from zero in this direction.
+pub(super) fn directed_weights(wave: Wave, direction: f64) -> [Complex; 2] {
+    let shift = turn(wave.frequency, wave.excess, wave.centre);
+    let [forward, backward] = [wave.weights[0] * shift.conj(), wave.weights[1] * shift];
+    if wave.frequency * direction < 0.0 { [backward, forward] } else { [forward, backward] }
+}
+
 /// exp(ia(1 + excess)b), without rounding the product.
-fn turn(a: f64, excess: f64, b: f64) -> Complex {
+pub(super) fn turn(a: f64, excess: f64, b: f64) -> Complex {
     Complex::cis(a * b) * Complex::cis(a.mul_add(b, -(a * b)) + excess * a * b)
 }
 

@@ -96,7 +96,9 @@ pub fn fun(call: &mut Call) -> Result<Value> {
             Some(constant) => (build(&mut Pointwise(|_| constant))?, false),
             None => {
                 let mut formula = Formula::new(machine, function.value.clone(), function.span);
-                (build(&mut formula).map_err(|failure| formula.explain(failure))?, formula.is_elementary())
+                let searched = if options.points.is_none() { formula.search(&interval) } else { Ok(()) };
+                let built = searched.and_then(|()| build(&mut formula));
+                (built.map_err(|failure| formula.explain(failure))?, formula.is_elementary())
             }
         };
         let is_smooth = built.fun.interval().points().len() == 2;

@@ -2,7 +2,7 @@
 
 use super::entries::{Sums, naming};
 use super::nesting::Nesting;
-use super::several;
+use super::{box_peaks, several};
 use crate::approx::breaks::inner_point;
 use crate::approx::cubature::{self, Integrand, MOST_VARIABLES, Nodes, Region, Side};
 use crate::approx::{Interval, Switch};
@@ -23,7 +23,7 @@ pub fn integrate(call: &mut Call, integrand: &Argument, sides: &Argument) -> Res
     let intervals = sides.each(geometry::interval)?;
     let (monitor, nesting) = (call.monitor(), Nesting::enter());
     let options = several::options(call, &nesting)?;
-    let regions = regions(&intervals, options.thorough).at(sides.span)?;
+    let mut regions = regions(&intervals, options.thorough).at(sides.span)?;
     // Unlike shares, so that the point lies on no diagonal.
     let share = |k: usize, x: f64, side: &Interval| (0..k).fold(x, |x, _| inner_point(x, side.end()));
     let point: Vec<f64> =
@@ -33,6 +33,10 @@ pub fn integrate(call: &mut Call, integrand: &Argument, sides: &Argument) -> Res
         integrand
             .error(format!("the function must give a number or a list of numbers, but it gave {}", first.describe()))
     })?;
+    if layout == Layout::Number && options.thorough {
+        let cut = box_peaks::with_breaks(call, integrand, &intervals, &point)?;
+        regions = self::regions(&cut, true).unwrap_or(regions);
+    }
     let adapted = |entry: Option<usize>, rest: &[f64]| {
         let mut argument = integrand.clone();
         let entry = entry.filter(|_| layout != Layout::Number).map(|entry| (layout.clone(), entry));

@@ -1,7 +1,7 @@
 //! Integrals along curves, as integrals over a real parameter with a break at each corner.
 
 use crate::approx::quadrature::{self, Integral, Options, Pole};
-use crate::approx::{Interval, Sampler, Switch};
+use crate::approx::{Interval, Landmark, Sampler, Switch};
 use crate::geometry::{Curve, End, Piece};
 use crate::numeric::{Complex, Failure, Monitor, complex_text};
 use crate::runtime::Formula;
@@ -41,7 +41,8 @@ pub fn integrate(
         let crossings: Vec<_> =
             poles.iter().filter(|z| z.is_finite()).flat_map(|&z| route.crossings(z, curve.is_closed())).collect();
         let poles: Vec<Pole> = crossings.iter().map(|&(pole, _)| pole).collect();
-        let mut sampler = Along { formula, route: &route, poles: &crossings, measure };
+        let landmarks = formula.peaks_along(&|t| route.point(t), &route.marks)?;
+        let mut sampler = Along { formula, route: &route, poles: &crossings, measure, landmarks };
         let describe = |t| complex_text(route.point(t));
         let part = quadrature::principal_value(&mut sampler, &interval, &poles, options, &describe, monitor)?;
         if part.worst.error >= total.worst.error {
@@ -155,6 +156,7 @@ struct Along<'a, 'm> {
     /// Each with the point as the user gave it.
     poles: &'a [(Pole, Complex)],
     measure: Measure,
+    landmarks: Vec<Landmark>,
 }
 
 impl Along<'_, '_> {
@@ -193,5 +195,9 @@ impl Sampler for Along<'_, '_> {
 
     fn switches(&mut self, ts: &[f64]) -> Result<Vec<Vec<Switch>>, Failure> {
         self.formula.switches_at(&self.points(ts))
+    }
+
+    fn landmarks(&self) -> &[Landmark] {
+        &self.landmarks
     }
 }

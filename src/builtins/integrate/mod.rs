@@ -1,6 +1,7 @@
 //! The `integrate` builtin: reads its forms, runs the quadrature and words the warnings.
 
 mod area;
+mod box_peaks;
 mod boxes;
 mod by_rule;
 mod cauchy;
@@ -146,6 +147,7 @@ fn over_interval(
     options: Options,
     monitor: &Monitor,
 ) -> std::result::Result<(Integral, Complex), Failure> {
+    formula.search(interval)?;
     if formula.is_list() && cut.is_none() {
         let found = quadrature::with_breaks(formula, interval, monitor)?;
         if found.is_some() {

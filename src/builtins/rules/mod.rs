@@ -7,8 +7,9 @@ pub use record::RuleValue;
 pub use transplant::{landmarks, transplant};
 
 use super::geometry;
+use crate::approx::fun::Request;
 use crate::approx::placed_rule::{PlacedRule, half_length};
-use crate::approx::{Interval, weight};
+use crate::approx::{Interval, Landmark, Sampler, weight};
 use crate::numeric::gauss::Rule;
 use crate::numeric::real_text;
 use crate::runtime::{Argument, At, Builtin, Call, Result, Value};
@@ -113,7 +114,12 @@ fn gauss(call: &mut Call) -> Result<Value> {
         _ => interval_or_standard(call.option("on"))?,
     };
     let mut formula = call.formula(&function)?;
-    let result = weight::gauss_rule(&mut formula, &interval, n, &monitor);
+    let result = formula.search(&interval).and_then(|()| {
+        let is_inside = |mark: &&Landmark| mark.centre != 0.0 && !interval.points().contains(&mark.centre);
+        let peaks: Vec<Landmark> = formula.landmarks().iter().filter(is_inside).copied().collect();
+        let cut = Request::with_breaks(&interval, Request::between_scans(&interval, &peaks))?;
+        weight::gauss_rule(&mut formula, &cut, n, &monitor)
+    });
     let (rule, doubt) = result.map_err(|failure| formula.explain(failure)).at(function.span)?;
     if doubt.size > DOUBTFUL {
         let message = format!(

@@ -22,7 +22,10 @@ impl Path {
         Self {
             takes_reals: recording.nodes[0].real,
             values: Program::compile(&recording.nodes, results),
-            levels: Program::compile(&recording.nodes, &levels),
+            levels: match levels.is_empty() && !recording.has_guard() {
+                true => Program::empty(&recording.nodes),
+                false => Program::compile(&recording.nodes, &levels),
+            },
             at_integers,
         }
     }

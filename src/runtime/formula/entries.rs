@@ -20,7 +20,7 @@ type Key = [u64; 4];
 
 #[derive(Default)]
 pub struct Entries {
-    selected: usize,
+    pub selected: usize,
     /// The entries that `columns` hold.
     kept: Range<usize>,
     columns: Vec<Vec<Complex>>,

@@ -1,12 +1,15 @@
 //! Reads off a tape where a formula may change quickly.
 //!
 //! The steps that are still a power of a shifted argument are followed. Where one is a divisor, or the argument of a root
-//! or a logarithm, its zeros are landmarks. Where it is the argument of `exp`, `tanh` or the like, its centre is.
+//! or a logarithm, its zeros are landmarks. Where it is the argument of `exp`, `tanh` or the like, its centre is. Other
+//! steps in those places are levels, which have to be searched.
 
 use std::f64::consts::PI;
 
+use super::level::{Level, Role};
 use crate::approx::Landmark;
 use crate::numeric::Complex;
+use crate::runtime::number::arithmetic::LARGEST_PRODUCT;
 use crate::runtime::number::{Node, Operation, Slot};
 
 /// Rounding moves a number by at most this share of what it was computed from.
@@ -40,9 +43,9 @@ enum Peril {
     Branch,
 }
 
-/// Adds those that are not `known` yet.
-pub(super) fn add(nodes: &[Node], shapes: &[Option<Shape>], known: &mut Vec<Landmark>) {
-    let mut perils = vec![Peril::None; nodes.len()];
+/// Adds those that are not `known` yet, and gives the levels.
+pub(super) fn add(nodes: &[Node], shapes: &[Option<Shape>], known: &mut Vec<Landmark>) -> Vec<Level> {
+    let (mut perils, mut levels) = (vec![Peril::None; nodes.len()], Vec::new());
     let mut note = |shape: Shape, landmark: Landmark| {
         let is_sound = landmark.centre.is_finite() && landmark.width.is_finite() && landmark.slack.is_finite();
         let image = shape.mirror.map(|mirror| Landmark { centre: mirror - (landmark.centre - mirror), ..landmark });
@@ -55,6 +58,15 @@ pub(super) fn add(nodes: &[Node], shapes: &[Option<Shape>], known: &mut Vec<Land
     for (slot, node) in nodes.iter().enumerate().rev() {
         let peril = perils[slot];
         let mut pass = |operand: Slot, peril: Peril| perils[operand] = perils[operand].max(peril);
+        if let Operation::Binary(row, base, exponent) = node.operation
+            && row.name == "^"
+            && match constant(&nodes[exponent]) {
+                Some(z) => z.re.abs() > LARGEST_PRODUCT,
+                None => constant(&nodes[base]).is_none() || shapes[exponent].is_none(),
+            }
+        {
+            levels.push(Level { slot: base, role: Role::Base(exponent, slot) });
+        }
         match node.operation {
             Operation::Unary(row, x) if matches!(row.name, "-" | "abs") => pass(x, peril),
             Operation::Binary(row, a, b) if matches!(row.name, "*" | "/") => {
@@ -69,16 +81,42 @@ pub(super) fn add(nodes: &[Node], shapes: &[Option<Shape>], known: &mut Vec<Land
                 }
                 _ => pass(base, Peril::Branch),
             },
-            Operation::Unary(row, x) if matches!(row.name, "sqrt" | "log" | "log2" | "log10") => pass(x, Peril::Branch),
+            Operation::Unary(row, x) if matches!(row.name, "sqrt" | "log" | "log2" | "log10") => {
+                pass(x, Peril::Branch);
+                // A logarithm has a zero of its own.
+                levels.extend(
+                    (peril != Peril::None && row.name != "sqrt").then_some(Level { slot, role: Role::Divisor }),
+                );
+            }
             Operation::Unary(row, x) if let Some(shape) = shapes[x] => {
                 shape.transition(row.name).into_iter().for_each(|landmark| note(shape, landmark));
             }
             _ if let Some(shape) = shapes[slot].filter(|_| peril != Peril::None) => {
                 shape.zeros(peril).for_each(|landmark| note(shape, landmark));
             }
+            Operation::Unary(row, x) if pace(row.name).is_some() => {
+                levels.extend(row.name.starts_with("exp").then_some(Level { slot: x, role: Role::Exponent }));
+                levels.push(Level { slot: x, role: Role::Argument });
+            }
+            Operation::Binary(row, ..) if peril != Peril::None && matches!(row.name, "+" | "-") => {
+                levels.push(Level { slot, role: Role::Divisor });
+            }
             _ => {}
         }
     }
+    levels
+}
+
+/// For a function that passes from one behaviour to another round zero: how fast, beside exp; and where it has done so.
+pub(super) fn pace(name: &str) -> Option<(f64, f64)> {
+    Some(match name {
+        "exp" | "expm1" => (1.0, DIED_AWAY),
+        "tanh" | "coth" => (2.0, DIED_AWAY),
+        "cosh" | "sinh" | "sech" | "csch" => (2.0, 2.0 * DIED_AWAY),
+        "erf" | "erfc" => (2.0, 2.0 * DIED_AWAY.sqrt()),
+        "atan" | "asinh" | "log1p" => (PI, f64::INFINITY),
+        _ => return None,
+    })
 }
 
 fn constant(node: &Node) -> Option<Complex> {
@@ -214,7 +252,8 @@ impl Shape {
     }
 
     fn landmark(self, centre: f64, width: f64, reach: f64) -> Landmark {
-        Landmark { centre: centre + 0.0, slack: ROUNDING * self.size.max(centre.abs()), width, reach, is_branch: false }
+        let slack = ROUNDING * self.size.max(centre.abs());
+        Landmark { centre: centre + 0.0, slack, width, reach, is_branch: false, noise: 0.0, doubt: 0.0 }
     }
 
     /// The distance from the centre at which the power, less its factor, has this size.
@@ -248,13 +287,8 @@ impl Shape {
     /// is stationary. The widths are those of the poles of 1/(1 + exp(t)).
     fn transition(self, name: &str) -> Option<Landmark> {
         let (speed, died_away) = match name {
-            "exp" | "expm1" => (1.0, DIED_AWAY),
-            "tanh" | "coth" => (2.0, DIED_AWAY),
-            "cosh" | "sinh" | "sech" | "csch" => (2.0, 2.0 * DIED_AWAY),
-            "erf" | "erfc" => (2.0, 2.0 * DIED_AWAY.sqrt()),
-            "atan" | "asinh" | "log1p" => (PI, f64::INFINITY),
             "sin" | "cos" if self.degree > 1 => (1.0, 2.0 * PI),
-            _ => return None,
+            _ => pace(name)?,
         };
         let (rate, centre) = match self.degree {
             1 if self.factor.im != 0.0 => (self.factor.re.abs(), (self.factor * self.centre).re / self.factor.re),

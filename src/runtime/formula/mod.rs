@@ -6,14 +6,19 @@
 
 mod batch;
 mod compiled;
+mod degree;
 mod entries;
 mod landmarks;
 mod layout;
+mod level;
 mod offsets;
 mod outline;
+mod peaks;
 mod plain;
 mod program;
+mod rounding;
 mod run;
+mod sections;
 mod several;
 #[cfg(test)]
 mod tests;
@@ -27,7 +32,8 @@ use outline::Outline;
 
 use super::number::{Near, Operation, Recording, Scalar, Slot, Tape};
 use super::{Machine, Value};
-use crate::approx::{Landmark, Sampler, Switch, Wave};
+use crate::approx::breaks::inner_point;
+use crate::approx::{Degree, Interval, Landmark, Sampler, Switch, Wave};
 use crate::numeric::{Complex, Failure, FailureKind, complex_text};
 use crate::syntax::{Diagnostic, Span};
 
@@ -45,7 +51,7 @@ pub struct Formula<'m> {
     layout: Layout,
     entries: Entries,
     heeds_switches: bool,
-    /// Kept from [`Formula::learn_layout`] on.
+    /// Kept from [`Formula::learn_layout`] or [`Formula::search`] on.
     outline: Option<Outline>,
     paths: Vec<Path>,
     wasted_traces: usize,
@@ -74,12 +80,26 @@ impl<'m> Formula<'m> {
     /// Lets the function give a list or a matrix, arranged everywhere as it is at `point`. Call this before sampling,
     /// and then [`Formula::select`] each entry in turn.
     pub fn learn_layout(&mut self, point: Complex) -> Result<Layout, Failure> {
-        let (values, recording, slots) = self.trace(point, point.im == 0.0, true)?;
+        self.learn(point, true)?;
+        Ok(self.layout.clone())
+    }
+
+    /// Looks for the narrow features that the formula makes in this interval. They join the landmarks.
+    pub fn search(&mut self, interval: &Interval) -> Result<(), Failure> {
+        let ends = [interval.start(), interval.end()];
+        if self.outline.is_none() {
+            self.learn(inner_point(ends[0], ends[1]).into(), false)?;
+        }
+        self.outline.iter_mut().try_for_each(|outline| outline.search(ends, self.machine.monitor()))
+    }
+
+    fn learn(&mut self, point: Complex, sets_layout: bool) -> Result<(), Failure> {
+        let (values, recording, slots) = self.trace(point, point.im == 0.0, sets_layout)?;
         if !recording.spoiled && !values.iter().any(|value| value.is_nan()) {
             self.paths.push(Path::compile(&recording, &slots));
         }
         self.outline = Some(Outline::new(recording, slots.first().copied().filter(|_| !self.is_list())));
-        Ok(self.layout.clone())
+        Ok(())
     }
 
     /// From now on the values are those of this entry, counted from 0. One evaluation serves the later entries too.
@@ -168,13 +188,13 @@ impl<'m> Formula<'m> {
                     batch.run(&path, &monitor)?;
                     if batch.next_unanswered() != Some(index) {
                         self.paths.push(path);
-                        self.outline.iter_mut().for_each(|outline| outline.add(&recording));
+                        self.outline.iter_mut().try_for_each(|outline| outline.add(&recording, &monitor))?;
                         continue;
                     }
                 }
                 self.wasted_traces += 1;
             }
-            self.outline.iter_mut().for_each(|outline| outline.is_straight = false);
+            self.outline.iter_mut().for_each(Outline::miss_a_way);
             batch.answer_next(A::from_evaluator(values, &recording));
         }
         Ok(batch.answers)
@@ -248,6 +268,10 @@ impl Sampler for Formula<'_> {
         self.outline.as_ref().map_or(&[], |outline| &outline.landmarks)
     }
 
+    fn degree(&self) -> Degree {
+        self.outline.as_ref().map_or(Degree::UNKNOWN, Outline::degree)
+    }
+
     fn wave(&self) -> Option<Wave> {
         self.outline.as_ref()?.wave.as_ref().map(|&(wave, _)| wave)
     }
@@ -258,5 +282,20 @@ impl Sampler for Formula<'_> {
         let mut values = outcome.columns.swap_remove(0);
         outcome.unanswered.into_iter().for_each(|index| values[index] = f64::NAN.into());
         Ok(values)
+    }
+
+    fn rounding_at(&mut self, anchor: f64) -> Result<f64, Failure> {
+        if !self.outline.as_ref().is_some_and(|outline| outline.has_levels) {
+            return Ok(0.0);
+        }
+        let (_, recording, slots) = self.trace(anchor, true, false)?;
+        let (value, error) = rounding::errors(&recording.nodes, anchor, true)[slots[self.entries.selected]];
+        Ok(error / value.l1_norm())
+    }
+
+    fn log_size(&mut self, x: f64) -> Result<Option<f64>, Failure> {
+        let (_, recording, slots) = self.trace(x, true, false)?;
+        let size = rounding::log_sizes(&recording.nodes)[slots[self.entries.selected]];
+        Ok(Some(size.value - size.error).filter(|size| size.is_finite() && !recording.spoiled))
     }
 }

@@ -1,9 +1,16 @@
 //! What the tapes of a formula say about it before it is sampled.
 
+use super::landmarks::Shape;
+use super::level::Level;
+use super::peaks::Scope;
 use super::program::Program;
-use super::{landmarks, wave};
-use crate::approx::{Landmark, Wave};
-use crate::runtime::number::{Operation, Recording, Slot};
+use super::{degree, landmarks, peaks, wave};
+use crate::approx::{Degree, Landmark, Wave};
+use crate::numeric::{Failure, Monitor};
+use crate::runtime::number::{Node, Recording, Slot};
+
+/// The levels of a formula of no higher degree can neither hide a peak nor magnify rounding much.
+const TAME: f64 = 64.0;
 
 #[derive(Default)]
 pub struct Outline {
@@ -14,29 +21,77 @@ pub struct Outline {
     pub is_smooth: bool,
     /// Whether the level of every switch so far is linear.
     pub is_straight: bool,
+    /// Whether a step may magnify the rounding of a level.
+    pub has_levels: bool,
+    degree: Degree,
+    /// The interval that is searched, and the first way through the formula until that is known.
+    ends: Option<[f64; 2]>,
+    waiting: Option<Way>,
 }
+
+/// A tape with its shapes and levels.
+type Way = (Vec<Node>, Vec<Option<Shape>>, Vec<Level>);
 
 impl Outline {
     /// From the first tape. `result` is where that holds the value, if it is one number.
     pub fn new(mut recording: Recording, result: Option<Slot>) -> Self {
         let shapes = landmarks::shapes(&recording.nodes);
-        let has_guard = recording.nodes.iter().any(|node| matches!(node.operation, Operation::Guard(..)));
-        let is_one_way = !recording.spoiled && !has_guard;
+        let is_one_way = !recording.spoiled && !recording.has_guard();
         let is_smooth = is_one_way && recording.switches.is_empty();
         let mut outline = Self { is_smooth, is_straight: true, ..Self::default() };
-        outline.note(&recording, &shapes);
+        let levels = outline.note(&recording, &shapes);
         outline.wave = result.filter(|_| is_one_way).and_then(|slot| wave::factor(&mut recording.nodes, &shapes, slot));
+        outline.wave.iter_mut().for_each(|(wave, _)| wave.is_outlined &= levels.is_empty());
+        match recording.spoiled {
+            true => outline.degree = Degree::UNKNOWN,
+            false => outline.waiting = Some((recording.nodes, shapes, levels)),
+        }
         outline
     }
 
-    /// Takes in another way through the formula.
-    pub fn add(&mut self, recording: &Recording) {
-        self.note(recording, &landmarks::shapes(&recording.nodes));
+    /// Searches between these ends, on the first way through the formula and on those to come.
+    pub fn search(&mut self, ends: [f64; 2], monitor: &Monitor) -> Result<(), Failure> {
+        self.ends = Some(ends);
+        let Some((nodes, shapes, levels)) = self.waiting.take() else { return Ok(()) };
+        self.search_way(&nodes, &shapes, &levels, monitor)
     }
 
-    fn note(&mut self, recording: &Recording, shapes: &[Option<landmarks::Shape>]) {
-        landmarks::add(&recording.nodes, shapes, &mut self.landmarks);
+    /// Takes in another way through the formula.
+    pub fn add(&mut self, recording: &Recording, monitor: &Monitor) -> Result<(), Failure> {
+        let shapes = landmarks::shapes(&recording.nodes);
+        let levels = self.note(recording, &shapes);
+        self.search_way(&recording.nodes, &shapes, &levels, monitor)
+    }
+
+    /// A point has been left to the evaluator.
+    pub fn miss_a_way(&mut self) {
+        (self.is_straight, self.degree) = (false, Degree::UNKNOWN);
+    }
+
+    pub fn degree(&self) -> Degree {
+        if self.ends.is_some() { self.degree } else { Degree::UNKNOWN }
+    }
+
+    fn note(&mut self, recording: &Recording, shapes: &[Option<Shape>]) -> Vec<Level> {
         let is_linear = |&(slot, _): &(Slot, bool)| shapes[slot].is_some_and(|shape| shape.degree == 1);
         self.is_straight &= !recording.spoiled && recording.switches.iter().all(is_linear);
+        landmarks::add(&recording.nodes, shapes, &mut self.landmarks)
+    }
+
+    fn search_way(
+        &mut self,
+        nodes: &[Node],
+        shapes: &[Option<Shape>],
+        levels: &[Level],
+        monitor: &Monitor,
+    ) -> Result<(), Failure> {
+        let Some(ends) = self.ends else { return Ok(()) };
+        let degree = degree::of_tape(nodes, shapes, ends);
+        self.degree = self.degree.max(degree);
+        self.has_levels |= !levels.is_empty();
+        if levels.is_empty() || degree.overall <= TAME || !nodes[0].real {
+            return Ok(());
+        }
+        peaks::add(nodes, levels, Scope { ends, path: None, keeps_faint: false }, &mut self.landmarks, monitor)
     }
 }

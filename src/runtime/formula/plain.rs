@@ -1,12 +1,22 @@
 //! Registers of plain numbers, on which arithmetic is done by vector instructions.
 
+use std::cell::RefCell;
 use std::marker::PhantomData;
 use std::mem::take;
 
 use super::program::{Link, Operand, Program, Register, Step};
 use super::run::{Registers, call_on_living};
 use crate::numeric::Complex;
-use crate::runtime::number::{COLUMN_UNIT, Lanes, Near, Stage, Test, run_stages, widen};
+use crate::runtime::number::{COLUMN_UNIT, Instruction, Lanes, Near, Stage, Test, run_stages, widen};
+
+/// So many real columns are kept from one batch for the next, since a short batch costs less than their allocation.
+const KEPT_COLUMNS: usize = 32;
+/// A run of no more stages than this needs no allocation either.
+const FEW_STAGES: usize = 8;
+
+thread_local! {
+    static SPARE_COLUMNS: RefCell<Vec<Vec<f64>>> = const { RefCell::new(Vec::new()) };
+}
 
 /// A real or a complex point.
 pub trait PlainPoint: Copy + Into<Complex> {
@@ -36,9 +46,12 @@ pub struct PlainRegisters<'a, P> {
 impl<P> PlainRegisters<'_, P> {
     pub fn new(program: &Program, points: usize) -> Self {
         let length = program.block_length(points).next_multiple_of(COLUMN_UNIT);
+        let mut real = SPARE_COLUMNS.take();
+        real.resize_with(real.len().max(program.real_registers), Vec::new);
+        real[..program.real_registers].iter_mut().for_each(|column| column.resize(length, 0.0));
         Self {
             borrowed: None,
-            real: (0..program.real_registers).map(|_| vec![0.0; length]).collect(),
+            real,
             complex: (0..program.complex_registers).map(|_| vec![Complex::ZERO; length]).collect(),
             widened: Default::default(),
             points: PhantomData,
@@ -119,6 +132,13 @@ impl<P> PlainRegisters<'_, P> {
     }
 }
 
+impl<P> Drop for PlainRegisters<'_, P> {
+    fn drop(&mut self) {
+        self.real.truncate(KEPT_COLUMNS);
+        SPARE_COLUMNS.set(take(&mut self.real));
+    }
+}
+
 impl<'a, P: PlainPoint> Registers<'a> for PlainRegisters<'a, P> {
     type Point = P;
 
@@ -141,8 +161,14 @@ impl<'a, P: PlainPoint> Registers<'a> for PlainRegisters<'a, P> {
         match *step {
             Step::Run(Operand::Register(Register::Real(start)), ref links, Register::Real(target)) => {
                 self.fill(target, |registers, output| {
-                    let stages: Vec<Stage> = links.iter().filter_map(|link| registers.stage(link)).collect();
-                    run_stages(registers.column(start), &stages, &mut output[..count.next_multiple_of(COLUMN_UNIT)]);
+                    let (input, output) = (registers.column(start), &mut output[..count.next_multiple_of(COLUMN_UNIT)]);
+                    let stages = links.iter().filter_map(|link| registers.stage(link));
+                    if links.len() > FEW_STAGES {
+                        return run_stages(input, &stages.collect::<Vec<_>>(), output);
+                    }
+                    let mut few = [Stage { instruction: Instruction::Abs, other: None, reversed: false }; FEW_STAGES];
+                    let filled = few.iter_mut().zip(stages).map(|(place, stage)| *place = stage).count();
+                    run_stages(input, &few[..filled], output);
                 });
             }
             // Runs are real throughout. Were one not, the evaluator would take over.

@@ -42,6 +42,15 @@ pub struct Program {
 }
 
 impl Program {
+    /// The program that checks and computes nothing.
+    pub fn empty(nodes: &[Node]) -> Self {
+        let mut banks = Banks::default();
+        let input = banks.take(nodes[0].real);
+        let (real_registers, complex_registers) = (banks.real.count, banks.complex.count);
+        let (further_inputs, steps, outputs) = Default::default();
+        Self { input, further_inputs, steps, outputs, real_registers, complex_registers }
+    }
+
     /// The program that checks the tape's guards and computes `outputs`. The first nodes are the inputs.
     pub fn compile(nodes: &[Node], outputs: &[Slot]) -> Self {
         let last_uses = last_uses(nodes, outputs);

@@ -1,6 +1,6 @@
 //! Recognises a formula that is an amplitude times a sine, a cosine or exp(iωx).
 
-use super::landmarks::Shape;
+use super::landmarks::{Shape, pace};
 use super::program::Program;
 use crate::approx::Wave;
 use crate::numeric::Complex;
@@ -19,8 +19,23 @@ pub(super) fn factor(nodes: &mut [Node], shapes: &[Option<Shape>], result: Slot)
     if !nodes[0].real || !is_proportional(nodes, slot, result) {
         return None;
     }
-    nodes[slot].operation = Operation::Unary(&ONE, 0);
-    Some((wave, Program::compile(nodes, &[result])))
+    let is_outlined = (0..nodes.len()).all(|other| other == slot || is_plain(nodes, shapes, other));
+    let operation = std::mem::replace(&mut nodes[slot].operation, Operation::Unary(&ONE, 0));
+    let amplitude = Program::compile(nodes, &[result]);
+    nodes[slot].operation = operation;
+    Some((Wave { is_outlined, ..wave }, amplitude))
+}
+
+/// Whether a step can neither oscillate nor kink, and changes quickly only at landmarks or where a level makes it.
+fn is_plain(nodes: &[Node], shapes: &[Option<Shape>], slot: Slot) -> bool {
+    match nodes[slot].operation {
+        Operation::Input | Operation::Constant => true,
+        Operation::Binary(row, ..) if matches!(row.name, "+" | "-" | "*" | "/") => true,
+        Operation::Binary(row, _, exponent) => row.name == "^" && nodes[exponent].real && nodes[slot].real,
+        Operation::Unary(row, _) if matches!(row.name, "-" | "sqrt" | "log") => nodes[slot].real,
+        Operation::Unary(row, x) => pace(row.name).is_some() && nodes[x].real && shapes[x].is_some(),
+        Operation::Call(..) | Operation::Guard(..) => false,
+    }
 }
 
 fn wave(name: &str, Shape { factor, excess, centre, degree, mirror, .. }: Shape) -> Option<Wave> {
@@ -31,7 +46,7 @@ fn wave(name: &str, Shape { factor, excess, centre, degree, mirror, .. }: Shape)
         _ => return None,
     };
     let is_plain = degree == 1 && mirror.is_none() && centre.im == 0.0 && (frequency * centre.re).is_finite();
-    is_plain.then_some(Wave { frequency, excess, centre: centre.re, weights })
+    is_plain.then_some(Wave { frequency, excess, centre: centre.re, weights, is_outlined: false })
 }
 
 /// Whether the result is the step at `factor` times something that does not depend on it.

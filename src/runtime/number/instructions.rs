@@ -27,6 +27,7 @@ pub enum Instruction {
 }
 
 /// One instruction applied to the running value.
+#[derive(Clone, Copy)]
 pub struct Stage<'a> {
     pub instruction: Instruction,
     /// The second operand, if that is not the running value too.

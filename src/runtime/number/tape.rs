@@ -14,6 +14,7 @@ use crate::numeric::Complex;
 
 /// Past this many operations a formula is left to the evaluator.
 const LONGEST_TAPE: usize = 200_000;
+const USUAL_TAPE: usize = 12;
 
 /// A position on the tape.
 pub type Slot = usize;
@@ -49,6 +50,12 @@ pub struct Recording {
     pub spoiled: bool,
 }
 
+impl Recording {
+    pub fn has_guard(&self) -> bool {
+        self.nodes.iter().any(|node| matches!(node.operation, Operation::Guard(..)))
+    }
+}
+
 pub struct Tape {
     serial: u64,
     recording: RefCell<Recording>,
@@ -64,7 +71,8 @@ pub struct Traced {
 impl Tape {
     /// A new tape, and the argument to call the formula with.
     pub fn start(value: Near, real: bool) -> (Rc<Self>, Scalar) {
-        let tape = Rc::new(Self { serial: next_serial(), recording: RefCell::default() });
+        let recording = Recording { nodes: Vec::with_capacity(USUAL_TAPE), ..Recording::default() };
+        let tape = Rc::new(Self { serial: next_serial(), recording: RefCell::new(recording) });
         let input = tape.record(Operation::Input, value, real);
         (tape, input)
     }

@@ -86,23 +86,27 @@ impl<'a> Gauge<'a> {
         Ok(soundings)
     }
 
-    /// The place within a few widths of x where the level turns round, to some twelve digits of the width.
-    pub fn turning_point(&self, x: f64, width: f64) -> Result<Option<f64>, Failure> {
+    /// The place within a few widths of x where the level turns round, to some twelve digits of the width; and that
+    /// width, if offsets show it to be less.
+    pub fn turning_point(&self, x: f64, width: f64) -> Result<Option<(f64, f64)>, Failure> {
         let program = Program::compile(self.nodes, &[self.sharpest_step()]);
-        let (mut centre, step) = (x, 1e-4 * width);
+        let (mut centre, mut least) = (x, width);
         for _ in 0..4 {
+            let step = 1e-4 * least;
             let points = [-step, 0.0, step].map(|offset| Near::new(centre.into(), offset.into()));
             let values = Point::run(&program, &points, self.monitor)?.columns.swap_remove(0);
             let [before, here, after] = [0, 1, 2].map(|k| match self.level.role {
                 Role::Base(..) | Role::Divisor => (values[k].norm() / values[1].norm()).ln(),
                 Role::Exponent | Role::Argument => values[k].re,
             });
-            centre += step * (before - after) / (2.0 * ((before - here) + (after - here)));
+            let bend = (before - here) + (after - here);
+            centre += step * (before - after) / (2.0 * bend);
+            least = least.min(step / bend.abs().sqrt());
             if centre.is_nan() || (centre - x).abs() > 3.0 * width {
                 return Ok(None);
             }
         }
-        Ok(Some(centre))
+        Ok(Some((centre, least)))
     }
 
     /// The rounding error of the depth at x, which is about the relative error of the feature.

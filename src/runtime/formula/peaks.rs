@@ -181,8 +181,11 @@ impl Search<'_> {
         if is_divisor && (is_finest || around.iter().any(is_zero)) {
             return Ok(());
         }
-        if rise <= FLAT || is_finest {
-            let width = gap * (FLAT / rise).sqrt().clamp(1.0, 4.0);
+        // Rounding may flatten the bottom, with steep steps beside it.
+        let plateau = row[j..].iter().take_while(|other| other.depth == depth).count();
+        if rise <= FLAT || is_finest || plateau > 2 {
+            let x = x.midpoint(row[j + plateau - 1].x);
+            let width = gap * (FLAT / rise).sqrt().clamp(1.0, 4.0).max(plateau as f64);
             let is_in_range = match self.gauge.level.role {
                 Role::Exponent | Role::Base(..) => depth.abs() < DEEPEST || rise > FLAT || self.scope.keeps_faint,
                 Role::Argument => depth < DEEPEST.ln() || rise > FLAT,
@@ -213,11 +216,15 @@ impl Search<'_> {
         if turn.is_none() && first_gap == 0.0 {
             return Ok(());
         }
-        let centre = turn.unwrap_or(x).clamp(self.scope.ends[0], self.scope.ends[1]);
+        let (centre, width) = turn.unwrap_or((x, width));
+        let centre = centre.clamp(self.scope.ends[0], self.scope.ends[1]);
         let slack = (4.0 * f64::EPSILON * centre.abs()).max(1e-9 * width);
-        // On a slope an error of the level only moves the feature a little.
-        let is_raised = is_noisy && (turn.is_some() || self.scope.ends.contains(&centre));
-        let doubt = if is_raised { self.gauge.rounding(centre, true).min(0.5) } else { 0.0 };
+        let doubt = match is_noisy && (turn.is_some() || self.scope.ends.contains(&centre)) {
+            true => self.gauge.rounding(centre, true).min(0.5),
+            false if noise > NOISY.1 && self.gauge.level.role.is_peak() => noise.min(0.5),
+            // On a slope an error of the level only moves the feature a little.
+            false => 0.0,
+        };
         let noise = if is_noisy { noise.min(0.5) } else { 0.0 };
         let landmark = Landmark { centre, slack, width, reach: f64::INFINITY, is_branch: false, noise, doubt };
         self.found.push((landmark, width / first_gap));

@@ -1,11 +1,11 @@
 //! Adaptive integration over any real interval.
 //!
 //! The interval is cut into pieces at zero, at the user's breaks and at the formula's own kinks, jumps and narrow
-//! landmarks. An amplitude times a fast wave is summed apart (`wave`, `fourier`). Gauss panels cover the rest (`cover`) and are split
-//! until their errors add up to the tolerance (`refine`). Towards a singular or infinite end they are graded double
-//! exponentially, in the spirit of Takahasi and Mori ("Double exponential formulas for numerical integration", 1974), and
-//! their nodes are offsets from the end. What the refinement discovers (a singular point inside, a place beyond which the
-//! formula overflows, endless oscillation) changes the pieces, and it starts again.
+//! landmarks. An amplitude times a fast wave is summed apart (`wave`, `fourier`). Gauss panels cover the rest (`cover`)
+//! and are split until their errors add up to the tolerance (`refine`). Towards a singular or infinite end they are
+//! graded double exponentially, in the spirit of Takahasi and Mori ("Double exponential formulas for numerical
+//! integration", 1974), and their nodes are offsets from the end. What the refinement discovers (a singular point inside,
+//! a place beyond which the formula overflows, endless oscillation) changes the pieces, and it starts again.
 
 mod cover;
 mod far;

@@ -25,6 +25,8 @@ const CUTOFF: (f64, f64) = (6.0, 1e-18);
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// A landmark this many radians wide is averaged away by the wave, even if it is that of a high power.
 const BROAD: f64 = 1e3;
+/// Offsets from the start take it for an exact zero of the wave, which is harmless only while the phase is this small.
+const LARGEST_PHASE: f64 = 400.0;
 /// The amplitude is surveyed at so many distances, in this ratio, which reach from a radian to 1e18 of them.
 const SURVEY: (usize, f64) = (31, 4.0);
 /// Over so many last steps of the survey it must fall steadily.
@@ -107,8 +109,7 @@ fn first_zero(end: f64, direction: f64, wave: Wave, landmarks: &[Landmark]) -> O
     let phase = (directed_weights(wave, direction)[0] * turn(rate, wave.excess, end.abs())).arg();
     let radians = least + (PI / 2.0 - phase - least).rem_euclid(PI);
     let start = end + direction * radians / rate;
-    // The nodes must be told apart.
-    (radians <= FEWEST_PERIODS * TAU && rate * start.abs() < 1e12).then_some(start)
+    (radians <= FEWEST_PERIODS * TAU && rate * (start.abs() + wave.centre.abs()) < LARGEST_PHASE).then_some(start)
 }
 
 /// The power by which the survey falls in the end, if it falls steadily and is finite throughout.

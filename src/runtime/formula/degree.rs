@@ -29,7 +29,9 @@ pub(super) fn of_tape(nodes: &[Node], shapes: &[Option<Shape>], [a, b]: [f64; 2]
             Operation::Constant | Operation::Guard(..) => {
                 Some(Bound::new([node.value.value().re; 2], Degree::of(0.0), true))
             }
-            Operation::Unary(row, x) => bounds[x].through(row.name, row.real, shapes[x].is_some()),
+            Operation::Unary(row, x) => {
+                bounds[x].through(row.name, row.real, shapes[x].is_some_and(|shape| shape.shows_transition(row.name)))
+            }
             Operation::Binary(row, x, y) if row.name == "*" && x == y => {
                 let size = bounds[x].absolute();
                 Some(size.times(size))
@@ -88,8 +90,8 @@ impl Bound {
         Self::new(values, self.raised(factor, beside), self.has_known_zeros && exponent != 0.0)
     }
 
-    /// `has_shape` says that the argument has one, so that its transitions are landmarks.
-    fn through(self, name: &str, function: fn(f64) -> f64, has_shape: bool) -> Option<Self> {
+    /// `is_marked` says that the function's transitions are all landmarks.
+    fn through(self, name: &str, function: fn(f64) -> f64, is_marked: bool) -> Option<Self> {
         let factor = 1.0 + (self.high - self.low) / 2.0;
         Some(match name {
             "-" => Self { low: -self.high, high: -self.low, ..self },
@@ -100,7 +102,7 @@ impl Bound {
             "exp" | "expm1" | "tanh" | "sinh" | "cosh" | "sech" | "erf" | "erfc" | "atan" | "asinh" => {
                 let factor = factor * pace(name)?.0;
                 let range = if matches!(name, "cosh" | "sech") { self.absolute() } else { self };
-                let degree = self.raised(factor, if has_shape { 1.0 } else { factor });
+                let degree = self.raised(factor, if is_marked { 1.0 } else { factor });
                 Self::new([range.low, range.high].map(function), degree, matches!(name, "exp" | "cosh" | "sech"))
             }
             _ => return None,

@@ -90,6 +90,9 @@ pub(super) fn add(nodes: &[Node], shapes: &[Option<Shape>], known: &mut Vec<Land
             }
             Operation::Unary(row, x) if let Some(shape) = shapes[x] => {
                 shape.transition(row.name).into_iter().for_each(|landmark| note(shape, landmark));
+                if !shape.shows_transition(row.name) && pace(row.name).is_some() {
+                    levels.push(Level { slot: x, role: Role::Argument });
+                }
             }
             _ if let Some(shape) = shapes[slot].filter(|_| peril != Peril::None) => {
                 shape.zeros(peril).for_each(|landmark| note(shape, landmark));
@@ -281,6 +284,17 @@ impl Shape {
             [1.0, -1.0].map(|sign| self.centre + sign * power.sqrt()).map(|zero| Some(at(zero.re, zero.im.abs())))
         };
         pair.into_iter().flatten()
+    }
+
+    /// Whether it may pass zero on or near the axis, away from its centre.
+    pub fn has_outlying_zeros(self) -> bool {
+        let ratio = quotient(self.rest, self.factor);
+        self.rest != Complex::ZERO && (self.degree % 2 == 1 || ratio.im != 0.0 || ratio.re < 0.0)
+    }
+
+    /// Whether the function of this name changes nowhere but at its [`Shape::transition`]. `sech(1e4*(x^2 - 2))` does.
+    pub fn shows_transition(self, name: &str) -> bool {
+        name.starts_with("exp") || self.rest.l1_norm() <= 1.0 || !self.has_outlying_zeros()
     }
 
     /// Where the function of this name, applied to the shape, passes from one behaviour to another; or where its phase

@@ -86,14 +86,15 @@ impl<'a> Gauge<'a> {
         Ok(soundings)
     }
 
-    /// The place within a few widths of x where the level turns round, to some twelve digits of the width; and that
+    /// The place within a few widths of x where the level turns round, to some nine digits of the width; and that
     /// width, if offsets show it to be less.
     pub fn turning_point(&self, x: f64, width: f64) -> Result<Option<(f64, f64)>, Failure> {
         let program = Program::compile(self.nodes, &[self.sharpest_step()]);
         let (mut centre, mut least) = (x, width);
         for _ in 0..4 {
             let step = 1e-4 * least;
-            let points = [-step, 0.0, step].map(|offset| Near::new(centre.into(), offset.into()));
+            // With no offset at all, the middle would be rounded in another way.
+            let points = [-step, f64::EPSILON * step, step].map(|offset| Near::new(centre.into(), offset.into()));
             let values = Point::run(&program, &points, self.monitor)?.columns.swap_remove(0);
             let [before, here, after] = [0, 1, 2].map(|k| match self.level.role {
                 Role::Base(..) | Role::Divisor => (values[k].norm() / values[1].norm()).ln(),
@@ -106,7 +107,9 @@ impl<'a> Gauge<'a> {
                 return Ok(None);
             }
         }
-        Ok(Some((centre, least)))
+        // At a round centre, such as 0.5, the formula is often exact.
+        let grid = (1e-9 * least).log2().floor().exp2();
+        Ok(Some((if grid.is_normal() { (centre / grid).round() * grid } else { centre }, least)))
     }
 
     /// The rounding error of the depth at x, which is about the relative error of the feature.

@@ -26,6 +26,8 @@ const FLAT: f64 = 0.5;
 const DEEPEST: f64 = 750.0;
 /// A feature this much narrower than the gaps of the scan may be missed by the first panels too.
 const HIDDEN: f64 = 1.0 / 8.0;
+/// Plain samples see a train whose members take this share of their spacing: fronts and poles, which show from afar; and peaks.
+const VISIBLE: [f64; 2] = [1e-4, 4e-3];
 /// Rounding that is magnified to this calls for offsets; and a divisor that it changes by the second number is zero.
 const NOISY: (f64, f64) = (1e-13, 1e-2);
 /// Levels times steps, and landmarks, beyond which a formula is not searched further.
@@ -95,8 +97,7 @@ struct Search<'a> {
     scope: Scope<'a>,
     /// What is left of `MOST_SAMPLES`.
     left: [usize; 2],
-    /// Each with its width as a share of the gap in which it was found.
-    found: Vec<(Landmark, f64)>,
+    found: Vec<Landmark>,
     /// Whether the level has turned too often to be followed.
     is_lost: bool,
 }
@@ -108,13 +109,16 @@ impl Search<'_> {
                 self.scan(chunk)?;
             }
         }
-        // An endless train is better left to the method for tails, unless that could not see it. Fronts and the flanks
-        // of poles show from afar.
-        let hidden = if self.gauge.level.role.is_peak() { HIDDEN / 2.0 } else { HIDDEN / 64.0 };
-        if self.is_lost && !self.found.iter().any(|(mark, share)| mark.doubt < 1.0 && *share < hidden) {
+        // An endless train is better left to the method for tails, unless that could not see it.
+        let spacings = self.found.windows(2).take(CHUNK).map(|pair| (pair[1].centre - pair[0].centre).abs());
+        let mut shares: Vec<f64> = spacings.zip(&self.found).map(|(spacing, mark)| mark.width / spacing).collect();
+        shares.sort_by(f64::total_cmp);
+        let visible = VISIBLE[usize::from(self.gauge.level.role.is_peak())];
+        let is_hidden = shares.get(shares.len() / 2).is_none_or(|&share| share < visible);
+        if self.is_lost && !(is_hidden && self.found.iter().any(|mark| mark.doubt < 1.0)) {
             self.found.clear();
         }
-        Ok(self.found.into_iter().map(|(landmark, _)| landmark).collect())
+        Ok(self.found)
     }
 
     fn scan(&mut self, chunk: &[Sounding]) -> Result<(), Failure> {
@@ -151,7 +155,7 @@ impl Search<'_> {
         if is_aliased {
             // Each of these stands for others, as many as have been listed if not more.
             let doubt = self.found.len() as f64;
-            for (landmark, _) in &mut self.found[before..] {
+            for landmark in &mut self.found[before..] {
                 (landmark.doubt, landmark.noise) = (doubt, landmark.noise.max(NOISY.0));
             }
         }
@@ -196,8 +200,12 @@ impl Search<'_> {
         let Some(left) = self.left[1].checked_sub(17) else { return Ok(()) };
         self.left[1] = left;
         let (from, to) = (around[0].x, around[around.len() - 1].x);
-        let points: [f64; 17] =
-            std::array::from_fn(|k| if k == 16 { to } else { from + (to - from) * k as f64 / 16.0 });
+        let is_far = from.abs().min(to.abs()) >= FAR.0 && from.signum() == to.signum() && (to / from).ln().abs() > 3.0;
+        let points: [f64; 17] = std::array::from_fn(|k| match k {
+            16 => to,
+            _ if is_far => from * (to / from).powf(k as f64 / 16.0),
+            _ => from + (to - from) * k as f64 / 16.0,
+        });
         let finer = self.gauge.sound(&points)?;
         self.minima(&finer).try_for_each(|j| self.magnify(&finer, j, first_gap))
     }
@@ -219,15 +227,15 @@ impl Search<'_> {
         let (centre, width) = turn.unwrap_or((x, width));
         let centre = centre.clamp(self.scope.ends[0], self.scope.ends[1]);
         let slack = (4.0 * f64::EPSILON * centre.abs()).max(1e-9 * width);
-        let doubt = match is_noisy && (turn.is_some() || self.scope.ends.contains(&centre)) {
-            true => self.gauge.rounding(centre, true).min(0.5),
+        let is_at_end = self.scope.ends.contains(&centre);
+        let doubt = match is_noisy && (turn.is_some() || is_at_end) {
+            true => self.gauge.rounding(centre, is_at_end).min(0.5),
             false if noise > NOISY.1 && self.gauge.level.role.is_peak() => noise.min(0.5),
             // On a slope an error of the level only moves the feature a little.
             false => 0.0,
         };
         let noise = if is_noisy { noise.min(0.5) } else { 0.0 };
-        let landmark = Landmark { centre, slack, width, reach: f64::INFINITY, is_branch: false, noise, doubt };
-        self.found.push((landmark, width / first_gap));
+        self.found.push(Landmark { centre, slack, width, reach: f64::INFINITY, is_branch: false, noise, doubt });
         Ok(())
     }
 }

@@ -3,7 +3,7 @@
 use crate::numeric::{Complex, Wide};
 use crate::runtime::number::{Near, Node, Operation, Scalar};
 
-/// A step whose value has no more bits than this, as cos(x) has at its maximum, is taken to have been meant exactly.
+/// A value with no more bits than this is round. At a point that the user chose, it is taken to have been meant exactly.
 const ROUND_BITS: u32 = 8;
 
 /// The value of each step at x, and its rounding error to first order. If `trusts_round`, round values have none.
@@ -22,7 +22,15 @@ pub(super) fn errors(nodes: &[Node], x: f64, trusts_round: bool) -> Vec<(Complex
                 let (operand, error) = steps[operand];
                 let value = row.at(operand);
                 let slope = || row.slope_at(&operand.into(), &value.into()).peek().l1_norm();
-                (value, usual_error(value) + if error == 0.0 { 0.0 } else { error * slope() })
+                let own = match row.name {
+                    // Beside an extremum, the slope tells what rounding hides.
+                    "sin" | "cos" | "cosh" | "sech" if value.im == 0.0 && value.re.abs() == 1.0 => {
+                        slope().powi(2) / 2.0
+                    }
+                    _ if is_round(operand) && is_round(value) => 0.0,
+                    _ => usual_error(value),
+                };
+                (value, own + if error == 0.0 { 0.0 } else { error * slope() })
             }
             Operation::Binary(row, a, b) => {
                 let value = row.at(steps[a].0, steps[b].0);
@@ -33,7 +41,7 @@ pub(super) fn errors(nodes: &[Node], x: f64, trusts_round: bool) -> Vec<(Complex
                 (value, shares[0] + shares[1] + own_error(row.name, steps[a].0, steps[b].0, value))
             }
         };
-        steps.push((value, if trusts_round && is_round(value.re) && is_round(value.im) { 0.0 } else { error }));
+        steps.push((value, if trusts_round && is_round(value) { 0.0 } else { error }));
     }
     steps
 }
@@ -46,16 +54,19 @@ fn usual_error(value: Complex) -> f64 {
 fn own_error(name: &str, a: Complex, b: Complex, value: Complex) -> f64 {
     match name {
         _ if a.im != 0.0 || b.im != 0.0 => usual_error(value),
+        // Offsets take so small a difference for zero.
+        "+" | "-" if value.re.abs() <= 4.0 * f64::EPSILON * a.re.abs() => value.re.abs(),
         "+" => (Wide::from(a.re) + b.re - value.re).high.abs(),
         "-" => (Wide::from(a.re) - b.re - value.re).high.abs(),
         "*" => a.re.mul_add(b.re, -value.re).abs(),
         "/" => (value.re.mul_add(b.re, -a.re) / b.re).abs(),
+        _ if is_round(a) && is_round(value) => 0.0,
         _ => usual_error(value),
     }
 }
 
-fn is_round(x: f64) -> bool {
-    x.to_bits().trailing_zeros() >= f64::MANTISSA_DIGITS - ROUND_BITS
+fn is_round(z: Complex) -> bool {
+    (z.re.to_bits() | z.im.to_bits()).trailing_zeros() >= f64::MANTISSA_DIGITS - ROUND_BITS
 }
 
 /// The logarithm of the size that a step would have if no step overflowed or underflowed. It is NaN if unknown.

@@ -30,6 +30,7 @@ pub(super) fn factor(nodes: &mut [Node], shapes: &[Option<Shape>], result: Slot)
 fn is_plain(nodes: &[Node], shapes: &[Option<Shape>], slot: Slot) -> bool {
     match nodes[slot].operation {
         Operation::Input | Operation::Constant => true,
+        _ if shapes[slot].is_some_and(Shape::has_outlying_zeros) => false,
         Operation::Binary(row, ..) if matches!(row.name, "+" | "-" | "*" | "/") => true,
         Operation::Binary(row, _, exponent) => row.name == "^" && nodes[exponent].real && nodes[slot].real,
         Operation::Unary(row, _) if matches!(row.name, "-" | "sqrt" | "log") => nodes[slot].real,

@@ -2,7 +2,7 @@
 //! that the rows of the table give, and leave everything unusual to those.
 
 use super::arithmetic::POWER;
-use super::elementary::{LOG, SQRT};
+use super::elementary::{EXP, LOG, SQRT};
 use super::near::ROUNDING;
 use super::{Binary, Instruction, Near, Unary};
 
@@ -52,6 +52,13 @@ impl RealNear {
         Some(Self { anchor: 0.0, offset: rounded() }).filter(|loose| loose.offset.is_finite())
     }
 
+    /// `anchor` times the exponential of `growth`, if that leaves it an anchor.
+    #[inline(always)]
+    fn grown(anchor: f64, growth: f64) -> Option<Self> {
+        let offset = anchor * growth.exp_m1();
+        (anchor.is_normal() && offset.abs() <= 0.5 * anchor).then_some(Self { anchor, offset })
+    }
+
     #[inline(always)]
     fn plus(self, anchor: f64, offset: f64) -> Option<Self> {
         let (sum, offset) = (self.anchor + anchor, self.offset + offset);
@@ -63,6 +70,12 @@ impl RealNear {
     pub fn apply(self, row: &Unary) -> Self {
         if self.is_loose() && (std::ptr::eq(row, &LOG) || std::ptr::eq(row, &SQRT)) {
             return Self { anchor: 0.0, offset: (row.real)(self.offset) };
+        }
+        if self.offset != 0.0
+            && std::ptr::eq(row, &EXP)
+            && let Some(value) = Self::grown((row.real)(self.anchor), self.offset)
+        {
+            return value;
         }
         match row.instruction {
             Some(Instruction::Negate) if self.offset != 0.0 => self.negated(),
@@ -88,6 +101,10 @@ impl RealNear {
             }
             None if a.is_loose() && std::ptr::eq(row, &POWER) => {
                 Some(Self { anchor: 0.0, offset: (row.real)(a.offset, b.value()) }).filter(|x| x.offset.is_finite())
+            }
+            None if a.anchor > 0.0 && b.offset == 0.0 && std::ptr::eq(row, &POWER) => {
+                let at_anchor = if a.anchor == 1.0 { 1.0 } else { (row.real)(a.anchor, b.anchor) };
+                Self::grown(at_anchor, b.anchor * (a.offset / a.anchor).ln_1p())
             }
             _ => None,
         };

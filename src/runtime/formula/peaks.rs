@@ -200,7 +200,7 @@ impl Search<'_> {
         let Some(left) = self.left[1].checked_sub(17) else { return Ok(()) };
         self.left[1] = left;
         let (from, to) = (around[0].x, around[around.len() - 1].x);
-        let is_far = from.abs().min(to.abs()) >= FAR.0 && from.signum() == to.signum() && (to / from).ln().abs() > 3.0;
+        let is_far = from.abs().max(to.abs()) >= FAR.0 && from * to > 0.0 && (to / from).ln().abs() > 3.0;
         let points: [f64; 17] = std::array::from_fn(|k| match k {
             16 => to,
             _ if is_far => from * (to / from).powf(k as f64 / 16.0),

@@ -12,6 +12,7 @@ mod conditions;
 mod conjugate;
 mod cover;
 mod field_lines;
+mod integrals;
 mod laplace;
 mod layout;
 mod measures;

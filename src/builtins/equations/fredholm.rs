@@ -75,7 +75,7 @@ fn fixed_breaks(kernel: &Argument, interval: &Interval, machine: &mut Machine) -
     let (mut breaks, monitor) = (Vec::new(), machine.monitor().clone());
     for position in 0..2 {
         let mut slices = Vec::new();
-        for share in [0.31831, 0.73908] {
+        for share in [0.31277, 0.73908] {
             let (function, other) = (kernel.value.clone(), interval.start() * (1.0 - share) + interval.end() * share);
             let slice = adapter(move |call| {
                 let mut arguments = vec![Value::from(other)];

@@ -153,7 +153,7 @@ impl<const N: usize> WithSimd for Reduction<'_, N> {
             }
             (re[j], im[j]) = (x, y);
         }
-        for j in from + count * size_of::<S::f64s>() / size_of::<f64>()..to {
+        for j in from + count * (size_of::<S::f64s>() / size_of::<f64>())..to {
             for (k, pivot) in pivots[..N].iter().enumerate() {
                 row.set(j, row.at(j) - row.at(start + k) * pivot.at(j));
             }

@@ -34,6 +34,9 @@ const MOST_GROWTHS: usize = 5;
 /// A small part of a system's function is judged by this share of the largest part.
 const LEAST_PART: f64 = 1e-2;
 
+/// A function that is an unknown blend of two is given this error, at which it still has a shape.
+const MOST_ERROR: f64 = 0.2;
+
 pub struct Wanted {
     pub count: usize,
     /// The eigenvalues are those nearest to this.
@@ -175,10 +178,12 @@ impl Eigensolver<'_> {
     fn eigenpair(&self, pair: &Pair, error: f64, all: &[Pair]) -> Eigenpair {
         let (system, size) = (&self.solver.system, largest(&self.sizes(pair)));
         let reach = all.iter().map(|other| other.value.norm()).fold(0.0, f64::max);
-        let gaps = all.iter().map(|other| (other.value - pair.value).norm()).filter(|&gap| gap > 1e-11 * reach);
+        let others = all.iter().filter(|other| !std::ptr::eq(*other, pair));
+        let gaps = others.map(|other| (other.value - pair.value).norm().max(f64::EPSILON * reach));
+        let gaps = gaps.filter(|&gap| gap > 1e-11 * reach || system.problem.has_simple_eigenvalues());
         let spread = pair.value.norm().max(NEAR_ZERO * reach) / gaps.fold(reach, f64::min);
         let rough = largest(&self.roughness(pair, system.problem.interval.points()));
-        let relative = rough + (error + 8.0 * f64::EPSILON) * (1.0 + spread);
+        let relative = (rough + (error + 8.0 * f64::EPSILON) * (1.0 + spread)).min(MOST_ERROR);
         let family = |unknown: usize| {
             let parts = pair
                 .states

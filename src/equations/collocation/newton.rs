@@ -128,7 +128,7 @@ impl Solver<'_> {
 
 pub fn diverged() -> Failure {
     Failure::no_convergence("no solution was found: Newton's method does not converge")
-        .hint("there may be none; otherwise give a `start` that is nearer to it")
+        .hint("there may be none; otherwise give a `start` that is nearer to it, and if a thin front may sit anywhere, pin it by solving on one side")
 }
 
 pub fn unresolved(state: &State, roughness: &[f64]) -> Failure {

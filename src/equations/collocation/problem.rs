@@ -68,6 +68,11 @@ impl Problem {
         !self.interval.is_periodic() && self.constants.is_empty() && self.reading_points().next().is_some_and(is_at)
     }
 
+    /// A second-order equation has a double eigenvalue only if its conditions tie u and u' at one end to the other.
+    pub fn has_simple_eigenvalues(&self) -> bool {
+        self.signature == [[Some(2)]] && !self.interval.is_periodic() && self.readings.len() < 4
+    }
+
     /// The finite points at which the conditions read, or at which their integrals start and stop.
     pub fn reading_points(&self) -> impl Iterator<Item = f64> {
         let points = self.readings.iter().flat_map(|reading| match *reading {

@@ -91,6 +91,19 @@ impl Search<'_> {
         if (0..room.len()).any(is_outside) { Ok(None) } else { self.point(x, room) }
     }
 
+    /// A violation that could not be mended means that the region ends in a cusp here. Beyond a cubic one, the objective
+    /// gains as the cube root of the violation.
+    pub(super) fn gain_from_violation(&self, Site { point, gradient, normals }: &Site) -> f64 {
+        let (room, sizes) = (&point.room, self.scales.at(&point.x));
+        let relative = scaled(&room.map(|_| 1.0), normals, &sizes);
+        let violated = (0..room.len()).filter(|&k| room[k] < 0.0 && !room.iter().any(|&other| other == -room[k]));
+        let active = || (0..room.len()).filter(|&k| room[k] <= NOISY * relative.row(k).amax());
+        let is_opposed =
+            |&k: &usize| active().any(|j| relative.row(j).normalize().dot(&relative.row(k).normalize()) < NOISY - 1.0);
+        let violation = violated.filter(is_opposed).map(|k| -room[k] / relative.row(k).amax()).fold(0.0, f64::max);
+        violation.cbrt() * gradient.component_mul(&sizes).amax()
+    }
+
     pub(super) fn feasible_start(&mut self, start: &Vector) -> Result<Point, Failure> {
         let mut objection = None;
         for (seed, distance) in OTHER_STARTS.into_iter().enumerate() {

@@ -128,7 +128,8 @@ impl<'a> Search<'a> {
                 }
             }
             let Some(lower) = survey.lower else {
-                return self.conclude(site.point, level + survey.error, survey.levels_off);
+                let error = level + survey.error + self.gain_from_violation(&site);
+                return self.conclude(site.point, error, survey.levels_off);
             };
             site = self.site(lower)?;
             self.descend(&mut site, None, first_step)?;

@@ -144,7 +144,7 @@ fn tab_completes_fields_options_modules_paths_and_symbols() {
     folder.write("library/mine {1}.kb", "grown(x, factor = 2) = factor*x");
     let mut terminal = Terminal::at_prompt(&folder);
     assert_eq!(terminal.enter("use \"lib\t\t\" as m; r = {inner = {deepest = 7}}"), "");
-    assert_eq!(terminal.enter("m.g\t(r.\t.d\t, fac\t3)"), "21");
+    assert_eq!(terminal.enter("m.g\t(r.\t.d\t, fact\t3)"), "21");
     assert_eq!(terminal.enter("use frac\t; length(vertices(koch(1)))"), "3");
     assert_eq!(terminal.enter("(abs\\circ\t cos)(\\pi\t)"), "1");
     terminal.press("integrate(sin, 0, 1, \t");

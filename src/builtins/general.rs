@@ -16,11 +16,13 @@ pub static TABLE: &[Builtin] = &[
     Builtin::new(&["typeof(x)"], |call| Ok(call.values()[0].type_name().into()))
         .help("The kind of a value, as a text: \"number\", \"boolean\", \"text\", \"list\", \"record\", \"matrix\", \"function\", \"fun\", \"map\" and so on.")
         .example("typeof([1, 2])   #=> list"),
-    Builtin::new(&["error(text)"], |call| Err(Diagnostic::new(joined(call, "")?)))
-        .help("Stops with this message, unless a `try` catches it.")
+    Builtin::new(&["error(text)"], |call| Err(diagnostic(call)?))
+        .options(&["hint"])
+        .help("Stops with this message, unless a `try` catches it. The `hint` says what to do about it.")
         .example("try error(\"stop\") catch e e.message end   #=> stop"),
     Builtin::new(&["warn(text)"], warn)
-        .help("Writes a warning on standard error, and goes on.")
+        .options(&["hint"])
+        .help("Writes a warning on standard error, and goes on. The `hint` says what to do about it.")
         .example("n = 50\nif n < 10 then warn(\"only {n} points\") end"),
     Builtin::new(&["assert(condition)", "assert(condition, text)"], assert)
         .help("An error with this message, unless the condition is true.")
@@ -49,8 +51,14 @@ fn print(call: &mut Call) -> Result<Value> {
     Ok(Value::Nothing)
 }
 
+fn diagnostic(call: &mut Call) -> Result<Diagnostic> {
+    let mut diagnostic = Diagnostic::new(joined(call, "")?);
+    diagnostic.hint = call.option("hint").map(|hint| hint.text().map(str::to_owned)).transpose()?;
+    Ok(diagnostic)
+}
+
 fn warn(call: &mut Call) -> Result<Value> {
-    let warning = Diagnostic::new(joined(call, "")?);
+    let warning = diagnostic(call)?;
     call.warn(warning)?;
     Ok(Value::Nothing)
 }

@@ -8,8 +8,8 @@ use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
 use std::thread;
 
+use super::catalogue::module_names;
 use super::limits::STACK_BYTES;
-use super::modules::LIBRARY_MODULES;
 use super::session::Session;
 use super::{Library, Output, Report, Setting};
 use crate::numeric::Monitor;
@@ -146,7 +146,7 @@ impl Interpreter {
     }
 
     pub(crate) fn library_modules() -> impl Iterator<Item = &'static str> {
-        LIBRARY_MODULES.iter().map(|&(name, _)| name)
+        module_names()
     }
 
     /// From now on `ans` is the last value that was shown.

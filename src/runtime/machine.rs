@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::blame::Blame;
 use super::builtin::library_names;
 use super::limits::{DEEPEST_CALL, STACK_BYTES};
 use super::modules::Modules;
@@ -21,6 +22,7 @@ pub struct Machine {
     pub(super) library: Library,
     pub(super) library_names: HashMap<&'static str, Value>,
     pub(super) modules: Modules,
+    pub(super) blame: Blame,
     pub(super) strict: bool,
     /// The unknowns of the differential equation that is being evaluated.
     pub(super) jets: Option<std::rc::Rc<super::Jets>>,
@@ -42,6 +44,7 @@ impl Machine {
             library,
             library_names: library_names(library),
             modules: Modules::default(),
+            blame: Blame::default(),
             strict: false,
             jets: None,
             sources: Vec::new(),
@@ -61,6 +64,7 @@ impl Machine {
     pub fn detached(&self) -> Self {
         let blank = Self::new(self.library, self.monitor.clone(), Box::new(drop));
         Self {
+            blame: self.blame.clone(),
             strict: true,
             sources: self.sources.clone(),
             folders: self.folders.clone(),
@@ -72,6 +76,7 @@ impl Machine {
     pub(super) fn start_run(&mut self) {
         self.warned.clear();
         self.held = None;
+        self.blame.place = None;
         self.depth = 0;
     }
 
@@ -92,7 +97,7 @@ impl Machine {
     }
 
     pub(super) fn report(&self, diagnostic: Diagnostic) -> Report {
-        Report { diagnostic, sources: self.sources.clone() }
+        Report { diagnostic: self.blame.on_user(diagnostic), sources: self.sources.clone() }
     }
 
     pub(super) fn show(&mut self, output: Output) {
@@ -115,6 +120,7 @@ impl Machine {
 
     /// Fails only when warnings are errors.
     pub fn warn(&mut self, warning: Diagnostic) -> Result<()> {
+        let warning = self.blame.on_user(warning);
         if self.strict {
             return Err(warning);
         }
@@ -147,6 +153,7 @@ impl Machine {
     pub(super) fn call_at(&mut self, callee: &Value, values: Vec<Value>, site: &Site) -> Result<Value> {
         self.check_stack().and_then(|()| Ok(self.monitor.check()?)).at(site.span)?;
         self.depth += 1;
+        let outer = self.blame.enter(site.span);
         let result = match callee {
             Value::Closure(closure) => self.call_closure(closure, values, site),
             Value::Builtin(builtin) => {
@@ -158,7 +165,9 @@ impl Machine {
             _ => Err(not_callable(callee)),
         };
         self.depth -= 1;
-        result.at(site.span)
+        let result = result.map_err(|error| self.blame.on_user(error.at(site.span)));
+        self.blame.place = outer;
+        result
     }
 
     /// Makes too deep a recursion an ordinary error.

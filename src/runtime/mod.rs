@@ -7,8 +7,10 @@ pub mod replace;
 
 mod argument;
 mod batch_function;
+mod blame;
 mod builtin;
 mod call;
+mod catalogue;
 mod closure;
 mod code;
 mod combinators;
@@ -33,6 +35,7 @@ mod release;
 mod resolve;
 mod session;
 mod settings;
+mod stdlib;
 mod suggest;
 mod value;
 

@@ -5,20 +5,14 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use super::catalogue::{LibraryFile, module_names};
 use super::code::{Slot, TopStatement};
 use super::eval::Frame;
 use super::resolve::{Names, resolve};
 use super::suggest::did_you_mean;
 use super::{At, Machine, Result, Value};
-use crate::syntax::ast::{ModuleName, Name, StatementKind};
-use crate::syntax::{Diagnostic, Source, SourceId, Span, parse};
-
-/// The files of `stdlib/`.
-pub const LIBRARY_MODULES: &[(&str, &str)] = &[
-    ("fractals", include_str!("../../stdlib/fractals.kb")),
-    ("sequences", include_str!("../../stdlib/sequences.kb")),
-    ("walks", include_str!("../../stdlib/walks.kb")),
-];
+use crate::syntax::ast::{ModuleName, Name, Statement, StatementKind};
+use crate::syntax::{Diagnostic, Source, Span, parse};
 
 /// A module is resolved with the code that uses it, and runs once, when the first `use` is reached.
 pub struct Module {
@@ -30,7 +24,7 @@ pub struct Module {
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Origin {
-    Library(&'static str),
+    Library(LibraryFile),
     File(PathBuf),
 }
 
@@ -58,12 +52,12 @@ impl Machine {
     pub(super) fn load_module(&mut self, name: &ModuleName) -> Result<Rc<Module>> {
         match name {
             ModuleName::Library(name) => {
-                let &(known, text) = LIBRARY_MODULES
-                    .iter()
-                    .find(|(known, _)| *known == name.text)
-                    .ok_or_else(|| unknown_module(name))?;
-                let source = Source { name: format!("stdlib/{known}.kb"), text: text.to_owned() };
-                self.load(Origin::Library(known), source, None, name.span)
+                let file = LibraryFile::module(&name.text).ok_or_else(|| unknown_module(name))?;
+                self.load_library_file(file, name.span)
+            }
+            ModuleName::File(name) if let Some(&Origin::Library(user)) = self.modules.loading.last() => {
+                let missing = || Diagnostic::new(format!("the library has no file {}", name.text)).at(name.span);
+                self.load_library_file(user.beside(&name.text).ok_or_else(missing)?, name.span)
             }
             ModuleName::File(name) => {
                 let path = self.folder_of(name.span).join(&name.text);
@@ -81,6 +75,11 @@ impl Machine {
         }
     }
 
+    fn load_library_file(&mut self, file: LibraryFile, used_at: Span) -> Result<Rc<Module>> {
+        let source = Source { name: format!("stdlib/{}", file.path), text: file.text.to_owned() };
+        self.load(Origin::Library(file), source, None, used_at)
+    }
+
     fn load(&mut self, origin: Origin, source: Source, path: Option<&Path>, used_at: Span) -> Result<Rc<Module>> {
         if let Some(module) = self.modules.loaded.get(&origin) {
             return Ok(module.clone());
@@ -92,13 +91,16 @@ impl Machine {
         self.check_stack().at(used_at)?;
         self.modules.loading.push(origin.clone());
         let (id, source) = self.add_source(source, path);
-        let resolved =
-            parse(&source.text, id).and_then(|statements| resolve(&statements, Names::default(), source, self));
+        if let Origin::Library(_) = origin {
+            self.blame.hide(id);
+        }
+        let resolved = parse(&source.text, id).and_then(|statements| {
+            let (code, names) = resolve(&statements, Names::default(), source, self)?;
+            let exports = exports(&origin, &statements, &names);
+            Ok(Module { code, slot_count: names.slot_count, exports, values: OnceCell::new() })
+        });
         self.modules.loading.pop();
-        let (code, names) = resolved.map_err(|error| error.related(used_at, "in the module used here"))?;
-        let mut exports: Vec<_> = names.variables.into_iter().filter(|(name, _)| !name.starts_with('_')).collect();
-        exports.sort();
-        let module = Rc::new(Module { code, slot_count: names.slot_count, exports, values: OnceCell::new() });
+        let module = Rc::new(resolved.map_err(|error| error.related(used_at, "in the module used here"))?);
         self.modules.loaded.insert(origin, module.clone());
         Ok(module)
     }
@@ -119,8 +121,26 @@ impl Machine {
     }
 }
 
+/// A library module also passes on the names of its parts, and keeps those that it made with `as` to itself.
+fn exports(origin: &Origin, statements: &[Statement], names: &Names) -> Vec<(Rc<str>, Slot)> {
+    let mut exports = names.variables.clone();
+    if let Origin::Library(file) = origin {
+        for statement in statements {
+            if let StatementKind::Use { alias: Some(alias), .. } = &statement.kind {
+                exports.remove(alias.text.as_str());
+            }
+        }
+        for (name, import) in names.imports.iter().filter(|(_, import)| import.from_file && file.is_module()) {
+            exports.entry(name.clone()).or_insert(import.slot);
+        }
+    }
+    let mut public: Vec<_> = exports.into_iter().filter(|(name, _)| !name.starts_with('_')).collect();
+    public.sort();
+    public
+}
+
 fn unknown_module(name: &Name) -> Diagnostic {
-    let known = LIBRARY_MODULES.iter().map(|(known, _)| *known);
+    let known = module_names();
     let hint = did_you_mean(&name.text, known.clone()).unwrap_or_else(|| {
         format!(
             "the library has {}; for a file of your own write use \"{}.kb\"",
@@ -129,30 +149,4 @@ fn unknown_module(name: &Name) -> Diagnostic {
         )
     });
     Diagnostic::new(format!("unknown module `{}`", name.text)).hint(hint).at(name.span)
-}
-
-/// A public function of a library module, as its source defines it.
-pub struct Definition {
-    pub module: &'static str,
-    pub name: String,
-    pub signature: &'static str,
-    pub help: String,
-}
-
-/// Read from the text, so that help and suggestions need not run any module.
-pub fn library_definitions() -> impl Iterator<Item = Definition> {
-    LIBRARY_MODULES.iter().flat_map(|&(module, text)| {
-        parse(text, SourceId(0)).unwrap_or_default().into_iter().filter_map(move |statement| match statement.kind {
-            StatementKind::Define { name, help, .. } if !name.text.starts_with('_') => {
-                let rest = &text[name.span.start as usize..];
-                let signature = &rest[..=rest.find(')')?];
-                Some(Definition { module, name: name.text, signature, help: help.unwrap_or_default() })
-            }
-            _ => None,
-        })
-    })
-}
-
-pub fn library_module_exporting(name: &str) -> Option<&'static str> {
-    library_definitions().find(|definition| definition.name == name).map(|definition| definition.module)
 }

@@ -79,6 +79,7 @@ impl Session {
 
     fn run_and_show(&mut self, top: &TopStatement) -> Result<()> {
         let span = top.statement.span;
+        self.machine.blame.place = Some(span);
         self.machine.monitor().check().at(span)?;
         let value = self.machine.run_top_statement(top, &mut self.frame)?;
         let output = match &value {

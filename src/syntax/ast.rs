@@ -95,6 +95,14 @@ pub struct Parameter {
     pub default: Option<Expr>,
 }
 
+impl Parameter {
+    /// `name`, or `name = default` as `source` spells it.
+    pub fn written_in(&self, source: &str) -> String {
+        let Some(Expr { span, .. }) = &self.default else { return self.name.text.clone() };
+        format!("{} = {}", self.name.text, source.get(span.start as usize..span.end as usize).unwrap_or("…"))
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Expr {
     pub kind: ExprKind,

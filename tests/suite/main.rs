@@ -10,6 +10,7 @@ mod kernel;
 mod layers;
 mod library;
 mod manual;
+mod modules;
 mod notebook;
 mod program;
 #[cfg(unix)]

@@ -27,7 +27,9 @@ fn cases() -> Vec<Case> {
         file: Some(name_of(&path)),
         ..Case::new(name_of(&path), read_to_string(&path).unwrap().lines())
     };
-    let pages = files("", "md").chain(files("docs", "md")).flat_map(page);
+    // The reference repeats the examples of `help`, which have their own tests.
+    let pages =
+        files("", "md").chain(files("docs", "md")).filter(|path| !path.ends_with("reference.md")).flat_map(page);
     pages.chain(files("examples", "kb").map(example)).collect()
 }
 

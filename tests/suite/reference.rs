@@ -3,9 +3,7 @@
 use std::fmt::Write;
 use std::fs;
 
-use koebe::Interpreter;
-
-use crate::library::{Entry, entries, help, index, is_module};
+use crate::library::{Entry, Module, entries, modules};
 use crate::program::root;
 
 const HEAD: &str = "# Reference
@@ -34,7 +32,7 @@ fn joined(items: impl IntoIterator<Item = String>, separator: &str) -> String {
     items.into_iter().collect::<Vec<_>>().join(separator)
 }
 
-fn builtin(entry: &Entry) -> String {
+fn section(entry: &Entry) -> String {
     let code = |items: &[String]| joined(items.iter().map(|item| format!("`{item}`")), ", ");
     let options =
         if entry.options.is_empty() { String::new() } else { format!("\n\nOptions: {}.", code(&entry.options)) };
@@ -42,29 +40,25 @@ fn builtin(entry: &Entry) -> String {
     format!("\n### {}\n\n{forms}\n\n{text}{options}\n\n```koebe\n{example}\n```\n", entry.name)
 }
 
-fn module(koebe: &mut Interpreter, name: &str) -> String {
-    let manual = help(koebe, &format!("\"{name}\""));
-    let definitions = manual.split("\n\n").skip(1).map(|definition| {
-        let (signature, text) = definition.split_once('\n').unwrap_or_else(|| panic!("{definition} has no help"));
-        format!("\n`{signature}`\n\n{}\n", markdown(text))
-    });
-    format!("\n### use {name}\n{}", joined(definitions, ""))
+fn links(entries: &[Entry]) -> String {
+    joined(entries.iter().map(|entry| format!("[`{0}`](#{0})", entry.name)), " ")
 }
 
 fn reference() -> String {
-    let (entries, mut koebe) = (entries(), Interpreter::new());
-    let modules =
-        Vec::from_iter(index(&mut koebe).into_iter().filter(|(topic, _)| is_module(topic)).map(|(_, name)| name));
+    let entries = entries();
     let (mut contents, mut body) = (String::from("\n| Topic | Names |\n|---|---|\n"), String::new());
     for group in entries.chunk_by(|a, b| a.topic == b.topic) {
         let topic = capitalised(&group[0].topic);
-        let links = group.iter().map(|entry| format!("[`{0}`](#{0})", entry.name));
-        writeln!(contents, "| {topic} | {} |", joined(links, " ")).unwrap();
-        write!(body, "\n## {topic}\n{}", joined(group.iter().map(builtin), "")).unwrap();
+        writeln!(contents, "| {topic} | {} |", links(group)).unwrap();
+        write!(body, "\n## {topic}\n{}", joined(group.iter().map(section), "")).unwrap();
     }
-    let links = modules.iter().map(|name| format!("[`{name}`](#use-{name})"));
-    writeln!(contents, "| Modules | {} |", joined(links, " ")).unwrap();
-    format!("{HEAD}{contents}{body}\n## Modules\n{}", joined(modules.iter().map(|name| module(&mut koebe, name)), ""))
+    for Module { name, purpose, mut functions } in modules() {
+        functions.iter_mut().for_each(|function| function.example.insert(0, format!("use {name}")));
+        writeln!(contents, "| [`use {name}`](#use-{name}) | {} |", links(&functions)).unwrap();
+        write!(body, "\n## use {name}\n\n{}\n{}", markdown(&purpose), joined(functions.iter().map(section), ""))
+            .unwrap();
+    }
+    format!("{HEAD}{contents}{body}")
 }
 
 #[test]

@@ -64,10 +64,10 @@ impl Resolver<'_> {
             .map(|default| self.branch(|resolver| resolver.expression(default)))
             .transpose()?;
         self.assign(&parameter.name)?;
-        let name = &parameter.name.text;
-        let written = |span: Span| self.source.text.get(span.start as usize..span.end as usize).unwrap_or("…");
-        let text =
-            default.as_ref().map_or_else(|| name.clone(), |default| format!("{name} = {}", written(default.span)));
-        Ok(Parameter { name: name.as_str().into(), default, text })
+        Ok(Parameter {
+            name: parameter.name.text.as_str().into(),
+            default,
+            text: parameter.written_in(&self.source.text),
+        })
     }
 }

@@ -7,8 +7,8 @@
 use std::rc::Rc;
 
 use super::Resolver;
+use crate::runtime::catalogue::definition;
 use crate::runtime::code::{Place, Variable};
-use crate::runtime::modules::library_module_exporting;
 use crate::runtime::{Result, did_you_mean};
 use crate::syntax::{Diagnostic, Span, ast};
 
@@ -33,22 +33,8 @@ const OTHER_SPELLINGS: &[(&[&str], &str)] = &[
     (&["quad", "quadgk", "integral"], "write integrate(f, a, b)"),
     (&["chebfun"], "write fun(f, domain(a, b))"),
     (&["diskmap", "scmap"], "write map(disk, polygon(vertices))"),
-    (&["hplmap"], "for the upper half-plane write compose(map(disk, D), mobius(1, -i, 1, i))"),
-    (&["rectmap"], "modulus(D, corners) gives the aspect ratio of the equivalent rectangle"),
-    (
-        &[
-            "annulus",
-            "strip",
-            "exterior",
-            "circles",
-            "parallel_slits",
-            "circular_slits",
-            "radial_slits",
-            "spiral_slits",
-        ],
-        "the domains that can be mapped are disks and bounded polygons without holes, as in map(disk, D)",
-    ),
-    (&["taylor", "laurent"], "coefficient n is integrate(z -> f(z)/z^(n + 1), circle(0, r))/(2*pi*i)"),
+    (&["hplmap"], "write map(halfplane, D)"),
+    (&["rectmap"], "write map(rectangle, D, corners = [a, b, c, d])"),
 ];
 
 impl Resolver<'_> {
@@ -148,8 +134,8 @@ impl Resolver<'_> {
         let spelling =
             OTHER_SPELLINGS.iter().find(|(names, _)| names.contains(&name)).map(|(_, advice)| (*advice).to_owned());
         let mut error = Diagnostic::new(unknown_name_message(name)).at(span);
-        error.hint = library_module_exporting(name)
-            .map(|module| format!("it is in a module: write `use {module}` first"))
+        error.hint = definition(name)
+            .map(|found| format!("it is in a module: write `use {}` first", found.module))
             .or(spelling)
             .or_else(|| did_you_mean(name, candidates));
         error

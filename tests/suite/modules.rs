@@ -1,0 +1,128 @@
+//! Every function of the library's modules: its example runs, and a bad argument is an error at the user's call.
+//! `KOEBE_MODULE=flow` picks one module.
+
+use koebe::{Interpreter, Output};
+use rayon::prelude::*;
+
+use crate::case::{Case, check_all};
+use crate::library::{Entry, Module, modules};
+use crate::program::files;
+
+/// No function of a module has any use for these, in any place.
+const USELESS: &[&str] = &["{a = 1}", "[true, \"a\"]"];
+/// These may or may not be accepted.
+const DOUBTFUL: &[&str] = &["nan", "inf", "-2.5", "0", "1+2i", "1e308", "[]", "[nan, 1]", "nothing", "true", "sin"];
+
+fn chosen() -> Vec<Module> {
+    let wanted = std::env::var("KOEBE_MODULE").unwrap_or_default();
+    modules().into_iter().filter(|module| module.name.contains(&wanted)).collect()
+}
+
+fn functions() -> Vec<Entry> {
+    chosen().into_iter().flat_map(|module| module.functions).collect()
+}
+
+#[test]
+fn every_module_is_embedded() {
+    let embedded: Vec<String> = modules().into_iter().map(|module| module.name).collect();
+    let stored = files("stdlib", "kb").map(|path| path.file_stem().unwrap().display().to_string());
+    assert_eq!(embedded, stored.collect::<Vec<_>>());
+}
+
+#[test]
+fn a_module_exports_the_functions_that_its_help_lists_and_no_more() {
+    for Module { name, purpose, functions } in chosen() {
+        assert!(purpose.ends_with('.'), "{name} does not say what it is for");
+        let shown = Interpreter::new().run(&format!("use {name} as it\nit.no_such_name")).unwrap_err();
+        assert!(shown.message().contains("no_such_name"), "{name}: {shown}");
+        let shown = Interpreter::new().run(&format!("use {name} as it\nprint(fields(it))")).unwrap();
+        let mut listed: Vec<String> = functions.iter().map(|function| format!("\"{}\"", function.name)).collect();
+        listed.sort();
+        assert!(
+            matches!(&shown[..], [Output::Printed(text)] if *text == format!("[{}]", listed.join(", "))),
+            "{shown:?}"
+        );
+    }
+}
+
+#[test]
+fn every_function_has_help_and_an_example_that_runs() {
+    let example = |Entry { topic, name, help, example, .. }: Entry| {
+        assert!(help.ends_with('.'), "{name} has no help");
+        assert!(example.iter().any(|line| line.contains(&name)), "{name} has no example");
+        let lines = [format!("use {topic}")].into_iter().chain(example).collect::<Vec<_>>();
+        Case::new(format!("example/{name}"), lines.iter().map(String::as_str))
+    };
+    check_all(&functions().into_iter().map(example).collect::<Vec<_>>());
+}
+
+/// Splits at the commas outside brackets and texts, up to the bracket that closes the list.
+fn items(list: &str) -> Vec<&str> {
+    let (mut depth, mut in_text, mut start, mut items) = (0, false, 0, Vec::new());
+    for (position, c) in list.char_indices() {
+        in_text ^= c == '"';
+        if !in_text {
+            depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
+            if depth < 0 || (depth == 0 && c == ',') {
+                items.push(list[start..position].trim());
+                start = position + 1;
+            }
+        }
+        if depth < 0 {
+            break;
+        }
+    }
+    items.into_iter().filter(|item| !item.is_empty()).collect()
+}
+
+/// `name = value` as its two sides.
+fn named(item: &str) -> Option<(&str, &str)> {
+    item.split_once(" = ").filter(|(name, _)| name.chars().all(|c| c.is_alphanumeric() || c == '_'))
+}
+
+/// Takes the first call in the example, and spoils each parameter in turn.
+fn faults_of(function: &Entry) -> Vec<String> {
+    let (Entry { topic, name, .. }, example) = (function, function.example.join("\n"));
+    let is_call = |&(at, _): &(usize, &str)| !example[..at].ends_with(|c: char| c.is_alphanumeric() || c == '_');
+    let opening = format!("{name}(");
+    let Some((call, _)) = example.match_indices(&opening).find(is_call) else {
+        return vec![format!("{name}: no call")];
+    };
+    let parameters = items(&function.forms[0][opening.len()..]);
+    let parameters: Vec<&str> = parameters.iter().map(|item| named(item).map_or(*item, |(name, _)| name)).collect();
+    let given = items(&example[call + opening.len()..]).into_iter().zip(&parameters);
+    let given: Vec<(&str, &str)> = given.map(|(item, parameter)| named(item).unwrap_or((parameter, item))).collect();
+    let call_with = |spoilt: &str, value: &str| {
+        let others = given.iter().filter(|(parameter, _)| *parameter != spoilt);
+        let others: String = others.map(|(parameter, _)| format!("{parameter} = given_{parameter}, ")).collect();
+        format!("{name}({others}{spoilt} = {value})")
+    };
+    let before = &example[..example[..call].rfind('\n').unwrap_or(0)];
+    let values: String = given.iter().map(|(parameter, value)| format!("given_{parameter} = {value}\n")).collect();
+    let mut koebe = Interpreter::new();
+    if let Err(report) = koebe.run(&format!("use {topic}\n{before}\n{values}")) {
+        return vec![format!("{name}: the first call in its example must not depend on its own line: {report}")];
+    }
+    let mut faults = Vec::new();
+    for (parameter, value) in
+        parameters.iter().flat_map(|it| USELESS.iter().chain(DOUBTFUL).map(move |value| (it, value)))
+    {
+        let call = call_with(parameter, value);
+        match koebe.run(&format!("build({call});")) {
+            Ok(_) if USELESS.contains(value) => faults.push(format!("{call} is accepted")),
+            Err(report) if report.to_string().starts_with("stdlib") || report.message().starts_with("internal") => {
+                faults.push(format!("{call}: {report}"));
+            }
+            Err(report) if std::env::var_os("KOEBE_MODULE").is_some() => println!("{call}: {}", report.message()),
+            _ => {}
+        }
+    }
+    faults
+}
+
+/// With `KOEBE_MODULE` and `--nocapture` it shows every message, for reading.
+#[test]
+fn a_bad_argument_is_an_error_at_the_call() {
+    let faults: Vec<String> = functions().par_iter().with_max_len(1).flat_map(faults_of).collect();
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}

@@ -64,7 +64,7 @@ pub enum Start {
     Ended(Vec<Exit>),
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Exit {
     pub point: Vector,
     /// The wall, face or edge that it is on.

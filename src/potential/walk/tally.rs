@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::{Arena, Exit, Start, Vector, Walker};
 use crate::numeric::{Estimate, Failure, Monitor};
 
-/// The walks whose ends are held at once. The data are sampled between rounds, on the caller's thread.
+/// The walks whose ends are held at once. The caller's thread samples the data at them while the next round runs.
 const WALKS_IN_A_ROUND: u64 = 1 << 16;
 /// Short runs, so that no thread is left alone with the long walks at the end of a round.
 const WALKS_IN_A_TASK: usize = 128;
@@ -106,7 +106,7 @@ pub fn estimate(
         Start::Ended(_) if request.wants_gradient => return Err(no_gradient()),
         Start::Ended(exits) => {
             let exits: Vec<Exit> = exits.into_iter().map(|exit| Exit { point, ..exit }).collect();
-            let values = values_at(&exits, data, &mut is_reached)?;
+            let values = values_at(exits.iter(), data, &mut is_reached)?;
             let [low, high] = [f64::min, f64::max].map(|pick| values.iter().copied().fold(values[0], pick));
             let copies = if request.wants_exits { request.walks as usize } else { 0 };
             let value = Estimate { value: low.midpoint(high), error: (high - low) / 2.0 };
@@ -125,15 +125,24 @@ pub fn estimate(
     };
     let (mut sums, mut kept) = (Sums::default(), Vec::new());
     let _underway = monitor.begin("walking");
-    for done in (0..request.walks).step_by(WALKS_IN_A_ROUND as usize) {
+    let (mut ended, mut running) = (Vec::new(), Vec::new());
+    let mut done = 0;
+    while done < request.walks || !ended.is_empty() {
         monitor.report(format_args!("{done} of {} walks", request.walks));
-        let round = (0..WALKS_IN_A_ROUND.min(request.walks - done) as usize).into_par_iter();
-        let ends = round.with_max_len(WALKS_IN_A_TASK).map(|k| walk(done + k as u64));
-        let (exits, weights): (Vec<Exit>, Vec<Vector>) = ends.collect::<Result<_, Failure>>()?;
-        sums.add(&values_at(&exits, data, &mut is_reached)?, weights.into_iter());
-        if request.wants_exits {
-            kept.extend(exits.iter().map(|exit| exit.point));
-        }
+        running.resize(WALKS_IN_A_ROUND.min(request.walks - done) as usize, Default::default());
+        let mut walked = Ok(());
+        rayon::in_place_scope(|scope| {
+            scope.spawn(|_| walked = fill(&mut running, &|k| walk(done + k as u64)));
+            if !ended.is_empty() {
+                let values = values_at(ended.iter().map(|(exit, _)| exit), data, &mut is_reached)?;
+                sums.add(&values, ended.iter().map(|&(_, weight)| weight));
+                kept.extend(ended.iter().take_while(|_| request.wants_exits).map(|(exit, _)| exit.point));
+            }
+            Ok::<_, Failure>(())
+        })?;
+        walked?;
+        done += running.len() as u64;
+        std::mem::swap(&mut ended, &mut running);
     }
     // A part that no walk has reached may well have a measure of 1/n.
     let missed = || constants.iter().zip(&is_reached).filter(|&(_, &reached)| !reached).map(|(constant, _)| *constant);
@@ -145,15 +154,33 @@ pub fn estimate(
     Ok(Outcome { value, gradient: request.wants_gradient.then_some(gradient), exits: kept, is_blind })
 }
 
+/// Where a walk ended, and the weight of its first step.
+type End = (Exit, Vector);
+
+fn fill(ends: &mut [End], walk: &(impl Fn(usize) -> Result<End, Failure> + Sync)) -> Result<(), Failure> {
+    let numbered = ends.par_iter_mut().enumerate().with_max_len(WALKS_IN_A_TASK);
+    numbered.try_for_each(|(k, end)| walk(k).map(|found| *end = found))
+}
+
 /// Samples each condition once, at all its points.
-fn values_at(exits: &[Exit], data: &mut dyn Data, is_reached: &mut [bool]) -> Result<Vec<f64>, Failure> {
-    let mut shares = vec![Vec::new(); is_reached.len()];
-    exits.iter().enumerate().for_each(|(k, exit)| shares[exit.condition].push(k));
-    let mut values = vec![0.0; exits.len()];
-    for (condition, share) in shares.iter().enumerate().filter(|(_, share)| !share.is_empty()) {
-        is_reached[condition] = true;
-        let points: Vec<Vector> = share.iter().map(|&k| exits[k].point).collect();
-        share.iter().zip(data.values(condition, &points)?).for_each(|(&k, value)| values[k] = value);
+fn values_at<'a>(
+    exits: impl Iterator<Item = &'a Exit>,
+    data: &mut dyn Data,
+    is_reached: &mut [bool],
+) -> Result<Vec<f64>, Failure> {
+    let constants = data.constants();
+    let mut shares = vec![(Vec::new(), Vec::new()); is_reached.len()];
+    let mut values = Vec::with_capacity(exits.size_hint().0);
+    for (k, exit) in exits.enumerate() {
+        is_reached[exit.condition] = true;
+        values.push(constants[exit.condition].unwrap_or_else(|| {
+            shares[exit.condition].0.push(k);
+            shares[exit.condition].1.push(exit.point);
+            f64::NAN
+        }));
+    }
+    for (condition, (numbers, points)) in shares.iter().enumerate().filter(|(_, share)| !share.0.is_empty()) {
+        numbers.iter().zip(data.values(condition, points)?).for_each(|(&k, value)| values[k] = value);
     }
     Ok(values)
 }

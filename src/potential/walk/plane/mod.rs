@@ -6,7 +6,7 @@ mod wall;
 
 use corner::Corner;
 use outline::Link;
-use wall::{Wall, length};
+use wall::{GRAIN, Wall, length};
 
 use super::index::{Extent, Index, Nearest};
 use super::{Arena, Exit, Hop, Start, Vector, Walker, in_plane, in_space, lost, nowhere_to_end};
@@ -111,6 +111,13 @@ impl Plate {
         wall.condition.map(|condition| Exit { point: in_space(wall.nearest(near)), element, condition })
     }
 
+    /// Where an insulated wall meets a Dirichlet one, either can be the nearest, and at the vertex steps have no length.
+    fn exit_at_vertex(&self, insulated: usize, z: Complex) -> Option<Exit> {
+        let Link { previous, next, .. } = self.links[insulated];
+        let ends = self.walls[insulated].ends.into_iter().zip([previous, next]);
+        ends.filter(|(end, _)| length(z - end) <= GRAIN).find_map(|(_, beyond)| self.exit(beyond, z))
+    }
+
     fn unscaled(&self, point: Vector) -> Complex {
         self.center + in_plane(point) * self.size
     }
@@ -178,6 +185,11 @@ impl Arena for Plate {
         let (wall, shell) = (self.walls.get(number).ok_or_else(lost)?, walker.shell);
         if distance < shell && wall.condition.is_some() {
             return Ok(self.exit(number, from));
+        }
+        if distance <= GRAIN
+            && let Some(exit) = self.exit_at_vertex(number, from)
+        {
+            return Ok(Some(exit));
         }
         if let Some(to) = self.leap(walker, number) {
             walker.hop(None, in_space(to));

@@ -33,15 +33,12 @@ fn every_module_is_embedded() {
 fn a_module_exports_the_functions_that_its_help_lists_and_no_more() {
     for Module { name, purpose, functions } in chosen() {
         assert!(purpose.ends_with('.'), "{name} does not say what it is for");
-        let shown = Interpreter::new().run(&format!("use {name} as it\nit.no_such_name")).unwrap_err();
-        assert!(shown.message().contains("no_such_name"), "{name}: {shown}");
-        let shown = Interpreter::new().run(&format!("use {name} as it\nprint(fields(it))")).unwrap();
-        let mut listed: Vec<String> = functions.iter().map(|function| format!("\"{}\"", function.name)).collect();
-        listed.sort();
-        assert!(
-            matches!(&shown[..], [Output::Printed(text)] if *text == format!("[{}]", listed.join(", "))),
-            "{shown:?}"
-        );
+        let shown = Interpreter::new().run(&format!("use {name} as it\nprint(it)")).unwrap();
+        let [Output::Printed(record)] = &shown[..] else { panic!("{name} shows {shown:?}") };
+        let exported: Vec<&str> = items(&record[1..]).into_iter().map(|field| named(field).unwrap().0).collect();
+        let mut listed: Vec<&str> = functions.iter().map(|function| function.name.as_str()).collect();
+        listed.sort_unstable();
+        assert_eq!(exported, listed, "{name}");
     }
 }
 

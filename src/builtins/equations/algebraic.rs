@@ -31,13 +31,14 @@ pub static TABLE: &[Builtin] = &[
              solve(z -> z^2 + 4, 1 + i)   #=> 2i ± 1e-15",
         ),
     Builtin::new(&["minimize(F, x0)", "minimize(F, interval)"], minimize)
-        .options(&["constraints", "tol", "full", "complex"])
+        .options(&["constraints", "gradient", "tol", "full", "complex"])
         .help(
             "A local minimum of the real function F near x0, a number or a list, as the record {x, value}. With an \
              interval, written domain(a, b), it is the least value that a scan of the interval leads to, ends included.\n\
              constraints = x -> [c1, c2, …] keeps each entry at 0 or above; x0 need not meet them. The unknowns are \
              complex if x0 is, or with complex = true. F may solve maps and other problems of its own, and a step at \
-             which it fails is shortened.\n\
+             which it fails is shortened. With gradient = true, F gives {value, gradient}, which saves the calls that \
+             differences take.\n\
              tol is relative to the value, and is 1e-12 unless given; x may have only half as many digits. With \
              full = true the record also has error, the absolute error of the value, and evaluations.",
         )
@@ -105,8 +106,9 @@ fn minimize(call: &mut Call) -> Result<Value> {
     [&function].into_iter().chain(&given).try_for_each(|argument| argument.function().map(drop))?;
     let ((unknowns, start), tolerance, is_full) = (start(call)?, call.tolerance()?, call.flag("full")?);
     let _task = monitor.begin("minimizing");
+    let role = if call.flag("gradient")? { Role::ObjectiveWithGradient } else { Role::Objective };
     let machine = RefCell::new(&mut *call.machine);
-    let mut objective = UserFunction::new(&machine, Some(function), unknowns, Role::Objective);
+    let mut objective = UserFunction::new(&machine, Some(function), unknowns, role);
     let mut constraints = UserFunction::new(&machine, given, unknowns, Role::Constraints);
     let found = match start {
         Start::Near(x) => minimum_near(&mut objective, &mut constraints, x, tolerance, &monitor),

@@ -1,6 +1,7 @@
 //! A user's function of a number or a list, as the searches for roots and minima see it.
 
 use std::cell::RefCell;
+use std::collections::VecDeque;
 
 use crate::equations::algebraic::{Function, Matrix, Vector};
 use crate::numeric::{Complex, Failure, FailureKind, complex_text};
@@ -14,6 +15,8 @@ const MOST_UNKNOWNS: usize = 2000;
 const NEARLY_REAL: f64 = 1e-12;
 /// A message shows this many unknowns.
 const SHOWN: usize = 6;
+/// A search asks for the gradient at one of this many latest points. At another the function is called again.
+const GRADIENTS_KEPT: usize = 8;
 
 /// How real unknowns stand for the user's number or list.
 #[derive(Clone, Copy)]
@@ -30,6 +33,8 @@ pub enum Role {
     Equation,
     /// One real number.
     Objective,
+    /// The record of one real number and its gradient.
+    ObjectiveWithGradient,
     /// Any real numbers.
     Constraints,
 }
@@ -48,6 +53,12 @@ pub struct UserFunction<'a, 'm> {
     /// The first error, and where it arose.
     error: Option<(String, Diagnostic)>,
     has_succeeded: bool,
+    /// The gradients that came with the last few values, each after its point.
+    gradients: VecDeque<(Vector, Vector)>,
+}
+
+fn is_far_from_real(z: &Complex) -> bool {
+    z.im.abs() > NEARLY_REAL * z.re.abs()
 }
 
 impl Unknowns {
@@ -69,8 +80,8 @@ impl Unknowns {
         if !is_real && !is_complex {
             return Err(start.error("with complex = false the start must be real"));
         }
-        let parts = numbers.iter().flat_map(|z| [z.re, z.im].into_iter().take(1 + usize::from(is_complex)));
-        Ok((Self { is_list, is_complex }, parts.collect::<Vec<_>>().into()))
+        let unknowns = Self { is_list, is_complex };
+        Ok((unknowns, unknowns.parts(&numbers)))
     }
 
     fn numbers(self, x: &Vector) -> Vec<Complex> {
@@ -86,6 +97,22 @@ impl Unknowns {
 
     fn arranged(self, mut entries: Vec<Value>) -> Value {
         if self.is_list { entries.into() } else { entries.swap_remove(0) }
+    }
+
+    /// The value and the real slopes in a record {value, gradient}, if the gradient has the form of the `count` unknowns.
+    fn value_and_gradient(self, given: &Value, count: usize) -> Option<(Value, Vector)> {
+        let Value::Record(record) = given else { return None };
+        let (value, gradient) = (record.get("value").ok()?, record.get("gradient").ok()?);
+        let entries = if self.is_list { gradient.as_list()? } else { std::slice::from_ref(gradient) };
+        let numbers: Vec<Complex> = entries.iter().map(Value::as_number).collect::<Option<_>>()?;
+        let slopes = self.parts(&numbers);
+        let fits = slopes.len() == count && (self.is_complex || !numbers.iter().any(is_far_from_real));
+        fits.then(|| (value.clone(), slopes))
+    }
+
+    fn parts(self, numbers: &[Complex]) -> Vector {
+        let parts = numbers.iter().flat_map(|z| [z.re, z.im].into_iter().take(1 + usize::from(self.is_complex)));
+        parts.collect::<Vec<_>>().into()
     }
 
     /// The argument, with the real unknown `k` varying along `direction`.
@@ -118,6 +145,7 @@ impl<'a, 'm> UserFunction<'a, 'm> {
             warnings,
             error,
             has_succeeded: false,
+            gradients: VecDeque::new(),
         }
     }
 
@@ -157,12 +185,13 @@ impl<'a, 'm> UserFunction<'a, 'm> {
         let value = match result {
             Err(error) if error.interrupted => return Err(Failure::interrupted()),
             Err(error) => return Ok(Err(error)),
+            Ok(value) if self.role == Role::ObjectiveWithGradient => self.keep_gradient(function, &value, x)?,
             Ok(value) => value,
         };
         let (wanted, counts) = match self.role {
             _ if self.layout.is_some() => ("as many numbers at every point", 0..=usize::MAX),
             Role::Equations => ("a number or a list of numbers, which are to be 0", 1..=usize::MAX),
-            Role::Equation | Role::Objective => ("one number", 1..=1),
+            Role::Equation | Role::Objective | Role::ObjectiveWithGradient => ("one number", 1..=1),
             Role::Constraints => ("a number or a list of numbers, which are to be 0 or more", 0..=usize::MAX),
         };
         self.layout =
@@ -178,6 +207,30 @@ impl<'a, 'm> UserFunction<'a, 'm> {
         })
     }
 
+    /// Gives the value.
+    fn keep_gradient(&mut self, function: &Argument, given: &Value, x: &Vector) -> Result<Value, Failure> {
+        let Some((value, gradient)) = self.unknowns.value_and_gradient(given, x.len()) else {
+            let message = format!(
+                "with gradient = true the function must give {{value, gradient}}, but it gave {}",
+                given.describe()
+            );
+            let hint = "the gradient has one number for each unknown, which is real if that is";
+            self.error = Some((self.place(x), function.error(message).hint(hint)));
+            return Err(Failure::callback());
+        };
+        self.gradients.truncate(GRADIENTS_KEPT - 1);
+        self.gradients.push_front((x.clone(), gradient));
+        Ok(value)
+    }
+
+    fn given_slopes(&mut self, x: &Vector) -> Result<Option<Matrix>, Failure> {
+        if self.gradients.iter().all(|kept| kept.0 != *x) {
+            self.values(x)?;
+        }
+        let kept = self.gradients.iter().find(|kept| kept.0 == *x);
+        Ok(kept.map(|kept| Matrix::from_row_slice(1, x.len(), kept.1.as_slice())))
+    }
+
     fn parts(&self, numbers: &[Complex]) -> Vector {
         let count = if matches!(self.role, Role::Equations | Role::Equation) { 2 } else { 1 };
         numbers.iter().flat_map(|z| [z.re, z.im].into_iter().take(count)).collect::<Vec<_>>().into()
@@ -187,10 +240,10 @@ impl<'a, 'm> UserFunction<'a, 'm> {
 impl Function for UserFunction<'_, '_> {
     fn values(&mut self, x: &Vector) -> Result<Option<Vector>, Failure> {
         let Some(function) = self.function.clone() else { return Ok(Some(Vector::zeros(0))) };
-        let must_be_real = matches!(self.role, Role::Objective | Role::Constraints);
+        let must_be_real = !matches!(self.role, Role::Equations | Role::Equation);
         let numbers = self.call(&function, self.unknowns.value(x), x)?.and_then(|numbers| {
             let numbers: Vec<Complex> = numbers.iter().map(Scalar::settle).collect();
-            match numbers.iter().find(|z| must_be_real && z.im.abs() > NEARLY_REAL * z.re.abs()) {
+            match numbers.iter().find(|z| must_be_real && is_far_from_real(z)) {
                 Some(&z) => Err(function.error(format!("the function must be real, but it gave {}", complex_text(z)))),
                 None => Ok(numbers),
             }
@@ -206,6 +259,9 @@ impl Function for UserFunction<'_, '_> {
 
     fn exact_slopes(&mut self, x: &Vector) -> Result<Option<Matrix>, Failure> {
         let Some(function) = self.function.clone() else { return Ok(Some(Matrix::zeros(0, x.len()))) };
+        if self.role == Role::ObjectiveWithGradient {
+            return self.given_slopes(x);
+        }
         let mut columns = Vec::new();
         while self.may_differentiate && columns.len() < x.len() {
             let direction = Direction::new();

@@ -176,6 +176,9 @@ pub fn lazy_fun_on(
 }
 
 pub fn restrict(call: &mut Call) -> Result<Value> {
+    if let Some(curve) = geometry::as_curve(&call.arg(0).value) {
+        return geometry::part_of_curve(&curve, &call.arg(1)).map(Value::object);
+    }
     rebuilt(&*fun_argument(call)?, Some(geometry::interval(&call.arg(1))?), Options::default(), call)
 }
 

@@ -54,8 +54,11 @@ pub static TABLE: &[Builtin] = &[
         .help("The points at which a fun is zero or jumps across zero, in increasing order, each once. For an approximant from `aaa`, all its complex zeros.")
         .example("roots(fun(x -> x^2 - 0.25))   #=> [-0.5, 0.5] ± 1e-15"),
     Builtin::new(&["restrict(f, I)"], construct::restrict)
-        .help("The fun f on a part I of its interval.")
-        .example("max(restrict(fun(cos), [0.5, 1]))   #=> 0.8775825618903728 ± 1e-15"),
+        .help("The fun f on a part I of its interval. Of a curve, the part for t in I, as a curve.")
+        .example(
+            "max(restrict(fun(cos), [0.5, 1]))   #=> 0.8775825618903728 ± 1e-15\n\
+             ends(restrict(segment(0, 4i), [0.25, 0.5]))   #=> [1i, 2i]",
+        ),
     Builtin::new(&["coefficients(f)"], coefficients)
         .options(&["mapped"])
         .help(

@@ -39,6 +39,15 @@ pub fn curve(argument: &Argument) -> Result<Curve> {
     as_curve(&argument.value).ok_or_else(|| not_a_shape(argument, "a curve"))
 }
 
+/// The part of a curve whose parameter is in an interval.
+pub fn part_of_curve(curve: &Curve, range: &Argument) -> Result<Curve> {
+    let (from, to) = interval(range).map(|interval| (interval.start(), interval.end()))?;
+    if from < 0.0 || to > 1.0 {
+        return Err(range.error("the parameter of a curve runs from 0 to 1, but this interval reaches beyond"));
+    }
+    curve.part(from, to).at(range.span)
+}
+
 /// A plane domain, or the inside of a closed curve.
 pub fn domain(argument: &Argument) -> Result<Domain> {
     if let Some(domain) = argument.value.downcast::<Domain>() {

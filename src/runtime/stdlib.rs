@@ -8,6 +8,17 @@ macro_rules! embedded {
 pub const FILES: &[(&str, &str)] = embedded! {
     "common/checks.kb"
     "fractals.kb"
+    "hfunction.kb"
+    "hfunction/stretches.kb"
+    "hyperbolic.kb"
+    "hyperbolic/arrangements.kb"
+    "hyperbolic/capacity.kb"
+    "hyperbolic/charges.kb"
+    "hyperbolic/geometry.kb"
+    "hyperbolic/least.kb"
+    "hyperbolic/metric.kb"
+    "hyperbolic/picture.kb"
+    "hyperbolic/tracks.kb"
     "sequences.kb"
     "walks.kb"
 };

@@ -80,10 +80,12 @@ impl<'a> Call<'a> {
         (0..self.count()).map(|position| self.arg(position)).collect()
     }
 
+    /// One that is `nothing` counts as not given, so that a function can pass its own options on.
     pub fn option(&self, name: &'static str) -> Option<Argument> {
         let position = self.site.options.iter().position(|option| &*option.name == name)?;
         let (value, span) = (self.values[self.count() + position].clone(), self.site.options[position].value_span);
-        Some(Argument { value, span, function: self.name, role: Role::Option(name) })
+        let is_given = !matches!(value, Value::Nothing);
+        is_given.then_some(Argument { value, span, function: self.name, role: Role::Option(name) })
     }
 
     /// An option that is true or false, and false unless given.

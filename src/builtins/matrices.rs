@@ -31,6 +31,12 @@ pub static TABLE: &[Builtin] = &[
     Builtin::new(&["inv(A)"], inv)
         .help("The inverse. A singular matrix is an error, and an ill-conditioned one warns. A \\ b solves A*x = b.")
         .example("inv(matrix([[2, 1], [1, 1]]))*[1, 0]   #=> [1, -1]"),
+    Builtin::new(&["least_squares(A, b)"], super::least_squares::least_squares)
+        .help(
+            "A list x that makes A*x - b as small as rounding allows, and is not needlessly large. Unlike A \\ b it takes a \
+             matrix of any shape and rank, and never warns: judge the fit by its residual.",
+        )
+        .example("A = matrix([[1, 1], [2, 2]])\nA*least_squares(A, [3, 6])   #=> [3, 6] ± 1e-13"),
     Builtin::new(&["det(A)"], |call| Ok(compute(call, dense::determinant)?.into()))
         .help("The determinant. That of a singular matrix may be a rounding error rather than 0; use cond to tell.")
         .example("det(matrix([[2, 1], [1, 3]]))   #=> 5"),
@@ -59,7 +65,7 @@ fn is_nested(argument: &Argument) -> bool {
     argument.value.as_list().and_then(<[Value]>::first).is_some_and(|first| first.as_list().is_some())
 }
 
-fn as_matrix(argument: &Argument) -> Result<Rc<Matrix>> {
+pub(super) fn as_matrix(argument: &Argument) -> Result<Rc<Matrix>> {
     match &argument.value {
         Value::Matrix(matrix) => Ok(matrix.clone()),
         Value::List(_) => Err(argument.expected("a matrix").hint("make one from its rows: `matrix([[1, 2], [3, 4]])`")),

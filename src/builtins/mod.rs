@@ -10,6 +10,7 @@ mod general;
 mod geometry;
 mod integrate;
 mod interval_maps;
+mod least_squares;
 mod lists;
 mod maps;
 mod matrices;

@@ -18,7 +18,7 @@ pub static TABLE: &[Builtin] = &[
         .help("The estimated error of a fun or a map, relative to its size, measured away from the points that were used to fit it.")
         .example("accuracy(fun(exp))   #=> <= 1e-14"),
     Builtin::new(&["parameters(f)"], |call| ask(call, "a fun or a map", |object, call| object.parameters(call)))
-        .help("A record of what the runtime found: the prevertices, gaps and angles of a polygon's map, or the map and tips of a fun.")
+        .help("A record of what the runtime found: the prevertices, gaps and angles of a polygon's map, or the map and tips of a fun. Of a boundary condition, its kind, part and value.")
         .example("parameters(map(disk, polygon([0, 1, i]))).angles   #=> [0.5, 0.25, 0.25] ± 1e-15"),
     Builtin::new(&["is_built(x)"], is_built)
         .help("Whether a lazy value, or every one in a list, has been built. Asking does not build it.")

@@ -46,12 +46,20 @@ fn contains(container: &Value, item: &Value, machine: &mut Machine) -> Result<Va
         (Value::Text(text), Value::Text(part)) => Ok(text.contains(&**part).into()),
         (Value::Record(record), Value::Text(field)) => Ok(record.get(field).is_ok().into()),
         // A point in space is a list, so the object sees the whole item first.
-        (Value::Object(object), _) if let Some(answer) = object.contains(item, machine) => Ok(answer?.into()),
-        (Value::Object(object), _) => {
-            entries::map(item, &mut |point| Ok(object.contains(point, machine).ok_or_else(refusal)??.into()))
+        (Value::Object(object), _) if let Some(answer) = object.contains(&undifferentiated(item), machine) => {
+            Ok(answer?.into())
         }
+        (Value::Object(object), _) => entries::map(item, &mut |point| {
+            Ok(object.contains(&undifferentiated(point), machine).ok_or_else(refusal)??.into())
+        }),
         _ => Err(refusal()),
     }
+}
+
+/// A small step does not take a point out of a set, so a formula that asks `z in D` keeps its derivative.
+fn undifferentiated(item: &Value) -> Value {
+    let inner = item.as_scalar().and_then(|number| number.as_dual().map(|dual| dual.value.clone()));
+    inner.map_or_else(|| item.clone(), |inner| undifferentiated(&inner.into()))
 }
 
 /// Whether two whole values are the same. Functions and objects equal themselves.

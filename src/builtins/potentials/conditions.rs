@@ -107,6 +107,10 @@ pub fn conditions(argument: &Argument) -> Result<Vec<Rc<Condition>>> {
 }
 
 impl Condition {
+    fn name(&self) -> String {
+        format!("{:?}", self.kind).to_lowercase()
+    }
+
     /// For a plane domain.
     pub fn in_the_plane(&self) -> Result<potential::Condition> {
         let parts = if self.kind == Kind::Floating { electrode(&self.part)? } else { parts(&self.part)? };
@@ -119,8 +123,13 @@ impl Object for Condition {
         "condition"
     }
 
+    fn parameters(&self, _: &mut Call) -> Option<Result<Value>> {
+        let value = self.value.as_ref().map_or(0.0.into(), |given| given.value.clone());
+        Some(Ok(Value::record([("kind", self.name().into()), ("part", self.part.value.clone()), ("value", value)])))
+    }
+
     fn summary(&self, machine: &mut Machine, span: Span) -> Result<String> {
-        let name = format!("{:?}", self.kind).to_lowercase();
+        let name = self.name();
         let part = match &self.part.value {
             Value::Object(object) => object.summary(machine, span)?,
             value => value.describe(),

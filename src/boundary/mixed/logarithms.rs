@@ -47,7 +47,7 @@ impl<'a> Logarithms<'a> {
             let radius = vectors.iter().map(|vector| (vector - middle).norm_sqr()).fold(0.0, f64::max).sqrt();
             let mut target = Target { banks, centre: start(ring).plus(middle), radius, near: Vec::new() };
             let near = sources.iter().filter(|source| !target.is_far(source.1));
-            target.near = near.map(|&(source, start)| (source, along(mesh, ring, start, source == ring))).collect();
+            target.near = near.map(|&(source, start)| (source, along(mesh, ring, (source, start)))).collect();
             target
         };
         let targets = (0..mesh.boundary.rings.len()).into_par_iter().map(target).collect();
@@ -108,10 +108,16 @@ impl Target {
     }
 }
 
-/// log(z − start) along a ring. Where the ring passes through that point, the way leads through the domain if the
-/// point is the ring's own, and else between the two rings.
-fn along(mesh: &Mesh, ring: usize, start: Fine, is_own: bool) -> Vec<Values> {
-    let mut last: Option<f64> = None;
+/// A vector from the start of a ring that runs along it.
+fn heading(mesh: &Mesh, ring: usize, start: Fine) -> Complex {
+    let middles = mesh.banks[mesh.banks_of(ring)].iter().map(|bank| mesh.vectors_from(start, bank.panel)[ORDER / 2]);
+    middles.min_by(|a, b| a.norm().total_cmp(&b.norm())).unwrap_or(Complex::ONE)
+}
+
+/// log(z − start) along a ring, for the start of the ring `source`. Where the ring passes through that point, the way
+/// leads through the domain if the point is the ring's own, and else between the two rings.
+fn along(mesh: &Mesh, ring: usize, (source, start): (usize, Fine)) -> Vec<Values> {
+    let (is_own, mut last) = (source == ring, None::<f64>);
     let on_bank = |bank: &crate::boundary::Bank| {
         let panel = &mesh.panels[bank.panel];
         let entry = if bank.side > 0.0 { panel.trace.anchor } else { panel.far_end };
@@ -119,14 +125,20 @@ fn along(mesh: &Mesh, ring: usize, start: Fine, is_own: bool) -> Vec<Values> {
         let passes_through = entry.minus(start).norm() <= slack;
         let mut logarithms = mesh.vectors_from(start, bank.panel).map(Complex::ln);
         for k in 0..ORDER {
+            let argument = &mut logarithms[if bank.side > 0.0 { k } else { ORDER - 1 - k }].im;
             let expected = match (passes_through && k == 0, is_own) {
                 (true, true) => -PI,
+                // The other ring may be on either side of a slit, or beyond its tip. Both banks pass behind its start.
+                (true, false) if bank.has_twin => {
+                    let behind = (-heading(mesh, source, start)).arg();
+                    let turn = |angle: f64| angle - TAU * (angle / TAU).round();
+                    last.map_or(0.0, |last| turn(behind - last) + turn(*argument - behind))
+                }
                 (true, false) => PI,
                 // Between two nodes of a concave bank, the chord may pass a close point on the wrong side.
                 (false, false) if !bank.has_twin => 0.1 * PI,
                 _ => 0.0,
             };
-            let argument = &mut logarithms[if bank.side > 0.0 { k } else { ORDER - 1 - k }].im;
             *argument += last.map_or(0.0, |last| TAU * ((last + expected - *argument) / TAU).round());
             last = Some(*argument);
         }

@@ -7,6 +7,18 @@ macro_rules! embedded {
 /// Each path within `stdlib/`, with its text.
 pub const FILES: &[(&str, &str)] = embedded! {
     "common/checks.kb"
+    "flow.kb"
+    "flow/airfoil.kb"
+    "flow/images.kb"
+    "flow/outlets.kb"
+    "flow/potential.kb"
+    "flow/readings.kb"
+    "flow/regions.kb"
+    "flow/result.kb"
+    "flow/stagnation.kb"
+    "flow/terms.kb"
+    "flow/vortices.kb"
+    "flow/walls.kb"
     "fractals.kb"
     "gears.kb"
     "gears/integrals.kb"

@@ -6,6 +6,17 @@ macro_rules! embedded {
 
 /// Each path within `stdlib/`, with its text.
 pub const FILES: &[(&str, &str)] = embedded! {
+    "cavity.kb"
+    "cavity/detachment.kb"
+    "cavity/flow.kb"
+    "cavity/foil.kb"
+    "cavity/hodograph.kb"
+    "cavity/iteration.kb"
+    "cavity/outline.kb"
+    "cavity/polygon.kb"
+    "cavity/shell.kb"
+    "cavity/smooth.kb"
+    "cavity/wall.kb"
     "common/checks.kb"
     "flow.kb"
     "flow/airfoil.kb"

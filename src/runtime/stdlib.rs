@@ -18,6 +18,8 @@ pub const FILES: &[(&str, &str)] = embedded! {
     "cavity/smooth.kb"
     "cavity/wall.kb"
     "common/checks.kb"
+    "composites.kb"
+    "composites/packing.kb"
     "flow.kb"
     "flow/airfoil.kb"
     "flow/images.kb"

@@ -11,6 +11,18 @@ pub static TABLE: &[Builtin] = &[
     Builtin::new(&["matrix(rows)"], matrix)
         .help("The matrix with these rows, each a list of numbers. A list of numbers makes one column.")
         .example("matrix([[1, 2], [3, 4]])*[1, 1]   #=> [3, 7]"),
+    Builtin::new(&["tabulate(f, x, ...)"], super::tabulate::tabulate)
+        .options(&["sum"])
+        .help(
+            "f, compiled, at each entry of its arguments: numbers, lists or matrices. A list is a column, and a single \
+             column or row is repeated to fit the rest, so xs and transpose(ys) give the matrix of f over all pairs. \
+             If f gives a list, the result is a list of such tables. sum = true gives the sum down each column, and \
+             stores no table.",
+        )
+        .example(
+            "tabulate((x, y) -> x^y, [2, 3], transpose([1, 2, 3]))   #=> [[2, 4, 8], [3, 9, 27]]\n\
+             tabulate(k -> [k, k^2], 1:10, sum = true)   #=> [55, 385]",
+        ),
     Builtin::new(&["eye(n)", "eye(m, n)"], eye)
         .help("The identity matrix: ones on the diagonal, and zeros elsewhere.")
         .example("eye(2)*[5, 6]   #=> [5, 6]"),
@@ -73,7 +85,7 @@ pub(super) fn as_matrix(argument: &Argument) -> Result<Rc<Matrix>> {
     }
 }
 
-fn matrix_or_column(argument: &Argument) -> Result<Rc<Matrix>> {
+pub fn matrix_or_column(argument: &Argument) -> Result<Rc<Matrix>> {
     match argument.value.as_list() {
         Some(list) if !is_nested(argument) => {
             Ok(Rc::new(Matrix::from_vec(list.len(), 1, argument.each(Argument::number)?)))

@@ -19,6 +19,7 @@ mod potentials;
 mod reductions;
 mod rules;
 mod special;
+mod tabulate;
 
 use crate::runtime::Library;
 

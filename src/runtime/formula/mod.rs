@@ -20,6 +20,7 @@ mod rounding;
 mod run;
 mod sections;
 mod several;
+mod table;
 #[cfg(test)]
 mod tests;
 mod wave;
@@ -29,6 +30,7 @@ pub use compiled::Compiled;
 use entries::Entries;
 pub use layout::Layout;
 use outline::Outline;
+pub use table::Table;
 
 use super::number::{Near, Operation, Recording, Scalar, Slot, Tape};
 use super::{Machine, Value};

@@ -65,7 +65,11 @@ impl<P> PlainRegisters<'_, P> {
         }
     }
 
-    fn reals(&self, operand: Operand) -> Option<Lanes<'_, f64>> {
+    pub fn column_mut(&mut self, index: usize) -> &mut [f64] {
+        &mut self.real[index]
+    }
+
+    pub fn reals(&self, operand: Operand) -> Option<Lanes<'_, f64>> {
         match operand {
             Operand::Register(Register::Real(index)) => Some(Lanes::Each(self.column(index))),
             Operand::Constant(value) if value.is_real() => Some(Lanes::Same(value.value().re)),

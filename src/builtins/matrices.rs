@@ -16,8 +16,8 @@ pub static TABLE: &[Builtin] = &[
         .help(
             "f, compiled, at each entry of its arguments: numbers, lists or matrices. A list is a column, and a single \
              column or row is repeated to fit the rest, so xs and transpose(ys) give the matrix of f over all pairs. \
-             If f gives a list, the result is a list of such tables. sum = true gives the sum down each column, and \
-             stores no table.",
+             A list of such tables gives f a list, and if f gives a list, so does tabulate. sum = true gives the sum \
+             down each column, and stores no table.",
         )
         .example(
             "tabulate((x, y) -> x^y, [2, 3], transpose([1, 2, 3]))   #=> [[2, 4, 8], [3, 9, 27]]\n\

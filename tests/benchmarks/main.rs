@@ -7,6 +7,7 @@ mod kernel;
 mod multipole;
 mod outlines;
 mod program;
+mod rings;
 mod snowflakes;
 mod threads;
 mod tree;
@@ -26,6 +27,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("threads", threads::run),
     ("formulas", formulas::run),
     ("outlines", outlines::run),
+    ("rings", rings::run),
     ("snowflakes", snowflakes::run),
     ("tree", tree::run),
     ("walks", walks::run),

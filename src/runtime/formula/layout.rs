@@ -71,6 +71,17 @@ impl Layout {
         }
     }
 
+    /// Lists of the next of `values`, in place of numbers. Nothing if there is a matrix, which could not hold them.
+    pub fn nest(&self, values: &mut dyn Iterator<Item = Value>) -> Option<Value> {
+        match self {
+            Self::Number => values.next(),
+            Self::List(parts) => {
+                parts.iter().map(|part| part.nest(values)).collect::<Option<Vec<_>>>().map(Value::from)
+            }
+            Self::Matrix(..) => None,
+        }
+    }
+
     /// How the user would index the number at `position`, as in `[2][1, 3]`.
     pub fn index(&self, mut position: usize) -> String {
         match self {

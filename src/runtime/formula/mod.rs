@@ -51,6 +51,8 @@ pub struct Formula<'m> {
     function: Value,
     span: Span,
     layout: Layout,
+    /// How the numbers of a point are grouped into arguments, if they are not one for each.
+    grouping: Option<Vec<Layout>>,
     entries: Entries,
     heeds_switches: bool,
     /// Kept from [`Formula::learn_layout`] or [`Formula::search`] on.
@@ -69,6 +71,7 @@ impl<'m> Formula<'m> {
             function,
             span,
             layout: Layout::Number,
+            grouping: None,
             entries: Entries::default(),
             heeds_switches: true,
             outline: None,
@@ -222,7 +225,11 @@ impl<'m> Formula<'m> {
     /// The first evaluation sets the layout.
     fn evaluate(&mut self, argument: Scalar, further: Vec<Scalar>, is_first: bool) -> Result<Vec<Scalar>, Failure> {
         let arguments = || [&argument].into_iter().chain(&further);
-        let values = arguments().map(|argument| argument.clone().into()).collect();
+        let mut numbers = arguments().map(|argument| argument.clone().into());
+        let values = match &self.grouping {
+            Some(layouts) => layouts.iter().filter_map(|layout| layout.nest(&mut numbers)).collect(),
+            None => numbers.collect(),
+        };
         let result = self.machine.call(&self.function, values, self.span).and_then(|value| {
             if is_first {
                 self.layout = Layout::of(&value).unwrap_or(Layout::Number);

@@ -17,6 +17,8 @@ const BLOCK: usize = 7 * COLUMN_UNIT;
 /// The arguments of each cell. One that has a single row, or a single column, is repeated to fill the table.
 pub struct Table {
     pub arguments: Vec<Matrix>,
+    /// How they are grouped into lists for the function.
+    pub grouping: Vec<Layout>,
     pub rows: usize,
     pub columns: usize,
 }
@@ -76,6 +78,7 @@ impl Formula<'_> {
     /// down every column. The table must not be empty.
     pub fn tabulate(&mut self, table: &Table, summed: bool) -> Result<(Layout, Vec<Vec<Complex>>), Failure> {
         let cells = table.rows * table.columns;
+        self.grouping = Some(table.grouping.clone());
         let first = table.point(0);
         let (values, recording, slots) = self.trace(&first[..], first[0].im == 0.0, true)?;
         let is_usable = !recording.spoiled && !values.iter().any(|value| value.is_nan());

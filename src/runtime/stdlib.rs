@@ -46,6 +46,7 @@ pub const FILES: &[(&str, &str)] = embedded! {
     "hyperbolic/arrangements.kb"
     "hyperbolic/capacity.kb"
     "hyperbolic/charges.kb"
+    "hyperbolic/descent.kb"
     "hyperbolic/geometry.kb"
     "hyperbolic/least.kb"
     "hyperbolic/metric.kb"

@@ -45,6 +45,9 @@ pub static TABLE: &[Builtin] = &[
     Builtin::new(&["zip(list, ...)"], zip)
         .help("The list of first entries, the list of second entries, and so on. The lengths must agree.")
         .example("[a*b for [a, b] in zip([1, 2], [3, 4])]   #=> [3, 8]"),
+    Builtin::new(&["fields(record)"], fields)
+        .help("The fields of a record in their order, as a list of pairs [name, value].")
+        .example("[\"{name} is {value}\" for [name, value] in fields({a = 1, b = 2})][2]   #=> b is 2"),
     Builtin::new(&["all(mask)"], |call| Ok((!has(&call.arg(0), false)?).into()))
         .help("Whether every entry is true.")
         .example("all([1, 2] > 0)   #=> true"),
@@ -151,6 +154,12 @@ fn zip(call: &mut Call) -> Result<Value> {
     }
     check_entries(length as f64 * (lists.len() + 1) as f64)?;
     Ok(Value::list((0..length).map(|position| Value::list(lists.iter().map(|list| list[position].clone())))))
+}
+
+fn fields(call: &mut Call) -> Result<Value> {
+    let argument = call.arg(0);
+    let Value::Record(record) = &argument.value else { return Err(argument.expected("a record")) };
+    Ok(Value::list(record.fields().map(|(name, value)| Value::list([name.into(), value.clone()]))))
 }
 
 /// Whether a truth, or a mask of any depth, holds `wanted`.

@@ -4,6 +4,7 @@ mod access;
 mod layout;
 mod mercator;
 mod outlines;
+mod plain;
 mod rows;
 mod tables;
 mod writing;

@@ -2,6 +2,7 @@
 
 use super::access::read_file;
 use super::layout::{layout, selectors};
+use super::plain::{read_numbers, read_text, write_text};
 use super::writing::write;
 use crate::formats::delimited::{self, Entries};
 use crate::numeric::Failure;
@@ -28,6 +29,21 @@ pub static TABLE: &[Builtin] = &[
              is replaced only when the new one is whole.",
         )
         .example("write(\"squares.csv\", {n = 1:3, square = (1:3)^2})"),
+    Builtin::new(&["write_text(path, lines)"], write_text)
+        .help(
+            "Saves a list of lines as plain text, under any extension. A line is a text, a real number, or a list of \
+             those, with blanks between them. A matrix gives a line for each row. Numbers read back exactly.",
+        )
+        .example("write_text(\"points.xyz\", [\"two points\", [2, 3], matrix([[0, 0, 0], [1, 0.5, 0]])])"),
+    Builtin::new(&["read_text(path)"], read_text)
+        .help("The whole of a text file, with a line feed for each of its line ends.")
+        .example("write_text(\"note.txt\", [[\"size\", 3]])\nread_text(\"note.txt\") == \"size 3\\n\"   #=> true"),
+    Builtin::new(&["read_numbers(path)"], read_numbers)
+        .help(
+            "The real numbers in a text file as one list, however they are spread over its lines. Blanks or commas part \
+             them, and # or ! starts a comment. Fortran's 1.5D+02 and 3*0.5 are understood. Any other word is an error.",
+        )
+        .example("write_text(\"free.dat\", [\"1, 2*0.5\", \"1.5D+02\"])\nread_numbers(\"free.dat\")   #=> [1, 0.5, 0.5, 150]"),
     Builtin::new(&["here(path)"], here)
         .help("A path relative to the script that is running. Other paths are relative to the working folder.")
         .example("typeof(here(\"coast-iceland.geojson\"))   #=> text"),

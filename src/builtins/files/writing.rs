@@ -20,6 +20,11 @@ const DEFAULT_TOLERANCE: f64 = 1e-6;
 const FINEST_TOLERANCE: f64 = 1e-12;
 
 pub fn write(call: &mut Call) -> Result<Value> {
+    save(call, contents)
+}
+
+/// Saves the file that the first argument names. `contents` is told its extension.
+pub fn save(call: &mut Call, contents: fn(&mut Call, &str) -> Result<Vec<u8>>) -> Result<Value> {
     let argument = call.arg(0);
     let path =
         Path::new(argument.text().map_err(|error| error.hint("the path comes first: write(\"out.csv\", value)"))?);
@@ -72,7 +77,7 @@ fn contents(call: &mut Call, extension: &str) -> Result<Vec<u8>> {
         _ => Err(call
             .arg(0)
             .error("the name must end in .csv, .tsv, .txt, .dat, .json, .geojson, .wkt, .svg or .png")
-            .hint("the extension chooses the format")),
+            .hint("the extension chooses the format; for others, see write_text, and write_grid in the module grids")),
     };
     text.map(String::into_bytes)
 }

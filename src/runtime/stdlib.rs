@@ -71,6 +71,7 @@ pub const FILES: &[(&str, &str)] = embedded! {
     "mfs/boundary.kb"
     "mfs/data.kb"
     "mfs/fitting.kb"
+    "mfs/growth.kb"
     "mfs/images.kb"
     "mfs/kernels.kb"
     "mfs/placing.kb"

@@ -16,6 +16,7 @@ pub const FILES: &[(&str, &str)] = embedded! {
     "cavity/polygon.kb"
     "cavity/shell.kb"
     "cavity/smooth.kb"
+    "cavity/vertices.kb"
     "cavity/wall.kb"
     "common/checks.kb"
     "composites.kb"

@@ -7,12 +7,15 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::basis::{GAUSS, ORDER, Reals};
+use super::coupling::{Coupling, Lump};
+use super::mesh::Mesh;
 use super::operator::Operator;
 use super::tiles::{Factors, Tile};
 use crate::numeric::kernels::{logarithm, vectorised};
 use crate::numeric::{Failure, Monitor};
 
 const MOST_PANELS_IN_A_RUN: usize = 24;
+const LEAST_COUPLED_RUNS: usize = 3;
 
 /// The unknown charges of one phase on one panel.
 #[derive(Clone, Copy)]
@@ -25,6 +28,8 @@ pub struct Blocks {
     runs: Vec<Run>,
     /// The charge of each conductor at the potential 1.
     capacities: Vec<f64>,
+    /// Each for the runs of one conductor.
+    couplings: Vec<(Range<usize>, Coupling)>,
 }
 
 struct Run {
@@ -33,6 +38,9 @@ struct Run {
     factors: Factors,
     /// The charges that give it the potential 1.
     equilibrium: Vec<f64>,
+    capacity: f64,
+    /// What is taken from the logarithm of each distance.
+    level: f64,
 }
 
 /// How many of so many strands make a run.
@@ -55,8 +63,24 @@ impl Blocks {
         let run = |(range, size)| monitor.check().map(|()| Run::new(operator, strands, range, size));
         let runs: Vec<Run> = ranges.into_par_iter().map(run).collect::<Result<_, _>>()?;
         let mut capacities = vec![0.0; strands.last().map_or(0, |last| last.conductor + 1)];
-        runs.iter().for_each(|run| capacities[run.conductor] += run.equilibrium.iter().sum::<f64>());
-        Ok(Self { runs, capacities })
+        runs.iter().for_each(|run| capacities[run.conductor] += run.capacity);
+        Ok(Self { runs, capacities, couplings: Vec::new() })
+    }
+
+    /// Lets the runs of each conductor feel each other's whole charges. They should be compact, and lie apart.
+    pub fn couple(&mut self, mesh: &Mesh, strands: &[Strand]) {
+        let lump = |run: &Run| {
+            let panels = strands[run.strands.clone()].iter().map(|strand| &mesh.panels[strand.panel]);
+            Lump::new(panels, run.equilibrium.as_chunks().0)
+        };
+        let mut first = 0;
+        for runs in self.runs.chunk_by(|a, b| a.conductor == b.conductor) {
+            if runs.len() >= LEAST_COUPLED_RUNS {
+                let lumps: Vec<Lump> = runs.iter().map(lump).collect();
+                self.couplings.push((first..first + runs.len(), Coupling::new(&lumps, runs[0].level)));
+            }
+            first += runs.len();
+        }
     }
 
     /// Charges that add up to `totals` on the conductors, and make the potential within the runs constant on each.
@@ -72,16 +96,25 @@ impl Blocks {
     pub fn solve(&self, potentials: &[f64]) -> (Vec<Reals>, Vec<f64>) {
         let solve = |run: &Run| run.factors.solve(&potentials.as_chunks().0[run.strands.clone()]);
         let solved: Vec<_> = self.runs.par_iter().with_min_len(4).map(solve).collect();
+        let totals: Vec<f64> = solved.iter().map(|charges| charges.as_flattened().iter().sum()).collect();
         let mut constants = vec![0.0; self.capacities.len()];
-        self.runs
-            .iter()
-            .zip(&solved)
-            .for_each(|(run, charges)| constants[run.conductor] += charges.as_flattened().iter().sum::<f64>());
+        self.runs.iter().zip(&totals).for_each(|(run, total)| constants[run.conductor] += total);
         constants.iter_mut().zip(&self.capacities).for_each(|(constant, capacity)| *constant /= capacity);
+        // The potential that each run has from outside itself.
+        let mut outside: Vec<f64> = self.runs.iter().map(|run| constants[run.conductor]).collect();
+        for (range, coupling) in &self.couplings {
+            let means: Vec<f64> = range.clone().map(|k| totals[k] / self.runs[k].capacity).collect();
+            let (charges, constant) = coupling.solve(&means);
+            range
+                .clone()
+                .zip(charges)
+                .for_each(|(k, charge)| outside[k] = (totals[k] - charge) / self.runs[k].capacity);
+            constants[self.runs[range.start].conductor] = constant;
+        }
         let mut charges = Vec::with_capacity(potentials.len() / ORDER);
-        for (run, mut solved) in self.runs.iter().zip(solved) {
+        for ((run, mut solved), outside) in self.runs.iter().zip(solved).zip(outside) {
             let terms = solved.as_flattened_mut().iter_mut().zip(&run.equilibrium);
-            terms.for_each(|(charge, unit)| *charge -= constants[run.conductor] * unit);
+            terms.for_each(|(charge, unit)| *charge -= outside * unit);
             charges.append(&mut solved);
         }
         (charges, constants)
@@ -97,7 +130,7 @@ impl Run {
             |target: &Strand| own.iter().map(|source| tile(operator, target.panel, source.panel, level)).collect();
         let factors = Factors::new(own.iter().map(row).collect());
         let equilibrium = factors.solve(&vec![[1.0; ORDER]; own.len()]).into_flattened();
-        Self { strands, conductor, factors, equilibrium }
+        Self { strands, conductor, factors, capacity: equilibrium.iter().sum(), equilibrium, level }
     }
 }
 

@@ -13,6 +13,7 @@ mod basis;
 mod blocks;
 mod classes;
 mod correspondence;
+mod coupling;
 mod cuts;
 mod edges;
 mod foot;

@@ -6,7 +6,7 @@ use std::f64::consts::{PI, TAU};
 use super::known::Known;
 use super::logarithms::Logarithms;
 use super::wiring::Wiring;
-use super::{Given, ROUNDING, Role};
+use super::{Given, ROUNDING, Role, is_large};
 use crate::boundary::basis::{GAUSS, ORDER, Polynomial, Reals, Values};
 use crate::boundary::blocks::Blocks;
 use crate::boundary::harmonic::Harmonic;
@@ -53,7 +53,10 @@ impl<'a> Equation<'a> {
         }
         let logarithms = Logarithms::new(mesh, (0..roles.len()).filter(|&ring| is_charged[ring]));
         let operator = Operator::new(mesh, monitor)?;
-        let blocks = Blocks::new(&operator, &wiring.strands, monitor)?;
+        let mut blocks = Blocks::new(&operator, &wiring.strands, monitor)?;
+        if is_large(mesh) {
+            blocks.couple(mesh, &wiring.strands);
+        }
         Ok(Self { operator, wiring, blocks, logarithms, known, scale, monitor })
     }
 
@@ -124,8 +127,7 @@ impl<'a> Equation<'a> {
         if has_data {
             running.iter_mut().zip(&self.known.running).for_each(|(running, known)| running.add(known));
         }
-        let (principal, mut values) =
-            (self.operator.principal_values(&running), self.logarithms.sums(&totals, has_data));
+        let (principal, mut values) = (self.operator.principal_values(&running), self.logarithms.sums(&totals));
         for (bank, values) in mesh.banks.iter().zip(&mut values) {
             let own = running[bank.panel].on_side(&principal[bank.panel], bank.side);
             (0..ORDER).for_each(|j| values[j] += own[j]);

@@ -1,6 +1,6 @@
 //! How wrong a solution of the mixed problem may be, and where.
 
-use super::{Aim, MARGIN, ROUNDING};
+use super::{Aim, MARGIN, ROUNDING, is_large};
 use crate::boundary::basis::Polynomial;
 use crate::boundary::grading::Roughness;
 use crate::boundary::harmonic::Harmonic;
@@ -22,6 +22,8 @@ const MOST_IDLE_ROUNDS: usize = 4;
 const UNRESOLVED: f64 = 1e-5;
 /// It ends at once if the error grows this many times, as rounding makes it in the cusp between two curves.
 const WORSE: f64 = 10.0;
+/// Among many panels, each round would lift another one just over the threshold. So all may stay within this factor of it.
+const NEAR_MISS: f64 = 1.5;
 
 /// Counts the rounds in which an error does not fall.
 pub struct Progress {
@@ -75,6 +77,7 @@ pub fn judge(solution: &mut Harmonic, residual: f64, least_scale: f64, aim: Aim)
     solution.energy_error = effects / energy + (residual / scale + ROUNDING) / energy.min(1.0) + mesh.error();
     let allowed = aim.tolerance * energy;
     let threshold = match aim.is_energy {
+        false if is_large(mesh) && worst <= NEAR_MISS * MARGIN * aim.tolerance => NEAR_MISS * MARGIN * aim.tolerance,
         false => MARGIN * aim.tolerance,
         true if effects <= 0.7 * allowed => 1.0,
         // The panels that may stay are the best ones, as far as their effects fit in half of what is allowed.

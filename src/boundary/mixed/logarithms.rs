@@ -1,29 +1,27 @@
 //! Σ Q log(z − start) over the charged rings, on a branch that is continuous along each ring.
 //!
-//! Near rings have their logarithms stored. Far ones are summed in a Taylor series about the ring that they act on, so
-//! the time is quadratic in the rings, but not in their nodes.
+//! Near rings have their logarithms stored. Far ones are gathered by a tree into a Taylor series about the ring that they
+//! act on.
 
 use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use crate::boundary::basis::{ORDER, Values};
 use crate::boundary::mesh::Mesh;
 use crate::geometry::{BOUNDARY_SLACK, Bounds};
+use crate::numeric::multipole::{Field, Outlook, Plan, Points, sort_by_halving};
+use crate::numeric::scaled::Scaled;
 use crate::numeric::{Complex, Fine};
-
-/// A start is far from a ring at this many radii, where so many terms reach rounding.
-const FAR: f64 = 3.0;
-const TERMS: usize = 32;
-/// The square of the last term that is kept.
-const NEGLIGIBLE: f64 = 1e-33;
 
 pub struct Logarithms<'a> {
     mesh: &'a Mesh,
-    /// The charged rings and their starts.
-    sources: Vec<(usize, Fine)>,
+    /// The charged rings, in the order of the tree. If there are none, there is no plan and no target.
+    sources: Vec<usize>,
+    plan: Option<Arc<Plan>>,
     targets: Vec<Target>,
 }
 
@@ -31,13 +29,37 @@ struct Target {
     banks: Range<usize>,
     centre: Fine,
     radius: f64,
-    near: Vec<(usize, Vec<Values>)>,
+    outlook: Outlook,
+    /// For each near point of the outlook.
+    near: Vec<Vec<Values>>,
+}
+
+struct Starts(Vec<Fine>);
+
+impl Points for Starts {
+    fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    fn between(&self, from: usize, to: usize) -> Scaled<Complex> {
+        self.0[to].minus(self.0[from]).into()
+    }
+
+    fn middle(&self, run: Range<usize>) -> usize {
+        run.start + run.len() / 2
+    }
 }
 
 impl<'a> Logarithms<'a> {
     pub fn new(mesh: &'a Mesh, charged: impl Iterator<Item = usize>) -> Self {
         let start = |ring: usize| Fine::from(mesh.boundary.rings[ring].start / mesh.boundary.unit);
-        let sources: Vec<(usize, Fine)> = charged.map(|ring| (ring, start(ring))).collect();
+        let mut sources: Vec<usize> = charged.collect();
+        if sources.is_empty() {
+            return Self { mesh, sources, plan: None, targets: Vec::new() };
+        }
+        sort_by_halving(&mut sources, 1, &start);
+        let starts = Starts(sources.iter().map(|&ring| start(ring)).collect());
+        let plan = Plan::new(&starts);
         let target = |ring: usize| {
             let banks = mesh.banks_of(ring);
             let vectors = mesh.banks[banks.clone()].iter().flat_map(|bank| mesh.vectors_from(start(ring), bank.panel));
@@ -45,22 +67,27 @@ impl<'a> Logarithms<'a> {
             let Bounds { low, high } = Bounds::of(&vectors);
             let middle = 0.5 * (low + high);
             let radius = vectors.iter().map(|vector| (vector - middle).norm_sqr()).fold(0.0, f64::max).sqrt();
-            let mut target = Target { banks, centre: start(ring).plus(middle), radius, near: Vec::new() };
-            let near = sources.iter().filter(|source| !target.is_far(source.1));
-            target.near = near.map(|&(source, start)| (source, along(mesh, ring, (source, start)))).collect();
-            target
+            let centre = start(ring).plus(middle);
+            let outlook = plan.outlook(|k| starts.0[k].minus(centre), radius);
+            let near = outlook.near.iter().map(|&k| along(mesh, ring, (sources[k], starts.0[k]))).collect();
+            Target { banks, centre, radius, outlook, near }
         };
         let targets = (0..mesh.boundary.rings.len()).into_par_iter().map(target).collect();
-        Self { mesh, sources, targets }
+        Self { mesh, sources, plan: Some(Arc::new(plan)), targets }
     }
 
-    /// At the nodes of every bank. Unless `is_whole`, the imaginary part may be off by a constant on each ring.
-    pub fn sums(&self, charges: &[f64], is_whole: bool) -> Vec<Values> {
+    /// At the nodes of every bank.
+    pub fn sums(&self, charges: &[f64]) -> Vec<Values> {
+        let Some(plan) = &self.plan else { return vec![[Complex::ZERO; ORDER]; self.mesh.banks.len()] };
+        let strengths: Vec<Complex> = self.sources.iter().map(|&ring| charges[ring].into()).collect();
+        let field = Field::new(plan.clone(), &strengths);
         let on_ring = |target: &Target| {
-            let mut sums = self.far_sums(target, charges, is_whole);
-            for (source, logarithms) in &target.near {
+            let series = target.outlook.series(&field, &strengths);
+            let on_bank = |bank: usize| series.as_ref().map_or([Complex::ZERO; ORDER], |at| self.far(target, at, bank));
+            let mut sums: Vec<Values> = target.banks.clone().map(on_bank).collect();
+            for (&k, logarithms) in target.outlook.near.iter().zip(&target.near) {
                 let terms = logarithms.as_flattened();
-                sums.as_flattened_mut().iter_mut().zip(terms).for_each(|(sum, term)| *sum += term * charges[*source]);
+                sums.as_flattened_mut().iter_mut().zip(terms).for_each(|(sum, term)| *sum += term * strengths[k].re);
             }
             sums
         };
@@ -70,41 +97,13 @@ impl<'a> Logarithms<'a> {
     /// The charges of all the rings, with 0 for those that were not named as charged.
     pub fn kept(&self, charges: &[f64]) -> Vec<f64> {
         let mut kept = vec![0.0; charges.len()];
-        self.sources.iter().for_each(|&(ring, _)| kept[ring] = charges[ring]);
+        self.sources.iter().for_each(|&ring| kept[ring] = charges[ring]);
         kept
     }
 
-    fn far_sums(&self, target: &Target, charges: &[f64], is_whole: bool) -> Vec<Values> {
-        if target.near.len() == self.sources.len() {
-            return vec![[Complex::ZERO; ORDER]; target.banks.len()];
-        }
-        let mut series = [Complex::ZERO; TERMS];
-        for &(source, start) in self.sources.iter().filter(|source| target.is_far(source.1)) {
-            let vector = target.centre.minus(start);
-            let argument = if is_whole { vector.arg() } else { 0.0 };
-            series[0] += charges[source] * Complex::new(0.5 * vector.norm_sqr().ln(), argument);
-            let ratio = vector.conj() * (-target.radius / vector.norm_sqr());
-            let mut power = ratio;
-            for coefficient in &mut series[1..] {
-                *coefficient -= charges[source] * power;
-                power *= ratio;
-                if power.norm_sqr() < NEGLIGIBLE {
-                    break;
-                }
-            }
-        }
-        (1..TERMS).for_each(|k| series[k] /= k as f64);
-        let on_bank = |bank: usize| {
-            let places = self.mesh.vectors_from(target.centre, self.mesh.banks[bank].panel).map(|z| z / target.radius);
-            series.iter().rev().fold([Complex::ZERO; ORDER], |sums, term| from_fn(|j| sums[j] * places[j] + term))
-        };
-        target.banks.clone().map(on_bank).collect()
-    }
-}
-
-impl Target {
-    fn is_far(&self, start: Fine) -> bool {
-        self.centre.minus(start).norm_sqr() > (FAR * self.radius).powi(2)
+    fn far(&self, target: &Target, series: &[Complex], bank: usize) -> Values {
+        let places = self.mesh.vectors_from(target.centre, self.mesh.banks[bank].panel).map(|z| z / target.radius);
+        series.iter().rev().fold([Complex::ZERO; ORDER], |sums, term| from_fn(|j| sums[j] * places[j] + term))
     }
 }
 

@@ -26,6 +26,9 @@ const MARGIN: f64 = 0.2;
 /// The first mesh is solved to this residual, and a finer one to this share of the last error.
 const FIRST_GOAL: f64 = 1e-8;
 const GAIN: f64 = 1e-5;
+/// The same for a large mesh, on which the steps of GMRES take most of the time.
+const THRIFTY: [f64; 2] = [1e-6, 1e-4];
+const MANY_PANELS: usize = 256;
 /// Rounding leaves about this much in the values and in their last terms, relative to the largest value.
 const ROUNDING: f64 = 2e-15;
 const MOST_ROUNDS: usize = 80;
@@ -61,6 +64,10 @@ pub struct Aim {
 /// Gives the data on any mesh.
 pub type Sampler<'a> = dyn FnMut(&Mesh) -> Result<Given, Failure> + 'a;
 
+fn is_large(mesh: &Mesh) -> bool {
+    mesh.panels.len() >= MANY_PANELS
+}
+
 /// `roles` are those of each pass of each ring. Without a pass whose value is given, u is known only up to a constant.
 pub fn solve_mixed(
     mesh: Mesh,
@@ -73,7 +80,8 @@ pub fn solve_mixed(
         true => meshing::for_data(meshing::for_joints(mesh, aim)?, roles, data, aim, monitor)?,
         false => (mesh, 0.0),
     };
-    let (mut state, mut goal, mut progress) = (State::default(), FIRST_GOAL, Progress::START);
+    let [mut goal, gain] = if is_large(&mesh) { THRIFTY } else { [FIRST_GOAL, GAIN] };
+    let (mut state, mut progress) = (State::default(), Progress::START);
     let least_goal = (0.005 * aim.tolerance).max(0.01 * noise).max(0.1 * ROUNDING);
     let error = |solution: &Harmonic| if aim.is_energy { solution.energy_error } else { solution.error };
     // A coarser mesh may have overlooked something, so it counts only where it is clearly better.
@@ -109,7 +117,7 @@ pub fn solve_mixed(
         let share = |&(k, range): &(usize, [f64; 2])| state.charges[k].map(|charges| charges_within(&charges, range));
         state.charges = origins.iter().map(share).collect();
         drop(equation);
-        (mesh, goal) = (finer, goal.min(GAIN * worst));
+        (mesh, goal) = (finer, goal.min(gain * worst));
     }
     unreachable!("the last round returns")
 }

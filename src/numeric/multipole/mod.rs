@@ -12,6 +12,7 @@
 mod cauchy;
 mod cloud;
 mod field;
+mod outlook;
 mod plan;
 mod series;
 mod surroundings;
@@ -24,6 +25,7 @@ use std::ops::Range;
 
 pub use cloud::{Cloud, GROUP, sort_by_halving};
 pub use field::Field;
+pub use outlook::Outlook;
 pub use plan::Plan;
 pub use series::terms_for;
 pub use surroundings::Surroundings;

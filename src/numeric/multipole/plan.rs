@@ -66,7 +66,7 @@ impl Link {
     }
 
     /// None if the point is too near.
-    fn from_point(point: usize, vector: Scaled<Complex>, radius: Scaled) -> Option<Self> {
+    pub fn from_point(point: usize, vector: Scaled<Complex>, radius: Scaled) -> Option<Self> {
         let (distance, target_ratio) = (vector.norm(), (Scaled::<Complex>::from(radius) / vector).value());
         (radius <= distance.times(SEPARATION)).then_some(Self { source: Source::Point(point), target_ratio, distance })
     }

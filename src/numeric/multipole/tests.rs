@@ -125,3 +125,34 @@ fn few_points_are_near_to_a_small_window() {
         assert!(counts[counts.len() / 2] <= 800, "{name}: {counts:?}");
     }
 }
+
+#[test]
+fn an_outlook_gives_the_logarithms_of_all_but_a_few_points() {
+    struct Plain(Vec<Complex>);
+    impl Points for Plain {
+        fn count(&self) -> usize {
+            self.0.len()
+        }
+
+        fn between(&self, from: usize, to: usize) -> Scaled<Complex> {
+            (self.0[to] - self.0[from]).into()
+        }
+
+        fn middle(&self, run: Range<usize>) -> usize {
+            run.start + run.len() / 2
+        }
+    }
+    let points = Plain(clouds().swap_remove(1).1.0);
+    let (plan, mut random) = (Arc::new(Plan::new(&points)), fastrand::Rng::with_seed(1));
+    // With whole strengths, all branches differ by multiples of 2πi.
+    let strengths: Vec<Complex> = points.0.iter().map(|_| f64::from(random.i32(-2..=2)).into()).collect();
+    let (field, radius, t) = (Field::new(plan.clone(), &strengths), 0.02, Complex::new(0.6, -0.8));
+    for &centre in points.0.iter().step_by(97) {
+        let outlook = plan.outlook(|k| points.0[k] - centre, radius);
+        let series = outlook.series(&field, &strengths).unwrap();
+        let far = (0..points.count()).filter(|k| !outlook.near.contains(k));
+        let direct = compensated_sum(far.map(|k| strengths[k] * (centre + radius * t - points.0[k]).ln()));
+        let difference = series.iter().rev().fold(Complex::ZERO, |sum, term| sum * t + term) - direct;
+        assert!(outlook.near.len() < 30 && (difference.exp() - 1.0).norm() < 1e-12, "{difference}");
+    }
+}

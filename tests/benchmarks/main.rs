@@ -2,6 +2,7 @@
 
 mod formulas;
 mod gauss;
+mod growth;
 mod holes;
 mod kernel;
 mod multipole;
@@ -22,6 +23,7 @@ type Benchmark = fn() -> bool;
 const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("kernel", kernel::run),
     ("gauss", gauss::run),
+    ("growth", growth::run),
     ("holes", holes::run),
     ("multipole", multipole::run),
     ("threads", threads::run),

@@ -23,6 +23,7 @@ pub const FILES: &[(&str, &str)] = embedded! {
     "composites/packing.kb"
     "flow.kb"
     "flow/airfoil.kb"
+    "flow/coasts.kb"
     "flow/design.kb"
     "flow/fingering.kb"
     "flow/images.kb"

@@ -24,7 +24,7 @@ function save(name, grid)
   write_grid("{name}.su2", grid)
 end
 save("bend", channel_grid(polygon([0, 2, 2+i, 1+i, 1+2i, 2i]), [2i, 2, 2+i, 1+2i], 21, tanh_spacing(9, 0.01, 0.01)))
-save("ring", ring_grid(domain(rectangle(-2-2i, 3+2i), holes = [rectangle(-1-i, 1+i)]), 41, 7))
+save("ring", ring_grid(domain(rectangle(-2-2i, 3+3i), holes = [rectangle(-1-i, 1+i)]), 41, 7))
 wing = read_curve("forms/naca0012-lednicer.dat")
 for kind in ["O", "C", "H"]
   save(kind, body_grid(wing, 41, 9, kind = kind, wake = 6))
@@ -32,6 +32,10 @@ end
 save("plate", body_grid(segment(-1, 1), 21, 5, kind = "C", wake = 4))
 quarter = wall_grid(polyline([-5, -1, 0.5i, 5i]), vertex([2, 3]), 6, 4, kind = "confocal")
 save("diamond", reflect_grid(reflect_grid(quarter, 0, i), 0, 1))
+half = channel_grid(polygon([0, 2+0.5i, 2+i, i]), [0, 2+0.5i, 2+i, i], 6, 4)
+save("nozzle", reflect_grid(reflect_grid(half, i, 1+i), 2, 2+i))
+write_grid("ring.xyz", ring_grid(annulus(1, 2), 13, 3))
+save("read", name_boundary(name_boundary(read_plot3d("ring.xyz"), "seam", "imin"), "seam", "imax"))
 save("clockwise", mapped_grid(conj, 0:3, 0:2))
 """
 
@@ -49,12 +53,14 @@ class Case:
 
 CASES = [
     Case("bend", 20 * 8, 21 * 9, {"wall": 40, "inlet": 8, "outlet": 8}, area=3),
-    Case("ring", 40 * 6, 40 * 7, {"inner": 40, "outer": 40}, area=16),
+    Case("ring", 40 * 6, 40 * 7, {"inner": 40, "outer": 40}, area=21),
     Case("O", 40 * 8, 40 * 9, {"wall": 40, "farfield": 40}),
     Case("C", 50 * 8, 51 * 9 - 6, {"wall": 40, "farfield": 50, "outlet": 16}),
     Case("H", 2 * 50 * 8, 2 * 51 * 9 - 12, {"wall": 80, "farfield": 100, "inlet": 16, "outlet": 16}),
     Case("plate", 26 * 4, 27 * 5 - 4, {"wall": 20, "farfield": 26, "outlet": 8}),
     Case("diamond", 4 * 5 * 3, 20 * 4, {"wall": 20, "farfield": 20}),
+    Case("nozzle", 4 * 5 * 3, 11 * 7, {"wall": 20, "inlet": 6, "outlet": 6}, area=6),
+    Case("read", 12 * 2, 12 * 3, {"jmin": 12, "jmax": 12}, area=9),
     Case("clockwise", 6, 12, {"wall": 3, "outlet": 2, "farfield": 3, "inlet": 2}, area=6),
 ]
 

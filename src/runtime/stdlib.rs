@@ -49,6 +49,7 @@ pub const FILES: &[(&str, &str)] = embedded! {
     "grids/block.kb"
     "grids/bodies.kb"
     "grids/editing.kb"
+    "grids/faults.kb"
     "grids/files.kb"
     "grids/formats.kb"
     "grids/mesh.kb"

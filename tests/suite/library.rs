@@ -34,7 +34,37 @@ fn is_module(topic: &str) -> bool {
     topic.starts_with("modules")
 }
 
+/// Splits at the commas outside brackets and texts, up to the bracket that closes the list.
+pub fn items(list: &str) -> Vec<&str> {
+    let (mut depth, mut in_text, mut start, mut items) = (0, false, 0, Vec::new());
+    for (position, c) in list.char_indices() {
+        in_text ^= c == '"';
+        if !in_text {
+            depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
+            if depth < 0 || (depth == 0 && c == ',') {
+                items.push(list[start..position].trim());
+                start = position + 1;
+            }
+        }
+        if depth < 0 {
+            break;
+        }
+    }
+    items.into_iter().filter(|item| !item.is_empty()).collect()
+}
+
+/// `name = value` as its two sides.
+pub fn named(item: &str) -> Option<(&str, &str)> {
+    item.split_once(" = ").filter(|(name, _)| name.chars().all(|c| c.is_alphanumeric() || c == '_'))
+}
+
 impl Entry {
+    /// Those of a module's function, each with its default.
+    pub fn parameters(&self) -> Vec<(&str, Option<&str>)> {
+        let listed = items(&self.forms[0][self.name.len() + 1..]).into_iter();
+        listed.map(|item| named(item).map_or((item, None), |(name, default)| (name, Some(default)))).collect()
+    }
+
     fn from_manual(topic: String, name: String, manual: &str) -> Self {
         let (text, example) = manual.split_once("\n\nExample:").unwrap_or((manual, ""));
         let (forms, text) = text.split_once("\n\n").unwrap();

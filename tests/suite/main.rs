@@ -4,6 +4,7 @@ mod builtins;
 mod case;
 mod command_line;
 mod embedding;
+mod gallery;
 mod judge;
 #[cfg(unix)]
 mod kernel;
@@ -13,6 +14,7 @@ mod manual;
 mod modules;
 mod notebook;
 mod program;
+mod promises;
 #[cfg(unix)]
 mod prompt;
 mod reference;

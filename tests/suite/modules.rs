@@ -5,7 +5,7 @@ use koebe::{Interpreter, Output};
 use rayon::prelude::*;
 
 use crate::case::{Case, check_all};
-use crate::library::{Entry, Module, modules};
+use crate::library::{Entry, Module, items, modules, named};
 use crate::program::files;
 
 /// No function of a module has any use for these, in any place.
@@ -53,30 +53,6 @@ fn every_function_has_help_and_an_example_that_runs() {
     check_all(&functions().into_iter().map(example).collect::<Vec<_>>());
 }
 
-/// Splits at the commas outside brackets and texts, up to the bracket that closes the list.
-fn items(list: &str) -> Vec<&str> {
-    let (mut depth, mut in_text, mut start, mut items) = (0, false, 0, Vec::new());
-    for (position, c) in list.char_indices() {
-        in_text ^= c == '"';
-        if !in_text {
-            depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
-            if depth < 0 || (depth == 0 && c == ',') {
-                items.push(list[start..position].trim());
-                start = position + 1;
-            }
-        }
-        if depth < 0 {
-            break;
-        }
-    }
-    items.into_iter().filter(|item| !item.is_empty()).collect()
-}
-
-/// `name = value` as its two sides.
-fn named(item: &str) -> Option<(&str, &str)> {
-    item.split_once(" = ").filter(|(name, _)| name.chars().all(|c| c.is_alphanumeric() || c == '_'))
-}
-
 /// Takes the first call in the example, and spoils each parameter in turn.
 fn faults_of(function: &Entry) -> Vec<String> {
     let (Entry { topic, name, .. }, example) = (function, function.example.join("\n"));
@@ -85,8 +61,7 @@ fn faults_of(function: &Entry) -> Vec<String> {
     let Some((call, _)) = example.match_indices(&opening).find(is_call) else {
         return vec![format!("{name}: no call")];
     };
-    let parameters = items(&function.forms[0][opening.len()..]);
-    let parameters: Vec<&str> = parameters.iter().map(|item| named(item).map_or(*item, |(name, _)| name)).collect();
+    let parameters: Vec<&str> = function.parameters().into_iter().map(|(parameter, _)| parameter).collect();
     let given = items(&example[call + opening.len()..]).into_iter().zip(&parameters);
     let given: Vec<(&str, &str)> = given.map(|(item, parameter)| named(item).unwrap_or((parameter, item))).collect();
     let call_with = |spoilt: &str, value: &str| {

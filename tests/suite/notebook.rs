@@ -4,7 +4,7 @@ mod jupyter;
 mod page;
 mod stored;
 
-use crate::program::{Folder, Run, files};
+use crate::program::{Folder, Run};
 
 /// A notebook in a folder of its own.
 struct Notebook {
@@ -77,7 +77,7 @@ fn assert_lacks(text: &str, pieces: &[&str]) {
 
 #[test]
 fn the_examples_store_true_outputs_and_make_pages_without_warnings() {
-    let (folder, examples) = (Folder::new(), Vec::from_iter(files("examples", "md").chain(files("examples", "ipynb"))));
+    let (folder, examples) = (Folder::new(), crate::gallery::notebooks());
     assert!(examples.len() >= 3);
     for example in examples {
         let run = folder.run(&["notebook", example.to_str().unwrap(), "--check", "--strict", "-o", "a.html"]);

@@ -7,7 +7,7 @@
 use std::rc::Rc;
 
 use super::Resolver;
-use crate::runtime::catalogue::definition;
+use crate::runtime::catalogue::{LibraryFile, definition};
 use crate::runtime::code::{Place, Variable};
 use crate::runtime::{Result, did_you_mean};
 use crate::syntax::{Diagnostic, Span, ast};
@@ -136,6 +136,11 @@ impl Resolver<'_> {
         let mut error = Diagnostic::new(unknown_name_message(name)).at(span);
         error.hint = definition(name)
             .map(|found| format!("it is in a module: write `use {}` first", found.module))
+            .or_else(|| {
+                LibraryFile::module(name).map(|_| {
+                    format!("a module is no value: help(\"{name}\") lists it, and `use {name}` brings in its names")
+                })
+            })
             .or(spelling)
             .or_else(|| did_you_mean(name, candidates));
         error

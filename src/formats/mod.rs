@@ -22,6 +22,7 @@ mod wkt;
 
 pub use drawing::{Choice, Drawing, Purpose};
 pub use outline::Outline;
+pub use text::decode;
 
 use crate::numeric::Failure;
 use detect::Format;

@@ -18,6 +18,8 @@ use crate::numeric::{Complex, Failure, Monitor, compensated_sum};
 /// A flux or a slope is taken for zero if it is within this many times the error.
 const NOISE: f64 = 30.0;
 const POINTS_IN_A_TASK: usize = 64;
+/// An angle between curves that are given by formulas may be off by this much, in units of π.
+const ANGLE_DOUBT: f64 = 1e-7;
 
 /// u is the real part of an analytic function F, plus the background, which is not held here.
 pub struct Solution {
@@ -196,7 +198,7 @@ impl Solution {
     fn is_stagnant(&self, bank: usize) -> bool {
         let (mesh, bank) = (&self.harmonic.mesh, &self.harmonic.mesh.banks[bank]);
         let is_constant = mesh.grading(bank.panel).is_some_and(|grading| grading.roughness == Roughness::Constant);
-        let is_sharp = bank.corner.is_some_and(|(angle, changes_kind)| angle < if changes_kind { 0.5 } else { 1.0 });
+        let is_sharp = bank.corner.is_some_and(|(angle, changes_kind)| angle + ANGLE_DOUBT < if changes_kind { 0.5 } else { 1.0 });
         is_constant && is_sharp && self.sources.is_empty()
     }
 

@@ -43,9 +43,11 @@ fn shrink(from: &Path, to: &Path) {
 fn draw(picture: &str) {
     let (name, figure) = picture.trim_end_matches(".png").rsplit_once('-').unwrap();
     let (folder, script) = (Folder::with_data(), format!("examples/{name}.kb"));
-    if !folder.path(&script).exists() {
-        folder.write(&script, code_for(&folder.read(&format!("examples/{name}.md")), figure.parse().unwrap()));
-    }
+    let code = match folder.path(&script).exists() {
+        true => folder.read(&script).replace("picture = false", "picture = true"),
+        false => code_for(&folder.read(&format!("examples/{name}.md")), figure.parse().unwrap()),
+    };
+    folder.write(&script, code);
     let run = folder.start(&[&script], "").finish(Duration::from_secs(600)).expect("the example hangs");
     assert_eq!(run.status, Some(0), "{name}: {}", run.reports);
     shrink(&folder.path(picture), &root().join("docs/gallery").join(picture));

@@ -8,7 +8,7 @@ use crate::case::{Case, check_all};
 use crate::library::{Entry, Module, items, modules, named};
 use crate::program::files;
 
-/// No function of a module has any use for these, in any place.
+/// No call in an example has any use for these, in any place.
 const USELESS: &[&str] = &["{a = 1}", "[true, \"a\"]"];
 /// These may or may not be accepted.
 const DOUBTFUL: &[&str] = &["nan", "inf", "-2.5", "0", "1+2i", "1e308", "[]", "[nan, 1]", "nothing", "true", "sin"];
@@ -95,6 +95,8 @@ fn faults_of(function: &Entry) -> Vec<String> {
 /// With `KOEBE_MODULE` and `--nocapture` it shows every message, for reading.
 #[test]
 fn a_bad_argument_is_an_error_at_the_call() {
+    // Some functions write files. No test relies on the working folder.
+    std::env::set_current_dir(env!("CARGO_TARGET_TMPDIR")).unwrap();
     let faults: Vec<String> = functions().par_iter().with_max_len(1).flat_map(faults_of).collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }

@@ -1,10 +1,10 @@
 //! Plain text, of which scripts make formats of their own.
 
-use std::borrow::Cow;
 use std::fmt::Write;
 
 use super::access::read_file;
 use super::writing::save;
+use crate::formats::decode;
 use crate::numeric::{Complex, Failure};
 use crate::runtime::limits::{LONGEST_TEXT, MOST_ENTRIES};
 use crate::runtime::{Call, Result, Value};
@@ -57,7 +57,7 @@ fn put_number(text: &mut String, x: f64) {
 }
 
 pub fn read_text(call: &mut Call) -> Result<Value> {
-    let text = read_file(call, |bytes| match decoded(&bytes)? {
+    let text = read_file(call, |bytes| match decode(&bytes)? {
         text if text.len() > LONGEST_TEXT => Err(Failure::invalid(format!("a text may have {LONGEST_TEXT} bytes"))),
         text => Ok(text.into_owned()),
     })?;
@@ -65,18 +65,7 @@ pub fn read_text(call: &mut Call) -> Result<Value> {
 }
 
 pub fn read_numbers(call: &mut Call) -> Result<Value> {
-    Ok(Value::list(read_file(call, |bytes| numbers(&decoded(&bytes)?))?))
-}
-
-/// UTF-8, or what a byte order mark names. Every line ends in a line feed afterwards.
-fn decoded(bytes: &[u8]) -> Result<Cow<'_, str>, Failure> {
-    match encoding_rs::UTF_8.decode(bytes).0 {
-        text if text.contains('\0') => {
-            Err(Failure::invalid("the file is not text: it holds a zero byte").hint("save it as text, in UTF-8"))
-        }
-        text if text.contains('\r') => Ok(text.replace("\r\n", "\n").replace('\r', "\n").into()),
-        text => Ok(text),
-    }
+    Ok(Value::list(read_file(call, |bytes| numbers(&decode(&bytes)?))?))
 }
 
 fn numbers(text: &str) -> Result<Vec<f64>, Failure> {

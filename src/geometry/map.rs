@@ -198,10 +198,11 @@ impl Derivatives {
         if value.is_infinite() { f64::INFINITY.into() } else { value }
     }
 
-    /// The chain rule. Where two corners meet, zero times infinity has no value.
+    /// The chain rule. Where two corners meet, or a pole and the point at infinity, zero times infinity has no value.
     pub fn then(&self, outer: &Self) -> Self {
         let ([f1, f2, f3], [g1, g2, g3]) = (outer.values, self.values);
-        let values = if self.at_corner && outer.at_corner {
+        let cancels = |pole: &Self, far: &Self| pole.at_corner && far.values[0].is_zero() && pole.get(1).is_infinite();
+        let values = if (self.at_corner && outer.at_corner) || cancels(self, outer) || cancels(outer, self) {
             [Complex::from(f64::NAN).into(); HIGHEST_ORDER]
         } else {
             [f1 * g1, f2 * g1 * g1 + f1 * g2, (f3 * g1 * g1 + (f2 * g2).times(3.0)) * g1 + f1 * g3]

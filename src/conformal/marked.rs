@@ -129,7 +129,11 @@ impl Parts {
     fn jet(&self, from: usize, point: &Point) -> Result<Option<Jet>, Failure> {
         let (to, pin) = (1 - from, self.pins.iter().find(|pin| point.is(pin.values[from])));
         let crossing = match (pin, point.landmark) {
-            (Some(pin), _) => Crossing { finish: pin.charted[to], ..self.leaving(from, pin.charted[from]) },
+            (Some(pin), _) => match self.leaving(from, pin.charted[from]) {
+                // The derivatives belong to the chart that the crossing ends in, and a centre lies in every chart.
+                crossing if crossing.finish.site != pin.charted[to].site && !pin.charted[to].x.is_zero() => crossing,
+                crossing => Crossing { finish: pin.charted[to], ..crossing },
+            },
             (_, Some(Landmark { owner, index, local })) if owner == self.owners[from] => {
                 self.arriving(from, Charted { site: index, x: local })
             }

@@ -11,12 +11,15 @@ use super::laplace::Source;
 use super::layout::Layout;
 use super::particular::Particular;
 use super::sampling::Known;
-use crate::boundary::{Harmonic, ORDER, Orders, Reals, Role, Roughness};
+use crate::boundary::{Bank, Harmonic, ORDER, Orders, Reals, Role, Roughness};
 use crate::geometry::Domain;
 use crate::numeric::{Complex, Failure, Monitor, compensated_sum};
 
 /// A flux or a slope is taken for zero if it is within this many times the error.
 const NOISE: f64 = 30.0;
+/// Distances along a coast, in units of its size.
+const AT_HAND: f64 = 1e3;
+const ROUNDED_AWAY: f64 = 1e12;
 const POINTS_IN_A_TASK: usize = 64;
 /// An angle between curves that are given by formulas may be off by this much, in units of π.
 const ANGLE_DOUBT: f64 = 1e-7;
@@ -86,12 +89,23 @@ impl Solution {
 
     /// Relative to the size of u.
     pub fn accuracy(&self) -> f64 {
-        self.error()
-            / self
-                .potentials
-                .as_flattened()
-                .iter()
-                .fold(self.least_size, |size, u| size.max((u + self.circuit.level).abs()))
+        let sizes = self.potentials.as_flattened().iter().map(|u| (u + self.circuit.level).abs());
+        self.error() / sizes.fold(self.least_size, f64::max).min(self.size_near_at_hand().unwrap_or(f64::INFINITY))
+    }
+
+    /// If the mesh is graded towards the infinity of a coast, the rounding of a far field makes u seem vast out there.
+    fn size_near_at_hand(&self) -> Option<f64> {
+        let mesh = &self.harmonic.mesh;
+        let place = |bank: &Bank| mesh.panels[bank.panel].centre().coarse;
+        let is_beyond = |bank: &Bank, far: f64| place(bank).norm() * far < 1.0;
+        if self.domain().coast().is_none()
+            || !self.has_background
+            || !mesh.banks.iter().any(|bank| is_beyond(bank, ROUNDED_AWAY))
+        {
+            return None;
+        }
+        let near = mesh.banks.iter().zip(&self.potentials).filter(|(bank, _)| !is_beyond(bank, AT_HAND));
+        Some(near.flat_map(|(_, values)| values).fold(f64::MIN_POSITIVE, |size, u| size.max(u.abs())))
     }
 
     /// The background is this particular solution, which has an error of its own and may be far larger than u.
@@ -198,7 +212,8 @@ impl Solution {
     fn is_stagnant(&self, bank: usize) -> bool {
         let (mesh, bank) = (&self.harmonic.mesh, &self.harmonic.mesh.banks[bank]);
         let is_constant = mesh.grading(bank.panel).is_some_and(|grading| grading.roughness == Roughness::Constant);
-        let is_sharp = bank.corner.is_some_and(|(angle, changes_kind)| angle + ANGLE_DOUBT < if changes_kind { 0.5 } else { 1.0 });
+        let is_sharp =
+            bank.corner.is_some_and(|(angle, changes_kind)| angle + ANGLE_DOUBT < if changes_kind { 0.5 } else { 1.0 });
         is_constant && is_sharp && self.sources.is_empty()
     }
 

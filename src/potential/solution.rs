@@ -19,7 +19,7 @@ use crate::numeric::{Complex, Failure, Monitor, compensated_sum};
 const NOISE: f64 = 30.0;
 /// Distances along a coast, in units of its size.
 const AT_HAND: f64 = 1e3;
-const ROUNDED_AWAY: f64 = 1e12;
+const ROUNDED_AWAY: f64 = 1e7;
 const POINTS_IN_A_TASK: usize = 64;
 /// An angle between curves that are given by formulas may be off by this much, in units of π.
 const ANGLE_DOUBT: f64 = 1e-7;
@@ -104,8 +104,9 @@ impl Solution {
         {
             return None;
         }
-        let near = mesh.banks.iter().zip(&self.potentials).filter(|(bank, _)| !is_beyond(bank, AT_HAND));
-        Some(near.flat_map(|(_, values)| values).fold(f64::MIN_POSITIVE, |size, u| size.max(u.abs())))
+        let near = (0..mesh.banks.len()).filter(|&k| !is_beyond(&mesh.banks[k], AT_HAND));
+        let values = near.flat_map(|k| self.potentials[k].into_iter().chain(self.harmonic.potentials[k]));
+        Some(values.fold(f64::MIN_POSITIVE, |size, u| size.max(u.abs())))
     }
 
     /// The background is this particular solution, which has an error of its own and may be far larger than u.

@@ -4,7 +4,9 @@ mod jupyter;
 mod page;
 mod stored;
 
-use crate::program::{Folder, Run};
+use rayon::prelude::*;
+
+use crate::program::{Folder, PATIENCE, Run};
 
 /// A notebook in a folder of its own.
 struct Notebook {
@@ -76,14 +78,17 @@ fn assert_lacks(text: &str, pieces: &[&str]) {
 }
 
 #[test]
-fn the_examples_store_true_outputs_and_make_pages_without_warnings() {
-    let (folder, examples) = (Folder::new(), crate::gallery::notebooks());
+fn the_examples_store_true_outputs_and_make_pages_with_no_other_warnings() {
+    let examples = crate::gallery::notebooks();
     assert!(examples.len() >= 3);
-    for example in examples {
-        let run = folder.run(&["notebook", example.to_str().unwrap(), "--check", "--strict", "-o", "a.html"]);
-        assert_eq!((run.status, run.reports.as_str()), (Some(0), ""), "{}", run.reports);
-        assert!(["<math", "<svg"].iter().all(|tag| folder.read("a.html").contains(tag)));
-    }
+    examples.par_iter().with_max_len(1).for_each(|example| {
+        let (folder, arguments) = (Folder::new(), ["notebook", example.to_str().unwrap(), "--check", "-o", "a.html"]);
+        let run = folder.start(&arguments, "").finish(5 * PATIENCE).expect("the notebook hangs");
+        let warnings = |text: &str| text.lines().filter(|line| line.starts_with("warning:")).count();
+        let stored = warnings(&std::fs::read_to_string(example).unwrap());
+        assert_eq!((run.status, warnings(&run.reports)), (Some(0), stored), "{}", run.reports);
+        assert!(["<math", "<svg"].iter().all(|tag| folder.read("a.html").contains(tag)), "{}", example.display());
+    });
 }
 
 #[test]

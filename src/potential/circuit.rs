@@ -27,6 +27,8 @@ pub struct Circuit {
     pub runs: Vec<[usize; 3]>,
     /// A constant that is taken from the given potentials, since they are far from 0 beside their range.
     pub level: f64,
+    /// A point of a side that two curves share. No density is determined there, so only totals such as the energy hold.
+    pub shared_side: Option<Complex>,
 }
 
 /// The data at the three distances from the start of a pass and from its end, and the length up to the third.
@@ -44,6 +46,7 @@ pub fn connect(
     data: &mut dyn Data,
 ) -> Result<Circuit, Failure> {
     let contacts = cut_at_contacts(layout)?;
+    let shared_side = contacts.iter().find_map(|&sides| shared_side(layout, sides));
     let probes = probe(layout, conditions, data)?;
     let size = probes.iter().flatten().flat_map(|probe| probe.ends).map(|end| end[2].abs()).fold(0.0, f64::max);
     let mut wires = Wires { layout, conditions, probes, size, classes: Classes::new(conditions.len()) };
@@ -60,7 +63,7 @@ pub fn connect(
             *roughness = if is_tangent { Roughness::Varying.min(*roughness) } else { Roughness::Kink.max(*roughness) };
         }
     }
-    let mut circuit = wires.circuit()?;
+    let mut circuit = Circuit { shared_side, ..wires.circuit()? };
     for (ring, on_ring) in layout.boundary.rings.iter_mut().enumerate() {
         for (k, (pass, joint)) in on_ring.passes.iter_mut().zip(&joints[ring]).enumerate() {
             let least = if data.has_background() { Roughness::Varying } else { Roughness::Constant };
@@ -91,6 +94,25 @@ fn cut_at_contacts(layout: &mut Layout) -> Result<Vec<[(usize, usize); 2]>, Fail
         (ring, (0..layout.owners[ring].len()).min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or(0))
     };
     Ok(contacts.into_iter().map(|(rings, z)| rings.map(|ring| side(ring, z))).collect())
+}
+
+/// The middle of a pass that leaves a contact, if it lies on the other curve.
+fn shared_side(layout: &Layout, [one, other]: [(usize, usize); 2]) -> Option<Complex> {
+    [[one, other], [other, one]].into_iter().find_map(|[(ring, pass), (beside, theirs)]| {
+        let (piece, size) = (layout.piece(ring, pass), layout.boundary.rings[ring].size);
+        let middle = piece.point(0.5);
+        let is_on = |pass| layout.piece(beside, pass).nearest(middle).1 <= CLEAR_OF_A_JOINT * (size + middle.l1_norm());
+        let is_shared = [theirs, layout.before(beside, theirs)].into_iter().any(is_on);
+        (is_shared && piece.length() > FURTHER * CONTACT_SLACK * size).then_some(middle)
+    })
+}
+
+pub fn shares_a_side(layout: &Layout, place: Complex) -> Failure {
+    Failure::invalid(format!(
+        "two curves share a side at {}, where they should touch only at points",
+        layout.place_text(place)
+    ))
+    .hint("give their outline as one curve; a block on a wall is the open curve of its other sides")
 }
 
 fn probe(layout: &Layout, conditions: &[Condition], data: &mut dyn Data) -> Result<Vec<Vec<Probe>>, Failure> {
@@ -262,6 +284,6 @@ impl Wires<'_> {
             .iter()
             .all(|condition| condition.kind != Kind::Dirichlet || condition.datum != Datum::Function);
         let level = if are_constant && low <= high && high - low < 0.5 * low.abs() { low } else { 0.0 };
-        Ok(Circuit { roles, fluxes, jumps: Vec::new(), runs, level })
+        Ok(Circuit { roles, fluxes, jumps: Vec::new(), runs, level, shared_side: None })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::circuit::connect;
+use super::circuit::{connect, shares_a_side};
 use super::conditions::{Condition, Data, Datum, Kind, Part};
 use super::layout::{Layout, landmarks};
 use super::plane::Plane;
@@ -127,6 +127,14 @@ impl Laplace {
             self.sources.iter().partition(|source| source.place.is_finite());
         let moved = |source: &Source| Ok(Source { place: layout.plane.forth(source.place)?.0, ..*source });
         let sources = finite.iter().map(moved).collect::<Result<Vec<_>, Failure>>()?;
+        if let Some(place) = circuit.shared_side
+            && (data.has_background()
+                || !sources.is_empty()
+                || !circuit.fluxes.is_empty()
+                || self.conditions.iter().any(|condition| condition.datum == Datum::Function))
+        {
+            return Err(shares_a_side(&layout, place));
+        }
         let far_outflow = far.iter().map(|source| source.strength).sum();
         let sampling = Sampling {
             layout: &layout,

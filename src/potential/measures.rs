@@ -108,7 +108,7 @@ fn of_two_circles(domain: &Domain) -> Option<f64> {
     let span = Fine::sum(first.into(), (if domain.outer_curve().is_some() { -second } else { second }).into());
     let gap = span.minus(Complex::from(apart).into()).norm();
     let excess = gap / first * ((span.coarse.re + apart) / (2.0 * second));
-    (!domain.is_touching() && excess.is_normal())
+    (excess.is_normal() && domain.contacts().is_ok_and(|contacts| contacts.is_empty()))
         .then(|| TAU / (excess + excess.sqrt() * (excess + 2.0).sqrt()).ln_1p())
 }
 

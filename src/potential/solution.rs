@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use super::circuit::Circuit;
+use super::circuit::{Circuit, shares_a_side};
 use super::cover::Cover;
 use super::laplace::Source;
 use super::layout::Layout;
@@ -176,6 +176,9 @@ impl Solution {
             return Ok(
                 (inner.is_infinite() && !mesh.boundary.is_bounded).then(|| [level, 0.0, 0.0, 0.0].map(Complex::from))
             );
+        }
+        if let Some(place) = self.circuit.shared_side {
+            return Err(shares_a_side(&self.layout, place));
         }
         let Some(reading) = self.harmonic.at(inner) else { return Ok(None) };
         let mut orders = reading.orders;

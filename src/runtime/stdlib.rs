@@ -19,6 +19,7 @@ pub const FILES: &[(&str, &str)] = embedded! {
     "cavity/vertices.kb"
     "cavity/wall.kb"
     "common/checks.kb"
+    "common/lists.kb"
     "composites.kb"
     "composites/packing.kb"
     "flow.kb"

@@ -4,6 +4,7 @@ mod builtins;
 mod case;
 mod command_line;
 mod embedding;
+mod families;
 mod gallery;
 mod judge;
 #[cfg(unix)]

@@ -8,10 +8,11 @@ mod scan;
 pub use scan::inner_point;
 
 use super::{Sampler, Switch};
-use crate::numeric::{Failure, Monitor, real_text};
+use crate::numeric::{Complex, Failure, FailureKind, Monitor, real_text};
 
 /// Enough for some twenty thousand breaks, in some tens of megabytes.
 const MOST_PROBES: usize = 400_000;
+const MOST_FIRST_PROBES: usize = 2000;
 /// Breaks this close, relative to their size, differ only by the rounding of two formulas for one point.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// A level that touches its threshold, as cos(x) touches 1, rounds to it over about the square root of the precision.
@@ -49,7 +50,7 @@ pub(super) fn locate_within(
     breaks.sort_by(f64::total_cmp);
     breaks.dedup_by(|later, kept| {
         let same = within_rounding(*later, *kept);
-        if same && short_decimal(*later) == *later {
+        if same && later != kept && short_decimal(*later) == *later {
             *kept = *later;
         }
         same
@@ -57,8 +58,36 @@ pub(super) fn locate_within(
     Ok(breaks)
 }
 
+/// Where [`locate`] gives up: the breaks of those of the formula's first switches that have only a few. A test of the
+/// argument may well come before a loop whose choices are without number.
+pub fn locate_first(sampler: &mut dyn Sampler, a: f64, b: f64, monitor: &Monitor) -> Result<Vec<f64>, Failure> {
+    let count = scan::quiet_switches(sampler, a, b)?;
+    match locate_within(&mut Leading { sampler, count }, a, b, MOST_FIRST_PROBES, monitor) {
+        Err(failure) if failure.kind == FailureKind::NoConvergence => Ok(Vec::new()),
+        located => located,
+    }
+}
+
+/// A function with only its first switches.
+struct Leading<'a> {
+    sampler: &'a mut dyn Sampler,
+    count: usize,
+}
+
+impl Sampler for Leading<'_> {
+    fn sample(&mut self, points: &[f64]) -> Result<Vec<Complex>, Failure> {
+        self.sampler.sample(points)
+    }
+
+    fn switches(&mut self, points: &[f64]) -> Result<Vec<Vec<Switch>>, Failure> {
+        let mut switches = self.sampler.switches(points)?;
+        switches.iter_mut().for_each(|list| list.truncate(self.count));
+        Ok(switches)
+    }
+}
+
 /// One point tells, because no earlier choice can skip a formula's first switch.
-fn has_switches(sampler: &mut dyn Sampler, a: f64, b: f64) -> Result<bool, Failure> {
+pub(super) fn has_switches(sampler: &mut dyn Sampler, a: f64, b: f64) -> Result<bool, Failure> {
     Ok(sampler.switches(&[inner_point(a, b)])?.iter().any(|switches| !switches.is_empty()))
 }
 
@@ -124,6 +153,9 @@ fn centre_of_plateau(probes: &[Probe], at: usize, index: usize, unit: f64) -> Op
     let is_near = |probe: &Probe| (probe.x - here.x).abs() <= reach;
     let low = probes[..=at].iter().rev().take_while(is_flat).try_fold(here.x, |_, p| is_near(p).then_some(p.x))?;
     let high = probes[at..].iter().take_while(is_flat).try_fold(here.x, |_, p| is_near(p).then_some(p.x))?;
+    if low == high {
+        return Some(low + 0.0);
+    }
     let middle = low.midpoint(high);
     let ends = [probes[0].x, probes[probes.len() - 1].x];
     let simple = ends.into_iter().chain([0.0, short_decimal(middle)]).find(|x| (low..=high).contains(x));
@@ -154,7 +186,6 @@ mod tests {
     use std::f64::consts::PI;
 
     use super::*;
-    use crate::numeric::{Complex, FailureKind};
 
     struct Levels<F>(F, bool);
 

@@ -1,11 +1,12 @@
 //! Adaptive integration over any real interval.
 //!
-//! The interval is cut into pieces at zero, at the user's breaks and at the formula's own kinks, jumps and narrow
-//! landmarks. An amplitude times a fast wave is summed apart (`wave`, `fourier`). Gauss panels cover the rest (`cover`)
-//! and are split until their errors add up to the tolerance (`refine`). Towards a singular or infinite end they are
-//! graded double exponentially, in the spirit of Takahasi and Mori ("Double exponential formulas for numerical
-//! integration", 1974), and their nodes are offsets from the end. What the refinement discovers (a singular point inside,
-//! a place beyond which the formula overflows, endless oscillation) changes the pieces, and it starts again.
+//! A formula that can hide nothing first gets one panel (`single`). Otherwise the interval is cut into pieces at zero, at
+//! the user's breaks and at the formula's own kinks, jumps and narrow landmarks. An amplitude times a fast wave is summed
+//! apart (`wave`, `fourier`). Gauss panels cover the rest (`cover`) and are split until their errors add up to the
+//! tolerance (`refine`). Towards a singular or infinite end they are graded double exponentially, in the spirit of
+//! Takahasi and Mori ("Double exponential formulas for numerical integration", 1974), and their nodes are offsets from
+//! the end. What the refinement discovers (a singular point inside, a place beyond which the formula overflows, endless
+//! oscillation) changes the pieces, and it starts again.
 
 mod cover;
 mod far;
@@ -17,6 +18,7 @@ mod principal;
 mod refine;
 mod remainder;
 mod rule;
+mod single;
 mod stretch;
 mod tail;
 mod values;
@@ -124,7 +126,7 @@ pub fn integrate(
 ) -> Result<Integral, Failure> {
     let _task = monitor.begin("integrating");
     let mut job = Job::new(sampler, options, describe, monitor);
-    let integral = job.total(piece::pieces(interval.points()), Integral::default())?;
+    let integral = job.over(interval, 0.0)?;
     job.verdict(Integral { evaluations: job.evaluations, ..integral })
 }
 
@@ -138,7 +140,7 @@ pub fn integrate_part(
     monitor: &Monitor,
 ) -> Result<Integral, Failure> {
     let mut job = Job::new(sampler, options, describe, monitor);
-    let integral = job.total(piece::pieces(interval.points()), Integral { scale: outside, ..Integral::default() })?;
+    let integral = job.over(interval, outside)?;
     job.verdict(integral).map(|integral| Integral { scale: (integral.scale - outside).max(0.0), ..integral })
 }
 
@@ -199,6 +201,16 @@ impl<'a> Job<'a> {
     fn new(sampler: &'a mut dyn Sampler, options: Options, describe: Describe<'a>, monitor: &'a Monitor) -> Self {
         let options = Options { tolerance: options.tolerance.clamp(f64::EPSILON, LOOSEST_TOLERANCE), ..options };
         Self { sampler, evaluations: 0, options, describe, monitor }
+    }
+
+    /// The integral over the interval. Its scale includes `outside`.
+    fn over(&mut self, interval: &Interval, outside: f64) -> Result<Integral, Failure> {
+        if let &[a, b] = interval.points()
+            && let Some(integral) = single::integrate(self, [a, b], outside)?
+        {
+            return Ok(Integral { scale: integral.scale + outside, ..integral });
+        }
+        self.total(piece::pieces(interval.points()), Integral { scale: outside, ..Integral::default() })
     }
 
     /// The integral over the pieces, plus the `rest`, whose scale counts for the tolerance.
@@ -266,10 +278,11 @@ impl<'a> Job<'a> {
                 Err(failure) if failure.kind != FailureKind::NoConvergence || layout != Layout::Whole => {
                     return Err(failure);
                 }
+                Err(_) if let Some(side) = infinite_side => self.take_tail(pieces, End { piece: index, side }, rest)?,
                 Err(_) => {
-                    if let Some(side) = infinite_side {
-                        self.take_tail(pieces, End { piece: index, side }, rest)?;
-                    }
+                    let points = breaks::locate_first(self.sampler, piece.ends[0], piece.ends[1], self.monitor)?;
+                    let parts = piece.cut(&points);
+                    pieces.splice(index..=index, parts);
                 }
             }
         }
@@ -279,7 +292,7 @@ impl<'a> Job<'a> {
     /// If the integrand is an amplitude times a wave, leaves only the ends of the pieces that hold many periods.
     fn take_waves(&mut self, pieces: &mut Vec<Piece>, rest: &mut Integral) -> Result<(), Failure> {
         let Some(wave) = self.sampler.wave() else { return Ok(()) };
-        for mut piece in std::mem::take(pieces) {
+        for mut piece in std::mem::replace(pieces, Vec::with_capacity(2 * pieces.len())) {
             if let Some(side) = piece.ends.iter().position(|end| end.is_infinite()).filter(|_| wave.is_outlined)
                 && let Some((start, integral)) = fourier::integrate(self, &piece, wave)?
             {

@@ -49,6 +49,11 @@ pub trait Sampler {
         self.sample(points)
     }
 
+    /// The overall [`Degree`] of the [`Sampler::amplitudes`].
+    fn amplitude_degree(&self) -> f64 {
+        f64::INFINITY
+    }
+
     /// The relative error that samples by offsets from this anchor share, as far as it is known. NaN at a singular point.
     fn rounding_at(&mut self, _anchor: f64) -> Result<f64, Failure> {
         Ok(0.0)

@@ -1,8 +1,9 @@
 //! The discrete Fourier transform of any length.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
-use rustfft::{FftDirection, FftPlanner};
+use rustfft::{Fft, FftDirection, FftPlanner};
 
 use super::Complex;
 
@@ -11,7 +12,12 @@ const LONGEST_KEPT_PLAN: usize = 1 << 18;
 
 thread_local! {
     static PLANNER: RefCell<FftPlanner<f64>> = RefCell::new(FftPlanner::new());
+    /// Short forward transforms of 1, 2, 4, … values take less time than finding their plan and their room would.
+    static SHORT: RefCell<[Option<Equipped>; 11]> = RefCell::default();
 }
+
+/// A plan with room to work in.
+type Equipped = (Arc<dyn Fft<f64>>, Vec<Complex>);
 
 /// Replaces `x` by `X[k] = Σ x[j] exp(-2πi jk/n)`.
 pub fn fft(values: &mut [Complex]) {
@@ -30,12 +36,18 @@ fn transform(values: &mut [Complex], direction: FftDirection) {
     if length < 2 {
         return;
     }
-    let plan = if length > LONGEST_KEPT_PLAN {
-        FftPlanner::new().plan_fft(length, direction)
-    } else {
-        PLANNER.with_borrow_mut(|planner| planner.plan_fft(length, direction))
+    let plan = || match length > LONGEST_KEPT_PLAN {
+        true => FftPlanner::new().plan_fft(length, direction),
+        false => PLANNER.with_borrow_mut(|planner| planner.plan_fft(length, direction)),
     };
-    plan.process(values);
+    SHORT.with_borrow_mut(|short| match short.get_mut(length.ilog2() as usize) {
+        Some(kept) if length.is_power_of_two() && direction == FftDirection::Forward => {
+            let (plan, room) = kept.get_or_insert_with(|| (plan(), Vec::new()));
+            room.resize(plan.get_inplace_scratch_len(), Complex::ZERO);
+            plan.process_with_scratch(values, room);
+        }
+        _ => plan().process(values),
+    });
 }
 
 #[cfg(test)]

@@ -282,7 +282,7 @@ pub fn sine(angle: f64) -> f64 {
 
 /// The exponential, which stays at its values for ±700 beyond them.
 #[inline(always)]
-fn exponential(x: f64) -> f64 {
+pub fn exponential(x: f64) -> f64 {
     // Adding this leaves a whole number in the lowest bits. The first part of ln 2 has exact multiples.
     const ROUNDER: f64 = (3u64 << 51) as f64;
     const LN_2_PARTS: [f64; 2] = [0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10];

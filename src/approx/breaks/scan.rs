@@ -1,6 +1,7 @@
 //! Chooses the points at which the switches are read.
 
 use super::{Probe, clearance, comparable, first_change};
+use crate::approx::fun::scramble;
 use crate::approx::{Sampler, Switch};
 use crate::numeric::{Failure, Monitor};
 
@@ -18,6 +19,12 @@ const FAR: f64 = 1e150;
 const BULGE_SAFETY: f64 = 8.0;
 /// Differences of levels or of places below this, relative to their size, may be mostly rounding.
 const NOISE: f64 = 1e-10;
+/// The first census is taken when so many gaps hold a change, and the next whenever that number has doubled.
+const FIRST_CENSUS: usize = 32;
+/// It tries so many slivers, and lets the scan go on if more than the second number hold no change.
+const SLIVERS: (usize, usize) = (16, 2);
+/// Switches are quiet if they change in no more than so many gaps of the first scan.
+const FEW_CHANGES: usize = 8;
 
 /// A point of (a, b) that is unlikely to be special.
 pub fn inner_point(a: f64, b: f64) -> f64 {
@@ -57,26 +64,62 @@ fn refined_from(
     most_probes: usize,
     monitor: &Monitor,
 ) -> Result<Option<Vec<Probe>>, Failure> {
-    let mut probes = Vec::new();
+    let (mut probes, mut changing, mut next_census) = (Vec::new(), Vec::new(), FIRST_CENSUS);
     while !points.is_empty() {
         monitor.check()?;
         if probes.len() + points.len() > most_probes {
             return Ok(None);
         }
-        let switches = sampler.switches(&points)?;
-        let fresh = merge(&mut probes, points.iter().zip(switches).map(|(&x, switches)| Probe { x, switches }));
+        let fresh = merge(&mut probes, probes_at(sampler, &points)?.into_iter());
         points.clear();
+        changing.clear();
         let mut next_gap = 0;
         for position in fresh {
             // A new probe changes the verdict on the two gaps at each side of it.
             let last_gap = (position + 2).min(probes.len() - 1);
             for gap in next_gap.max(position.saturating_sub(2))..last_gap {
-                refine_gap(&probes, gap, finest, &mut points);
+                if refine_gap(&probes, gap, finest, &mut points) {
+                    changing.push([probes[gap].x, probes[gap + 1].x]);
+                }
             }
             next_gap = last_gap;
         }
+        if changing.len() >= next_census {
+            next_census = 2 * changing.len();
+            if has_more_changes(sampler, &changing, 2 * most_probes)? {
+                return Ok(None);
+            }
+        }
     }
     Ok(Some(probes))
+}
+
+/// Whether the gaps hold about `count` changes or more, as they do for a formula with a bisection in it. If they are cut
+/// into so many slivers, nearly all that are tried then hold one. A sixth as many changes pass for that once in 10⁹ times.
+fn has_more_changes(sampler: &mut dyn Sampler, gaps: &[[f64; 2]], count: usize) -> Result<bool, Failure> {
+    let (share, mut calm) = ((gaps.len() as f64 / count as f64).min(1.0), 0);
+    for k in 0..SLIVERS.0 {
+        let [low, high] = gaps[(2 * k + 1) * gaps.len() / (2 * SLIVERS.0)];
+        let start = low + (high - low) * (1.0 - share) * scramble(low + k as f64).abs();
+        let sliver = probes_at(sampler, &[start, (start + share * (high - low)).min(high)])?;
+        calm += usize::from(first_change(&sliver[0], &sliver[1]).is_none());
+        if calm > SLIVERS.1 {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// How many of the formula's first switches change in only a few places.
+pub(super) fn quiet_switches(sampler: &mut dyn Sampler, a: f64, b: f64) -> Result<usize, Failure> {
+    let probes = probes_at(sampler, &first_points(a, b))?;
+    let mut indices: Vec<usize> = probes.windows(2).filter_map(|pair| first_change(&pair[0], &pair[1])).collect();
+    indices.sort_unstable();
+    Ok(indices.get(FEW_CHANGES).or(indices.last()).copied().unwrap_or(0))
+}
+
+fn probes_at(sampler: &mut dyn Sampler, points: &[f64]) -> Result<Vec<Probe>, Failure> {
+    Ok(points.iter().zip(sampler.switches(points)?).map(|(&x, switches)| Probe { x, switches }).collect())
 }
 
 /// Even steps, and geometric steps away from the ends and from zero. The ends themselves are left out, since a
@@ -128,23 +171,27 @@ fn merge(probes: &mut Vec<Probe>, new: impl ExactSizeIterator<Item = Probe>) -> 
     positions
 }
 
-/// Adds to `points`, in order, what must be probed between `probes[gap]` and the next.
-fn refine_gap(probes: &[Probe], gap: usize, finest: f64, points: &mut Vec<f64>) {
+/// Adds to `points`, in order, what must be probed between `probes[gap]` and the next. Says whether that is to
+/// close in on a change.
+fn refine_gap(probes: &[Probe], gap: usize, finest: f64, points: &mut Vec<f64>) -> bool {
     let (p, q) = (&probes[gap], &probes[gap + 1]);
     if p.x.next_up() >= q.x {
-        return;
+        return false;
     }
     let middle = middle(p.x, q.x);
     if let Some(index) = first_change(p, q) {
         let guess = secant(p.x, q.x, p.switches[index], q.switches[index]).unwrap_or(middle);
         points.push(guess.min(middle));
         points.extend((guess != middle).then_some(guess.max(middle)));
-    } else if q.x - p.x > finest && p.x.abs().max(q.x.abs()) < COARSEST {
+        return true;
+    }
+    if q.x - p.x > finest && p.x.abs().max(q.x.abs()) < COARSEST {
         let before = gap.checked_sub(1).is_some_and(|first| may_cross(&probes[first..=gap + 1], 1));
         if before || probes.get(gap..=gap + 2).is_some_and(|three| may_cross(three, 0)) {
             points.push(middle);
         }
     }
+    false
 }
 
 /// Halves the gap, or the number of doubles in it if it spans many scales.

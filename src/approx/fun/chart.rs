@@ -6,8 +6,9 @@ use super::given::Given;
 use super::tail::Tail;
 use crate::approx::IntervalMap;
 use crate::approx::pinch::{PeriodicPinch, Pinch};
-use crate::approx::series::Basis;
+use crate::approx::series::{Basis, larger};
 use crate::numeric::Complex;
+use crate::numeric::kernels::vectorised;
 
 /// A tip more than this many lengths from an interval would add nothing to its map but rounding errors.
 const FARTHEST_TIP: f64 = 8.0;
@@ -102,8 +103,14 @@ impl Chart {
     /// Replaces each x by its s.
     pub fn coordinates(&self, points: &mut [f64]) {
         match *self {
-            // With the chart known, this loop runs on vectors.
-            Chart::Affine(a, b) => points.iter_mut().for_each(|x| *x = affine_coordinate((a, b), *x).clamp(-1.0, 1.0)),
+            Chart::Affine(a, b) => vectorised(
+                #[inline(always)]
+                || {
+                    for x in points {
+                        *x = affine_coordinate((a, b), *x).clamp(-1.0, 1.0);
+                    }
+                },
+            ),
             Chart::Pinch(ref map) => {
                 let images = map.inverses(points).0;
                 points.iter_mut().zip(images).for_each(|(x, s)| *x = s.clamp(-1.0, 1.0));
@@ -126,17 +133,31 @@ impl Chart {
     pub fn points(&self, coordinates: &[f64]) -> Vec<(f64, f64)> {
         let rounded = |s: f64, x: f64| (x, self.coordinate(x) - s);
         match self {
-            Chart::Affine(a, b) => {
-                let (middle, half) = (a.midpoint(*b), (b - a) / 2.0);
-                let place = |s: f64| (middle + s * half).max(*a).min(*b);
-                let drift = |s: f64| affine_coordinate((*a, *b), place(s)).clamp(-1.0, 1.0) - s;
-                coordinates.iter().map(|&s| (place(s), drift(s))).collect()
+            Chart::Affine(..) => {
+                let (points, drifts) = self.points_and_drifts(coordinates.to_vec());
+                points.into_iter().zip(drifts).collect()
             }
             Chart::Pinch(map) => map.points(coordinates),
             Chart::Periodic(map) => map.points(coordinates),
             Chart::Given(given) => coordinates.iter().map(|&s| rounded(s, given.point(s))).collect(),
             Chart::Tail(tail) => coordinates.iter().map(|&s| rounded(s, tail.anchor + tail.offset(s))).collect(),
         }
+    }
+
+    /// [`Chart::points`] as two lists.
+    pub fn points_and_drifts(&self, mut coordinates: Vec<f64>) -> (Vec<f64>, Vec<f64>) {
+        let &Chart::Affine(a, b) = self else { return self.points(&coordinates).into_iter().unzip() };
+        let (middle, half, mut points) = (a.midpoint(b), (b - a) / 2.0, coordinates.clone());
+        vectorised(
+            #[inline(always)]
+            || {
+                for (x, s) in points.iter_mut().zip(&mut coordinates) {
+                    *x = -larger(-b, -larger(a, middle + *s * half));
+                    *s = affine_coordinate((a, b), *x).clamp(-1.0, 1.0) - *s;
+                }
+            },
+        );
+        (points, coordinates)
     }
 
     /// `dx/ds` at the ascending `coordinates`.
@@ -179,7 +200,7 @@ impl Chart {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn affine_coordinate((a, b): (f64, f64), x: f64) -> f64 {
     if a == -b { x / b } else { ((x - a) - (b - x)) / (b - a) }
 }

@@ -60,24 +60,35 @@ pub struct Fit {
 impl Fit {
     pub fn new(chart: Chart, basis: Basis, samples: &[Sample], goal: Goal) -> Self {
         let count = samples.len() as f64;
-        let [mut size, mut imaginary, mut drawn, mut noise, mut error] = [0.0; 5];
+        let [mut drawn, mut noise, mut error] = [0.0; 3];
         for sample in samples {
-            size = larger(size, modulus(sample.value));
-            imaginary = larger(imaginary, sample.value.im.abs());
             drawn = larger(drawn, modulus(sample.draw));
             error = larger(error, sample.error);
             noise += sample.noise * count.recip();
         }
-        let goal = Goal { scale: goal.scale.max(size), noise: noise.max(goal.noise), ..goal };
-        let is_real = imaginary <= f64::EPSILON * size;
-        let value = |sample: &Sample| if is_real { sample.value.re.into() } else { sample.value };
-        let series = Series::interpolate(basis, &samples.iter().map(value).collect::<Vec<_>>());
         let draws = || Series::interpolate(basis, &samples.iter().map(|sample| sample.draw).collect::<Vec<_>>());
         let draw = (drawn > 0.0 && drawn.is_finite() && chart.tail().is_none()).then(|| (draws(), drawn));
         let cap = if draw.is_some() { DRAW_MARGIN * drawn } else { f64::INFINITY };
         let mean = || samples.iter().map(|sample| sample.error.min(cap) / count).sum();
         let inherited = (error.min(cap), if error > 0.0 { mean() } else { 0.0 });
-        Self { chart, verdict: series.chop(&goal), series, size, goal, inherited, draw }
+        let values: Vec<Complex> = samples.iter().map(|sample| sample.value).collect();
+        Self {
+            inherited,
+            draw,
+            ..Self::of_values(chart, basis, &values, Goal { noise: noise.max(goal.noise), ..goal })
+        }
+    }
+
+    /// For values that inherit no errors.
+    fn of_values(chart: Chart, basis: Basis, values: &[Complex], goal: Goal) -> Self {
+        let [real, imaginary] = largest_parts(values);
+        let size = if imaginary == 0.0 { real } else { values.iter().map(|&z| modulus(z)).fold(0.0, larger) };
+        let series = match 0.0 < imaginary && imaginary <= f64::EPSILON * size {
+            true => Series::interpolate(basis, &values.iter().map(|z| z.re.into()).collect::<Vec<_>>()),
+            false => Series::interpolate(basis, values),
+        };
+        let goal = Goal { scale: goal.scale.max(size), ..goal };
+        Self { chart, verdict: series.chop(&goal), series, size, goal, inherited: (0.0, 0.0), draw: None }
     }
 
     /// The chopped series, if it is resolved and the witnesses confirm it.
@@ -141,6 +152,12 @@ impl Fit {
     }
 }
 
+/// The largest real part and the largest imaginary part, without their signs.
+fn largest_parts(values: &[Complex]) -> [f64; 2] {
+    let widen = |[re, im]: [f64; 2], z: &Complex| [larger(re, z.re.abs()), larger(im, z.im.abs())];
+    values.iter().fold([0.0; 2], widen)
+}
+
 /// The largest difference from the witnesses, unless one is more than `allowed` beyond its own noise.
 pub fn largest_miss(
     series: &Series,
@@ -164,6 +181,7 @@ pub fn largest_miss(
     Some(largest)
 }
 
+#[inline]
 pub fn is_usable(value: Complex) -> bool {
     value.l1_norm() <= LARGEST_VALUE
 }
@@ -179,10 +197,8 @@ impl Builder<'_> {
         if points.len() > POLLED {
             return Ok(points.chunks(POLLED).map(|block| self.sample(block)).collect::<Result<Vec<_>, _>>()?.concat());
         }
-        self.monitor.check()?;
+        self.count(points.len())?;
         let mut samples = self.source.samples(points)?;
-        self.sampled += points.len();
-        self.monitor.report(format_args!("{} samples", self.sampled));
         let undefined = points.iter().zip(&samples).filter(|(_, sample)| sample.value.is_nan());
         self.undefined.extend(undefined.map(|(&x, _)| x).take(MOST_CENTRES.saturating_sub(self.undefined.len())));
         for (anchor, radius) in self.anchors().filter(|_| self.careful) {
@@ -197,6 +213,21 @@ impl Builder<'_> {
             covered.for_each(|(&x, sample)| *sample = patch.sample(x));
         }
         self.repaired(points, samples)
+    }
+
+    /// The values of a formula that needs no care at these points. They are quicker to get than samples.
+    pub fn plain_values(&mut self, points: &[f64]) -> Result<Option<Vec<Complex>>, Failure> {
+        let is_plain = !self.careful && self.patches.is_empty() && points.len() <= POLLED;
+        let Some(formula) = self.source.formula().filter(|_| is_plain) else { return Ok(None) };
+        let values = formula.sample(points)?;
+        self.count(points.len())?;
+        Ok(values.iter().fold(true, |all, &value| all & is_usable(value)).then_some(values))
+    }
+
+    fn count(&mut self, points: usize) -> Result<(), Failure> {
+        self.sampled += points;
+        self.monitor.report(format_args!("{} samples", self.sampled));
+        self.monitor.check()
     }
 
     /// Replaces each sample that is not finite by one from just beside it, as for `sin(x)/x` at 0.
@@ -215,10 +246,14 @@ impl Builder<'_> {
 
     /// The interpolant in `n` points. Not for a tail, whose points cannot be written as doubles.
     pub fn fit(&mut self, chart: &Chart, basis: Basis, n: usize, goal: Goal) -> Result<Fit, Failure> {
-        let nodes = basis.nodes(n);
-        let (points, drifts): (Vec<f64>, Vec<f64>) = chart.points(&nodes).into_iter().unzip();
-        let samples = self.sample(&points)?;
-        let mut fit = Fit::new(chart.clone(), basis, &samples, goal);
+        let (points, drifts) = chart.points_and_drifts(basis.nodes(n));
+        let (mut fit, values) = match self.plain_values(&points)? {
+            Some(values) => (Fit::of_values(chart.clone(), basis, &values, goal), values),
+            None => {
+                let samples = self.sample(&points)?;
+                (Fit::new(chart.clone(), basis, &samples, goal), samples.iter().map(|sample| sample.value).collect())
+            }
+        };
         // Where the chart is much finer than x is large, the rounded points miss the nodes. Move the values back.
         let drift = drifts.iter().fold(0.0, |most, drift| larger(most, drift.abs()));
         let mut effect = drift * n as f64;
@@ -228,8 +263,9 @@ impl Builder<'_> {
                 break;
             }
             let slopes = fit.series.derivative().values_at_nodes(n);
-            let moved = |j: usize| Sample { value: samples[j].value - slopes[j] * drifts[j], ..samples[j] };
-            fit = Fit::new(chart.clone(), basis, &(0..n).map(moved).collect::<Vec<_>>(), goal);
+            let moved: Vec<Complex> = (0..n).map(|j| values[j] - slopes[j] * drifts[j]).collect();
+            let better = Fit::of_values(fit.chart, basis, &moved, Goal { scale: goal.scale, ..fit.goal });
+            fit = Fit { inherited: fit.inherited, draw: fit.draw, ..better };
             effect *= drift * n as f64;
         }
         Ok(fit)

@@ -40,7 +40,7 @@ pub use source::{Exact, Sample, Source, scramble};
 pub use survey::simplest_between;
 
 use super::Interval;
-use super::series::{Basis, modulus};
+use super::series::{Basis, Series, modulus};
 use crate::numeric::{Complex, Failure};
 use piece::Piece;
 
@@ -98,6 +98,11 @@ impl Fun {
                 && (piece.series.basis() == Basis::Fourier) == self.interval.is_periodic()
         };
         matches!(&self.pieces[..], [only] if is_plain(only))
+    }
+
+    /// The series in x that is the whole fun, if that is one polynomial.
+    pub fn polynomial(&self) -> Option<&Series> {
+        (self.is_one_series() && !self.interval.is_periodic()).then(|| &self.pieces[0].series)
     }
 
     /// Each piece's map from [-1, 1].

@@ -4,7 +4,8 @@
 //! finds narrow spikes, and geometric grids look at every scale near the ends and far out.
 
 use super::Sample;
-use super::fit::{Builder, is_usable};
+use super::fit::Builder;
+use crate::numeric::kernels::vectorised;
 use crate::numeric::{Complex, Failure};
 
 /// The grid for a function that has shown nothing but zeros.
@@ -12,6 +13,9 @@ const POINTS_FOR_ZEROS: usize = 1 << 17;
 const FEWEST_POINTS: usize = 8;
 /// Beside a break, which side a point is on cannot be told this finely, relative to its position.
 pub const BREAK_BLUR: f64 = 256.0 * f64::EPSILON;
+/// Each end of a stretch has witnesses at these shares of it.
+const BESIDE_AN_END: [f64; 17] =
+    [0.1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11, 1e-12, 1e-13, 1e-14, 1e-20, 1e-30, 1e-60];
 /// An interval longer than this is taken to hold features of very different widths.
 const LONG_INTERVAL: f64 = 100.0;
 /// The range of distances in which features are expected, and searched for with [`FINE_RATIO`] between points.
@@ -79,15 +83,18 @@ impl Builder<'_> {
 
     fn search_points(&self, a: f64, b: f64, count: usize) -> Vec<f64> {
         let landmarks = &self.request.landmarks;
-        let mut points =
-            landmarks[landmarks.partition_point(|&x| x < a)..landmarks.partition_point(|&x| x <= b)].to_vec();
+        let landmarks = &landmarks[landmarks.partition_point(|&x| x < a)..landmarks.partition_point(|&x| x <= b)];
         let whole = self.request.interval.end() - self.request.interval.start();
-        for (end, sign) in [(a, 1.0), (b, -1.0)] {
+        let offsets = |end: f64| {
             let is_outer = end == self.request.interval.start() || end == self.request.interval.end();
             let closest = if is_outer { 0.0 } else { BREAK_BLUR * whole.min(1.0) };
-            let offsets = (1..=14).chain([20, 30, 60]).map(|decade| (b - a) * 0.1f64.powi(decade));
-            points.extend(offsets.take_while(|&offset| offset > closest).map(|offset| end + sign * offset));
-        }
+            BESIDE_AN_END.iter().map(move |share| (b - a) * share).filter(move |&offset| offset > closest)
+        };
+        // Mostly they come in order, and the sorting is then quick.
+        let mut points = Vec::with_capacity(landmarks.len() + 2 * BESIDE_AN_END.len());
+        points.extend(offsets(a).rev().map(|offset| a + offset));
+        points.extend(landmarks);
+        points.extend(offsets(b).map(|offset| b - offset));
         if b - a > LONG_INTERVAL && self.request.scan > 0 {
             let around_zero = a < 0.0 && 0.0 < b;
             points.extend(distances(b - a).flat_map(|d| [a + d, b - d]));
@@ -103,11 +110,8 @@ impl Builder<'_> {
     pub(super) fn observe(&mut self, points: &[f64]) -> Result<Vec<Witness>, Failure> {
         let mut witnesses = Vec::with_capacity(points.len());
         for block in points.chunks(BLOCK) {
-            let formula = self.source.formula().filter(|_| !self.careful && self.patches.is_empty());
-            let values = formula.map(|formula| formula.sample(block)).transpose()?;
-            match values.filter(|values| values.iter().all(|&value| is_usable(value))) {
+            match self.plain_values(block)? {
                 Some(values) => {
-                    self.monitor.check()?;
                     witnesses.extend(block.iter().zip(values).map(|(&x, value)| Witness { x, value, noise: 0.0 }));
                 }
                 None => witnesses.extend(block.iter().zip(self.sample(block)?).map(|(&x, at)| Witness::new(x, at))),
@@ -121,10 +125,12 @@ impl Builder<'_> {
 fn merged(mut long: &[f64], short: &[f64]) -> Vec<f64> {
     let mut points = Vec::with_capacity(long.len() + short.len());
     for &x in short {
-        let (before, after) = long.split_at(long.partition_point(|&y| y < x));
-        points.extend_from_slice(before);
+        if long.first().is_some_and(|&first| first < x) {
+            let before;
+            (before, long) = long.split_at(long.partition_point(|&y| y < x));
+            points.extend_from_slice(before);
+        }
         points.push(x);
-        long = after;
     }
     points.extend_from_slice(long);
     points
@@ -140,8 +146,17 @@ fn even_points(a: f64, b: f64, count: usize) -> Vec<f64> {
     let per_unit = 10f64.powf(-least_step.log10().floor());
     let stride = [1.0, 2.0, 5.0].into_iter().find(|stride| stride / per_unit >= least_step).unwrap_or(10.0);
     let [first, last] = [a, b].map(|end| (end * per_unit / stride) as i64);
-    // Short integers are converted in vector registers.
-    (0..(last - first + 1) as i32).map(|j| (first as f64 + f64::from(j)) * stride / per_unit).collect()
+    let mut points = vec![0.0; (last - first + 1) as usize];
+    vectorised(
+        #[inline(always)]
+        || {
+            // Short integers are converted in vector registers.
+            for (j, x) in points.iter_mut().enumerate() {
+                *x = (first as f64 + f64::from(j as i32)) * stride / per_unit;
+            }
+        },
+    );
+    points
 }
 
 /// Geometrically growing distances up to `longest`.

@@ -9,7 +9,7 @@ use crate::approx::{Landmark, Sampler};
 /// How many panels first cover a short interval: in a thorough search no point is further than 1/300 of it from a node.
 const FIRST_PANELS: [f64; 2] = [2.0, 8.0];
 /// A panel's nodes miss no feature of a formula with this much of its degree to each panel.
-const DEGREE_PER_PANEL: f64 = 8.0;
+pub(super) const DEGREE_PER_PANEL: f64 = 8.0;
 /// A piece longer than this, or an infinite one, gets panels at every scale from 1 up.
 const LONG: f64 = 100.0;
 /// How many units of an infinite zone get first panels.
@@ -20,7 +20,7 @@ const GRADING: [(f64, f64); 3] = [(1e6, 3.13), (1e18, LOGARITHMIC_RATIO), (f64::
 const NEIGHBOURHOOD: f64 = 2000.0;
 const WIDEST_NEARBY: f64 = 190.0;
 /// A zone this short, relative to its anchor, is measurably changed by the rounding of its ends.
-const SLIVER: f64 = 1e-5;
+pub(super) const SLIVER: f64 = 1e-5;
 /// A landmark this narrow, relative to its place, needs offsets, and so becomes a break.
 const NARROW: f64 = 1e-4;
 /// The panel at a branch point starts as this share of an ordinary one, 2⁻²⁵, as if it had been blamed so many times.

@@ -7,7 +7,7 @@
 use super::piece::Zone;
 use super::rule::{Digest, GAUSS, HALF};
 use super::stretch::Stretch;
-use super::values::{NODES, Values, dot};
+use super::values::{Measures, Values};
 use crate::numeric::Complex;
 
 /// A sample this many times larger than those around it may be the foot of a peak, however small it is.
@@ -25,7 +25,8 @@ pub(super) type Witness = (f64, Complex);
 pub(super) struct Fit {
     /// The integrand times the derivative of the offset, at each node.
     pub values: Values,
-    /// ∫|f|.
+    /// ∫f and ∫|f|.
+    pub sum: Complex,
     pub magnitude: f64,
     pub digest: Digest,
     /// Whether some sample stands far above those on both sides of it.
@@ -38,26 +39,28 @@ pub(super) struct Fit {
 impl Fit {
     #[inline(always)]
     pub fn new(mut values: Values, stretch: Stretch, zone: &Zone, is_near: bool) -> Self {
-        let sizes = values.sizes();
-        let magnitude = dot(&sizes, &GAUSS.weights);
+        let Measures { mut sum, magnitude, variation, stands_out: has_foot } = values.measures(&GAUSS.weights, STEEP);
         if magnitude == 0.0 {
-            return Self { values, magnitude, digest: Digest::default(), has_foot: false, variation: 0.0, blur: 0.0 };
+            return Self {
+                values,
+                sum,
+                magnitude,
+                digest: Digest::default(),
+                has_foot: false,
+                variation: 0.0,
+                blur: 0.0,
+            };
         }
-        let stands_out = |j: usize| (sizes[j] > STEEP * sizes[j - 2]) & (sizes[j] > STEEP * sizes[j + 2]);
-        let mut has_foot = false;
-        for j in 2..NODES - 2 {
-            has_foot |= stands_out(j);
-        }
-        let (mut digest, variation) = (GAUSS.digest(&values), values.variation());
+        let mut digest = GAUSS.digest(&values);
         let resolution = stretch.resolution(zone, is_near);
         let blur = resolution * variation;
         // Unlike rounding within the formula, that of the nodes is known and can be undone.
         let is_blurred = (4.0 * f64::EPSILON * magnitude..blur).contains(&digest.tail);
         if stretch.is_even() && is_blurred && resolution < LARGEST_SHIFT {
             values = GAUSS.unshifted(&values, &stretch.shifts(zone, is_near));
-            digest = GAUSS.digest(&values);
+            (sum, digest) = (values.measures(&GAUSS.weights, STEEP).sum, GAUSS.digest(&values));
         }
-        Self { values, magnitude, digest, has_foot, variation, blur }
+        Self { values, sum, magnitude, digest, has_foot, variation, blur }
     }
 
     pub fn is_rough(&self) -> bool {
@@ -100,9 +103,11 @@ impl Fit {
     /// For one half of a panel whose values are `whole`, and whose offsets grow 1/`share` times as fast: the node of the
     /// whole that costs most to miss, with that cost.
     pub fn worst_of_whole(&self, whole: &Values, side: usize, share: f64) -> (f64, usize) {
-        let mut worst = (0.0, side * HALF);
-        for (j, (expected, gap)) in (side * HALF..).zip(GAUSS.at_parents_nodes(&self.values, side)) {
-            let cost = self.cost(whole.at(j) * share - expected, gap);
+        let (mut worst, level) = ((0.0, side * HALF), self.values.level());
+        let (expected, gaps) = GAUSS.at_parents_nodes(&self.values, side);
+        for (k, &gap) in gaps.iter().enumerate() {
+            let j = side * HALF + k;
+            let cost = self.cost(whole.at(j) * share - (expected.at(k) + level), gap);
             if cost > worst.0 {
                 worst = (cost, j);
             }

@@ -7,7 +7,6 @@ use super::rule::GAUSS;
 use super::stretch::{FEWEST_DOUBLES, LOGARITHMIC_RATIO, Stretch};
 use super::values::{NODES, Values};
 use crate::numeric::Complex;
-use crate::numeric::kernels::vectorised;
 
 /// An error below this counts as none, since numbers so small begin to lose digits.
 pub(super) const UNDERFLOW: f64 = 1e-300;
@@ -72,6 +71,7 @@ pub(super) struct Panel {
     pub state: State,
     /// The integrand times the derivative of the offset, at each node. A remainder has none.
     pub values: Option<Values>,
+    stretch: Option<Stretch>,
     /// How many splits in a row have not lowered the error.
     pub stalls: u32,
     /// Of its ancestors' samples, the one that it explains worst.
@@ -93,7 +93,7 @@ pub(super) enum State {
 
 impl Panel {
     pub fn new(plan: Plan, value: Complex, magnitude: f64, error: f64, state: State) -> Self {
-        Self { plan, value, magnitude, error, state, values: None, stalls: 0, witness: None }
+        Self { plan, value, magnitude, error, state, values: None, stretch: None, stalls: 0, witness: None }
     }
 
     /// `offsets` are those of [`Stretch::push_offsets`], or the nodes alone; the samples at the nodes are finite.
@@ -105,38 +105,15 @@ impl Panel {
         samples: &[Complex],
         parent: Option<&Self>,
     ) -> Self {
-        vectorised(
-            #[inline(always)]
-            || {
-                let fit = Fit::new(stretch.values(offsets, samples), stretch, zone, plan.is_near);
-                Self::of_fit(
-                    plan,
-                    stretch,
-                    zone,
-                    fit,
-                    [0, 1].map(|side| offsets.get(NODES + side).copied().zip(samples.get(NODES + side).copied())),
-                    parent,
-                )
-            },
-        )
-    }
-
-    #[inline(always)]
-    fn of_fit(
-        plan: Plan,
-        stretch: Stretch,
-        zone: &Zone,
-        fit: Fit,
-        edges: [Option<Witness>; 2],
-        parent: Option<&Self>,
-    ) -> Self {
+        let fit = Fit::new(stretch.values(offsets, samples), stretch, zone, plan.is_near);
+        let edge = |side: usize| Some((*offsets.get(NODES + side)?, *samples.get(NODES + side)?));
         // Plain samples may be spoilt by the very cancellation that offsets avoid.
         let parent = parent.filter(|parent| parent.plan.is_near == plan.is_near || parent.is_rough());
         let worst = parent.and_then(|parent| parent.cross_examine(&fit, stretch));
-        let at_edge = |side: usize| edges[side].map_or(0.0, |edge| fit.edge_surprise(side, edge, stretch));
+        let at_edge = |side: usize| edge(side).map_or(0.0, |edge| fit.edge_surprise(side, edge, stretch));
         let surprise = worst.map_or(0.0, |(cost, _)| cost).max(at_edge(0)).max(at_edge(1));
         let witness = worst.map(|(_, witness)| witness);
-        let is_blind = stretch.low == 0.0 && edges[0].is_some_and(|(_, sample)| !sample.is_finite());
+        let is_blind = stretch.low == 0.0 && edge(0).is_some_and(|(_, sample)| !sample.is_finite());
         let caution = if fit.is_rough() { CAUTION[usize::from(is_blind)] } else { 1.0 };
         let error = (caution * fit.digest.tail).max(surprise);
         let has_lost_a_foot = surprise > STEEP * fit.magnitude && stretch.low > 0.0;
@@ -151,8 +128,8 @@ impl Panel {
         } else {
             State::Open
         };
-        let value = GAUSS.sum(&fit.values);
-        Self { plan, value, magnitude: fit.magnitude, error, state, values: Some(fit.values), stalls: 0, witness }
+        let (value, magnitude, values) = (fit.sum, fit.magnitude, Some(fit.values));
+        Self { plan, value, magnitude, error, state, values, stretch: Some(stretch), stalls: 0, witness }
     }
 
     /// Of the samples that this panel knows within a child, the one that the child's fit explains worst; and the cost.
@@ -173,7 +150,7 @@ impl Panel {
     }
 
     pub fn stretch(&self) -> Option<Stretch> {
-        self.plan.span.stretch()
+        self.stretch
     }
 
     /// Whether the samples are far from any smooth curve.
@@ -211,7 +188,7 @@ impl Panel {
                 }
             }
             Span::Between(low, high) => {
-                let cut = Stretch::new(low, high).offset(0.5);
+                let cut = self.stretch.unwrap_or_else(|| Stretch::new(low, high)).offset(0.5);
                 [Span::Between(low, cut), Span::Between(cut, high)]
             }
             Span::Outer(low) => {

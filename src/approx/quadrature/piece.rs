@@ -27,7 +27,14 @@ pub(super) struct End {
 
 /// The pieces between `points`, cut at zero too: formulas are singular there more often than anywhere else.
 pub(super) fn pieces(points: &[f64]) -> Vec<Piece> {
-    points.windows(2).flat_map(|pair| Piece::new(pair[0], pair[1]).cut(&[0.0])).collect()
+    let mut pieces = Vec::with_capacity(points.len());
+    for &[a, b] in points.array_windows() {
+        match a < 0.0 && 0.0 < b {
+            true => pieces.extend([Piece::new(a, 0.0), Piece::new(0.0, b)]),
+            false => pieces.push(Piece::new(a, b)),
+        }
+    }
+    pieces
 }
 
 impl Piece {
@@ -97,6 +104,12 @@ pub(super) struct Zone {
 }
 
 impl Zone {
+    /// From a all the way to b.
+    pub fn whole(a: f64, b: f64) -> Self {
+        let (end, horizons, may_be_endless) = (End { piece: 0, side: 0 }, [None; 2], [false; 2]);
+        Self { end, anchor: a, direction: 1.0, length: b - a, horizons, may_be_endless, focus: 0.0, doubt: 0.0 }
+    }
+
     pub fn point(&self, offset: f64) -> f64 {
         self.anchor + self.direction * offset
     }

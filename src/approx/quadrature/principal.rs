@@ -18,8 +18,8 @@ use fold::Fold;
 const WIDEST: f64 = 1.0 / 16.0;
 /// How many times a gap is quartered in search of a smooth one.
 const MOST_SHRINKINGS: i32 = 20;
-/// The symmetric panel must explain samples at this many distances from the pole, each a tenth of the last.
-const WITNESSES: i32 = 13;
+/// The symmetric panel must explain samples at these shares of its reach from the pole.
+const WITNESSES: [f64; 14] = [1.0, 0.1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11, 1e-12, 1e-13];
 /// A panel whose error is below this share of its scale has the shape of the integrand, if not its digits.
 const RESOLVED: f64 = 1e-3;
 /// The most error, relative to its scale, that rounding can explain in a symmetric panel.
@@ -173,7 +173,7 @@ fn across_infinity(job: &mut Job, pole: Pole, points: &[f64]) -> Result<(Integra
 fn symmetric_panel(job: &mut Job, pole: Pole, reach: f64) -> Result<Integral, Failure> {
     let half = NODES / 2;
     let nodes = GAUSS.nodes[half..].iter().map(|u| reach * (2.0 * u - 1.0));
-    let steps: Vec<f64> = nodes.chain((0..=WITNESSES).map(|k| reach * 0.1f64.powi(k))).collect();
+    let steps: Vec<f64> = nodes.chain(WITNESSES.map(|share| reach * share)).collect();
     let sides = Fold::new(job, pole).sides(&steps)?;
     let size = |[before, after]: [Complex; 2]| before.l1_norm() + after.l1_norm();
     let at_node = |j: usize| sides[if j < half { half - 1 - j } else { j - half }];
@@ -188,7 +188,7 @@ fn symmetric_panel(job: &mut Job, pole: Pole, reach: f64) -> Result<Integral, Fa
     };
     let surprises: f64 = steps.iter().zip(&sides).skip(half).map(surprise).sum();
     let error = GAUSS.digest(&values).tail + surprises + f64::EPSILON * scale;
-    let value = GAUSS.sum(&values);
+    let value = values.measures(&GAUSS.weights, f64::INFINITY).sum;
     Ok(match value.is_finite() && error.is_finite() {
         true => Integral { value, error, scale, ..Integral::default() },
         false => Integral { error: 1.0, scale: 1.0, ..Integral::default() },

@@ -51,7 +51,8 @@ pub(super) struct Refinement {
 
 impl Refinement {
     pub fn new(pieces: &[Piece], layout: Layout, outside: f64, may_restart: bool) -> Self {
-        let zones = pieces.iter().enumerate().flat_map(|(index, piece)| piece.zones(index)).collect();
+        let mut zones = Vec::with_capacity(2 * pieces.len());
+        pieces.iter().enumerate().for_each(|(index, piece)| zones.extend(piece.zones(index)));
         let outside = if let Layout::Stretch { scale } = layout { scale } else { outside };
         Self { zones, panels: Vec::new(), layout, outside, may_restart }
     }
@@ -67,7 +68,9 @@ impl Refinement {
     fn refine(&mut self, job: &mut Job) -> Result<(), Stop> {
         cover::focus(&mut self.zones, job.sampler.landmarks());
         let plans = cover::plans(&self.zones, job.sampler, job.options, self.layout == Layout::Whole);
-        self.panels = self.evaluate(job, &plans, &[])?;
+        // Most of them split once, if at all.
+        self.panels.reserve(plans.len() + plans.len().min(BATCH));
+        self.evaluate(job, &plans, &[])?;
         let doubt = 2 * self.panels.len() + SPLITS_BEFORE_DOUBT;
         let mut last_error = f64::INFINITY;
         loop {
@@ -94,9 +97,9 @@ impl Refinement {
                 return self.review(job, scale, fixed + open > 30.0 * target);
             }
             let plans: Vec<_> = parents.iter().map(|parent| parent.children(&self.zones[parent.plan.zone])).collect();
-            let mut children = self.evaluate(job, plans.as_flattened(), &parents)?;
-            parents.iter().zip(children.chunks_mut(2)).for_each(|(parent, pair)| parent.hand_down(pair));
-            self.panels.append(&mut children);
+            let kept = self.panels.len();
+            self.evaluate(job, plans.as_flattened(), &parents)?;
+            parents.iter().zip(self.panels[kept..].chunks_mut(2)).for_each(|(parent, pair)| parent.hand_down(pair));
         }
     }
 
@@ -119,7 +122,8 @@ impl Refinement {
     fn take_worst(&mut self, open: f64, allowance: f64, room: usize) -> Vec<Panel> {
         let mut threshold = f64::INFINITY;
         if open > allowance {
-            let mut errors: Vec<f64> = self.panels.iter().filter(|p| p.state == State::Open).map(|p| p.error).collect();
+            let mut errors = Vec::with_capacity(self.panels.len());
+            errors.extend(self.panels.iter().filter(|p| p.state == State::Open).map(|p| p.error));
             errors.sort_unstable_by(f64::total_cmp);
             let mut kept = 0.0;
             let first = errors.iter().position(|error| {
@@ -129,15 +133,19 @@ impl Refinement {
             let first = first.map(|first| first.max(errors.len().saturating_sub(room)));
             threshold = first.and_then(|first| errors.get(first).copied()).unwrap_or(threshold);
         }
-        let is_due = |panel: &mut Panel| {
-            panel.state == State::Suspect || (panel.state == State::Open && panel.error >= threshold)
-        };
-        self.panels.extract_if(.., is_due).take(room).collect()
+        let is_due =
+            |panel: &Panel| panel.state == State::Suspect || (panel.state == State::Open && panel.error >= threshold);
+        let count = self.panels.iter().filter(|panel| is_due(panel)).count().min(room);
+        let (mut due, mut index) = (Vec::with_capacity(count), 0);
+        while due.len() < count {
+            if is_due(&self.panels[index]) { due.push(self.panels.swap_remove(index)) } else { index += 1 }
+        }
+        due
     }
 
-    /// The plans are the children of `parents`, two for each, if there are any.
-    fn evaluate(&self, job: &mut Job, plans: &[Plan], parents: &[Panel]) -> Result<Vec<Panel>, Stop> {
-        let mut panels = Vec::with_capacity(plans.len());
+    /// Adds the panels of the plans. They are the children of `parents`, two for each, if there are any.
+    fn evaluate(&mut self, job: &mut Job, plans: &[Plan], parents: &[Panel]) -> Result<(), Stop> {
+        self.panels.reserve(plans.len());
         let (mut faults, mut offsets_may_help) = (Vec::new(), true);
         for (first, batch) in (0..).step_by(BATCH).zip(plans.chunks(BATCH)) {
             job.monitor.check()?;
@@ -145,45 +153,48 @@ impl Refinement {
             let mut samples = self.sample(job, batch, &starts, &offsets)?;
             for (index, &plan) in batch.iter().enumerate() {
                 let (range, parent) = (starts[index]..starts[index + 1], parents.get((first + index) / 2));
-                let mut result = self.panel(plan, &offsets[range.clone()], &mut samples[range], parent);
+                let Err(fault) = self.add_panel(plan, &offsets[range.clone()], &mut samples[range], parent) else {
+                    continue;
+                };
                 // A formula such as x^3/(exp(x/1e13) - 1) divides by zero only because it cancels.
                 let is_wide = matches!(plan.span, Span::Between(low, high) if high > 1.01 * low);
-                if offsets_may_help && is_wide && !plan.is_near && result.as_ref().is_err_and(Fault::is_spread) {
+                if offsets_may_help && is_wide && !plan.is_near && fault.is_spread() {
                     let near = Plan { is_near: true, ..plan };
                     let (starts, offsets) = self.offsets(&[near]);
-                    let again = self.panel(near, &offsets, &mut self.sample(job, &[near], &starts, &offsets)?, None);
-                    offsets_may_help = again.is_ok();
-                    result = again.or(result);
+                    let mut samples = self.sample(job, &[near], &starts, &offsets)?;
+                    offsets_may_help = self.add_panel(near, &offsets, &mut samples, None).is_ok();
+                    if offsets_may_help {
+                        continue;
+                    }
                 }
-                match result {
-                    Ok(panel) => panels.push(panel),
-                    Err(fault) => faults.push(fault),
-                }
+                faults.push(fault);
             }
         }
-        if faults.is_empty() { Ok(panels) } else { Err(self.explain(job, &faults)) }
+        if faults.is_empty() { Ok(()) } else { Err(self.explain(job, &faults)) }
     }
 
-    fn panel(
-        &self,
+    fn add_panel(
+        &mut self,
         plan: Plan,
         offsets: &[f64],
         samples: &mut [Complex],
         parent: Option<&Panel>,
-    ) -> Result<Panel, Fault> {
+    ) -> Result<(), Fault> {
         let zone = &self.zones[plan.zone];
-        match (Fault::find(plan.zone, zone, offsets, samples), plan.span) {
-            (Some(fault), _) => Err(fault),
-            (None, Span::Between(low, high)) => {
-                Ok(Panel::gauss(plan, Stretch::new(low, high), zone, offsets, samples, parent))
-            }
-            (None, _) => Ok(remainder::panel(plan, zone, offsets, samples)),
+        if let Some(fault) = Fault::find(plan.zone, zone, offsets, samples) {
+            return Err(fault);
         }
+        self.panels.push(match plan.span.stretch() {
+            Some(stretch) => Panel::gauss(plan, stretch, zone, offsets, samples, parent),
+            None => remainder::panel(plan, zone, offsets, samples),
+        });
+        Ok(())
     }
 
     /// The offsets of all the plans in one list, and where those of each plan start and end in it.
     fn offsets(&self, plans: &[Plan]) -> (Vec<usize>, Vec<f64>) {
-        let mut starts = vec![0];
+        let mut starts = Vec::with_capacity(plans.len() + 1);
+        starts.push(0);
         let mut offsets = Vec::with_capacity(plans.len() * (NODES + 2));
         for plan in plans {
             let zone = &self.zones[plan.zone];

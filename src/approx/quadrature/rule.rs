@@ -63,41 +63,40 @@ impl Gauss {
         Self { nodes, weights, barycentric, digest, coefficients: columns(coefficient), slopes, halves }
     }
 
-    #[inline(always)]
-    pub fn sum(&self, values: &Values) -> Complex {
-        values.dot(&self.weights)
-    }
-
     /// In orthonormal Legendre polynomials.
     pub fn coefficients(&self, values: &Values) -> [Complex; NODES] {
-        let mut coefficients = values.image(&self.coefficients);
+        let image = values.image(&self.coefficients);
+        let mut coefficients = from_fn(|k| image.at(k));
         coefficients[0] += values.level();
         coefficients
     }
 
-    #[inline(always)]
     pub fn digest(&self, values: &Values) -> Digest {
         let image = values.image(&self.digest);
-        let largest = |from: usize| image[from..from + TAIL].iter().map(Complex::l1_norm).fold(0.0, larger);
-        Digest { tail: largest(TAIL), before: largest(0), edges: from_fn(|k| image[2 * TAIL + k] + values.level()) }
+        let (sizes, level) = (image.sizes(), values.level());
+        let largest = |from: usize| sizes[from..from + TAIL].iter().copied().fold(0.0, larger);
+        let edges = [image.at(2 * TAIL) + level, image.at(2 * TAIL + 1) + level];
+        Digest { tail: largest(TAIL), before: largest(0), edges }
     }
 
     pub fn interpolate(&self, values: &Values, u: f64) -> Complex {
         let value = values.blend(&self.nodes, &self.barycentric, u);
-        if value.is_finite() { value } else { values.dot(&lagrange(&self.nodes, &self.barycentric, u)) }
+        if value.is_finite() {
+            return value;
+        }
+        lagrange(&self.nodes, &self.barycentric, u).iter().enumerate().map(|(j, share)| share * values.at(j)).sum()
     }
 
-    /// For the values on one half of a panel: the polynomial at each node of the whole there, and the gap round it.
-    pub fn at_parents_nodes(&self, values: &Values, side: usize) -> [(Complex, f64); HALF] {
+    /// For the values on one half of a panel: the polynomial at each node of the whole there, less the level of the
+    /// values; and the gap round each.
+    pub fn at_parents_nodes(&self, values: &Values, side: usize) -> (Values<HALF>, &[f64; HALF]) {
         let (columns, gaps) = &self.halves[side];
-        let (image, level) = (values.image(columns), values.level());
-        from_fn(|k| (image[k] + level, gaps[k]))
+        (values.image(columns), gaps)
     }
 
     /// The values at the nodes, to first order, of a function that was sampled at the nodes plus `shifts`.
     pub fn unshifted(&self, values: &Values, shifts: &Row) -> Values {
-        let slopes = values.image(&self.slopes);
-        Values::new(|j| values.at(j) - shifts[j] * slopes[j])
+        values.less(shifts, &values.image(&self.slopes))
     }
 
     /// The distance between the nodes on either side of u: the most that a feature there can cover unseen.

@@ -1,19 +1,17 @@
 //! Where a panel's nodes lie, and how far rounding moves them.
 
-use std::sync::LazyLock;
-
 use super::piece::Zone;
 use super::rule::GAUSS;
 use super::values::{NODES, Row, Values};
 use crate::numeric::Complex;
+use crate::numeric::kernels::{exponential, vectorised};
 
 /// A panel whose ends differ by this factor or more has its nodes evenly spread in the logarithm of the offset.
 pub(super) const LOGARITHMIC_RATIO: f64 = 8.0;
 /// A panel of fewer doubles than this cannot tell its nodes apart.
 pub(super) const FEWEST_DOUBLES: f64 = 128.0;
-
-/// The nodes of the commonest panel in the logarithm, from 1 to that ratio.
-static COMMONEST: LazyLock<Row> = LazyLock::new(|| GAUSS.nodes.map(|u| Stretch::new(1.0, LOGARITHMIC_RATIO).offset(u)));
+/// The vector exponential goes no further than this.
+const LARGEST_GROWTH: f64 = 700.0;
 
 /// The map from [0, 1] onto the offsets of a panel.
 #[derive(Clone, Copy, Debug)]
@@ -46,22 +44,34 @@ impl Stretch {
     }
 
     pub fn nodes(self) -> Row {
-        let nodes = &GAUSS.nodes;
-        match self.growth {
-            None => std::array::from_fn(|j| self.low + (self.high - self.low) * nodes[j]),
-            Some(_) if self.high == LOGARITHMIC_RATIO * self.low => COMMONEST.map(|node| self.low * node),
-            Some(_) => std::array::from_fn(|j| self.offset(nodes[j])),
-        }
+        let mut nodes = GAUSS.nodes;
+        vectorised(
+            #[inline(always)]
+            || match self.growth {
+                None => {
+                    for node in &mut nodes {
+                        *node = self.low + (self.high - self.low) * *node;
+                    }
+                }
+                Some(growth) if growth < LARGEST_GROWTH => {
+                    for node in &mut nodes {
+                        *node = self.low * exponential(growth * *node);
+                    }
+                }
+                Some(_) => nodes = nodes.map(|u| self.offset(u)),
+            },
+        );
+        nodes
     }
 
     /// The samples at the nodes, times the derivative of the offset.
     #[inline(always)]
     pub fn values(self, offsets: &[f64], samples: &[Complex]) -> Values {
-        let (offsets, samples) = (&offsets[..NODES], &samples[..NODES]);
-        match self.growth {
-            None => Values::new(|j| samples[j] * (self.high - self.low)),
-            Some(growth) => Values::new(|j| samples[j] * (growth * offsets[j])),
+        let mut slopes = [self.high - self.low; NODES];
+        if let Some(growth) = self.growth {
+            slopes.iter_mut().zip(&offsets[..NODES]).for_each(|(slope, offset)| *slope = growth * offset);
         }
+        Values::scaled(samples, &slopes)
     }
 
     /// If this is the lower or the upper half of `whole`, with the same kind of map: which, and the ratio of the slopes.
@@ -87,12 +97,20 @@ impl Stretch {
 
     /// How far rounding has moved each node, as a share of the panel.
     pub fn shifts(self, zone: &Zone, is_near: bool) -> Row {
-        let (width, nodes) = (self.high - self.low, &GAUSS.nodes);
-        std::array::from_fn(|j| {
-            let (u, offset) = (nodes[j], self.low + width * nodes[j]);
-            let last_rounding = if is_near { 0.0 } else { excess(zone.anchor, zone.direction * offset) };
-            (excess(self.low, width * u) + zone.direction * last_rounding) / width
-        })
+        let (width, mut shifts) = (self.high - self.low, GAUSS.nodes);
+        // Adding an offset to zero rounds nothing.
+        let origin = if is_near { 0.0 } else { zone.anchor };
+        vectorised(
+            #[inline(always)]
+            || {
+                for shift in &mut shifts {
+                    let along = width * *shift;
+                    let last_rounding = excess(origin, zone.direction * (self.low + along));
+                    *shift = (excess(self.low, along) + zone.direction * last_rounding) / width;
+                }
+            },
+        );
+        shifts
     }
 
     /// The rounding error of a node, as a share of the panel.
@@ -103,6 +121,7 @@ impl Stretch {
 }
 
 /// The rounded sum less the true sum (Knuth's two-sum).
+#[inline(always)]
 fn excess(a: f64, b: f64) -> f64 {
     let sum = a + b;
     let b_rounded = sum - a;

@@ -7,13 +7,14 @@
 
 use std::array::from_fn;
 use std::f64::consts::{FRAC_2_PI, TAU};
+use std::sync::LazyLock;
 
 use super::panel::{Panel, Plan, Span, State, UNDERFLOW};
 use super::piece::{Piece, Zone};
 use super::rule::GAUSS;
 use super::stretch::{LOGARITHMIC_RATIO, Stretch};
 use super::tail::SLOWEST_DECAY;
-use super::values::NODES;
+use super::values::{NODES, Values};
 use super::{Cause, Integral, Job, Trouble, cover};
 use crate::approx::Wave;
 use crate::numeric::{Complex, Failure, compensated_sum};
@@ -31,6 +32,10 @@ const DAMPING: f64 = 13.0;
 const FAR_RANGE: f64 = 1e6;
 /// From this half-angle on, the recurrence for the spherical Bessel functions is stable upwards.
 const WIDE: f64 = 40.0;
+
+/// √(2n + 1), with the sign of the part of iⁿ that is not zero.
+static NORMS: LazyLock<[f64; NODES]> =
+    LazyLock::new(|| from_fn(|n| ((2 * n + 1) as f64).sqrt() * if n % 4 < 2 { 1.0 } else { -1.0 }));
 
 /// The points between which the piece was integrated, and the integral; or nothing if the method does not suit.
 pub(super) fn integrate(job: &mut Job, piece: &Piece, wave: Wave) -> Result<Option<([f64; 2], Integral)>, Failure> {
@@ -131,8 +136,7 @@ impl Sum {
     fn scale(&self, panels: &mut [Panel]) -> Option<f64> {
         let middle = |panel: &Panel| panel.stretch().map_or(0.0, |stretch| stretch.offset(0.5));
         panels.sort_by(|a, b| middle(a).total_cmp(&middle(b)));
-        let mean = if self.wave.weights.contains(&Complex::ZERO) { 1.0 } else { FRAC_2_PI };
-        let whole = mean * panels.iter().map(|panel| panel.magnitude).sum::<f64>();
+        let whole = mean_size(self.wave) * panels.iter().map(|panel| panel.magnitude).sum::<f64>();
         if !self.is_endless {
             return Some(whole).filter(|whole| whole.is_finite() && *whole > 0.0);
         }
@@ -161,8 +165,7 @@ impl Sum {
                 // What the last edge adds, the rest of the tail takes away.
                 phases[1] = Complex::ZERO;
             }
-            let terms = GAUSS.coefficients(values).into_iter().zip(moments(self.half_angle(panel), phases));
-            Some(terms.rev().map(|(c, moment)| c * (weights[0] * moment + weights[1] * moment.conj())).sum::<Complex>())
+            Some(against_wave(values, self.half_angle(panel), phases, weights))
         };
         let (mut noise, mut error, mut worst) = (0.0, f64::EPSILON * scale, Trouble::default());
         for panel in panels {
@@ -180,6 +183,11 @@ impl Sum {
     }
 }
 
+/// The mean of the wave's absolute value over a period.
+pub(super) fn mean_size(wave: Wave) -> f64 {
+    if wave.weights.contains(&Complex::ZERO) { 1.0 } else { FRAC_2_PI }
+}
+
 /// The weights of exp(i|ω|t) and of exp(−i|ω|t) in the wave, where t is the distance from zero in this direction.
 pub(super) fn directed_weights(wave: Wave, direction: f64) -> [Complex; 2] {
     let shift = turn(wave.frequency, wave.excess, wave.centre);
@@ -189,30 +197,39 @@ pub(super) fn directed_weights(wave: Wave, direction: f64) -> [Complex; 2] {
 
 /// exp(ia(1 + excess)b), without rounding the product.
 pub(super) fn turn(a: f64, excess: f64, b: f64) -> Complex {
-    Complex::cis(a * b) * Complex::cis(a.mul_add(b, -(a * b)) + excess * a * b)
+    let lost = a.mul_add(b, -(a * b)) + excess * a * b;
+    Complex::cis(a * b) * if lost.abs() < 1e-9 { Complex::new(1.0, lost) } else { Complex::cis(lost) }
 }
 
-/// The mean over a panel of each orthonormal Legendre polynomial times the wave, which has these values at the edges.
-fn moments(half_angle: f64, [low, high]: [Complex; 2]) -> [Complex; NODES] {
-    let rate = half_angle.recip();
-    let mut moments = if half_angle > WIDE {
-        // jₙ(κ) is the real part of exp(iκ) rₙ, which parts the share of each edge.
-        let mut pair = [Complex::new(0.0, -rate), Complex::new(-rate, -rate * rate)];
-        from_fn(|n| {
-            let r = pair[0];
-            pair = [pair[1], (2 * n + 3) as f64 * rate * pair[1] - r];
-            0.5 * (r * high + r.conj() * low)
-        })
-    } else {
-        let middle = low * Complex::cis(half_angle);
-        spherical_bessels(half_angle).map(|j| j * middle)
+/// The integral of a panel's polynomial times a wave with these [`directed_weights`], and these `phases` at the edges.
+pub(super) fn against_wave(values: &Values, half_angle: f64, phases: [Complex; 2], weights: [Complex; 2]) -> Complex {
+    // Each moment is iⁿ √(2n + 1) times the middle phase times jₙ(κ), and the other direction has its conjugate.
+    let (terms, norms) = (GAUSS.coefficients(values), &*NORMS);
+    let series = |factors: &[f64; NODES]| {
+        let mut sums = [Complex::ZERO; 2];
+        for n in (0..NODES).rev() {
+            sums[n % 2] += terms[n] * (norms[n] * factors[n]);
+        }
+        [sums[0] + Complex::I * sums[1], sums[0] - Complex::I * sums[1]]
     };
-    let mut power = Complex::ONE;
-    for (n, moment) in moments.iter_mut().enumerate() {
-        *moment *= power * ((2 * n + 1) as f64).sqrt();
-        power = Complex::new(-power.im, power.re);
+    let [low, high] = phases;
+    if half_angle <= WIDE {
+        let (middle, [forward, backward]) = (low * Complex::cis(half_angle), series(&spherical_bessels(half_angle)));
+        return weights[0] * middle * forward + weights[1] * middle.conj() * backward;
     }
-    moments
+    // jₙ(κ) = sₙ sin κ + cₙ cos κ, which parts the share of each edge.
+    let rate = half_angle.recip();
+    let upwards = |mut pair: [f64; 2]| {
+        from_fn(|n| {
+            let first = pair[0];
+            pair = [pair[1], (2 * n + 3) as f64 * rate * pair[1] - first];
+            first
+        })
+    };
+    let (sines, cosines) = (series(&upwards([rate, rate * rate])), series(&upwards([0.0, -rate])));
+    let (sine, cosine) = (0.5 * Complex::I * (low - high), 0.5 * (low + high));
+    weights[0] * (sine * sines[0] + cosine * cosines[0])
+        + weights[1] * (sine.conj() * sines[1] + cosine.conj() * cosines[1])
 }
 
 /// jₙ(x) for 0 < x ≤ `WIDE`, by Miller's downward recurrence.

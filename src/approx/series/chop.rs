@@ -56,7 +56,7 @@ impl Series {
         let band = (n / 8).max(4).min(n.div_ceil(2));
         let largest_from = |start: usize| sizes[start..].iter().copied().fold(0.0, larger);
         let level = largest_from(n - band);
-        let is_flat_from = |start: usize| largest_from(start) <= FLATNESS * level;
+        let is_flat_from = |start: usize| !sizes[start..].iter().any(|&size| size > FLATNESS * level);
 
         // Noise of amplitude A in n samples gives terms of about A/√n.
         let spread = (n as f64).sqrt();

@@ -79,7 +79,7 @@ impl Series {
 
     /// The interpolant of `values` at [`Basis::nodes`]. An even Fourier grid loses its highest, ambiguous mode.
     pub fn interpolate(basis: Basis, values: &[Complex]) -> Self {
-        let real = values.iter().all(|value| value.im == 0.0);
+        let real = f64::from_bits(values.iter().fold(0, |bits, value| bits | value.im.to_bits())) == 0.0;
         let coefficients = match basis {
             Basis::Chebyshev => chebyshev_transform(values, real),
             Basis::Fourier => fourier_transform(values),
@@ -127,6 +127,7 @@ impl Series {
     pub fn magnitudes(&self) -> Vec<f64> {
         let c = &self.coefficients;
         match self.basis {
+            Basis::Chebyshev if self.real => c.iter().map(|c| c.re.abs()).collect(),
             Basis::Chebyshev => c.iter().map(|&c| modulus(c)).collect(),
             Basis::Fourier => {
                 let m = c.len() / 2;

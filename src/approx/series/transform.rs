@@ -41,16 +41,27 @@ fn slot(j: usize, n: usize) -> usize {
 
 pub fn chebyshev_transform(values: &[Complex], real: bool) -> Vec<Complex> {
     let n = values.len();
-    let mut work = vec![Complex::ZERO; n];
-    for (j, value) in values.iter().enumerate() {
-        work[slot(j, n)] = value / n as f64;
-    }
+    // This is the order of `slot`.
+    let mut work = Vec::with_capacity(n);
+    work.extend(values.rchunks(2).map(|pair| pair[pair.len() - 1] / n as f64));
+    work.extend(values[n % 2..].as_chunks().0.iter().map(|[value, _]| value / n as f64));
     fft(&mut work);
-    let coefficient = |(k, phase): (usize, &Complex)| {
-        let c = if k == 0 { work[0] } else { phase * work[k] + phase.conj() * work[n - k] };
-        if real { c.re.into() } else { c }
+    // Each term needs its mirror image in the transform, so the two are replaced together.
+    let (grid, (first, rest)) = (grid(n), work.split_at_mut(1));
+    let coefficient = |phase: &Complex, own: Complex, mirror: Complex| match real {
+        true => ((phase * own).re + (phase.conj() * mirror).re).into(),
+        false => phase * own + phase.conj() * mirror,
     };
-    grid(n).phases.iter().enumerate().map(coefficient).collect()
+    let (lower, upper) = rest.split_at_mut((n - 1) / 2);
+    let phases = grid.phases[1..].iter().zip(grid.phases.iter().rev());
+    for ((low, high), (low_phase, high_phase)) in lower.iter_mut().zip(upper.iter_mut().rev()).zip(phases) {
+        (*low, *high) = (coefficient(low_phase, *low, *high), coefficient(high_phase, *high, *low));
+    }
+    if n.is_multiple_of(2) {
+        upper[0] = coefficient(&grid.phases[n / 2], upper[0], upper[0]);
+    }
+    first[0].im = if real { 0.0 } else { first[0].im };
+    work
 }
 
 pub fn chebyshev_values(coefficients: &[Complex], n: usize) -> Vec<Complex> {

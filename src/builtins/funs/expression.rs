@@ -11,8 +11,8 @@ use crate::approx::Interval;
 use crate::approx::fun::{Fun, Sample, Source, Split, scramble};
 use crate::approx::modulus;
 use crate::numeric::{Complex, Failure};
-use crate::runtime::Lazy;
 use crate::runtime::number::{Binary, Near, Unary};
+use crate::runtime::{Bound, Lazy};
 
 /// A fun, built or not.
 pub type Cell = Rc<Lazy<Rc<Held>>>;
@@ -89,6 +89,23 @@ impl<Leaf> Expression<Leaf> {
 }
 
 impl Ready {
+    /// Its range and its degree, if they follow from those of its operands. `greatest` is raised to the degree of each step.
+    pub fn bound(&self, greatest: &mut f64) -> Option<Bound> {
+        let bound = match self {
+            Self::Variable(interval) => Bound::between(interval.start(), interval.end(), 1.0),
+            Self::Constant(z) => (z.im == 0.0).then(|| Bound::between(z.re, z.re, 0.0))?,
+            Self::Fun(held) => {
+                let series = held.fun.polynomial().filter(|series| series.is_real())?;
+                let (mean, swing) = (series.coefficients()[0].re, series.magnitudes()[1..].iter().sum::<f64>());
+                Bound::between(mean - swing, mean + swing, series.length() as f64)
+            }
+            Self::Unary(row, operand) => operand.bound(greatest)?.through(row.name, row.real, false)?,
+            Self::Binary(row, left, right) => left.bound(greatest)?.with(row.name, right.bound(greatest)?)?,
+        };
+        *greatest = greatest.max(bound.degree.overall);
+        Some(bound)
+    }
+
     pub fn at(&self, points: &[f64]) -> Vec<Sample> {
         let column = self.column(points.len(), &|index| points[index].into(), &|fun| {
             fun.samples(points)

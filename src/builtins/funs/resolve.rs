@@ -17,14 +17,20 @@ const ROOT_SLACK: f64 = 1e-12;
 pub fn resolve(expression: &Ready, machine: &mut Machine, span: Span) -> Result<Rc<Held>> {
     let monitor = machine.monitor().clone();
     let mut interval = common_interval(expression)?;
+    let mut kinks: Vec<(&Ready, Interval)> = Vec::new();
     for step in expression.steps() {
-        interval = match kink_of(step) {
-            Some(Kink::AtZero(level)) => with_zeros(&interval, &level, &monitor)?,
-            Some(Kink::AtIntegers(level)) => {
-                Request::with_switches(&interval, &mut Level { level: &level, at_integers: true }, &monitor)?
+        let Some(kink) = kink_of(step) else { continue };
+        // The breaks of the other terms of a long sum are nothing to this one.
+        let inner = kinks.iter().filter(|(known, _)| step.steps().into_iter().any(|inner| std::ptr::eq(inner, *known)));
+        let own = Request::with_breaks(&common_interval(step)?, inner.flat_map(|(_, found)| found.points()).copied())?;
+        let found = match kink {
+            Kink::AtZero(level) => with_zeros(&own, &interval, &level, &monitor)?,
+            Kink::AtIntegers(level) => {
+                Request::with_switches(&own, &mut Level { level: &level, at_integers: true }, &monitor)?
             }
-            None => continue,
         };
+        interval = Request::with_breaks(&interval, found.points().iter().copied())?;
+        kinks.push((step, found));
     }
     let built = build(expression, interval, &monitor)?;
     let mut origin = Origin::operation(expression.leaves().map(Rc::as_ref), span);
@@ -39,7 +45,11 @@ pub fn resolve(expression: &Ready, machine: &mut Machine, span: Span) -> Result<
 }
 
 fn build(mut expression: &Ready, interval: Interval, monitor: &Monitor) -> Result<Built, Failure> {
-    let scan = if expression.can_spike() { Request::FULL_SCAN } else { 0 };
+    let mut degree = 0.0;
+    let scan = match expression.can_spike() {
+        true => expression.bound(&mut degree).map_or(Request::FULL_SCAN, |_| Request::scan_for(degree)),
+        false => 0,
+    };
     let request = Request { interval, options: Options::default(), scan, landmarks: landmarks(expression) };
     Fun::build(&mut expression, &request, monitor)
 }
@@ -110,7 +120,8 @@ fn kink_of(step: &Ready) -> Option<Kink> {
 }
 
 /// The interval with breaks at the zeros of a level. The roots of its fun miss none, and pass over changes of sign that are only rounding.
-fn with_zeros(interval: &Interval, level: &Ready, monitor: &Monitor) -> Result<Interval, Failure> {
+/// One that is within rounding of a break of the `whole` formula becomes that break.
+fn with_zeros(interval: &Interval, whole: &Interval, level: &Ready, monitor: &Monitor) -> Result<Interval, Failure> {
     let roots = match level {
         Expression::Constant(_) => return Ok(interval.clone()),
         Expression::Fun(held) => held.fun.roots(monitor)?,
@@ -120,7 +131,7 @@ fn with_zeros(interval: &Interval, level: &Ready, monitor: &Monitor) -> Result<I
             Err(_) => return Request::with_switches(interval, &mut Level { level, at_integers: false }, monitor),
         },
     };
-    Request::with_breaks(interval, roots.into_iter().map(|root| polished(level, root, interval)))
+    Request::with_breaks(interval, roots.into_iter().map(|root| polished(level, root, whole)))
 }
 
 /// The double beside `root` at which the level itself vanishes, so that a singularity there is met exactly.

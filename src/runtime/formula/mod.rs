@@ -27,6 +27,7 @@ mod wave;
 
 use batch::{Answer, Batch, Path, Point};
 pub use compiled::Compiled;
+pub use degree::Bound;
 use entries::Entries;
 pub use layout::Layout;
 use outline::Outline;
@@ -167,12 +168,12 @@ impl<'m> Formula<'m> {
 
     fn answer<P: Point, A: Answer>(&mut self, points: &[P]) -> Result<Vec<A>, Failure> {
         let real = points.iter().all(|point| point.near().is_real());
-        let monitor = self.machine.monitor().clone();
         let mut batch = Batch::new(points);
         for path in self.paths.iter().filter(|path| path.takes_reals == real) {
-            batch.run(path, &monitor)?;
+            batch.run(path, self.machine.monitor())?;
         }
         while let Some(index) = batch.next_unanswered() {
+            let monitor = self.machine.monitor().clone();
             monitor.check()?;
             let may_compile = self.paths.len() < MOST_PATHS && self.wasted_traces < MOST_WASTED_TRACES;
             let point = points[index];
@@ -282,15 +283,19 @@ impl Sampler for Formula<'_> {
     }
 
     fn wave(&self) -> Option<Wave> {
-        self.outline.as_ref()?.wave.as_ref().map(|&(wave, _)| wave)
+        self.outline.as_ref()?.wave()
     }
 
     fn amplitudes(&mut self, points: &[f64]) -> Result<Vec<Complex>, Failure> {
-        let Some(Outline { wave: Some((_, program)), .. }) = &self.outline else { return self.sample(points) };
+        let Some(program) = self.outline.as_mut().and_then(Outline::amplitude) else { return self.sample(points) };
         let mut outcome = Point::run(program, points, self.machine.monitor())?;
         let mut values = outcome.columns.swap_remove(0);
         outcome.unanswered.into_iter().for_each(|index| values[index] = f64::NAN.into());
         Ok(values)
+    }
+
+    fn amplitude_degree(&self) -> f64 {
+        self.outline.as_ref().and_then(Outline::amplitude_degree).unwrap_or(f64::INFINITY)
     }
 
     fn rounding_at(&mut self, anchor: f64) -> Result<f64, Failure> {

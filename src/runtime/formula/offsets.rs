@@ -52,19 +52,21 @@ impl OffsetRegisters {
         let mut running = std::mem::take(&mut self.running);
         let start = self.reals(start);
         running.clear();
-        running.extend((0..count).map(|lane| start.at(lane)));
+        match start {
+            Lanes::Each(column) => running.extend_from_slice(&column[..count]),
+            Lanes::Same(value) => running.resize(count, value),
+        }
         for link in links {
-            let lanes = running.iter_mut();
             match *link {
-                Link::Unary(row) => lanes.for_each(|x| *x = x.apply(row)),
-                Link::WithItself(row) => lanes.for_each(|x| *x = x.combine(row, *x)),
+                Link::Unary(row) => RealNear::apply_to_each(row, &mut running),
+                Link::WithItself(row) => RealNear::combine_each(row, &mut running, |_, x| (x, x)),
                 Link::AsLeft(row, other) => {
                     let other = self.reals(other);
-                    lanes.enumerate().for_each(|(lane, x)| *x = x.combine(row, other.at(lane)));
+                    RealNear::combine_each(row, &mut running, |lane, x| (x, other.at(lane)));
                 }
                 Link::AsRight(row, other) => {
                     let other = self.reals(other);
-                    lanes.enumerate().for_each(|(lane, x)| *x = other.at(lane).combine(row, *x));
+                    RealNear::combine_each(row, &mut running, |lane, x| (other.at(lane), x));
                 }
             }
         }
@@ -119,6 +121,11 @@ impl Registers<'_> for OffsetRegisters {
     }
 
     fn store(&mut self, output: Operand, column: &mut Vec<Complex>, alive: &mut [bool]) {
+        if let Lanes::Each(values) = self.reals(output) {
+            let values = values[..alive.len()].iter().map(|x| x.value());
+            alive.iter_mut().zip(values.clone()).for_each(|(alive, value)| *alive &= !value.is_nan());
+            return column.extend(values.map(Complex::from));
+        }
         for (lane, alive) in alive.iter_mut().enumerate() {
             let value = self.entry(output, lane).value();
             *alive &= !value.is_nan();

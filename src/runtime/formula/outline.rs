@@ -4,6 +4,7 @@ use super::landmarks::Shape;
 use super::level::Level;
 use super::peaks::Scope;
 use super::program::Program;
+use super::wave::Factored;
 use super::{degree, landmarks, peaks, wave};
 use crate::approx::{Degree, Landmark, Wave};
 use crate::numeric::{Failure, Monitor};
@@ -15,8 +16,7 @@ const TAME: f64 = 64.0;
 #[derive(Default)]
 pub struct Outline {
     pub landmarks: Vec<Landmark>,
-    /// With the program for its amplitude.
-    pub wave: Option<(Wave, Program)>,
+    wave: Option<Factored>,
     /// Whether there is one way through the formula, with no switch on it.
     pub is_smooth: bool,
     /// Whether the level of every switch so far is linear.
@@ -24,9 +24,10 @@ pub struct Outline {
     /// Whether a step may magnify the rounding of a level.
     pub has_levels: bool,
     degree: Degree,
-    /// The interval that is searched, and the first way through the formula until that is known.
+    /// The interval that is searched.
     ends: Option<[f64; 2]>,
-    waiting: Option<Way>,
+    /// The first way through the formula, unless its tape is spoiled.
+    first: Option<Way>,
 }
 
 /// A tape with its shapes and levels.
@@ -34,26 +35,44 @@ type Way = (Vec<Node>, Vec<Option<Shape>>, Vec<Level>);
 
 impl Outline {
     /// From the first tape. `result` is where that holds the value, if it is one number.
-    pub fn new(mut recording: Recording, result: Option<Slot>) -> Self {
+    pub fn new(recording: Recording, result: Option<Slot>) -> Self {
         let shapes = landmarks::shapes(&recording.nodes);
         let is_one_way = !recording.spoiled && !recording.has_guard();
         let is_smooth = is_one_way && recording.switches.is_empty();
         let mut outline = Self { is_smooth, is_straight: true, ..Self::default() };
         let levels = outline.note(&recording, &shapes);
-        outline.wave = result.filter(|_| is_one_way).and_then(|slot| wave::factor(&mut recording.nodes, &shapes, slot));
-        outline.wave.iter_mut().for_each(|(wave, _)| wave.is_outlined &= levels.is_empty());
+        outline.wave = result.filter(|_| is_one_way).and_then(|slot| wave::factor(&recording.nodes, &shapes, slot));
+        outline.wave.iter_mut().for_each(|factored| factored.wave.is_outlined &= levels.is_empty());
         match recording.spoiled {
             true => outline.degree = Degree::UNKNOWN,
-            false => outline.waiting = Some((recording.nodes, shapes, levels)),
+            false => outline.first = Some((recording.nodes, shapes, levels)),
         }
         outline
     }
 
     /// Searches between these ends, on the first way through the formula and on those to come.
     pub fn search(&mut self, ends: [f64; 2], monitor: &Monitor) -> Result<(), Failure> {
-        self.ends = Some(ends);
-        let Some((nodes, shapes, levels)) = self.waiting.take() else { return Ok(()) };
-        self.search_way(&nodes, &shapes, &levels, monitor)
+        if self.ends.replace(ends).is_some() {
+            return Ok(());
+        }
+        let Some((nodes, shapes, levels)) = self.first.take() else { return Ok(()) };
+        self.search_way(&nodes, &shapes, &levels, monitor)?;
+        self.first = Some((nodes, shapes, levels));
+        Ok(())
+    }
+
+    pub fn wave(&self) -> Option<Wave> {
+        self.wave.as_ref().map(|factored| factored.wave)
+    }
+
+    /// The program for the formula without its wave.
+    pub fn amplitude(&mut self) -> Option<&Program> {
+        Some(self.wave.as_mut()?.amplitude(&mut self.first.as_mut()?.0))
+    }
+
+    pub fn amplitude_degree(&self) -> Option<f64> {
+        let (nodes, shapes, _) = self.first.as_ref()?;
+        Some(self.wave.as_ref()?.amplitude_degree(nodes, shapes, self.ends?))
     }
 
     /// Takes in another way through the formula.
@@ -86,7 +105,7 @@ impl Outline {
         monitor: &Monitor,
     ) -> Result<(), Failure> {
         let Some(ends) = self.ends else { return Ok(()) };
-        let degree = degree::of_tape(nodes, shapes, ends);
+        let degree = degree::of_tape(nodes, shapes, ends, None);
         self.degree = self.degree.max(degree);
         self.has_levels |= !levels.is_empty();
         if levels.is_empty() || degree.overall <= TAME || !nodes[0].real {

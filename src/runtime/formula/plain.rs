@@ -36,6 +36,8 @@ impl PlainPoint for f64 {
 pub struct PlainRegisters<'a, P> {
     /// The input register and the caller's points, where those can stand in for it without being copied.
     borrowed: Option<(usize, &'a [f64])>,
+    /// How much of each real column is in use.
+    length: usize,
     real: Vec<Vec<f64>>,
     complex: Vec<Vec<Complex>>,
     /// Room for the real operands of a complex step.
@@ -48,9 +50,12 @@ impl<P> PlainRegisters<'_, P> {
         let length = program.block_length(points).next_multiple_of(COLUMN_UNIT);
         let mut real = SPARE_COLUMNS.take();
         real.resize_with(real.len().max(program.real_registers), Vec::new);
-        real[..program.real_registers].iter_mut().for_each(|column| column.resize(length, 0.0));
+        for column in real[..program.real_registers].iter_mut().filter(|column| column.len() < length) {
+            column.resize(length, 0.0);
+        }
         Self {
             borrowed: None,
+            length,
             real,
             complex: (0..program.complex_registers).map(|_| vec![Complex::ZERO; length]).collect(),
             widened: Default::default(),
@@ -61,7 +66,7 @@ impl<P> PlainRegisters<'_, P> {
     fn column(&self, index: usize) -> &[f64] {
         match self.borrowed {
             Some((input, points)) if input == index => points,
-            _ => &self.real[index],
+            _ => &self.real[index][..self.length],
         }
     }
 

@@ -2,6 +2,8 @@
 
 use crate::runtime::number::{BatchValues, Binary, Near, Node, Operation, Slot, Test, Unary};
 
+const USUAL_STEPS: usize = 8;
+
 /// A column in the real bank or in the complex bank.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Register {
@@ -61,11 +63,12 @@ impl Program {
         let further = nodes[1..].iter().take_while(|node| matches!(node.operation, Operation::Input));
         let further_inputs: Vec<Register> = further.map(|node| banks.take(node.real)).collect();
         places[1..].iter_mut().zip(&further_inputs).for_each(|(place, &input)| *place = Operand::Register(input));
-        let mut steps = Vec::new();
         let is_step = |&slot: &Slot| {
             last_uses[slot].is_some() && !matches!(nodes[slot].operation, Operation::Input | Operation::Constant)
         };
-        let live: Vec<Slot> = (0..nodes.len()).filter(is_step).collect();
+        let mut live = Vec::with_capacity(nodes.len());
+        live.extend((0..nodes.len()).filter(is_step));
+        let mut steps = Vec::with_capacity(live.len().min(USUAL_STEPS));
         let run_goes_on = |&slot: &Slot, &next: &Slot| {
             last_uses[slot] == Some(next) && is_vector_work(nodes, slot) && is_vector_work(nodes, next)
         };
@@ -117,15 +120,18 @@ fn step_for(nodes: &[Node], group: &[Slot], places: &[Operand], target: impl FnO
         }
         _ => {
             let start = operands(first).find(|&slot| matches!(places[slot], Operand::Register(_))).unwrap_or(0);
-            let link = |(running, &slot): (Slot, &Slot)| match nodes[slot].operation {
+            let link = |running: Slot, slot: Slot| match nodes[slot].operation {
                 Operation::Unary(row, _) => Some(Link::Unary(row)),
                 Operation::Binary(row, a, b) if a == b => Some(Link::WithItself(row)),
                 Operation::Binary(row, a, b) if a == running => Some(Link::AsLeft(row, places[b])),
                 Operation::Binary(row, a, _) => Some(Link::AsRight(row, places[a])),
                 _ => None,
             };
-            let running = std::iter::once(start).chain(group.iter().copied());
-            Step::Run(places[start], running.zip(group).filter_map(link).collect(), target())
+            let (mut links, mut running) = (Vec::with_capacity(group.len()), start);
+            for &slot in group {
+                links.extend(link(std::mem::replace(&mut running, slot), slot));
+            }
+            Step::Run(places[start], links, target())
         }
     }
 }

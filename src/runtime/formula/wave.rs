@@ -1,5 +1,6 @@
 //! Recognises a formula that is an amplitude times a sine, a cosine or exp(iωx).
 
+use super::degree;
 use super::landmarks::{Shape, pace};
 use super::program::Program;
 use crate::approx::Wave;
@@ -9,8 +10,31 @@ use crate::runtime::number::{Node, Operation, Slot, Unary};
 /// Takes the place of the wave.
 static ONE: Unary = Unary::analytic("1", |_| 1.0, |_| Complex::ONE, |_, _| 0.0.into());
 
-/// The fastest wave on a tape with no guard, and the program for its amplitude, if the result is their product.
-pub(super) fn factor(nodes: &mut [Node], shapes: &[Option<Shape>], result: Slot) -> Option<(Wave, Program)> {
+/// A wave, and the rest of the tape that it is a factor of.
+pub struct Factored {
+    pub wave: Wave,
+    slot: Slot,
+    result: Slot,
+    amplitude: Option<Program>,
+}
+
+impl Factored {
+    pub(super) fn amplitude(&mut self, nodes: &mut [Node]) -> &Program {
+        self.amplitude.get_or_insert_with(|| {
+            let operation = std::mem::replace(&mut nodes[self.slot].operation, Operation::Unary(&ONE, 0));
+            let amplitude = Program::compile(nodes, &[self.result]);
+            nodes[self.slot].operation = operation;
+            amplitude
+        })
+    }
+
+    pub(super) fn amplitude_degree(&self, nodes: &[Node], shapes: &[Option<Shape>], ends: [f64; 2]) -> f64 {
+        degree::of_tape(nodes, shapes, ends, Some(self.slot)).overall
+    }
+}
+
+/// The fastest wave on a tape with no guard, if the result is that times an amplitude.
+pub(super) fn factor(nodes: &[Node], shapes: &[Option<Shape>], result: Slot) -> Option<Factored> {
     let waves = nodes.iter().enumerate().filter_map(|(slot, node)| match node.operation {
         Operation::Unary(row, x) => Some((slot, wave(row.name, shapes[x]?)?)),
         _ => None,
@@ -20,10 +44,7 @@ pub(super) fn factor(nodes: &mut [Node], shapes: &[Option<Shape>], result: Slot)
         return None;
     }
     let is_outlined = (0..nodes.len()).all(|other| other == slot || is_plain(nodes, shapes, other));
-    let operation = std::mem::replace(&mut nodes[slot].operation, Operation::Unary(&ONE, 0));
-    let amplitude = Program::compile(nodes, &[result]);
-    nodes[slot].operation = operation;
-    Some((Wave { is_outlined, ..wave }, amplitude))
+    Some(Factored { wave: Wave { is_outlined, ..wave }, slot, result, amplitude: None })
 }
 
 /// Whether a step can neither oscillate nor kink, and changes quickly only at landmarks or where a level makes it.

@@ -9,6 +9,8 @@ use super::{Instruction, Near, Scalar, Unary};
 use crate::numeric::Complex;
 
 const ONE: Near = Near { anchor: Complex::ONE, offset: Complex::ZERO };
+/// Past this size the rounding of an angle is too coarse to tell a zero of its sine from a small value.
+pub(super) const LARGEST_ANCHOR: f64 = 1e6;
 
 pub static SQRT: Unary = Unary::analytic("sqrt", f64::sqrt, complex::sqrt, |_, root| 0.5 / root)
     .near(|x| {
@@ -175,8 +177,6 @@ fn ratio(numerator: Near, denominator: Near) -> Option<Near> {
 
 /// f(a + d) − f(a) = f'(a) s(d) ± 2 f(a) s(d/2)² for f'' = ±f, where s is `sine`: sinh or sin.
 fn addition_formula(x: Near, (value, slope): (Complex, Complex), sine: &Unary, sign: f64) -> Option<Near> {
-    // Past this size the anchor's own rounding is too coarse to tell a zero from a small value.
-    const LARGEST_ANCHOR: f64 = 1e6;
     if x.anchor == Complex::ZERO && value == Complex::ZERO {
         return None;
     }

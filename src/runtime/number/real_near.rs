@@ -2,7 +2,7 @@
 //! that the rows of the table give, and leave everything unusual to those.
 
 use super::arithmetic::POWER;
-use super::elementary::{EXP, LOG, SQRT};
+use super::elementary::{COS, EXP, LARGEST_ANCHOR, LOG, SIN, SQRT};
 use super::near::ROUNDING;
 use super::{Binary, Instruction, Near, Unary};
 
@@ -14,6 +14,7 @@ pub struct RealNear {
 }
 
 impl From<Near> for RealNear {
+    #[inline]
     fn from(x: Near) -> Self {
         if x.is_real() {
             Self { anchor: x.anchor.re, offset: x.offset.re }
@@ -24,14 +25,16 @@ impl From<Near> for RealNear {
 }
 
 impl From<RealNear> for Near {
+    #[inline]
     fn from(x: RealNear) -> Self {
         Self { anchor: x.anchor.into(), offset: x.offset.into() }
     }
 }
 
 impl RealNear {
-    fn value(self) -> f64 {
-        self.anchor + self.offset
+    #[inline(always)]
+    pub fn value(self) -> f64 {
+        if self.offset == 0.0 { self.anchor } else { self.anchor + self.offset }
     }
 
     /// Whether it is a positive number with no anchor, on which roots, powers and logarithms are plain.
@@ -66,48 +69,97 @@ impl RealNear {
         Self::settled(anchor, offset, || anchor + offset)
     }
 
+    /// As `addition_formula`, for a sine or a cosine with this value and slope at the anchor.
     #[inline(always)]
-    pub fn apply(self, row: &Unary) -> Self {
-        if self.is_loose() && (std::ptr::eq(row, &LOG) || std::ptr::eq(row, &SQRT)) {
-            return Self { anchor: 0.0, offset: (row.real)(self.offset) };
-        }
-        if self.offset != 0.0
-            && std::ptr::eq(row, &EXP)
-            && let Some(value) = Self::grown((row.real)(self.anchor), self.offset)
-        {
-            return value;
-        }
+    fn turned(self, (value, slope): (f64, f64)) -> Option<Self> {
+        let reach = self.anchor.abs().min(LARGEST_ANCHOR);
+        let without_rounding = |x: f64, other: f64| if x.abs() <= ROUNDING * (reach * other.abs()) { 0.0 } else { x };
+        let (value, slope) = (without_rounding(value, slope), without_rounding(slope, value));
+        let half = (0.5 * self.offset).sin();
+        let change = if slope == 0.0 { 0.0 } else { slope * self.offset.sin() } + -2.0 * value * half * half;
+        Self::settled(value, change, || value + change)
+    }
+
+    pub fn apply_to_each(row: &Unary, column: &mut [Self]) {
+        let is = |other: &Unary| std::ptr::eq(row, other);
+        let plain = |x: Self| Some(Self { anchor: 0.0, offset: (row.real)(x.offset) }).filter(|y| y.offset.is_finite());
         match row.instruction {
-            Some(Instruction::Negate) if self.offset != 0.0 => self.negated(),
-            Some(Instruction::Abs) if self.offset != 0.0 && self.value() < 0.0 => self.negated(),
-            Some(Instruction::Abs) if self.offset != 0.0 => self,
-            _ => Near::from(self).apply(row).into(),
+            Some(Instruction::Negate) => apply_rule(row, column, |x| Some(x.negated())),
+            Some(Instruction::Abs) => apply_rule(row, column, |x| Some(if x.value() < 0.0 { x.negated() } else { x })),
+            _ if is(&LOG) || is(&SQRT) => apply_rule(row, column, |x| x.is_loose().then(|| plain(x))?),
+            _ if is(&EXP) => {
+                let mut at_anchor = remembered(row.real);
+                apply_rule(row, column, |x| Self::grown(at_anchor(x.anchor), x.offset));
+            }
+            _ if is(&SIN) => {
+                let mut at_anchor = remembered(|anchor| (anchor.sin(), anchor.cos()));
+                apply_rule(row, column, |x| if x.anchor == 0.0 { plain(x) } else { x.turned(at_anchor(x.anchor)) });
+            }
+            _ if is(&COS) => {
+                let mut at_anchor = remembered(|anchor| (anchor.cos(), -anchor.sin()));
+                apply_rule(row, column, |x| x.turned(at_anchor(x.anchor)));
+            }
+            _ => apply_rule(row, column, |_| None),
         }
     }
 
+    /// `operands` makes the two of each lane from its entry, which the result replaces.
     #[inline(always)]
-    pub fn combine(self, row: &Binary, other: Self) -> Self {
-        let (a, b) = (self, other);
-        let quick = match row.instruction {
-            _ if a.offset == 0.0 && b.offset == 0.0 => None,
-            Some(Instruction::Add) => a.plus(b.anchor, b.offset),
-            Some(Instruction::Subtract) => a.plus(-b.anchor, -b.offset),
-            Some(Instruction::Multiply) => {
+    pub fn combine_each(row: &Binary, column: &mut [Self], operands: impl Fn(usize, Self) -> (Self, Self)) {
+        match row.instruction {
+            Some(Instruction::Add) => combine_by_rule(row, column, operands, |a, b| a.plus(b.anchor, b.offset)),
+            Some(Instruction::Subtract) => combine_by_rule(row, column, operands, |a, b| a.plus(-b.anchor, -b.offset)),
+            Some(Instruction::Multiply) => combine_by_rule(row, column, operands, |a, b| {
                 Self::settled(a.anchor * b.anchor, a.anchor * b.offset + a.offset * b.value(), || a.value() * b.value())
-            }
-            Some(Instruction::Divide) if b.value() != 0.0 && b.value().is_finite() => {
+            }),
+            Some(Instruction::Divide) => combine_by_rule(row, column, operands, |a, b| {
+                let divisor = Some(b.value()).filter(|&divisor| divisor != 0.0 && divisor.is_finite())?;
                 let quotient = a.anchor / b.anchor;
-                Self::settled(quotient, (a.offset - quotient * b.offset) / b.value(), || a.value() / b.value())
-            }
-            None if a.is_loose() && std::ptr::eq(row, &POWER) => {
-                Some(Self { anchor: 0.0, offset: (row.real)(a.offset, b.value()) }).filter(|x| x.offset.is_finite())
-            }
-            None if a.anchor > 0.0 && b.offset == 0.0 && std::ptr::eq(row, &POWER) => {
-                let at_anchor = if a.anchor == 1.0 { 1.0 } else { (row.real)(a.anchor, b.anchor) };
-                Self::grown(at_anchor, b.anchor * (a.offset / a.anchor).ln_1p())
-            }
-            _ => None,
-        };
-        quick.unwrap_or_else(|| Near::from(a).combine(row, b.into()).into())
+                Self::settled(quotient, (a.offset - quotient * b.offset) / divisor, || a.value() / divisor)
+            }),
+            _ if std::ptr::eq(row, &POWER) => combine_by_rule(row, column, operands, |a, b| {
+                if a.is_loose() {
+                    return Some(Self { anchor: 0.0, offset: (row.real)(a.offset, b.value()) })
+                        .filter(|x| x.offset.is_finite());
+                }
+                (a.anchor > 0.0 && b.offset == 0.0).then(|| {
+                    let at_anchor = if a.anchor == 1.0 { 1.0 } else { (row.real)(a.anchor, b.anchor) };
+                    Self::grown(at_anchor, b.anchor * (a.offset / a.anchor).ln_1p())
+                })?
+            }),
+            _ => combine_by_rule(row, column, operands, |_, _| None),
+        }
+    }
+}
+
+/// The `rule` sees only numbers with an offset, and the row does what it leaves.
+#[inline(always)]
+fn apply_rule(row: &Unary, column: &mut [RealNear], mut rule: impl FnMut(RealNear) -> Option<RealNear>) {
+    for x in column {
+        let quick = if x.offset == 0.0 { None } else { rule(*x) };
+        *x = quick.unwrap_or_else(|| Near::from(*x).apply(row).into());
+    }
+}
+
+#[inline(always)]
+fn combine_by_rule(
+    row: &Binary,
+    column: &mut [RealNear],
+    operands: impl Fn(usize, RealNear) -> (RealNear, RealNear),
+    rule: impl Fn(RealNear, RealNear) -> Option<RealNear>,
+) {
+    for (lane, x) in column.iter_mut().enumerate() {
+        let (a, b) = operands(lane, *x);
+        let quick = if a.offset == 0.0 && b.offset == 0.0 { None } else { rule(a, b) };
+        *x = quick.unwrap_or_else(|| Near::from(a).combine(row, b.into()).into());
+    }
+}
+
+/// The function, which is not called again for the same argument. The points of a column mostly share their anchor.
+fn remembered<T: Copy>(function: impl Fn(f64) -> T) -> impl FnMut(f64) -> T {
+    let mut last = None;
+    move |x| match last {
+        Some((bits, value)) if bits == x.to_bits() => value,
+        _ => last.insert((x.to_bits(), function(x))).1,
     }
 }

@@ -94,6 +94,7 @@ impl Tape {
         (self.recording.take(), slots)
     }
 
+    #[inline(always)]
     fn push(&self, operation: Operation, value: Near, real: bool) -> Slot {
         let nodes = &mut self.recording.borrow_mut().nodes;
         nodes.push(Node { operation, value, real });
@@ -107,6 +108,7 @@ impl Tape {
         full
     }
 
+    #[inline(always)]
     fn record(self: &Rc<Self>, operation: Operation, value: Near, real: bool) -> Scalar {
         let slot = self.push(operation, value, real);
         Scalar::tracked(Tracked::Traced(Traced { tape: self.clone(), slot, value, real }))
@@ -139,8 +141,10 @@ impl Tape {
 
     /// The newest tape that either operand is on, if it has room.
     fn shared_by<'a>(a: &'a Scalar, b: &'a Scalar) -> Option<&'a Rc<Self>> {
-        let tapes = a.as_traced().into_iter().chain(b.as_traced()).map(|traced| &traced.tape);
-        let newest = tapes.max_by_key(|tape| tape.serial)?;
+        let newest = match (a.as_traced(), b.as_traced()) {
+            (Some(left), Some(right)) if left.tape.serial > right.tape.serial => &left.tape,
+            (left, right) => &right.or(left)?.tape,
+        };
         if newest.is_full() {
             a.settle();
             b.settle();

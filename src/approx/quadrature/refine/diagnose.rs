@@ -41,7 +41,14 @@ impl Fault {
         let reach = |offset: f64| if zone.length.is_infinite() { offset.max(1.0) } else { 0.0 };
         let count = offsets.len().min(NODES);
         let limit = HUGE / reach(offsets[count - 1]).max(1.0);
-        if samples[..count].iter().fold(true, |all, sample| all & (sample.l1_norm() < limit)) {
+        // The total is NaN or too large if any sample is.
+        let sizes = |[a, b]: [Complex; 2], pair: &[Complex; 2]| {
+            let size = |sample: Complex| Complex::new(sample.re.abs(), sample.im.abs());
+            [a + size(pair[0]), b + size(pair[1])]
+        };
+        if let (pairs, []) = samples[..count].as_chunks()
+            && pairs.iter().fold([Complex::ZERO; 2], sizes).iter().sum::<Complex>().l1_norm() < limit
+        {
             return None;
         }
         let is_sound = |k: usize| samples[k].is_finite() && samples[k].l1_norm() * reach(offsets[k]) < HUGE;
@@ -150,11 +157,12 @@ impl Refinement {
 
     /// Finds an end at which rough panels pile up, with errors above `floors`: one for anchors, one for infinity.
     pub(super) fn find_endless_end(&self, job: &mut Job, floors: [f64; 2]) -> Result<(), Stop> {
-        if self.layout != Layout::Whole {
+        let rough = self.panels.iter().filter(|panel| panel.state == State::Open && panel.is_rough());
+        if self.layout != Layout::Whole || rough.clone().count() < PILED_PANELS {
             return Ok(());
         }
         let mut piles = vec![[(0, 0.0); 2]; self.zones.len()];
-        for panel in self.panels.iter().filter(|panel| panel.state == State::Open && panel.is_rough()) {
+        for panel in rough {
             let (unit, Some(stretch)) = (self.zones[panel.plan.zone].unit(), panel.stretch()) else { continue };
             if stretch.high < unit / PILE || (stretch.low > unit * PILE && panel.error > floors[1]) {
                 let (count, error) = &mut piles[panel.plan.zone][usize::from(stretch.low > unit)];
@@ -177,8 +185,9 @@ impl Refinement {
 
     /// Offsets turn the rounding of the formula at their anchor into an error that is smooth, and so shows in no panel.
     pub(super) fn doubt_anchors(&mut self, job: &mut Job) -> Result<(), Failure> {
-        let mut is_asked = vec![false; self.zones.len()];
+        let mut is_asked = Vec::new();
         for plan in self.panels.iter().map(|panel| panel.plan).filter(|plan| plan.is_near) {
+            is_asked.resize(self.zones.len(), false);
             let zone = &mut self.zones[plan.zone];
             if !std::mem::replace(&mut is_asked[plan.zone], true) && zone.focus == 0.0 {
                 match job.sampler.rounding_at(zone.anchor) {

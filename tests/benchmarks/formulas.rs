@@ -5,7 +5,8 @@ use std::hint::black_box;
 
 use koebe::benchmarks::with_compiled;
 
-use crate::{best_times, report};
+use crate::best_times;
+use crate::table::{self, Goal};
 
 /// A batch of the size that a hard fun asks for.
 const POINTS: usize = 4097;
@@ -36,12 +37,6 @@ fn compare(formula: &str, in_rust: impl Fn(f64) -> f64) -> bool {
         let mut run_native = || (0..BATCHES).for_each(|_| drop(black_box(native(black_box(&points)))));
         best_times(ROUNDS, [&mut run_compiled, &mut run_native])
     });
-    let nanoseconds = |seconds: f64| seconds * 1e9 / (POINTS * BATCHES) as f64;
-    let result = format!(
-        "formulas: {formula} takes {:.2} ns a point, {:.2} times the {:.2} ns of Rust",
-        nanoseconds(compiled),
-        compiled / native,
-        nanoseconds(native)
-    );
-    report(&result, &format!("at most {GOAL}"), compiled / native <= GOAL)
+    let [compiled, native] = [compiled, native].map(|seconds| seconds / (POINTS * BATCHES) as f64);
+    table::compare(&format!("a point of `{formula}`"), compiled, "Rust", native, Goal::Longer(GOAL))
 }

@@ -1,49 +1,27 @@
-//! The library's modules on ten times the inclusions or slits, by the real program; and the times of three large problems.
+//! The library's modules on ten times the inclusions or slits, and the time of a search.
 
-use std::path::Path;
+use crate::program;
+use crate::table::{Cost, Goal, compare, guide};
 
-use crate::{program, report};
-
-const MOST_TIMES: f64 = 20.0;
+const GOAL: Goal = Goal::Longer(20.0);
 const INCLUSIONS: [u32; 2] = [200, 2000];
 /// A stage of the Cantor set has a power of two of slits, so the small problem takes the first tenth of them.
 const SLITS: [u32; 2] = [102, 1024];
 
 pub fn run() -> bool {
-    let small_and_large = |solve: fn(u32) -> Cost, [small, large]: [u32; 2]| {
-        let before = solve(small).0;
-        let large = solve(large);
-        (before.min(solve(small).0), large)
+    let ten_times = |work, solve: fn(u32) -> Cost, [small, large]: [u32; 2]| {
+        let (before, large) = (solve(small), solve(large));
+        compare(work, large, &small.to_string(), before.quicker(solve(small)), GOAL)
     };
-    let inclusions = compare("2,000 inclusions", small_and_large(composite, INCLUSIONS), "120 s and 4000 MB");
-    let slits = compare("1,024 Cantor slits", small_and_large(h_function, SLITS), "10 s");
-    println!("growth, the least capacity of four disks: {:.2} s (as a guide, 2 s)", least_capacity());
-    inclusions && slits
+    guide("the least capacity of four disks", least_capacity(), 2.0);
+    ten_times("heat flow past 2000 inclusions", composite, INCLUSIONS)
+        & ten_times("the h-function of 1024 Cantor slits", h_function, SLITS)
 }
 
-/// Seconds and megabytes.
-type Cost = (f64, Option<f64>);
-
-/// The guide depends on the machine, so only the ratio can fail.
-fn compare(name: &str, (small, (large, megabytes)): (f64, Cost), guide: &str) -> bool {
-    let (times, memory) = (large / small, megabytes.map_or(String::new(), |size| format!(" and {size:.0} MB")));
-    let result =
-        format!("growth, {name}: {large:.1} s{memory} (as a guide, {guide}), {times:.1} times as long as a tenth");
-    report(&result, &format!("at most {MOST_TIMES} times"), times <= MOST_TIMES)
-}
-
-/// The work gives the error of its result.
+/// The work gives the module's own estimate of its error. No value is known, so no digits are shown.
 fn cost(module: &str, work: &str, tolerance: f64) -> Cost {
-    let code = format!(
-        "use {module}
-         function work()
-           {work}
-         end
-         print(elapsed(() -> print(work())))"
-    );
-    let ([error, seconds], megabytes) = program::run(&code, Path::new("."));
-    assert!(error <= tolerance, "{module} reached only {error:e}");
-    (seconds, megabytes)
+    let code = format!("use {module}\nfunction work()\n{work}\nend\ntimed(work)");
+    Cost { error: None, ..program::cost(&code, 2, 1, tolerance) }
 }
 
 /// Example 7 of Nasser, Kalmoun, Mityushev and Rylko, packing included. Half are nanotubes and half are voids, and
@@ -67,6 +45,6 @@ fn h_function(count: u32) -> Cost {
 }
 
 /// An example of Hakula, Nasser and Vuorinen.
-fn least_capacity() -> f64 {
-    cost("hyperbolic", "least_capacity([9, 7, 5, 3]/30, gap = 0.02).error", 1e-9).0
+fn least_capacity() -> Cost {
+    cost("hyperbolic", "least_capacity([9, 7, 5, 3]/30, gap = 0.02).error", 1e-9)
 }

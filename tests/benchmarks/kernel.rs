@@ -5,7 +5,8 @@ use std::hint::black_box;
 
 use koebe::benchmarks::{log_chord_sum, scalar_log_chord_sum};
 
-use crate::{best_times, report};
+use crate::best_times;
+use crate::table::{Goal, compare};
 
 const TERMS: usize = 4096;
 const ROUNDS: usize = 2000;
@@ -25,7 +26,6 @@ pub fn run() -> bool {
         }],
     );
     assert!((vector_sum - scalar_sum).abs() < 1e-11, "the two sums differ");
-    let [vector, scalar] = [vector, scalar].map(|seconds| 1e9 * seconds / TERMS as f64);
-    let result = format!("kernel: {vector:.2} ns a term against {scalar:.2} ns, {:.1} times as fast", scalar / vector);
-    report(&result, &format!("at least {GOAL}"), scalar / vector >= GOAL)
+    let [vector, scalar] = [vector, scalar].map(|seconds| seconds / TERMS as f64);
+    compare("a term of the polygon kernel", vector, "the scalar sum", scalar, Goal::Faster(GOAL))
 }

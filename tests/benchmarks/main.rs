@@ -1,15 +1,20 @@
-//! Ratios of speed within one run. `cargo bench` measures them all, and `cargo bench -- WORD` those with that name.
+//! Ratios of speed within one run, as rows of the table in docs/performance.md. `cargo bench` measures them all, and
+//! `cargo bench -- WORD` those with that name.
 
 mod formulas;
 mod gauss;
 mod growth;
-mod holes;
 mod kernel;
+mod linear;
 mod multipole;
 mod outlines;
+mod points;
+mod problems;
 mod program;
 mod rings;
-mod snowflakes;
+mod sizes;
+mod small;
+mod table;
 mod threads;
 mod tree;
 mod walks;
@@ -22,17 +27,21 @@ type Benchmark = fn() -> bool;
 
 const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("kernel", kernel::run),
-    ("gauss", gauss::run),
-    ("growth", growth::run),
-    ("holes", holes::run),
     ("multipole", multipole::run),
+    ("sizes", sizes::run),
     ("threads", threads::run),
-    ("formulas", formulas::run),
-    ("outlines", outlines::run),
-    ("rings", rings::run),
-    ("snowflakes", snowflakes::run),
+    ("points", points::run),
+    ("linear", linear::run),
+    ("small", small::run),
+    ("notebooks", small::notebooks),
+    ("snowflakes", points::on_snowflakes),
     ("tree", tree::run),
+    ("growth", growth::run),
     ("walks", walks::run),
+    ("formulas", formulas::run),
+    ("rings", rings::run),
+    ("gauss", gauss::run),
+    ("outlines", outlines::run),
 ];
 
 fn main() -> ExitCode {
@@ -53,10 +62,4 @@ fn best_times<const N: usize>(rounds: usize, mut works: [&mut dyn FnMut(); N]) -
         }
     }
     best
-}
-
-/// Prints one line of results, and passes on whether the goal is met.
-fn report(result: &str, goal: &str, met: bool) -> bool {
-    println!("{result} ({} {goal})", if met { "meets" } else { "MISSES" });
-    met
 }

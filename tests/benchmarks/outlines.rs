@@ -4,7 +4,8 @@ use std::path::Path;
 
 use num_complex::Complex64;
 
-use crate::{program, report};
+use crate::program;
+use crate::table::{self, Cost, Goal};
 
 const SIZES: [usize; 2] = [100_000, 1_000_000];
 const ROUNDS: usize = 5;
@@ -36,28 +37,23 @@ pub fn run() -> bool {
 }
 
 fn compare(format: &str, small: &Path, large: &Path) -> bool {
-    let (mut best, mut peak) = ([f64::INFINITY; 2], None::<f64>);
-    for _ in 0..ROUNDS {
-        for (k, path) in [small, large].into_iter().enumerate() {
-            let (seconds, megabytes) = read(path, SIZES[k]);
-            best[k] = best[k].min(seconds);
-            peak = megabytes.map(|megabytes| megabytes.max(peak.unwrap_or(0.0)));
-        }
-    }
-    let ([small, large], ratio) = (best, best[1] / best[0]);
-    let memory = peak.map_or("memory is measured only on Linux".to_owned(), |peak| format!("{peak:.0} MB at the peak"));
-    let result = format!("outlines, {format}: {large:.3} s against {small:.3} s, {ratio:.1} times as long; {memory}");
-    let met = ratio <= MOST_TIMES && peak.is_none_or(|peak| peak <= MOST_MEGABYTES);
-    report(&result, &format!("at most {MOST_TIMES} times and {MOST_MEGABYTES} MB"), met)
+    let round = |_| [read(small, SIZES[0]), read(large, SIZES[1])];
+    let best = |a: [Cost; 2], b: [Cost; 2]| [a[0].quicker(b[0]), a[1].quicker(b[1])];
+    let [small, large] = (0..ROUNDS).map(round).reduce(best).expect("there is a round");
+    table::compare(
+        &format!("reading and checking 10^6 points of {format}"),
+        large,
+        "10^5",
+        small,
+        Goal::Growth(MOST_TIMES),
+    ) && large.megabytes.is_none_or(|peak| peak <= MOST_MEGABYTES)
 }
 
-/// The seconds that `read_domain` takes, and the most memory that the program has held by then.
-fn read(path: &Path, vertices: usize) -> (f64, Option<f64>) {
-    let name = path.file_name().and_then(|name| name.to_str()).expect("the name is text");
-    let code = format!("print(elapsed(() -> read_domain({name:?})))\nprint(length(vertices(read_domain({name:?}))))");
-    let ([seconds, count], megabytes) = program::run(&code, path.parent().expect("it is in a folder"));
-    assert_eq!(count, vertices as f64, "{name} is misread");
-    (seconds, megabytes)
+fn read(path: &Path, vertices: usize) -> Cost {
+    let code = format!("print(elapsed(() -> read_domain({path:?})))\nprint(length(vertices(read_domain({path:?}))))");
+    let ([seconds, count], megabytes) = program::run(&code, 2);
+    assert_eq!(count, vertices as f64, "{path:?} is misread");
+    Cost { seconds, megabytes, error: None }
 }
 
 /// A Koch island whose bays have random depths, so that it wiggles at every scale. Its dimension is about 1.2.

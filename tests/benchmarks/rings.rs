@@ -5,7 +5,8 @@ use std::hint::black_box;
 
 use koebe::{Interpreter, Output};
 
-use crate::{best_times, report};
+use crate::best_times;
+use crate::table::{self, Goal};
 
 const KERNELS: &str = include_str!("../../stdlib/stokes/rings.kb");
 /// Targets on one meridian and rings on another, as for two drops.
@@ -58,14 +59,8 @@ fn compare(name: &str, call: &str, in_rust: impl Fn(f64, f64, f64) -> [f64; 4]) 
         ROUNDS,
         [&mut || drop(koebe.run("tables();").expect("the kernel runs")), &mut || drop(black_box(native()))],
     );
-    let nanoseconds = |seconds: f64| seconds * 1e9 / (SIDE * SIDE) as f64;
-    let result = format!(
-        "rings: {name} takes {:.1} ns a pair, {:.2} times the {:.1} ns of Rust",
-        nanoseconds(compiled),
-        compiled / native,
-        nanoseconds(native)
-    );
-    report(&result, &format!("at most {GOAL}"), compiled / native <= GOAL)
+    let [compiled, native] = [compiled, native].map(|seconds| seconds / (SIDE * SIDE) as f64);
+    table::compare(&format!("{name} of a ring, written in Koebe"), compiled, "scalar Rust", native, Goal::Longer(GOAL))
 }
 
 struct Integrals {

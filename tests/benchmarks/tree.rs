@@ -3,7 +3,8 @@
 use koebe::benchmarks::side_length_problem;
 use num_complex::Complex64;
 
-use crate::{best_times, report};
+use crate::best_times;
+use crate::table::{Goal, compare};
 
 const GENERATION: usize = 7;
 const ROUNDS: usize = 5;
@@ -14,9 +15,13 @@ pub fn run() -> bool {
     let (mut by_tree, mut directly) = (Vec::new(), Vec::new());
     let [tree, direct] = best_times(ROUNDS, [&mut || by_tree = lengths(true), &mut || directly = lengths(false)]);
     assert!(by_tree.iter().zip(&directly).all(|(a, b)| (a / b - 1.0).abs() < 1e-12), "the two sums differ");
-    let (sides, ratio) = (by_tree.len(), direct / tree);
-    let result = format!("tree: {sides} sides take {tree:.3} s against {direct:.3} s, {ratio:.1} times as fast");
-    report(&result, &format!("at least {GOAL}"), ratio >= GOAL)
+    compare(
+        &format!("the {} sides of a polygon by the tree", by_tree.len()),
+        tree,
+        "direct sums",
+        direct,
+        Goal::Faster(GOAL),
+    )
 }
 
 fn snowflake() -> Vec<Complex64> {

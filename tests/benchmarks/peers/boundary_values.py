@@ -15,7 +15,8 @@ from harness import Problem, Setting
 from scipy.integrate import solve_bvp
 from scipy.special import erf
 
-PEER = f"scipy.integrate.solve_bvp {scipy.__version__}"
+PEER = f"`solve_bvp` of SciPy {scipy.__version__}"
+GOALS = {"": ("layer problems", 30.0)}
 TOLERANCES = [1e-5, 1e-7]
 LOOSER = [1e-3]
 MOST_NODES = 30_000

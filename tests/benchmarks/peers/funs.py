@@ -16,6 +16,11 @@ import scipy.special
 from harness import Problem, Setting
 
 PEER = f"ChebPy {version('chebfun')}"
+GOALS = {
+    "build": ("building funs", 30.0),
+    "integrate": ("building and integrating them", 30.0),
+    "roots": ("building them and finding their roots", 30.0),
+}
 # Where a built fun is checked, as shares of its interval.
 SHARES = [(k + 0.37) / 100 for k in range(100)]
 SCAN = 200_001

@@ -11,7 +11,8 @@ import scipy
 from harness import Problem, Setting
 from scipy.integrate import solve_ivp
 
-PEER = f"scipy.integrate.solve_ivp {scipy.__version__}"
+PEER = f"`solve_ivp` of SciPy {scipy.__version__}"
+GOALS = {"": ("initial-value problems", 5.0)}
 # Koebe's goal is 1e-10 for the whole solution. The peer is the quickest of its settings that do best.
 TOLERANCES = [1e-12, 1e-13]
 # Its Radau is written in Python, and far slower.

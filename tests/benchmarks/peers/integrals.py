@@ -13,7 +13,8 @@ from battery import Integral, battery
 from harness import Problem, Setting
 from scipy.integrate import quad
 
-PEER = f"scipy.integrate.quad {scipy.__version__}"
+PEER = f"`quad` of SciPy {scipy.__version__}"
+GOALS = {"": ("integrals", 10.0)}
 TIGHTEST = 1.2e-14
 LOOSER = [1e-12, 1e-10, 1.49e-8]
 LIMITS = [50, 2000]

@@ -76,6 +76,7 @@ RESISTORS = [
         resistance=2.841998463667,
     ),
 ]
+GOALS = {resistor.name: (f"the resistance of the {resistor.name}", 10.0) for resistor in RESISTORS}
 
 
 def angles(start: Any, finish: Any, z: Any) -> Any:
@@ -143,7 +144,8 @@ def problem(resistor: Resistor) -> Problem:
         Setting(label, lambda: [resistance(resistor, graded_mesh(resistor, spacing))]),
         Setting(label, lambda: [resistance(resistor, mesh)], is_hindsight=True),
     ]
-    return Problem(resistor.name, resistor.in_koebe(), settings, [resistor.resistance], resistor.resistance)
+    exact = resistor.resistance
+    return Problem(resistor.name, resistor.in_koebe(), settings, [exact], exact, group=resistor.name)
 
 
 def problems() -> list[Problem]:

@@ -12,8 +12,6 @@ from pathlib import Path
 from table import STATUS, Cost, peak_megabytes, print_row, typical
 
 PEER = f"CPython {platform.python_version()}"
-# Not the link in the environment, whose packages would slow its start.
-PYTHON = str(Path(sys.executable).resolve())
 ROUNDS = 5
 START_ROUNDS = 100
 N = 3_000_000
@@ -98,7 +96,7 @@ def reporting(program: Path, koebe: str, python: str) -> list[list[str]]:
     koebe = f'{koebe}\nprint(s)\nprint(try read_text("{STATUS}") catch "" end)'
     status = f"open('{STATUS}').read() if os.path.exists('{STATUS}') else ''"
     python = f"from math import *\nimport os\n{python}\nprint(s)\nprint({status})"
-    return [[str(program), "-e", koebe], [PYTHON, "-c", python]]
+    return [[str(program), "-e", koebe], [sys.executable, "-c", python]]
 
 
 def time_loop(program: Path, loop: Loop, in_function: bool, starts: list[float]) -> list[Cost]:
@@ -126,7 +124,7 @@ def compare(program: Path) -> bool:
         ours, theirs = (typical(costs) for costs in zip(*pairs, strict=True))
         ratios = [theirs.seconds / ours.seconds for ours, theirs in pairs]
         met &= print_row(work, ours, PEER, theirs, ratios, goal) and ours.digits >= FEWEST_DIGITS
-    plain = [[str(program), "-e", "1"], [PYTHON, "-c", "1"]]
+    plain = [[str(program), "-e", "1"], [sys.executable, "-c", "1"]]
     ours, theirs = (
         Cost(seconds, peak_megabytes(output), math.nan)
         for (seconds, _), (_, output) in zip(best_runs(plain, START_ROUNDS), empty, strict=True)

@@ -7,6 +7,8 @@
 
 #[doc(hidden)]
 pub mod benchmarks;
+#[doc(hidden)]
+pub mod fuzzing;
 
 mod approx;
 mod boundary;

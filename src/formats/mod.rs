@@ -1,6 +1,7 @@
 //! Bytes to geometry and tables, and back.
 
 pub mod delimited;
+pub mod numbers;
 pub mod writers;
 
 mod affine;

@@ -65,7 +65,16 @@ impl Session {
         result.map_err(|error| self.machine.report(error))
     }
 
+    /// Finds the errors that come before a script runs.
+    pub fn check(&mut self, script: Script) -> Result<(), Report> {
+        self.prepare(script).map(drop).map_err(|error| self.machine.report(error))
+    }
+
     fn run_unguarded(&mut self, script: Script) -> Result<()> {
+        self.prepare(script)?.iter().try_for_each(|statement| self.run_and_show(statement))
+    }
+
+    fn prepare(&mut self, script: Script) -> Result<Vec<TopStatement>> {
         self.machine.modules.forget_files();
         let (id, source) =
             self.machine.add_source(Source { name: script.name, text: script.text }, script.path.as_deref());
@@ -74,7 +83,7 @@ impl Session {
         let (code, names) = resolve(&statements, self.names.clone(), source, &mut self.machine)?;
         self.frame.slots.resize(names.slot_count, None);
         self.names = names;
-        code.iter().try_for_each(|statement| self.run_and_show(statement))
+        Ok(code)
     }
 
     fn run_and_show(&mut self, top: &TopStatement) -> Result<()> {

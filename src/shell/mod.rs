@@ -1,5 +1,7 @@
 //! The program: the command line, the prompt, and the showing of results and reports.
 
+pub mod rehearsal;
+
 mod arguments;
 mod bundle;
 mod completion;

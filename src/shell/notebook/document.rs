@@ -61,9 +61,12 @@ pub type Edit = (Range<usize>, String);
 
 impl Notebook {
     pub fn read(path: &Path) -> Result<Self> {
-        let name = path.display().to_string();
-        let text = read_text(path).map_err(|(cause, hint)| fault(format!("cannot read {name}: {cause}"), hint))?;
-        let file = Arc::new(Source { name, text });
+        let unreadable = |(cause, hint)| fault(format!("cannot read {}: {cause}", path.display()), hint);
+        Self::of(path, read_text(path).map_err(unreadable)?)
+    }
+
+    pub fn of(path: &Path, text: String) -> Result<Self> {
+        let file = Arc::new(Source { name: path.display().to_string(), text });
         let mut notebook = Self { path: path.into(), file, parts: Vec::new(), blocks: Vec::new(), strays: Vec::new() };
         if has_extension(path, "ipynb") { jupyter::read(&mut notebook) } else { markdown::read(&mut notebook) }?;
         Ok(notebook)

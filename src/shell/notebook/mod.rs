@@ -8,6 +8,7 @@ mod jupyter;
 mod markdown;
 mod page;
 mod passage;
+mod rehearsal;
 mod request;
 mod tolerance;
 
@@ -15,6 +16,7 @@ use std::path::Path;
 
 use document::Notebook;
 use execute::Outcome;
+pub use rehearsal::rehearse;
 use request::Action;
 pub use request::{Request, command};
 

@@ -7,6 +7,8 @@ mod images;
 mod outline;
 mod prose;
 
+use std::sync::LazyLock;
+
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use pulldown_cmark::Event;
@@ -45,7 +47,7 @@ fn assemble(notebook: &Notebook, outcomes: &[Outcome]) -> Result<(String, Vec<Re
         outline.title.unwrap_or_else(|| escape(&notebook.path.file_stem().unwrap_or_default().to_string_lossy()));
     let Outline { heading, contents, body, .. } = outline;
     let font =
-        if [&heading, &byline, &body].iter().any(|html| html.contains("<math")) { math_font() } else { String::new() };
+        if [&heading, &byline, &body].iter().any(|html| html.contains("<math")) { MATH_FONT.as_str() } else { "" };
     let page = format!(
         "<!DOCTYPE html>\n<html lang=\"{language}\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n\
@@ -57,10 +59,10 @@ fn assemble(notebook: &Notebook, outcomes: &[Outcome]) -> Result<(String, Vec<Re
 }
 
 /// Without a font that has a MATH table, a browser cannot stretch a bracket or a root, and many systems have none.
-fn math_font() -> String {
+static MATH_FONT: LazyLock<String> = LazyLock::new(|| {
     let data = STANDARD.encode(latex_rust::STIX_TWO_MATH_OTF);
     format!("@font-face {{ font-family: \"STIX Two Math\"; src: url(data:font/otf;base64,{data}); }}\n")
-}
+});
 
 /// Safe between tags, and as an attribute in double quotes.
 fn escape(text: &str) -> String {

@@ -1,8 +1,4 @@
-//! Koebe: a small language for computing with functions and plane regions.
-//!
-//! The library's whole interface is the [`Interpreter`], with the [`Output`]s that it shows and the [`Report`]s of its
-//! errors and warnings.
-
+#![doc = include_str!("../docs/embedding.md")]
 #![warn(missing_docs)]
 
 #[doc(hidden)]

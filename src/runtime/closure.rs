@@ -20,6 +20,15 @@ pub struct Closure {
     pub outdated: Cell<Option<(Rc<str>, Span)>>,
 }
 
+impl Closure {
+    #[inline]
+    pub fn is_outdated(&self) -> bool {
+        let Some(outdated) = self.outdated.take() else { return false };
+        self.outdated.set(Some(outdated));
+        true
+    }
+}
+
 impl Drop for Closure {
     fn drop(&mut self) {
         release((std::mem::take(&mut self.captures), std::mem::take(&mut self.siblings)));

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::eval::Shortcut;
 use super::format::Format;
 use super::modules::Module;
 use super::{Site, Value};
@@ -51,8 +52,8 @@ pub enum StatementKind {
         slot: Slot,
         call: Box<CallExpr>,
     },
-    For(Box<Loop>, Block),
-    While(Expr, Block),
+    For(Box<Loop>, Block, Shortcut),
+    While(Box<Expr>, Block, Shortcut),
     Break,
     Continue,
     Return(Option<Expr>),
@@ -141,6 +142,13 @@ impl Function {
 pub struct Expr {
     pub kind: ExprKind,
     pub span: Span,
+    pub shortcut: Shortcut,
+}
+
+impl Expr {
+    pub fn new(kind: ExprKind, span: Span) -> Self {
+        Self { kind, span, shortcut: Shortcut::default() }
+    }
 }
 
 pub enum ExprKind {

@@ -80,6 +80,7 @@ impl Machine {
         self.depth = 0;
     }
 
+    #[inline]
     pub fn monitor(&self) -> &Monitor {
         &self.monitor
     }

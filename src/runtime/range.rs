@@ -32,8 +32,14 @@ impl Range {
         })
     }
 
+    /// Counted from 0.
+    #[inline(always)]
+    pub fn entry(&self, index: u64) -> f64 {
+        let index = index as i64 as f64;
+        if index + 1.0 == self.count { self.last } else { self.start + index * self.step }
+    }
+
     pub fn entries(&self) -> impl Iterator<Item = f64> {
-        let count = self.count as u64;
-        (0..count).map(move |index| if index + 1 == count { self.last } else { self.start + index as f64 * self.step })
+        (0..self.count as u64).map(|index| self.entry(index))
     }
 }

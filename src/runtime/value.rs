@@ -136,7 +136,11 @@ impl Record {
     }
 
     pub fn get(&self, name: &str) -> Result<&Value> {
-        self.position(name).map(|position| &self.0[position].1).ok_or_else(|| self.lacks(name))
+        self.find(name).ok_or_else(|| self.lacks(name))
+    }
+
+    pub fn find(&self, name: &str) -> Option<&Value> {
+        self.position(name).map(|position| &self.0[position].1)
     }
 
     pub fn get_mut(&mut self, name: &str) -> Result<&mut Value> {

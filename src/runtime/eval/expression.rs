@@ -14,8 +14,8 @@ use crate::syntax::{Diagnostic, Span};
 impl Machine {
     #[inline(always)]
     pub(super) fn eval(&mut self, expr: &Expr, frame: &mut Frame) -> Flow<Value> {
-        match frame.number(expr) {
-            Some(z) => Ok(Value::Number(z)),
+        match frame.shortcut(expr) {
+            Some(value) => Ok(value),
             None => self.eval_common(expr, frame),
         }
     }
@@ -200,9 +200,12 @@ impl Machine {
                 }
             }
             Some((Clause::For(header), rest)) => {
-                self.each(header, frame, &mut |machine, frame| {
-                    machine.gather(item, rest, frame, entries).map(|()| true)
-                })?;
+                let rounds = self.rounds(header, frame)?;
+                for round in 0..rounds.count() {
+                    self.begin_round(&rounds, round, frame, header.items.span)?;
+                    self.gather(item, rest, frame, entries)?;
+                }
+                rounds.finish(frame);
             }
         }
         Ok(())

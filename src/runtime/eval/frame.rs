@@ -3,6 +3,7 @@
 use std::rc::{Rc, Weak};
 
 use super::{Exit, Flow};
+use crate::numeric::Complex;
 use crate::runtime::closure::{Closure, Sibling};
 use crate::runtime::code::{Function, Place, Slot, Variable};
 use crate::runtime::{Result, Value};
@@ -51,19 +52,45 @@ impl Frame {
 
     #[inline]
     pub(super) fn assign(&mut self, slot: Slot, value: Value, span: Span) {
-        let same_number =
-            matches!((&self.slots[slot], &value), (Some(Value::Number(old)), Value::Number(new)) if old == new);
-        if !same_number {
-            self.note_change(slot, span);
+        match value {
+            Value::Number(number) => self.assign_number(slot, number, span),
+            value => self.replace(slot, value, span),
         }
+    }
+
+    #[inline(always)]
+    fn assign_number(&mut self, slot: Slot, number: Complex, span: Span) {
+        let Some(Value::Number(old)) = &mut self.slots[slot] else {
+            return self.replace(slot, Value::Number(number), span);
+        };
+        let old = std::mem::replace(old, number);
+        if self.is_watched(slot) && old != number {
+            self.tell_watchers(slot, span);
+        }
+    }
+
+    #[inline(never)]
+    fn replace(&mut self, slot: Slot, value: Value, span: Span) {
+        self.note_change(slot, span);
         self.slots[slot] = Some(value);
     }
 
-    /// Tells the functions that captured the variable that their copy is out of date.
-    #[inline]
+    #[inline(always)]
     pub(super) fn note_change(&mut self, slot: Slot, span: Span) {
-        let Some(watchers) = self.watchers.get_mut(slot).filter(|watchers| !watchers.is_empty()) else { return };
-        for (closure, name) in watchers.drain(..) {
+        if self.is_watched(slot) {
+            self.tell_watchers(slot, span);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn is_watched(&self, slot: Slot) -> bool {
+        self.watchers.get(slot).is_some_and(|watchers| !watchers.is_empty())
+    }
+
+    /// Tells the functions that captured the variable that their copy is out of date.
+    #[cold]
+    fn tell_watchers(&mut self, slot: Slot, span: Span) {
+        for (closure, name) in self.watchers[slot].drain(..) {
             if let Some(closure) = closure.upgrade() {
                 closure.outdated.set(Some((name, span)));
             }

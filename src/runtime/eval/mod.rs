@@ -3,10 +3,12 @@
 mod expression;
 mod frame;
 mod function;
+mod rounds;
 mod shortcut;
 mod statement;
 
 pub use frame::Frame;
+pub use shortcut::Shortcut;
 
 use super::code::TopStatement;
 use super::{Machine, Result, Value};

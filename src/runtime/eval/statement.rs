@@ -2,9 +2,12 @@
 
 use std::rc::Rc;
 
+use super::rounds::Rounds;
 use super::{Exit, Flow, Frame};
-use crate::runtime::code::{CallExpr, ExprKind, Loop, Pattern, Slot, Statement, StatementKind, Update};
+use crate::numeric::Complex;
+use crate::runtime::code::{CallExpr, Pattern, Slot, Statement, StatementKind, Update};
 use crate::runtime::limits::check_entries;
+use crate::runtime::operators::row_of;
 use crate::runtime::suggest::counted;
 use crate::runtime::{At, Machine, Result, Value, index};
 use crate::syntax::{Diagnostic, Span};
@@ -29,18 +32,14 @@ impl Machine {
                 bind(pattern, value, frame, span)?;
             }
             StatementKind::Define { slot, function, watched } => frame.define(*slot, function, watched),
-            StatementKind::Update(update) if frame.update_number(update).is_some() => {
-                frame.note_change(update.slot, span)
-            }
             StatementKind::Update(update) => self.update(update, frame, span)?,
             StatementKind::Push { slot, call } => self.push(*slot, call, frame, span)?,
-            StatementKind::For(header, body) => {
-                self.each(header, frame, &mut |machine, frame| machine.round(body, frame))?
+            StatementKind::For(header, body, shortcut) => {
+                let rounds = self.rounds(header, frame)?;
+                self.repeat(rounds, body, shortcut, frame, header.items.span)?;
             }
-            StatementKind::While(condition, body) => {
-                while self.condition(condition, frame)? && self.round(body, frame)? {
-                    self.monitor().check().at(span)?;
-                }
+            StatementKind::While(condition, body, shortcut) => {
+                self.repeat(Rounds::While(condition), body, shortcut, frame, span)?
             }
             StatementKind::Break => return Err(Exit::Break),
             StatementKind::Continue => return Err(Exit::Continue),
@@ -61,47 +60,14 @@ impl Machine {
         Ok(Value::Nothing)
     }
 
-    /// One round of a loop. Gives whether the loop goes on.
-    fn round(&mut self, body: &[Statement], frame: &mut Frame) -> Flow<bool> {
-        match self.block(body, frame) {
-            Ok(_) | Err(Exit::Continue) => Ok(true),
-            Err(Exit::Break) => Ok(false),
-            Err(exit) => Err(exit),
-        }
-    }
-
-    /// Binds each item in turn and calls `visit`, until that gives false. A range is never made into a list.
-    pub(super) fn each(
-        &mut self,
-        header: &Loop,
-        frame: &mut Frame,
-        visit: &mut dyn FnMut(&mut Self, &mut Frame) -> Flow<bool>,
-    ) -> Flow<()> {
-        let span = header.items.span;
-        let (range, list);
-        let items: &mut dyn Iterator<Item = Value> = match &header.items.kind {
-            ExprKind::Range(bounds) => {
-                range = self.range(bounds, frame, span)?;
-                &mut range.entries().map(Value::from)
-            }
-            _ => {
-                list = self.eval(&header.items, frame)?;
-                &mut list.as_list().ok_or_else(|| not_a_list(&list).at(span))?.iter().cloned()
-            }
-        };
-        for item in items {
-            self.monitor().check().at(span)?;
-            bind(&header.pattern, item, frame, span)?;
-            if !visit(self, frame)? {
-                break;
-            }
-        }
-        unbind(&header.pattern, frame);
-        Ok(())
-    }
-
     fn update(&mut self, update: &Update, frame: &mut Frame, span: Span) -> Flow<()> {
         let mut value = self.eval(&update.value, frame)?;
+        if let Value::Number(number) = value
+            && frame.update_number(update, number).is_some()
+        {
+            frame.note_change(update.slot, span);
+            return Ok(());
+        }
         let mut part = self.eval(&update.current, frame)?;
         if let (Some(operator), []) = (update.operator, &update.steps[..]) {
             frame.assign(update.slot, self.arithmetic(operator, part, value, span)?, span);
@@ -147,8 +113,31 @@ impl Machine {
     }
 }
 
+impl Frame {
+    /// Does `x += y` or `v[k] = y` on plain numbers. It changes nothing if it gives up.
+    #[inline]
+    fn update_number(&mut self, update: &Update, value: Complex) -> Option<()> {
+        let target = match &update.steps[..] {
+            [] => self.slots[update.slot].as_mut()?,
+            [step] => {
+                let index = self.shortcut(step.single_index()?.0)?;
+                let Value::List(list) = self.slots[update.slot].as_mut()? else { return None };
+                let position = index::position(&index, list.len()).ok()?;
+                &mut Rc::get_mut(list)?[position]
+            }
+            _ => return None,
+        };
+        let Value::Number(old) = target else { return None };
+        *old = match update.operator {
+            Some(operator) => row_of(operator)?.at(*old, value),
+            None => value,
+        };
+        Some(())
+    }
+}
+
 #[inline]
-fn bind(pattern: &Pattern, value: Value, frame: &mut Frame, span: Span) -> Result<()> {
+pub(super) fn bind(pattern: &Pattern, value: Value, frame: &mut Frame, span: Span) -> Result<()> {
     match pattern {
         Pattern::Slot(slot) => {
             frame.assign(*slot, value, span);
@@ -166,14 +155,9 @@ fn unpack(parts: &[Pattern], value: &Value, frame: &mut Frame, span: Span) -> Re
     parts.iter().zip(entries).try_for_each(|(part, entry)| bind(part, entry.clone(), frame, span))
 }
 
-fn unbind(pattern: &Pattern, frame: &mut Frame) {
+pub(super) fn unbind(pattern: &Pattern, frame: &mut Frame) {
     match pattern {
         Pattern::Slot(slot) => frame.slots[*slot] = None,
         Pattern::List(parts, _) => parts.iter().for_each(|part| unbind(part, frame)),
     }
-}
-
-fn not_a_list(value: &Value) -> Diagnostic {
-    Diagnostic::new(format!("`for` needs a list, but this is {}", value.describe()))
-        .hint("to count write `for k in 1:n`")
 }

@@ -92,7 +92,7 @@ pub static MAX: Binary = Binary {
 /// The remainder has the sign of the divisor.
 pub static REMAINDER: Binary = Binary {
     name: "%",
-    real: |a, b| match a % b {
+    real: |a, b| match truncated_remainder(a, b) {
         rest if rest != 0.0 && (rest < 0.0) != (b < 0.0) => rest + b,
         rest => rest,
     },
@@ -116,6 +116,16 @@ pub static ATAN2: Binary = Binary {
     instruction: None,
     complex_vector: None,
 };
+
+/// `a % b`, which for whole numbers an integer division gives much sooner.
+fn truncated_remainder(a: f64, b: f64) -> f64 {
+    let (dividend, divisor) = (a as i64, b as i64);
+    if a > 0.0 && b >= 1.0 && a.max(b) < 1e18 && dividend as f64 == a && divisor as f64 == b {
+        (dividend % divisor) as f64
+    } else {
+        a % b
+    }
+}
 
 /// A compiled formula marks a value that is not real with NaN, so no operation may swallow one.
 fn unless_nan(x: f64, value: f64) -> f64 {

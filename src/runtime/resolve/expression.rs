@@ -58,7 +58,7 @@ impl Resolver<'_> {
                 let start = self.expression(start)?;
                 let step = step
                     .as_ref()
-                    .map_or(Ok(Expr { kind: ExprKind::Constant(1.0.into()), span }), |step| self.expression(step))?;
+                    .map_or(Ok(Expr::new(ExprKind::Constant(1.0.into()), span)), |step| self.expression(step))?;
                 ExprKind::Range(Box::new([start, step, self.expression(stop)?]))
             }
             Written::Call { callee, arguments, options } => self.call(callee, arguments, options, span)?,
@@ -68,7 +68,7 @@ impl Resolver<'_> {
             Written::If { branches, otherwise } => self.choice(branches, otherwise.as_deref().unwrap_or_default())?,
             Written::Try { body, error, handler } => self.attempt(body, error.as_ref(), handler)?,
         };
-        Ok(Expr { kind, span })
+        Ok(Expr::new(kind, span))
     }
 
     pub(super) fn name(&mut self, name: &str, span: Span) -> Result<Expr> {
@@ -76,7 +76,7 @@ impl Resolver<'_> {
             Variable { place: Place::Library(value), .. } => ExprKind::Constant(value),
             variable => ExprKind::Variable(variable),
         };
-        Ok(Expr { kind, span })
+        Ok(Expr::new(kind, span))
     }
 
     fn boxed(&mut self, expr: &ast::Expr) -> Result<Box<Expr>> {

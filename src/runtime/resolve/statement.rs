@@ -66,10 +66,11 @@ impl Resolver<'_> {
                 let header = self.loop_header(pattern, items)?;
                 let body = self.looped(|resolver| resolver.loop_body(body))?;
                 self.scope().inner.truncate(inner);
-                StatementKind::For(Box::new(header), body)
+                StatementKind::For(Box::new(header), body, Default::default())
             }
             Written::While { condition, body } => self.looped(|resolver| {
-                Ok(StatementKind::While(resolver.expression(condition)?, resolver.loop_body(body)?))
+                let condition = Box::new(resolver.expression(condition)?);
+                Ok(StatementKind::While(condition, resolver.loop_body(body)?, Default::default()))
             })?,
             Written::Break | Written::Continue if !self.in_loop_body => {
                 return Err(Diagnostic::new("`break` and `continue` belong inside a `for` or `while` loop").at(span));
@@ -97,7 +98,7 @@ impl Resolver<'_> {
                 // `f = x -> f(x) + 1` builds on the old f, if there is one.
                 let sees_itself = !self.is_script_name(&name.text);
                 let function = self.function(function, Some(name), sees_itself, help, value.span)?;
-                Expr { kind: ExprKind::Function(function), span: value.span }
+                Expr::new(ExprKind::Function(function), value.span)
             }
             _ => self.expression(value)?,
         };

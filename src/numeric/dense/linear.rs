@@ -1,7 +1,8 @@
 //! Linear systems, least squares and determinants.
 
-use nalgebra::{DMatrix, Dyn, LU, QR};
+use nalgebra::{DMatrix, Dyn, QR};
 
+use super::elimination::Lu;
 use super::scaling::{Scaling, cancel_largest, exponent, shifted};
 use super::{Entry, Matrix, Solved, check_finite, check_size, check_square, is_real, scattered, shape};
 use crate::numeric::{Complex, Failure};
@@ -99,7 +100,7 @@ impl<T: Entry> System<T> {
         let factors = Factors::new(scaled);
         let mut probes = scattered(a.ncols(), PROBES, 0).map(T::from_real);
         let solvable = match &factors {
-            Factors::Elimination(lu) => lu.solve_mut(&mut probes),
+            Factors::Elimination(lu) => lu.solve(&mut probes),
             Factors::Reflections(_, r) => r.solve_upper_triangular_mut(&mut probes),
         };
         // The probes' entries have variance 1/3. Frobenius norms alone would give n for the identity, and not 1.
@@ -109,7 +110,7 @@ impl<T: Entry> System<T> {
 }
 
 enum Factors<T: Entry> {
-    Elimination(LU<T, Dyn, Dyn>),
+    Elimination(Lu<T>),
     /// With its triangle R.
     Reflections(QR<T, Dyn, Dyn>, DMatrix<T>),
 }
@@ -117,8 +118,8 @@ enum Factors<T: Entry> {
 impl<T: Entry> Factors<T> {
     fn new(scaled: DMatrix<T>) -> Self {
         if scaled.is_square() {
-            let lu = scaled.clone().lu();
-            if lu.u().iter().all(|x| x.norm1() <= MAX_GROWTH) {
+            let lu = Lu::new(scaled.clone());
+            if lu.stays_within(MAX_GROWTH) {
                 return Self::Elimination(lu);
             }
         }
@@ -131,7 +132,7 @@ impl<T: Entry> Factors<T> {
     fn solve(&self, mut b: DMatrix<T>) -> (DMatrix<T>, f64) {
         match self {
             Self::Elimination(lu) => {
-                lu.solve_mut(&mut b);
+                lu.solve(&mut b);
                 (b, 0.0)
             }
             Self::Reflections(qr, r) => {
@@ -171,14 +172,15 @@ fn scaled_determinant<T: Entry>(a: &DMatrix<T>) -> (Complex, i32) {
     }
     let scaling = Scaling::equilibrating(a);
     let scaled = scaling.apply(a);
-    let lu = scaled.clone().lu();
-    let (mut fraction, mut u) = (lu.p().determinant::<T>(), lu.u());
-    if u.iter().any(|x| x.norm1() > MAX_GROWTH) {
+    let lu = Lu::new(scaled.clone());
+    let (mut fraction, mut pivots) = (lu.sign(), lu.pivots().collect::<Vec<T>>());
+    if !lu.stays_within(MAX_GROWTH) {
         let lu = scaled.full_piv_lu();
-        (fraction, u) = (lu.p().determinant::<T>() * lu.q().determinant::<T>(), lu.u());
+        fraction = lu.p().determinant::<T>() * lu.q().determinant::<T>();
+        pivots = lu.u().diagonal().as_slice().to_vec();
     }
     let mut power = -scaling.rows.iter().chain(&scaling.columns).sum::<i32>();
-    for &pivot in u.diagonal().iter() {
+    for pivot in pivots {
         fraction *= pivot;
         let excess = exponent(fraction).unwrap_or(0);
         (fraction, power) = (shifted(fraction, -excess), power + excess);

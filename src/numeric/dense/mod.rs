@@ -1,6 +1,7 @@
 //! Dense linear algebra on nalgebra. A matrix whose entries are all real is worked on in real arithmetic.
 
 mod eigen;
+mod elimination;
 mod linear;
 mod rotations;
 mod scaling;
@@ -17,6 +18,7 @@ pub use linear::{determinant, inverse, solve};
 pub use singular::{Svd, condition_number, svd};
 pub use waiting::interruptible;
 
+use super::kernels::vectorised;
 use super::{Complex, Failure};
 
 pub type Matrix = DMatrix<Complex>;
@@ -48,6 +50,9 @@ impl Entry for f64 {
 impl Entry for Complex {
     /// By real products, for which alone nalgebra has a fast kernel.
     fn multiply(a: &Matrix, b: &Matrix) -> Matrix {
+        if let Some(product) = times_column(a, b) {
+            return product;
+        }
         let parts = |m: &Matrix| (m.map(|z| z.re), (!is_real(m)).then(|| m.map(|z| z.im)));
         let ((a_re, a_im), (b_re, b_im)) = (parts(a), parts(b));
         let mut product = (&a_re * &b_re).map(Complex::from);
@@ -62,6 +67,31 @@ impl Entry for Complex {
         }
         product
     }
+}
+
+/// With no copy of the matrix. None unless `b` is one column and the product is finite, since a real infinity must not
+/// get a NaN for its imaginary part.
+fn times_column(a: &Matrix, b: &Matrix) -> Option<Matrix> {
+    if b.ncols() != 1 || a.is_empty() {
+        return None;
+    }
+    let by_part = |part: fn(&Complex) -> f64| {
+        let mut sums = vec![Complex::ZERO; a.nrows()];
+        vectorised(
+            #[inline(always)]
+            || {
+                for (column, factor) in a.as_slice().chunks(a.nrows()).zip(b.iter().map(part)) {
+                    sums.iter_mut().zip(column).for_each(|(sum, entry)| *sum += entry * factor);
+                }
+            },
+        );
+        sums
+    };
+    let mut sums = by_part(|z| z.re);
+    if !is_real(b) {
+        sums.iter_mut().zip(by_part(|z| z.im)).for_each(|(sum, term)| *sum += Complex::new(-term.im, term.re));
+    }
+    sums.iter().all(|sum| sum.is_finite()).then(|| Matrix::from_vec(a.nrows(), 1, sums))
 }
 
 /// Call before making a matrix whose shape the user chose.

@@ -11,6 +11,9 @@ const BALANCING_SWEEPS: usize = 100;
 
 /// `x` times 2^power, where 2^power itself may overflow.
 pub fn shifted<T: Entry>(x: T, power: i32) -> T {
+    if power.abs() <= 1000 {
+        return x.scale(f64::from_bits(((power + 1023) as u64) << 52));
+    }
     let third = libm::ldexp(1.0, (power / 3).clamp(-1000, 1000));
     x.scale(third).scale(third).scale(libm::ldexp(1.0, (power - power / 3 * 2).clamp(-1000, 1000)))
 }

@@ -26,6 +26,9 @@ fn order(symbol: &str, test: Test, a: &Value, b: &Value) -> Result<Value> {
     if let (Value::Number(Complex { re: a, im: 0.0 }), Value::Number(Complex { re: b, im: 0.0 })) = (a, b) {
         return Ok(test.on_reals(*a, *b).into());
     }
+    if let Some(mask) = super::flat::lists(a, b, |z| z.im == 0.0, |a, b| test.on_reals(a.re, b.re).into()) {
+        return Ok(mask);
+    }
     entries::zip(a, b, &mut |a, b| match (a, b) {
         _ if let (Some(a), Some(b)) = (a.as_scalar(), b.as_scalar()) => {
             entries::require_reals(symbol, [&a, &b])?;

@@ -9,6 +9,9 @@ use crate::syntax::{Diagnostic, Span};
 
 /// An elementary function of a number, a fun, or each entry of a list or a matrix.
 pub fn apply(row: &'static Unary, value: &Value, machine: &mut Machine, span: Span) -> Result<Value> {
+    if let Some(result) = super::flat::arithmetic(value, &0.0.into(), |z, _| row.at(z)) {
+        return Ok(result);
+    }
     map(value, &mut |entry| match entry {
         _ if let Some(x) = entry.as_scalar() => Ok(x.apply(row).into()),
         Value::Object(object) if let Some(result) = object.clone().apply(row, machine, span) => result,
@@ -18,6 +21,11 @@ pub fn apply(row: &'static Unary, value: &Value, machine: &mut Machine, span: Sp
 
 /// Arithmetic on numbers or objects, entry by entry where an operand is a list or a matrix.
 pub fn combine(row: &'static Binary, a: &Value, b: &Value, machine: &mut Machine, span: Span) -> Result<Value> {
+    if row.complex.is_some()
+        && let Some(result) = super::flat::arithmetic(a, b, |a, b| row.at(a, b))
+    {
+        return Ok(result);
+    }
     zip(a, b, &mut |a, b| {
         if let (Value::Number(a), Value::Number(b), Some(_)) = (a, b, row.complex) {
             return Ok(Value::Number(row.at(*a, *b)));

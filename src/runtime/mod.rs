@@ -17,6 +17,7 @@ mod combinators;
 mod comparison;
 mod display;
 mod eval;
+mod flat;
 mod format;
 mod formula;
 mod help;

@@ -25,7 +25,7 @@ pub fn cauchy_sums(points: &[Complex], strengths: &[Complex]) -> Vec<Complex> {
     let mut sums = vec![Complex::ZERO; points.len()];
     order
         .iter()
-        .zip(cloud.sums(strengths.as_chunks().0, |_, _| false).as_flattened())
+        .zip(cloud.sums(&cloud.pairs(|_| std::iter::empty()), strengths.as_chunks().0, 0.0).as_flattened())
         .for_each(|(&k, &sum)| sums[k] = sum);
     sums
 }

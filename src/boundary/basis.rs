@@ -1,7 +1,7 @@
 //! Polynomials on 0 ≤ s ≤ 1 in the Legendre basis, and their values at the Gauss nodes.
 
 use std::array::from_fn;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use crate::numeric::Complex;
 use crate::numeric::gauss::Rule;
@@ -45,6 +45,7 @@ pub static GAUSS: LazyLock<Gauss> = LazyLock::new(|| {
 });
 
 /// Some parameters, with the value of each basis polynomial there.
+#[repr(C, align(32))]
 pub struct Nodes {
     pub at: Reals,
     legendre: [Reals; ORDER + 1],
@@ -52,13 +53,20 @@ pub struct Nodes {
 
 impl Nodes {
     pub fn new(at: Reals) -> Self {
-        let mut legendre = [[1.0; ORDER]; ORDER + 1];
-        legendre[1] = at.map(|s| 2.0 * s - 1.0);
-        for k in 1..ORDER {
-            let (rise, fall) = recurrence(k);
-            legendre[k + 1] = from_fn(|j| rise * legendre[1][j] * legendre[k][j] - fall * legendre[k - 1][j]);
-        }
-        Self { at, legendre }
+        let mut nodes = Self { at, legendre: [[1.0; ORDER]; ORDER + 1] };
+        let legendre = &mut nodes.legendre;
+        vectorised(
+            #[inline(always)]
+            || {
+                (0..ORDER).for_each(|j| legendre[1][j] = 2.0 * at[j] - 1.0);
+                for (k, (rise, fall)) in RECURRENCE.into_iter().enumerate().skip(1) {
+                    for j in 0..ORDER {
+                        legendre[k + 1][j] = rise * legendre[1][j] * legendre[k][j] - fall * legendre[k - 1][j];
+                    }
+                }
+            },
+        );
+        nodes
     }
 
     /// The Gauss nodes of a part of the interval.
@@ -87,8 +95,39 @@ impl Nodes {
 }
 
 /// P(k + 1) = rise · x · P(k) − fall · P(k − 1).
-fn recurrence(k: usize) -> (f64, f64) {
-    ((2 * k + 1) as f64 / (k + 1) as f64, k as f64 / (k + 1) as f64)
+const RECURRENCE: [(f64, f64); ORDER] = {
+    let (mut table, mut k) = ([(0.0, 0.0); ORDER], 0);
+    while k < ORDER {
+        table[k] = ((2 * k + 1) as f64 / (k + 1) as f64, k as f64 / (k + 1) as f64);
+        k += 1;
+    }
+    table
+};
+
+/// A Gauss rule on part of the interval: its nodes, and at each the integrals of the basis from 0.
+pub struct PartRule {
+    pub range: [f64; 2],
+    pub nodes: Nodes,
+    pub integrals: [Reals; ORDER],
+}
+
+impl PartRule {
+    pub fn new(range: [f64; 2]) -> Self {
+        let nodes = Nodes::within(range);
+        let rows = nodes.integrals();
+        Self { range, nodes, integrals: from_fn(|j| from_fn(|k| rows[k][j])) }
+    }
+
+    /// For a part that came about by halving, if it is among the few of its size that are nearest to an end.
+    pub fn stored([from, to]: [f64; 2]) -> Option<&'static Self> {
+        const AT_AN_END: usize = 16;
+        static RULES: [[OnceLock<Box<PartRule>>; 2 * AT_AN_END]; 48] =
+            [const { [const { OnceLock::new() }; 2 * AT_AN_END] }; 48];
+        let [count, before] = [1.0, from].map(|length| (length / (to - from)) as u64);
+        let slot = if before < AT_AN_END as u64 { before } else { AT_AN_END as u64 + (count - 1 - before) };
+        let rule = RULES.get(count.ilog2() as usize)?.get(usize::try_from(slot).ok()?)?;
+        Some(rule.get_or_init(|| Box::new(Self::new([from, to]))))
+    }
 }
 
 /// The sum of real weights times values.
@@ -104,9 +143,19 @@ pub fn weighted<T: Copy + Default + std::ops::AddAssign + std::ops::Mul<f64, Out
     sum
 }
 
+/// A sum in an order that suits vector instructions.
+#[inline(always)]
+pub fn total(values: &Reals) -> f64 {
+    let mut sums = [0.0; 4];
+    for (k, sum) in sums.iter_mut().enumerate() {
+        *sum = (values[k] + values[k + 4]) + (values[k + 8] + values[k + 12]);
+    }
+    (sums[0] + sums[2]) + (sums[1] + sums[3])
+}
+
 /// The sum of rows, each times its coefficient.
 #[inline(always)]
-pub fn combined(rows: &[Reals], coefficients: &Reals) -> Reals {
+pub fn combined(rows: &[Reals], coefficients: &[f64]) -> Reals {
     let mut sums = [0.0; ORDER];
     for (row, &coefficient) in rows.iter().zip(coefficients) {
         for j in 0..ORDER {
@@ -118,7 +167,7 @@ pub fn combined(rows: &[Reals], coefficients: &Reals) -> Reals {
 
 /// The same, with the two parts kept apart so that they fill vector registers.
 pub fn complex_combined(rows: &[Reals], coefficients: &Values) -> Values {
-    let [re, im] = vectorised(
+    vectorised(
         #[inline(always)]
         || {
             let mut sums = [[0.0; ORDER]; 2];
@@ -128,10 +177,28 @@ pub fn complex_combined(rows: &[Reals], coefficients: &Values) -> Values {
                     sums[1][j] += coefficient.im * row[j];
                 }
             }
-            sums
+            joined(&sums)
         },
-    );
-    from_fn(|j| Complex::new(re[j], im[j]))
+    )
+}
+
+/// The real and the imaginary parts.
+#[inline(always)]
+pub fn parts(values: &Values) -> [Reals; 2] {
+    let mut parts = [[0.0; ORDER]; 2];
+    for j in 0..ORDER {
+        (parts[0][j], parts[1][j]) = (values[j].re, values[j].im);
+    }
+    parts
+}
+
+#[inline(always)]
+pub fn joined([re, im]: &[Reals; 2]) -> Values {
+    let mut values = [Complex::ZERO; ORDER];
+    for j in 0..ORDER {
+        values[j] = Complex::new(re[j], im[j]);
+    }
+    values
 }
 
 /// The integrals from 0 to each node of a density whose values times the weights are these.
@@ -173,7 +240,7 @@ impl Polynomial {
         let (mut before, mut now, mut sums) = ([zero; 4], [Complex::ONE, zero, zero, zero], [zero; 4]);
         for (k, coefficient) in self.0.iter().enumerate() {
             (0..4).for_each(|order| sums[order] += coefficient * now[order]);
-            let (rise, fall) = recurrence(k);
+            let (rise, fall) = RECURRENCE[k];
             let product = |order: usize| x * now[order] + now[order.saturating_sub(1)] * (2 * order) as f64;
             (before, now) = (now, from_fn(|order| product(order) * rise - before[order] * fall));
         }

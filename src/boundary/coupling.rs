@@ -72,7 +72,7 @@ impl Coupling {
             from_fn(|j| from_fn(|i| entry(down * ORDER + i, across * ORDER + j)))
         };
         let rows = (0..tiles).into_par_iter().map(|down| (0..tiles).map(|across| tile(down, across)).collect());
-        let factors = Factors::new(rows.collect());
+        let factors = Factors::exact(rows.collect());
         Self { equilibrium: solved(&factors, &vec![1.0; lumps.len()]), factors }
     }
 
@@ -85,6 +85,8 @@ impl Coupling {
 }
 
 fn solved(factors: &Factors, right: &[f64]) -> Vec<f64> {
-    let padded: Vec<Reals> = right.chunks(ORDER).map(|part| from_fn(|j| part.get(j).copied().unwrap_or(0.0))).collect();
-    factors.solve(&padded).as_flattened()[..right.len()].to_vec()
+    let mut padded = right.to_vec();
+    padded.resize(right.len().next_multiple_of(ORDER), 0.0);
+    factors.solve(padded.as_chunks_mut().0);
+    padded[..right.len()].to_vec()
 }

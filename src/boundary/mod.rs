@@ -19,6 +19,7 @@ mod edges;
 mod foot;
 mod grading;
 mod harmonic;
+mod iteration;
 mod mesh;
 mod mixed;
 mod near;

@@ -7,9 +7,10 @@ use std::array::from_fn;
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
-use super::basis::{GAUSS, Nodes, ORDER, Reals, Values, combined};
+use super::basis::{GAUSS, ORDER, PartRule, Reals, combined};
 use super::mesh::Panel;
 use super::trace::Stretch;
+use crate::numeric::complex::moderate_log;
 use crate::numeric::kernels::vectorised;
 use crate::numeric::{Complex, Fine};
 
@@ -20,13 +21,14 @@ const MOST_HALVINGS: u32 = 44;
 #[derive(Clone, Copy, Default)]
 pub struct Weights {
     pub level: Complex,
-    pub charge: Values,
+    /// The real and the imaginary parts.
+    pub charge: [Reals; 2],
 }
 
 impl Weights {
     /// Adds a rule's sum. `integrals` are those of the basis up to each of its nodes.
     fn add(&mut self, stretch: &Stretch, integrals: &[Reals; ORDER], offset: Complex) {
-        let (terms, sums) = vectorised(
+        vectorised(
             #[inline(always)]
             || {
                 let (mut re, mut im) = ([0.0; ORDER], [0.0; ORDER]);
@@ -35,32 +37,18 @@ impl Weights {
                     let term = stretch.steps[j] * vector.conj() * vector.norm_sqr().recip();
                     (re[j], im[j]) = (term.re, term.im);
                 }
-                let terms = [re, im];
-                (terms, [combined(integrals, &terms[0]), combined(integrals, &terms[1])])
+                for (weights, terms) in self.charge.iter_mut().zip([&re, &im]) {
+                    let sums = combined(integrals, terms);
+                    (0..ORDER).for_each(|k| weights[k] += sums[k]);
+                }
+                self.level.im += im.iter().sum::<f64>();
             },
         );
-        self.level += Complex::new(terms[0].iter().sum(), terms[1].iter().sum());
-        (0..ORDER).for_each(|k| self.charge[k] += Complex::new(sums[0][k], sums[1][k]));
-    }
-}
-
-/// A Gauss rule on part of the interval: its nodes, and at each the integrals of the basis from 0.
-struct Rule {
-    range: [f64; 2],
-    nodes: Nodes,
-    integrals: [Reals; ORDER],
-}
-
-impl Rule {
-    fn new(range: [f64; 2]) -> Self {
-        let nodes = Nodes::within(range);
-        let rows = nodes.integrals();
-        Self { range, nodes, integrals: from_fn(|j| from_fn(|k| rows[k][j])) }
     }
 }
 
 /// For an ordinary and for a steep panel, the rules for each of its own nodes. Their integrals are from that node.
-static OWN_RULES: LazyLock<[[Vec<Rule>; ORDER]; 2]> = LazyLock::new(|| {
+static OWN_RULES: LazyLock<[[Vec<PartRule>; ORDER]; 2]> = LazyLock::new(|| {
     [false, true].map(|is_steep| {
         from_fn(|node| {
             // On a steep panel the kernel has further poles, as far from the corner as the node is.
@@ -68,8 +56,8 @@ static OWN_RULES: LazyLock<[[Vec<Rule>; ORDER]; 2]> = LazyLock::new(|| {
             let cuts: Vec<f64> =
                 [0.0].into_iter().chain(std::iter::successors(Some(GAUSS.nodes.at[node]), next)).collect();
             let rule = |cut: &[f64]| {
-                let rule = Rule::new([cut[0], cut[1]]);
-                Rule { integrals: rule.integrals.map(|row| from_fn(|k| row[k] - GAUSS.integrals[k][node])), ..rule }
+                let rule = PartRule::new([cut[0], cut[1]]);
+                PartRule { integrals: rule.integrals.map(|row| from_fn(|k| row[k] - GAUSS.integrals[k][node])), ..rule }
             };
             cuts.windows(2).map(rule).collect()
         })
@@ -78,63 +66,91 @@ static OWN_RULES: LazyLock<[[Vec<Rule>; ORDER]; 2]> = LazyLock::new(|| {
 
 /// The weights for all the nodes of a panel, laid out for vector instructions: the real and the imaginary parts of
 /// those of each coefficient, and last of the level.
-pub struct Table(pub [[Reals; 2]; ORDER + 1]);
+#[repr(align(32))]
+pub struct Table(pub [[Reals; ORDER + 1]; 2]);
+
+/// Whether there is a real part, and whether an imaginary one.
+pub type Parts = [bool; 2];
+
+/// The real and the imaginary parts of the Legendre coefficients of a charge, and last of its level.
+pub type Coefficients = [[f64; ORDER + 1]; 2];
 
 impl Table {
-    pub fn new(weights: &[Weights; ORDER]) -> Self {
-        let weight = |k: usize, node: usize| *weights[node].charge.get(k).unwrap_or(&weights[node].level);
-        Self(from_fn(|k| [from_fn(|node| weight(k, node).re), from_fn(|node| weight(k, node).im)]))
+    pub fn new(weights: &[Weights; ORDER]) -> Box<Self> {
+        let mut table = Box::new(Self([[[0.0; ORDER]; ORDER + 1]; 2]));
+        for (node, Weights { level, charge }) in weights.iter().enumerate() {
+            for k in 0..ORDER {
+                (table.0[0][k][node], table.0[1][k][node]) = (charge[0][k], charge[1][k]);
+            }
+            (table.0[0][ORDER][node], table.0[1][ORDER][node]) = (level.re, level.im);
+        }
+        table
     }
 
-    pub fn add_sums(&self, values: &mut Values, level: Complex, coefficients: &Values) {
-        let [re, im] = vectorised(
-            #[inline(always)]
-            || {
-                let mut sums = [[0.0; ORDER]; 2];
-                for ([re, im], factor) in self.0.iter().zip(coefficients.iter().chain([&level])) {
-                    for j in 0..ORDER {
-                        sums[0][j] += re[j] * factor.re - im[j] * factor.im;
-                        sums[1][j] += re[j] * factor.im + im[j] * factor.re;
-                    }
-                }
-                sums
-            },
-        );
-        (0..ORDER).for_each(|j| values[j] += Complex::new(re[j], im[j]));
+    /// Memory is the limit here, and one part of the result from one part of the charge reads only half the table.
+    #[inline(always)]
+    pub fn add_sums(&self, sums: &mut [Reals; 2], wanted: Parts, coefficients: &Coefficients, present: Parts) {
+        for (target, source, sign) in [(0, 0, 1.0), (0, 1, -1.0), (1, 0, 1.0), (1, 1, 1.0)] {
+            if wanted[target] && present[source] {
+                let terms = combined(&self.0[target ^ source], &coefficients[source]);
+                (0..ORDER).for_each(|j| sums[target][j] += sign * terms[j]);
+            }
+        }
     }
 }
 
 /// At points off the panel.
 pub fn weights_beside(panel: &Panel, points: &[Fine]) -> Vec<Weights> {
-    let offsets: Vec<Complex> = points.iter().map(|z| z.minus(panel.trace.anchor)).collect();
     let mut weights = vec![Weights::default(); points.len()];
-    let mut waiting = vec![([0.0, 1.0], 0, (0..points.len()).collect::<Vec<_>>())];
-    while let Some((range, depth, mut near)) = waiting.pop() {
-        let Rule { nodes, integrals, .. } = Rule::new(range);
-        let stretch = panel.trace.stretch(range, &nodes);
-        for k in near.extract_if(.., |k| stretch.is_clear_of(offsets[*k])) {
-            weights[k].add(&stretch, &integrals, offsets[k]);
-        }
-        if !near.is_empty() && depth < MOST_HALVINGS {
-            waiting.extend(stretch.halves().map(|half| (half, depth + 1, near.clone())));
-        }
-    }
-    for ((weights, z), offset) in weights.iter_mut().zip(points).zip(offsets) {
-        let principal = (offset / z.minus(panel.far_end)).ln();
+    let mut near: Vec<_> = points.iter().map(|z| z.minus(panel.trace.anchor)).zip(&mut weights).collect();
+    add_part(panel, &panel.whole, &PartRule::stored([0.0, 1.0]).expect("the whole is stored").integrals, 0, &mut near);
+    for (weights, z) in weights.iter_mut().zip(points) {
+        let principal = moderate_log(z.minus(panel.trace.anchor) / z.minus(panel.far_end));
         weights.level = principal + Complex::new(0.0, TAU * ((weights.level.im - principal.im) / TAU).round());
     }
     weights
 }
 
+/// Adds the integral over part of a panel to the weights of some points, which come with their offsets.
+fn add_part(
+    panel: &Panel,
+    part: &Stretch,
+    integrals: &[Reals; ORDER],
+    depth: u32,
+    points: &mut [(Complex, &mut Weights)],
+) {
+    let mut near = 0;
+    for k in 0..points.len() {
+        let (offset, weights) = &mut points[k];
+        if part.is_clear_of(*offset) {
+            weights.add(part, integrals, *offset);
+        } else {
+            points.swap(k, near);
+            near += 1;
+        }
+    }
+    for range in part.halves().into_iter().filter(|_| near > 0 && depth < MOST_HALVINGS) {
+        let mut add = |rule: &PartRule| {
+            add_part(panel, &panel.trace.stretch(range, &rule.nodes), &rule.integrals, depth + 1, &mut points[..near]);
+        };
+        match PartRule::stored(range) {
+            Some(rule) => add(rule),
+            None => add(&PartRule::new(range)),
+        }
+    }
+}
+
 /// The principal values at the panel's own nodes.
 pub fn own_weights(panel: &Panel) -> [Weights; ORDER] {
-    let chord = panel.far_end.minus(panel.trace.anchor);
-    from_fn(|node| {
-        let (offset, mut weights) = (panel.whole.offsets[node], Weights::default());
-        for Rule { range, nodes, integrals } in &OWN_RULES[usize::from(panel.is_steep)][node] {
+    let (chord, mut all) = (panel.far_end.minus(panel.trace.anchor), [Weights::default(); ORDER]);
+    for (node, (weights, &offset)) in all.iter_mut().zip(&panel.whole.offsets).enumerate() {
+        for PartRule { range, nodes, integrals } in &OWN_RULES[usize::from(panel.is_steep)][node] {
             weights.add(&panel.trace.rule(*range, nodes), integrals, offset);
         }
-        let level = (offset / (chord - offset)).ln();
-        Weights { level, charge: from_fn(|k| weights.charge[k] + level * GAUSS.integrals[k][node]) }
-    })
+        weights.level = moderate_log(offset / (chord - offset));
+        for (charge, level) in weights.charge.iter_mut().zip([weights.level.re, weights.level.im]) {
+            (0..ORDER).for_each(|k| charge[k] += level * GAUSS.integrals[k][node]);
+        }
+    }
+    all
 }

@@ -1,6 +1,7 @@
 //! Where a mesh does not resolve a function.
 
 use super::basis::{Polynomial, Values};
+use super::iteration::Progress;
 use super::mesh::Mesh;
 use crate::geometry::Bounds;
 use crate::numeric::{Complex, Failure, Monitor};
@@ -48,15 +49,18 @@ impl Mesh {
         tolerance: f64,
         monitor: &Monitor,
     ) -> Result<(Self, Vec<Values>, f64), Failure> {
-        let (mut least, mut idle_rounds) = (f64::INFINITY, 0);
+        let mut progress = Progress::START;
         for round in 1.. {
             monitor.check()?;
             let values = function(&self)?;
             let errors = self.errors(&values)?;
             let (worst, levels) =
                 (errors.iter().copied().fold(0.0, f64::max), self.levels(&errors, tolerance, tolerance));
-            (least, idle_rounds) = if worst < 0.5 * least { (worst, 0) } else { (least, idle_rounds + 1) };
-            if levels.iter().all(|&level| level == 0) || idle_rounds == MOST_IDLE_ROUNDS || round == MOST_ROUNDS {
+            progress.record(worst, false);
+            if levels.iter().all(|&level| level == 0)
+                || progress.idle_rounds == MOST_IDLE_ROUNDS
+                || round == MOST_ROUNDS
+            {
                 return Ok((self, values, 2.0 * worst));
             }
             self = self.refined(&levels)?.0;

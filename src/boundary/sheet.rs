@@ -7,12 +7,13 @@
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
-use super::basis::{Nodes, ORDER, Values};
+use super::basis::{Nodes, ORDER, PartRule, Values, parts, total};
 use super::correspondence::Side;
 use super::foot::Foot;
 use super::mesh::Bank;
 use super::trace::Stretch;
-use crate::numeric::multipole::{Cloud, Found, Moments, Zones};
+use crate::numeric::kernels::vectorised;
+use crate::numeric::multipole::{Atlas, Cloud};
 use crate::numeric::{Complex, Fine};
 
 /// A point that is still near to a panel after this many halvings is next to the boundary.
@@ -35,10 +36,7 @@ pub enum Place {
 }
 
 /// The far field of the boundary, for the function and for the constant 1.
-pub struct Sheet {
-    zones: Zones,
-    moments: [Moments; 2],
-}
+pub struct Sheet(Atlas);
 
 struct Part {
     bank: usize,
@@ -68,7 +66,7 @@ impl Sheet {
             from_fn(|j| plain[j] * values[j])
         };
         let weighted: Vec<Values> = plain.iter().enumerate().map(times_values).collect();
-        Self { zones: cloud.zones(disc), moments: [cloud.moments(&weighted), cloud.moments(&plain)] }
+        Self(Atlas::new(&cloud, disc, [&weighted, &plain], from.charges.clone()))
     }
 
     /// None outside the closed domain.
@@ -78,12 +76,15 @@ impl Sheet {
             nearest: (f64::INFINITY, 0, 0.0),
             nearest_value: Complex::ZERO,
         };
-        let (mut parts, mut clusters) = (Vec::new(), Vec::new());
-        self.zones.search(x, 0.0, |found| match found {
-            Found::Far(cluster) => clusters.push(cluster),
-            Found::Group(bank) => {
-                let (stretch, values) = (from.wholes[bank].clone(), to.placed(bank, &to.wholes[bank].offsets));
-                parts.push(Part { bank, stretch, values });
+        let (mut parts, mut is_close) = (Vec::new(), false);
+        let view = self.0.view(x, |bank| {
+            let (whole, offset) = (&from.wholes[bank], x.minus(from.traces[bank].anchor));
+            let values = to.placed(bank, &to.wholes[bank].offsets);
+            if (offset - whole.centre).norm_sqr() > (whole.reach + from.slack).powi(2) {
+                sums.add((bank, &banks[bank]), whole, &values, offset);
+            } else {
+                parts.push(Part { bank, stretch: whole.clone(), values });
+                is_close = true;
             }
         });
         if let Some(foot) =
@@ -93,10 +94,14 @@ impl Sheet {
         }
         let (offset, mut beside) = (|part: &Part| x.minus(from.traces[part.bank].anchor), None);
         for depth in 0.. {
-            let is_clear = |part: &mut Part| {
-                (offset(part) - part.stretch.centre).norm_sqr() > (part.stretch.reach + from.blur).powi(2)
-            };
-            parts.extract_if(.., is_clear).for_each(|part| sums.add(&banks[part.bank], &part, offset(&part)));
+            parts.retain(|part| {
+                let is_clear =
+                    (offset(part) - part.stretch.centre).norm_sqr() > (part.stretch.reach + from.blur).powi(2);
+                if is_clear {
+                    sums.add((part.bank, &banks[part.bank]), &part.stretch, &part.values, offset(part));
+                }
+                !is_clear
+            });
             let is_blurred = parts.iter().any(|part| part.stretch.reach <= from.blur);
             let is_last = is_blurred || depth == MOST_HALVINGS || parts.len() > MOST_PARTS;
             if is_last || depth == HALVINGS_TO_THE_EDGE {
@@ -109,23 +114,30 @@ impl Sheet {
             if parts.is_empty() {
                 break;
             }
-            let half = |bank: usize, range: [f64; 2]| {
-                let nodes = Nodes::within(range);
-                let values = to.placed(bank, &to.traces[bank].offsets(&nodes));
-                Part { bank, stretch: from.traces[bank].stretch(range, &nodes), values }
-            };
-            parts = parts.iter().flat_map(|part| part.stretch.halves().map(|range| half(part.bank, range))).collect();
+            let mut halves = Vec::with_capacity(2 * parts.len());
+            for &Part { bank, ref stretch, .. } in &parts {
+                for range in stretch.halves() {
+                    let mut add = |nodes: &Nodes| {
+                        let values = to.placed(bank, &to.traces[bank].offsets(nodes));
+                        halves.push(Part { bank, stretch: from.traces[bank].stretch(range, nodes), values });
+                    };
+                    match PartRule::stored(range) {
+                        Some(rule) => add(&rule.nodes),
+                        None => add(&Nodes::within(range)),
+                    }
+                }
+            }
+            parts = halves;
         }
         // Only now, since a point on the boundary needs none of this.
-        for (orders, moments) in sums.orders.iter_mut().zip(&self.moments) {
-            for cluster in &clusters {
-                orders.iter_mut().zip(moments.sums(cluster)).for_each(|(sum, term)| *sum += term);
-            }
-        }
+        sums.orders.as_flattened_mut().iter_mut().zip(view.sums().as_flattened()).for_each(|(sum, term)| *sum += term);
         if !from.charges.is_empty() {
-            sums.add_logarithms(&from.charges, x);
+            sums.hide_branch();
         }
         let Some(orders) = sums.quotient() else {
+            if !is_close {
+                return None;
+            }
             let (_, bank, s) = sums.nearest;
             let starts = std::iter::once((bank, s)).chain(beside.map(|foot| (foot.bank, foot.s.re)));
             return Foot::nearest(starts, banks, from, x).filter(|foot| foot.distance <= from.slack).map(Place::Edge);
@@ -144,31 +156,42 @@ impl Sheet {
 }
 
 impl Sums {
-    fn add(&mut self, bank: &Bank, part: &Part, offset: Complex) {
-        let (strengths, [from, to]) = (strengths(bank, &part.stretch.steps), part.stretch.range);
-        for (j, mut term) in strengths.into_iter().enumerate() {
-            let vector = offset - part.stretch.offsets[j];
-            if vector.norm_sqr() < self.nearest.0 {
-                self.nearest_value = part.values[j];
-                self.nearest = (vector.norm_sqr(), part.bank, from + (to - from) * (j as f64 + 0.5) / ORDER as f64);
-            }
-            let reciprocal = vector.inv();
-            for (order, factor) in [1.0, -1.0, -2.0, -3.0].into_iter().enumerate() {
-                term *= reciprocal * factor;
-                self.orders[0][order] += term * part.values[j];
-                self.orders[1][order] += term;
+    fn add(&mut self, (number, bank): (usize, &Bank), stretch: &Stretch, values: &Values, offset: Complex) {
+        let mut squares = [0.0; ORDER];
+        vectorised(
+            #[inline(always)]
+            || {
+                let ([mut x, mut y], [mut re, mut im]) = (parts(&stretch.offsets), parts(&stretch.steps));
+                let [u, v] = parts(values);
+                for j in 0..ORDER {
+                    let vector = offset - Complex::new(x[j], y[j]);
+                    squares[j] = vector.norm_sqr();
+                    (x[j], y[j]) = (vector.re * squares[j].recip(), -vector.im * squares[j].recip());
+                }
+                for (order, factor) in [1.0, -1.0, 2.0, -6.0].into_iter().enumerate() {
+                    let [mut product_re, mut product_im] = [[0.0; ORDER]; 2];
+                    for j in 0..ORDER {
+                        (re[j], im[j]) = (re[j] * x[j] - im[j] * y[j], re[j] * y[j] + im[j] * x[j]);
+                        (product_re[j], product_im[j]) = (re[j] * u[j] - im[j] * v[j], re[j] * v[j] + im[j] * u[j]);
+                    }
+                    let factor = factor * bank.side / TAU;
+                    self.orders[0][order] += factor * Complex::new(-total(&product_im), total(&product_re));
+                    self.orders[1][order] += factor * Complex::new(-total(&im), total(&re));
+                }
+            },
+        );
+        let [from, to] = stretch.range;
+        for (j, square) in squares.into_iter().enumerate() {
+            if square < self.nearest.0 {
+                self.nearest_value = values[j];
+                self.nearest = (square, number, from + (to - from) * (j as f64 + 0.5) / ORDER as f64);
             }
         }
     }
 
-    /// Their principal branch need not be that of the values, and the quotient must not see the difference.
-    fn add_logarithms(&mut self, charges: &[(Fine, f64)], x: Fine) {
+    /// The principal branch of the logarithms need not be that of the values, and the quotient must not see the difference.
+    fn hide_branch(&mut self) {
         let [numerator, denominator] = &mut self.orders;
-        for &(start, charge) in charges {
-            let (vector, reciprocal) = (x.minus(start), x.minus(start).inv());
-            let terms = [vector.ln(), reciprocal, -reciprocal * reciprocal, 2.0 * reciprocal.powu(3)];
-            numerator.iter_mut().zip(terms).for_each(|(sum, term)| *sum += charge * term);
-        }
         let difference = Complex::new(0.0, (numerator[0] - self.nearest_value * denominator[0]).im);
         numerator.iter_mut().zip(*denominator).for_each(|(sum, order)| *sum += difference * order);
         numerator[0] -= difference;

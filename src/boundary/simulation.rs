@@ -14,6 +14,7 @@ use super::mesh::{Bank, Mesh};
 use super::problem::{Demand, Field, Load, Potential, Problem, Solution};
 use super::sources::Sources;
 use crate::geometry::Curve;
+use crate::numeric::complex::moderate_log;
 use crate::numeric::least_squares::LeastSquares;
 use crate::numeric::{Complex, Failure, Fine, Monitor};
 
@@ -161,7 +162,7 @@ impl Line {
     /// The logarithm that goes with the k-th running total.
     pub fn link(&self, k: usize, z: Fine) -> Complex {
         let [this, next] = [k, k + 1].map(|k| z.minus(self.sources.places[k]));
-        (this / next).ln()
+        moderate_log(this / next)
     }
 
     /// At a point of the plane of its charges.
@@ -195,7 +196,8 @@ impl Charges {
                 let sources = &self.0[bank.ring].sources;
                 let nodes = sources.nodes(&mesh, bank);
                 let least = nodes[0].minus(nodes[ORDER - 1]).norm() / LONGEST;
-                let is_near = |place: &Fine| nodes.iter().step_by(3).any(|z| z.minus(*place).norm() < least);
+                let is_near =
+                    |place: &Fine| nodes.iter().step_by(3).any(|z| z.minus(*place).norm_sqr() < least * least);
                 sources.places.iter().any(is_near) && mesh.panels[bank.panel].can_be_halved()
             };
             let mut levels = vec![0; mesh.panels.len()];

@@ -1,6 +1,8 @@
 //! Solves for the charges, and refines the mesh until the function that the caller makes of them is resolved.
 
 use super::basis::{ORDER, Reals, charges_within};
+use super::blocks::Kept;
+use super::iteration::Progress;
 use super::mesh::{MOST_PANELS, Mesh};
 use super::problem::{Demand, Problem, Solution};
 use super::system::{LEAST_ERROR, System};
@@ -20,66 +22,73 @@ const MOST_IDLE_ROUNDS: usize = 6;
 /// A mesh with the last charges that were found on it, from which the next solve starts.
 pub struct Solver {
     pub mesh: Mesh,
-    charges: Vec<Vec<Reals>>,
+    state: State,
     /// The steps of GMRES so far.
     pub steps: usize,
+}
+
+struct State {
+    charges: Vec<Vec<Reals>>,
     /// The residual that the next solve starts by aiming at.
     goal: f64,
 }
 
 impl Solver {
     pub fn new(mesh: Mesh) -> Self {
-        Self { mesh, charges: Vec::new(), steps: 0, goal: FIRST_GOAL }
+        Self { mesh, state: State { charges: Vec::new(), goal: FIRST_GOAL }, steps: 0 }
     }
 
     pub fn solve(&mut self, problem: &Problem, demand: Demand, monitor: &Monitor) -> Result<Solution, Failure> {
         let target = demand.tolerance.max(LEAST_ERROR);
-        let (least_goal, mut least_error, mut idle_rounds) = (target / MARGIN, f64::INFINITY, 0);
+        let (least_goal, mut progress, mut kept) = (target / MARGIN, Progress::START, Kept::default());
         for round in 1.. {
-            let (solution, errors, noise) = self.solve_on_mesh(problem, least_goal, demand.may_refine, monitor)?;
+            let system = System::new(&self.mesh, problem.phases, kept, monitor)?;
+            let (solution, errors, noise) =
+                self.state.solve(&system, problem, least_goal, demand.may_refine, &mut self.steps)?;
             monitor.report(format_args!("{} nodes, error {:.0e}", errors.len() * ORDER, solution.error));
-            (least_error, idle_rounds) = match solution.error < 0.5 * least_error || solution.error > FIRST_GOAL {
-                true => (solution.error, 0),
-                false => (least_error, idle_rounds + 1),
-            };
+            progress.record(solution.error, solution.error > FIRST_GOAL);
             let levels = self.mesh.levels(&errors, target.max(noise), target);
             let added = levels.iter().sum::<u32>() as usize;
             let is_spent =
-                round == MOST_ROUNDS || idle_rounds == MOST_IDLE_ROUNDS || errors.len() + added > MOST_PANELS;
+                round == MOST_ROUNDS || progress.idle_rounds == MOST_IDLE_ROUNDS || errors.len() + added > MOST_PANELS;
             if added == 0 || is_spent || !demand.may_refine {
                 return Ok(solution);
             }
             let (mesh, origins) = self.mesh.refined(&levels)?;
             let share = |old: &Vec<Reals>| origins.iter().map(|&(k, range)| charges_within(&old[k], range)).collect();
-            self.charges = self.charges.iter().map(share).collect();
-            (self.mesh, self.goal) = (mesh, self.goal.min(GAIN * solution.error / MARGIN));
+            kept = system.kept(&origins);
+            let goal = self.state.goal.min(GAIN * solution.error / MARGIN);
+            (self.mesh, self.state) = (mesh, State { charges: self.state.charges.iter().map(share).collect(), goal });
         }
         unreachable!("the last round returns")
     }
+}
 
+impl State {
     /// Also gives the error on each panel, and the level below which those errors mean nothing.
-    fn solve_on_mesh(
+    fn solve(
         &mut self,
+        system: &System,
         problem: &Problem,
         least_goal: f64,
         may_refine: bool,
-        monitor: &Monitor,
+        steps: &mut usize,
     ) -> Result<(Solution, Vec<f64>, f64), Failure> {
-        let system = System::new(&self.mesh, problem.phases, monitor)?;
-        self.charges.resize(problem.loads.len(), vec![[0.0; ORDER]; self.mesh.panels.len()]);
+        let mesh = system.mesh();
+        self.charges.resize(problem.loads.len(), vec![[0.0; ORDER]; mesh.panels.len()]);
         self.goal = if may_refine { self.goal.max(least_goal) } else { least_goal };
         loop {
             let (mut potentials, mut residual) = (Vec::new(), 0.0f64);
             for (load, charges) in problem.loads.iter().zip(&mut self.charges) {
-                let (potential, left) = system.solve(load, charges, self.goal, &mut self.steps)?;
+                let (potential, left) = system.solve(load, charges, self.goal, steps)?;
                 potentials.push(potential);
                 residual = residual.max(left);
             }
-            let values = (problem.finish)(&self.mesh, &potentials)?;
-            let errors = self.mesh.errors(&values)?;
+            let values = (problem.finish)(mesh, &potentials)?;
+            let errors = mesh.errors(&values)?;
             let worst = errors.iter().copied().fold(0.0, f64::max);
             if self.goal <= least_goal || worst > 10.0 * MARGIN * self.goal.max(residual) {
-                let error = (UNDERSTATEMENT * worst.max(residual).max(self.mesh.error())).max(LEAST_ERROR);
+                let error = (UNDERSTATEMENT * worst.max(residual).max(mesh.error())).max(LEAST_ERROR);
                 return Ok((Solution { potentials, values, error }, errors, 3.0 * residual));
             }
             self.goal = least_goal.max(GAIN * self.goal);

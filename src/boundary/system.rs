@@ -1,31 +1,28 @@
 //! The integral equation on one mesh.
 
-use std::array::from_fn;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::basis::{ORDER, Reals, Values};
-use super::blocks::{Blocks, Strand};
-use super::mesh::Mesh;
-use super::operator::Operator;
+use super::blocks::{Blocks, Kept, Strand};
+use super::iteration::Restarts;
+use super::mesh::{Mesh, Origin};
+use super::near::Parts;
+use super::operator::{Need, Operator, PANELS_IN_A_LIGHT_TASK, Running};
 use super::problem::{Field, Load, Potential};
-use crate::numeric::gmres::gmres;
+use crate::numeric::complex::moderate_log;
 use crate::numeric::{Complex, Failure, Fine, Monitor};
 
 /// About the rounding of the values at the nodes.
 pub const LEAST_ERROR: f64 = 1e-14;
-pub const MOST_RESTARTS: usize = 8;
-/// The entries of all the vectors that GMRES keeps.
-const KRYLOV_ENTRIES: usize = 60_000_000;
-
-/// How many steps GMRES may take for so many unknowns before it starts again.
-pub fn most_steps(unknowns: usize) -> usize {
-    (KRYLOV_ENTRIES / unknowns).min(600)
-}
 
 pub struct System<'a> {
     operator: Operator<'a>,
     /// Of each conductor.
     phases: &'a [Complex],
+    /// The parts of the values that the equation reads on each panel.
+    wanted: Vec<Parts>,
     blocks: Blocks,
     monitor: &'a Monitor,
 }
@@ -38,19 +35,34 @@ struct Layer {
 }
 
 impl<'a> System<'a> {
-    pub fn new(mesh: &'a Mesh, phases: &'a [Complex], monitor: &'a Monitor) -> Result<Self, Failure> {
-        let operator = Operator::new(mesh, monitor)?;
+    pub fn new(mesh: &'a Mesh, phases: &'a [Complex], kept: Kept, monitor: &'a Monitor) -> Result<Self, Failure> {
+        let operator = Operator::new(mesh, kept.near, monitor)?;
         let strand = |panel: usize| Strand { panel, conductor: mesh.panels[panel].conductor };
         let strands: Vec<Strand> = (0..mesh.panels.len()).map(strand).collect();
-        Ok(Self { blocks: Blocks::new(&operator, &strands, monitor)?, operator, phases, monitor })
+        let wanted =
+            strands.iter().map(|strand| phases[strand.conductor]).map(|z| [z.re != 0.0, z.im != 0.0]).collect();
+        Ok(Self { blocks: Blocks::new(&operator, &strands, kept.runs, monitor)?, operator, phases, wanted, monitor })
+    }
+
+    pub fn mesh(&self) -> &'a Mesh {
+        self.operator.mesh
+    }
+
+    pub fn kept(self, origins: &[Origin]) -> Kept {
+        Kept::new(self.operator, self.blocks, origins)
     }
 
     fn phase(&self, panel: usize) -> Complex {
         self.phases[self.operator.mesh.panels[panel].conductor]
     }
 
-    fn with_phases(&self, charges: &[Reals]) -> Vec<Values> {
-        charges.iter().enumerate().map(|(k, charges)| charges.map(|charge| self.phase(k) * charge)).collect()
+    fn with_phase(&self, charges: &[Reals], panel: usize) -> Values {
+        let phase = self.phase(panel);
+        charges[panel].map(|charge| phase * charge)
+    }
+
+    fn running(&self, charges: &[Reals]) -> Vec<Running> {
+        self.operator.running(|panel| self.with_phase(charges, panel))
     }
 
     /// Improves the charges until the root mean square of the residual is at the goal, or stops falling. Also gives the
@@ -63,48 +75,40 @@ impl<'a> System<'a> {
         steps: &mut usize,
     ) -> Result<(Potential, f64), Failure> {
         let (operator, mesh) = (&self.operator, self.operator.mesh);
-        let (known, count) = (self.known(load), charges.len() * ORDER);
+        let known = self.known(load);
         let scale = load.scale(&known);
-        let (goal, mut last) = (goal * scale * (count as f64).sqrt(), f64::INFINITY);
-        for restart in 0.. {
+        let apply = |potentials: &[f64], tolerance: f64| {
+            self.monitor.check()?;
+            let (charges, constants) = self.blocks.solve(potentials);
+            let values = operator.principal_values(&self.running(&charges), Need::Rough(&self.wanted, tolerance));
+            Ok(self.real_parts(&values, &constants, 1.0))
+        };
+        let mut restarts = Restarts::new(goal * scale);
+        let (running, values, residual) = loop {
             self.restore_totals(charges, &load.totals);
-            let running = operator.running(&self.with_phases(charges));
-            let mut values = operator.principal_values(&running);
+            let running = self.running(charges);
+            let mut values = operator.principal_values(&running, Need::All);
             values.as_flattened_mut().iter_mut().zip(known.as_flattened()).for_each(|(value, known)| *value += known);
-            let constants = self.means(&values);
-            let residual: Vec<f64> = self.real_parts(&values, &constants, -1.0).iter().map(|part| -part).collect();
-            let length = residual.iter().map(|part| part * part).sum::<f64>().sqrt();
-            // After one full pass, what is left above a goal at rounding level is rounding.
-            let is_rounding = restart > 0 && length <= LEAST_ERROR * scale * (count as f64).sqrt();
-            if length <= goal || is_rounding || length > 0.5 * last || length.is_nan() || restart == MOST_RESTARTS {
-                let on_side = |panel: usize, side: f64| running[panel].on_side(&values[panel], side);
-                let mut behind = values.clone();
-                mesh.banks.iter().for_each(|bank| behind[bank.panel] = on_side(bank.panel, -bank.side));
-                let steps = |k: usize| &mesh.panels[k].whole.steps;
-                let layer = Layer {
-                    sources: self.sources(load),
-                    charges: self.with_phases(charges),
-                    strengths: (0..running.len()).map(|k| from_fn(|j| running[k].at_nodes[j] * steps(k)[j])).collect(),
-                };
-                let values = mesh.banks.iter().map(|bank| on_side(bank.panel, bank.side)).collect();
-                let potential = Potential { values, constants: self.means(&behind), field: Arc::new(layer) };
-                return Ok((potential, residual.iter().map(|part| part.abs()).fold(0.0, f64::max) / scale));
-            }
-            let apply = |potentials: &[f64]| {
-                self.monitor.check()?;
-                let (charges, constants) = self.blocks.solve(potentials);
-                Ok(self.real_parts(
-                    &operator.principal_values(&operator.running(&self.with_phases(&charges))),
-                    &constants,
-                    1.0,
-                ))
+            let mut residual = self.real_parts(&values, &self.means(&values), -1.0);
+            residual.iter_mut().for_each(|part| *part = -*part);
+            let Some(correction) = restarts.correction(&residual, LEAST_ERROR * scale, apply)? else {
+                break (running, values, residual);
             };
-            let iterated = gmres(apply, &residual, goal, most_steps(count))?;
-            let change = self.blocks.solve(&iterated.solution).0;
+            let change = self.blocks.solve(&correction).0;
             charges.as_flattened_mut().iter_mut().zip(change.as_flattened()).for_each(|(q, change)| *q += change);
-            (last, *steps) = (length, *steps + iterated.steps);
-        }
-        unreachable!("the last restart returns")
+        };
+        *steps += restarts.steps;
+        let on_side = |panel: usize, side: f64| running[panel].on_side(&values[panel], side);
+        let mut behind = values.clone();
+        mesh.banks.iter().for_each(|bank| behind[bank.panel] = on_side(bank.panel, -bank.side));
+        let layer = Layer {
+            sources: self.sources(load),
+            charges: (0..charges.len()).map(|panel| self.with_phase(charges, panel)).collect(),
+            strengths: operator.strengths(&running),
+        };
+        let values = mesh.banks.iter().map(|bank| on_side(bank.panel, bank.side)).collect();
+        let potential = Potential { values, constants: self.means(&behind), field: Arc::new(layer) };
+        Ok((potential, residual.iter().map(|part| part.abs()).fold(0.0, f64::max) / scale))
     }
 
     /// The load's function on each panel, with the logarithms that integration by parts leaves of the charged rings.
@@ -113,9 +117,9 @@ impl<'a> System<'a> {
         let mut known = vec![[Complex::ZERO; ORDER]; mesh.panels.len()];
         mesh.banks.iter().zip((load.known)(mesh)).for_each(|(bank, values)| known[bank.panel] = values);
         for (start, total) in self.sources(load) {
-            for (value, z) in known.as_flattened_mut().iter_mut().zip(self.operator.nodes.as_flattened()) {
-                *value += total * z.minus(start).ln();
-            }
+            let pairs = known.as_flattened_mut().par_iter_mut().zip(self.operator.nodes.as_flattened());
+            let pairs = pairs.with_min_len(4 * PANELS_IN_A_LIGHT_TASK);
+            pairs.for_each(|(value, z)| *value += total * moderate_log(z.minus(start)));
         }
         known
     }
@@ -148,7 +152,13 @@ impl<'a> System<'a> {
             let (turn, conductor) = (self.phase(k).conj(), self.operator.mesh.panels[k].conductor);
             values.map(|value| (turn * value).re + multiple * constants[conductor])
         };
-        values.iter().enumerate().flat_map(on_panel).collect()
+        values
+            .par_iter()
+            .enumerate()
+            .with_min_len(PANELS_IN_A_LIGHT_TASK)
+            .map(on_panel)
+            .collect::<Vec<_>>()
+            .into_flattened()
     }
 
     /// The mean of Re[conj(phase) · value] on each conductor.

@@ -73,24 +73,23 @@ impl Trace {
 
     /// The nodes are those within the range.
     pub fn stretch(&self, range: [f64; 2], nodes: &Nodes) -> Stretch {
-        let rule = self.rule(range, nodes);
+        let mut rule = self.rule(range, nodes);
         let (curve, noise) =
             (Polynomial::through(&rule.offsets), NOISE * self.factor.size() * range[1].powi(self.power));
-        Stretch { centre: curve.0[0], reach: curve.reach(noise) + noise, ..rule }
+        (rule.centre, rule.reach) = (curve.0[0], curve.reach(noise) + noise);
+        rule
     }
 
     /// The same, with no disc.
     pub fn rule(&self, range: [f64; 2], nodes: &Nodes) -> Stretch {
-        let (factors, speeds, width) = (self.factor.at_each(nodes), self.speed.at_each(nodes), range[1] - range[0]);
-        let (below, powers) = (nodes.powers(self.power - 1), nodes.powers(self.power));
-        let steps = from_fn(|j| speeds[j] * (below[j] * GAUSS.weights[j] * width));
-        Stretch {
-            range,
-            offsets: from_fn(|j| factors[j] * powers[j]),
-            steps,
-            centre: Complex::ZERO,
-            reach: f64::INFINITY,
+        let (offsets, steps) = (self.factor.at_each(nodes), self.speed.at_each(nodes));
+        let mut rule = Stretch { range, offsets, steps, centre: Complex::ZERO, reach: f64::INFINITY };
+        let (below, weights) = (nodes.powers(self.power - 1), &GAUSS.weights);
+        for j in 0..ORDER {
+            rule.steps[j] *= below[j] * weights[j] * (range[1] - range[0]);
+            rule.offsets[j] *= if self.power > 0 { below[j] * nodes.at[j] } else { 1.0 };
         }
+        rule
     }
 
     pub fn whole(&self) -> Stretch {

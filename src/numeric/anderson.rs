@@ -44,6 +44,11 @@ impl Anderson {
         step
     }
 
+    /// The next residual is of a function that differs a little, but has the same slopes.
+    pub fn change_function(&mut self) {
+        self.last = None;
+    }
+
     fn remember(&mut self, x: &[f64], residual: &[f64]) {
         let Some((last_x, last_residual)) = self.last.replace((x.to_vec(), residual.to_vec())) else { return };
         let mut of_residual: Vec<f64> = residual.iter().zip(&last_residual).map(|(new, old)| new - old).collect();

@@ -187,3 +187,16 @@ pub fn power(base: Complex, exponent: Complex) -> Complex {
     }
     exp(multiply(exponent, log(base)))
 }
+
+/// The principal logarithm, quickly, of a number whose square is well within the range of doubles. Its error is a
+/// rounding of 1, however small it is.
+#[inline]
+pub fn moderate_log(z: Complex) -> Complex {
+    Complex::new(0.5 * z.norm_sqr().ln(), z.arg())
+}
+
+/// The principal logarithm and its first three derivatives.
+pub fn logarithm_orders(z: Complex) -> [Complex; 4] {
+    let reciprocal = z.finv();
+    [z.ln(), reciprocal, -reciprocal * reciprocal, 2.0 * reciprocal.powu(3)]
+}

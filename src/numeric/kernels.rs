@@ -209,6 +209,7 @@ pub fn add_shifted_power_sums(sums: &mut [Complex], ratios: &[f64], weights: &[f
     );
 }
 
+#[inline(always)]
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     let (mut lanes, whole) = (Lanes::default(), left.len() - left.len() % LANES);
     for (left, right) in groups(left).iter().zip(groups(right)) {

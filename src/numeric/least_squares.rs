@@ -24,10 +24,12 @@ struct Reflection {
 
 /// Reflects in a vector whose squared length is 2.
 fn reflect(vector: &[f64], entries: &mut [f64]) {
-    let size = dot(vector, entries);
     vectorised(
         #[inline(always)]
-        || entries.iter_mut().zip(vector).for_each(|(entry, part)| *entry -= size * part),
+        || {
+            let size = dot(vector, entries);
+            entries.iter_mut().zip(vector).for_each(|(entry, part)| *entry -= size * part);
+        },
     );
 }
 

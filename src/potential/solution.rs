@@ -13,6 +13,7 @@ use super::particular::Particular;
 use super::sampling::Known;
 use crate::boundary::{Bank, Harmonic, ORDER, Orders, Reals, Role, Roughness};
 use crate::geometry::Domain;
+use crate::numeric::complex::logarithm_orders;
 use crate::numeric::{Complex, Failure, Monitor, compensated_sum};
 
 /// A flux or a slope is taken for zero if it is within this many times the error.
@@ -187,12 +188,12 @@ impl Solution {
             orders[1] = Complex::ZERO;
         }
         for source in &self.sources {
-            let (vector, reciprocal) = (inner - source.place, (inner - source.place).finv());
+            let vector = inner - source.place;
             if vector == Complex::ZERO {
                 return Ok(Some([source.strength * f64::INFINITY; 4].map(Complex::from)));
             }
-            let terms =
-                [(vector / mesh.boundary.unit).ln(), reciprocal, -reciprocal * reciprocal, 2.0 * reciprocal.powu(3)];
+            let mut terms = logarithm_orders(vector);
+            terms[0] = (vector / mesh.boundary.unit).ln();
             orders.iter_mut().zip(terms).for_each(|(sum, term)| *sum += source.factor() * term);
         }
         if let Some((wall, ..)) = plane.strip().filter(|_| beyond != 0.0) {

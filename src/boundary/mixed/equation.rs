@@ -3,17 +3,19 @@
 use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
 
+use rayon::prelude::*;
+
 use super::known::Known;
 use super::logarithms::Logarithms;
 use super::wiring::Wiring;
 use super::{Given, ROUNDING, Role, is_large};
-use crate::boundary::basis::{GAUSS, ORDER, Polynomial, Reals, Values};
-use crate::boundary::blocks::Blocks;
+use crate::boundary::basis::{GAUSS, ORDER, Polynomial, Reals, Values, joined, total};
+use crate::boundary::blocks::{Blocks, Kept};
 use crate::boundary::harmonic::Harmonic;
-use crate::boundary::mesh::Mesh;
-use crate::boundary::operator::Operator;
-use crate::boundary::system::{MOST_RESTARTS, most_steps};
-use crate::numeric::gmres::gmres;
+use crate::boundary::iteration::Restarts;
+use crate::boundary::mesh::{Mesh, Origin};
+use crate::boundary::near::Parts;
+use crate::boundary::operator::{Need, Operator, PANELS_IN_A_LIGHT_TASK};
 use crate::numeric::{Complex, Failure, Monitor};
 
 /// The last solution, from which the next solve starts.
@@ -28,6 +30,9 @@ pub struct State {
 pub struct Equation<'a> {
     operator: Operator<'a>,
     wiring: Wiring,
+    /// The strands of the real and of the imaginary charges of each panel, and whether it has them.
+    strands: Vec<[Option<usize>; 2]>,
+    parts: Vec<Parts>,
     blocks: Blocks,
     logarithms: Logarithms<'a>,
     known: Known,
@@ -37,7 +42,13 @@ pub struct Equation<'a> {
 }
 
 impl<'a> Equation<'a> {
-    pub fn new(mesh: &'a Mesh, roles: &[Vec<Role>], given: &Given, monitor: &'a Monitor) -> Result<Self, Failure> {
+    pub fn new(
+        mesh: &'a Mesh,
+        roles: &[Vec<Role>],
+        given: &Given,
+        kept: Kept,
+        monitor: &'a Monitor,
+    ) -> Result<Self, Failure> {
         let wiring = Wiring::new(mesh, roles, given);
         let known = Known::new(mesh, &wiring, given)?;
         let sizes = known.targets.as_flattened().iter().chain(&known.totals).map(|value| value.abs());
@@ -52,12 +63,21 @@ impl<'a> Equation<'a> {
             }
         }
         let logarithms = Logarithms::new(mesh, (0..roles.len()).filter(|&ring| is_charged[ring]));
-        let operator = Operator::new(mesh, monitor)?;
-        let mut blocks = Blocks::new(&operator, &wiring.strands, monitor)?;
+        let operator = Operator::new(mesh, kept.near, monitor)?;
+        let mut blocks = Blocks::new(&operator, &wiring.strands, kept.runs, monitor)?;
         if is_large(mesh) {
-            blocks.couple(mesh, &wiring.strands);
+            blocks.couple(mesh);
         }
-        Ok(Self { operator, wiring, blocks, logarithms, known, scale, monitor })
+        let mut strands = vec![[None; 2]; mesh.panels.len()];
+        for (k, (strand, &bank)) in wiring.strands.iter().zip(&wiring.banks).enumerate() {
+            strands[strand.panel][usize::from(!wiring.is_real(bank))] = Some(k);
+        }
+        let parts = strands.iter().map(|strands| strands.map(|strand| strand.is_some())).collect();
+        Ok(Self { operator, wiring, strands, parts, blocks, logarithms, known, scale, monitor })
+    }
+
+    pub fn kept(self, origins: &[Origin]) -> Kept {
+        Kept::new(self.operator, self.blocks, origins)
     }
 
     /// Improves the state until the root mean square of the residual is at the goal, which is relative to the data, or
@@ -69,9 +89,13 @@ impl<'a> Equation<'a> {
         let slot = |k: usize| (wiring.strands[k].panel, usize::from(!wiring.is_real(wiring.banks[k])));
         let mut charges: Vec<Reals> =
             (0..wiring.banks.len()).map(slot).map(|(k, part)| state.charges[k][part]).collect();
-        let count = charges.len() * ORDER;
-        let (goal, mut last) = (goal * self.scale * (count as f64).sqrt(), f64::INFINITY);
-        for restart in 0.. {
+        let apply = |potentials: &[f64], tolerance: f64| {
+            self.monitor.check()?;
+            let (charges, constants) = self.step(potentials);
+            Ok(self.rows(&self.layer(&charges, Need::Rough(&self.parts, tolerance)), &charges, &constants, false))
+        };
+        let mut restarts = Restarts::new(goal * self.scale);
+        loop {
             let mut missing = wiring.totals(&state.constants, true);
             missing[..wiring.real_count].copy_from_slice(&self.known.totals);
             wiring
@@ -80,58 +104,48 @@ impl<'a> Equation<'a> {
                 .zip(&charges)
                 .for_each(|(strand, at)| missing[strand.conductor] -= at.iter().sum::<f64>());
             add(&mut charges, self.blocks.equilibrium(&missing));
-            let layer = self.layer(&charges, true);
+            let layer = self.layer(&charges, Need::All);
             let residual: Vec<f64> =
                 self.rows(&layer, &charges, &state.constants, true).iter().map(|row| -row).collect();
-            let length = residual.iter().map(|row| row * row).sum::<f64>().sqrt();
             let size = layer.values.as_flattened().iter().map(|value| value.l1_norm()).fold(self.scale, f64::max);
-            let is_rounding = restart > 0 && length <= ROUNDING * size * (count as f64).sqrt();
-            if length <= goal || is_rounding || length > 0.5 * last || length.is_nan() || restart == MOST_RESTARTS {
+            let Some(correction) = restarts.correction(&residual, ROUNDING * size, apply)? else {
                 (0..charges.len()).for_each(|k| state.charges[slot(k).0][slot(k).1] = charges[k]);
+                state.steps += restarts.steps;
                 let worst = residual.iter().map(|row| row.abs()).fold(self.known.imbalance.abs(), f64::max);
                 return Ok((self.solution(layer, state), worst));
-            }
-            let apply = |potentials: &[f64]| {
-                self.monitor.check()?;
-                let (charges, constants) = self.step(potentials);
-                Ok(self.rows(&self.layer(&charges, false), &charges, &constants, false))
             };
-            let iterated = gmres(apply, &residual, goal, most_steps(count))?;
-            let (change, constants) = self.step(&iterated.solution);
+            let (change, constants) = self.step(&correction);
             add(&mut charges, change.into_iter().flatten());
             state.constants.iter_mut().zip(constants).for_each(|(constant, change)| *constant += change);
-            (last, state.steps) = (length, state.steps + iterated.steps);
         }
-        unreachable!("the last restart returns")
     }
 
     /// The preconditioner's change of the charges and the constants. It keeps every condition on the totals.
     fn step(&self, potentials: &[f64]) -> (Vec<Reals>, Vec<f64>) {
-        let (mut charges, mut constants) = self.blocks.solve(potentials);
-        constants.iter_mut().for_each(|constant| *constant = -*constant);
-        add(&mut charges, self.blocks.equilibrium(&self.wiring.totals(&constants, false)));
-        (charges, constants)
+        let totals = |constants: &[f64]| self.wiring.totals(constants, false).iter().map(|total| -total).collect();
+        let (charges, constants) = self.blocks.solve_with_totals(potentials, totals);
+        (charges, constants.iter().map(|constant| -constant).collect())
     }
 
-    fn layer(&self, charges: &[Reals], has_data: bool) -> Layer {
-        let mesh = self.operator.mesh;
-        let mut complex = vec![[Complex::ZERO; ORDER]; mesh.panels.len()];
+    /// The data count only if all is needed.
+    fn layer(&self, charges: &[Reals], need: Need) -> Layer {
+        let (mesh, has_data) = (self.operator.mesh, matches!(need, Need::All));
         let mut totals: Vec<f64> =
             self.known.ring_outflows.iter().map(|net| -f64::from(has_data) * net / TAU).collect();
-        for (&k, charges) in self.wiring.banks.iter().zip(charges) {
-            let (bank, phase) = (&mesh.banks[k], if self.wiring.is_real(k) { Complex::ONE } else { Complex::I });
-            (0..ORDER).for_each(|j| complex[bank.panel][j] += phase * charges[j]);
-            totals[bank.ring] += phase.re * charges.iter().sum::<f64>();
+        for (&k, charges) in self.wiring.banks.iter().zip(charges).filter(|pair| self.wiring.is_real(*pair.0)) {
+            totals[mesh.banks[k].ring] += total(charges);
         }
-        let mut running = self.operator.running(&complex);
+        let of_strand = |strand: Option<usize>| strand.map_or([0.0; ORDER], |k| charges[k]);
+        let mut running = self.operator.running(|panel| joined(&self.strands[panel].map(of_strand)));
         if has_data {
-            running.iter_mut().zip(&self.known.running).for_each(|(running, known)| running.add(known));
+            let pairs = running.par_iter_mut().zip(&self.known.running).with_min_len(PANELS_IN_A_LIGHT_TASK);
+            pairs.for_each(|(running, known)| running.add(known));
         }
-        let (principal, mut values) = (self.operator.principal_values(&running), self.logarithms.sums(&totals));
-        for (bank, values) in mesh.banks.iter().zip(&mut values) {
+        let (principal, mut values) = (self.operator.principal_values(&running, need), self.logarithms.sums(&totals));
+        mesh.banks.par_iter().zip(&mut values).with_min_len(PANELS_IN_A_LIGHT_TASK).for_each(|(bank, values)| {
             let own = running[bank.panel].on_side(&principal[bank.panel], bank.side);
             (0..ORDER).for_each(|j| values[j] += own[j]);
-        }
+        });
         Layer { values, totals }
     }
 
@@ -140,7 +154,7 @@ impl<'a> Equation<'a> {
         let (wiring, banks) = (&self.wiring, &self.operator.mesh.banks);
         let mut passed = vec![0.0; banks.len()];
         for (&bank, charges) in wiring.banks.iter().zip(charges).filter(|pair| wiring.is_real(*pair.0)) {
-            passed[bank] = TAU * charges.iter().sum::<f64>();
+            passed[bank] = TAU * total(charges);
         }
         for bank in (1..banks.len()).filter(|&bank| banks[bank].ring == banks[bank - 1].ring) {
             passed[bank] += passed[bank - 1];
@@ -151,7 +165,7 @@ impl<'a> Equation<'a> {
             let target = |j: usize| if has_data { self.known.targets[bank][j] } else { 0.0 };
             from_fn(|j| part(layer.values[bank][j]) - (target(j) + constant))
         };
-        wiring.banks.iter().flat_map(on_bank).collect()
+        wiring.banks.par_iter().with_min_len(PANELS_IN_A_LIGHT_TASK).map(on_bank).collect::<Vec<_>>().into_flattened()
     }
 
     fn solution(&self, Layer { mut values, totals }: Layer, state: &State) -> Harmonic {

@@ -4,6 +4,7 @@ use super::{Aim, MARGIN, ROUNDING, is_large};
 use crate::boundary::basis::Polynomial;
 use crate::boundary::grading::Roughness;
 use crate::boundary::harmonic::Harmonic;
+use crate::boundary::iteration::Progress;
 use crate::boundary::mesh::Mesh;
 use crate::geometry::Bounds;
 use crate::numeric::Failure;
@@ -25,26 +26,11 @@ const WORSE: f64 = 10.0;
 /// Among many panels, each round would lift another one just over the threshold. So all may stay within this factor of it.
 const NEAR_MISS: f64 = 1.5;
 
-/// Counts the rounds in which an error does not fall.
-pub struct Progress {
-    least: f64,
-    idle_rounds: usize,
-}
-
 impl Progress {
-    pub const START: Self = Self { least: f64::INFINITY, idle_rounds: 0 };
-
-    pub fn has_stalled(&mut self, error: f64) -> bool {
-        if error < 0.5 * self.least || self.least > UNRESOLVED {
-            *self = Self { least: error, idle_rounds: 0 };
-        } else {
-            self.idle_rounds += 1;
-        }
+    /// Records a round of refinement, and says whether to give up.
+    pub(super) fn has_stalled(&mut self, error: f64) -> bool {
+        self.record(error, self.least > UNRESOLVED);
         self.idle_rounds >= MOST_IDLE_ROUNDS || error > WORSE * self.least
-    }
-
-    pub fn has_gained(&self) -> bool {
-        self.idle_rounds == 0
     }
 }
 

@@ -3,16 +3,17 @@
 //! Near rings have their logarithms stored. Far ones are gathered by a tree into a Taylor series about the ring that they
 //! act on.
 
-use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::boundary::basis::{ORDER, Values};
+use crate::boundary::basis::{ORDER, Values, joined, parts};
 use crate::boundary::mesh::Mesh;
 use crate::geometry::{BOUNDARY_SLACK, Bounds};
+use crate::numeric::complex::moderate_log;
+use crate::numeric::kernels::vectorised;
 use crate::numeric::multipole::{Field, Outlook, Plan, Points, sort_by_halving};
 use crate::numeric::scaled::Scaled;
 use crate::numeric::{Complex, Fine};
@@ -103,7 +104,18 @@ impl<'a> Logarithms<'a> {
 
     fn far(&self, target: &Target, series: &[Complex], bank: usize) -> Values {
         let places = self.mesh.vectors_from(target.centre, self.mesh.banks[bank].panel).map(|z| z / target.radius);
-        series.iter().rev().fold([Complex::ZERO; ORDER], |sums, term| from_fn(|j| sums[j] * places[j] + term))
+        let ([x, y], [mut re, mut im]) = (parts(&places), [[0.0; ORDER]; 2]);
+        vectorised(
+            #[inline(always)]
+            || {
+                for term in series.iter().rev() {
+                    for j in 0..ORDER {
+                        (re[j], im[j]) = (re[j] * x[j] - im[j] * y[j] + term.re, re[j] * y[j] + im[j] * x[j] + term.im);
+                    }
+                }
+            },
+        );
+        joined(&[re, im])
     }
 }
 
@@ -122,7 +134,7 @@ fn along(mesh: &Mesh, ring: usize, (source, start): (usize, Fine)) -> Vec<Values
         let entry = if bank.side > 0.0 { panel.trace.anchor } else { panel.far_end };
         let slack = if is_own { 0.0 } else { BOUNDARY_SLACK * panel.whole.length() };
         let passes_through = entry.minus(start).norm() <= slack;
-        let mut logarithms = mesh.vectors_from(start, bank.panel).map(Complex::ln);
+        let mut logarithms = mesh.vectors_from(start, bank.panel).map(moderate_log);
         for k in 0..ORDER {
             let argument = &mut logarithms[if bank.side > 0.0 { k } else { ORDER - 1 - k }].im;
             let expected = match (passes_through && k == 0, is_own) {

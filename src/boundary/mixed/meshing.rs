@@ -1,9 +1,9 @@
 //! The refinement that can be done before any solve, which is far cheaper than to find it out by solving.
 
-use super::errors::Progress;
 use super::{Aim, FIRST_GOAL, Given, MARGIN, MOST_ROUNDS, ROUNDING, Role, Sampler};
 use crate::boundary::basis::Polynomial;
 use crate::boundary::grading::Roughness;
+use crate::boundary::iteration::Progress;
 use crate::boundary::mesh::{MOST_PANELS, Mesh};
 use crate::geometry::End;
 use crate::numeric::{Failure, Monitor};
@@ -69,7 +69,7 @@ pub fn for_data(
         if added == 0 || has_stalled || round == MOST_ROUNDS {
             break;
         }
-        if progress.has_gained() {
+        if progress.idle_rounds == 0 {
             last_gain = mesh.clone();
         }
         mesh = mesh.refined(&levels)?.0;

@@ -13,11 +13,13 @@ mod simulated;
 mod wiring;
 
 use super::basis::{ORDER, Reals, charges_within};
+use super::blocks::Kept;
 use super::harmonic::Harmonic;
+use super::iteration::Progress;
 use super::mesh::{MOST_PANELS, Mesh};
 use crate::numeric::{Failure, Monitor};
 use equation::{Equation, State};
-use errors::{Progress, judge};
+use errors::judge;
 pub use known::rounded;
 pub use simulated::simulate_mixed;
 
@@ -86,10 +88,10 @@ pub fn solve_mixed(
     let error = |solution: &Harmonic| if aim.is_energy { solution.energy_error } else { solution.error };
     // A coarser mesh may have overlooked something, so it counts only where it is clearly better.
     let better = |old: Option<Harmonic>, new: Harmonic| old.filter(|old| 3.0 * error(old) < error(&new)).unwrap_or(new);
-    let mut best = None;
+    let (mut best, mut kept) = (None, Kept::default());
     for round in 1.. {
         let given = data(&mesh)?;
-        let equation = Equation::new(&mesh, roles, &given, monitor)?;
+        let equation = Equation::new(&mesh, roles, &given, kept, monitor)?;
         let (solution, errors, levels) = loop {
             goal = if aim.may_refine { goal.max(least_goal) } else { least_goal };
             let (mut solution, residual) = equation.solve(&mut state, goal)?;
@@ -116,7 +118,7 @@ pub fn solve_mixed(
         let (finer, origins) = mesh.refined(&levels)?;
         let share = |&(k, range): &(usize, [f64; 2])| state.charges[k].map(|charges| charges_within(&charges, range));
         state.charges = origins.iter().map(share).collect();
-        drop(equation);
+        kept = equation.kept(&origins);
         (mesh, goal) = (finer, goal.min(gain * worst));
     }
     unreachable!("the last round returns")

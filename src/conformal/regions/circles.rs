@@ -13,6 +13,7 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use super::slit_maps::Meshed;
+use super::trapezoids::Trapezoids;
 use super::{Features, Spot};
 use crate::boundary::{Bank, ORDER, Solution, Solver, Values};
 use crate::boundary::{Boundary, Correspondence, Demand, Finish, Germs, Image, Load, Mesh, Potential, Problem};
@@ -28,6 +29,11 @@ const NEAR_NOISE: f64 = 30.0;
 const HISTORY: usize = 24;
 /// Each step is solved to this fraction of the last misfit.
 const STEP_TOLERANCE: f64 = 1e-4;
+/// The same for the trapezoidal rule, whose steps cost less to start; and the steps in which that may fail to gain.
+const ROUGH_STEP_TOLERANCE: f64 = 1e-3;
+const MOST_IDLE_ROUGH_STEPS: usize = 8;
+/// Circles are looked for within this many radii of a centre.
+const NEIGHBOURHOOD: f64 = 4.0;
 /// A step keeps at least this share of every gap and radius.
 const KEPT: f64 = 0.25;
 /// The first circles are at least this share of their radii apart.
@@ -190,21 +196,24 @@ fn matched(
         return Err(Failure::no_convergence(message).hint("it lies deep in an arm; choose a center nearer to it"));
     }
     let noise = own.error.max(tolerance);
-    let mut misfit = if exact.is_some() { noise } else { 1.0 };
-    let mut circles = exact.unwrap_or_else(|| parted(as_circles(&wanted), None));
+    let mut anderson = Anderson::new(HISTORY);
+    let (mut circles, mut misfit) = match exact {
+        Some(circles) => (circles, noise),
+        None => approached(&wanted, size, noise, &mut anderson, monitor)?,
+    };
     let boundary = |circles: &Circles| {
         let curves = circles.iter().map(|&(middle, radius)| Circle::new(middle, radius).map(Curve::from));
         Boundary::new(&curves.collect::<Result<Vec<_>, _>>()?, false, size, &[])
     };
     let mut solver = Solver::new(Mesh::coarsest(boundary(&circles)?, &[], monitor)?.faithful(tolerance, monitor)?);
-    let (unit, mut anderson, mut least, mut idle) = (solver.mesh.boundary.unit, Anderson::new(HISTORY), 1.0, 0);
+    let (unit, mut least, mut idle) = (solver.mesh.boundary.unit, 1.0, 0);
     for step in 1.. {
         let demand = Demand { tolerance: tolerance.max(STEP_TOLERANCE * misfit.min(least)), may_refine: true };
         let finish = |_: &Mesh, potentials: &[Potential]| Ok(mean(potentials));
         let Solution { values, error, .. } = span(&mut solver, None, Complex::ZERO, &finish, demand, monitor)?;
         let (reached, reached_skews) = measures(&solver.mesh, &values, unit);
-        let residual: Vec<f64> = wanted.iter().zip(reached).map(|(wanted, reached)| wanted - reached).collect();
-        misfit = residual.iter().map(|part| part.abs()).fold(0.0, f64::max) / size;
+        let residual;
+        (residual, misfit) = shortfall(&wanted, &reached, size);
         monitor.report(format_args!("step {step}, misfit {misfit:.0e}"));
         (least, idle) = if misfit < 0.7 * least { (misfit, 0) } else { (least, idle + 1) };
         let patience = if misfit < NEAR_NOISE * noise.max(error) { 2 } else { MOST_IDLE_STEPS };
@@ -225,12 +234,69 @@ fn matched(
             );
             return Ok(Match { circles, inverse: map.inverse(), steps: solver.steps });
         }
-        let now: Vec<f64> = circles.iter().flat_map(|(middle, radius)| [middle.re, middle.im, *radius]).collect();
-        let next: Vec<f64> = anderson.step(&now, &residual).iter().zip(&now).map(|(step, now)| now + step).collect();
-        circles = parted(as_circles(&next), Some(&circles));
+        circles = stepped(&circles, &residual, &mut anderson);
         solver.mesh = solver.mesh.moved_to(boundary(&circles)?);
     }
     unreachable!("the last step returns")
+}
+
+/// Circles as near to the answer as the trapezoidal rule brings them, and their misfit by that rule.
+fn approached(
+    wanted: &[f64],
+    size: f64,
+    noise: f64,
+    anderson: &mut Anderson,
+    monitor: &Monitor,
+) -> Result<(Circles, f64), Failure> {
+    let (mut circles, mut rule) = (parted(as_circles(wanted), None), Trapezoids::default());
+    let (mut best, mut idle, goal) = ((circles.clone(), 1.0), 0, 0.03 * noise);
+    for step in 1..MOST_STEPS {
+        let mut ratios = vec![(NEIGHBOURHOOD - 1.0).recip(); circles.len()];
+        for (j, k) in close_pairs(&circles, NEIGHBOURHOOD).into_iter().flat_map(|(j, k)| [(j, k), (k, j)]) {
+            ratios[j] = ratios[j].max(circles[j].1 / ((circles[j].0 - circles[k].0).norm() - circles[k].1));
+        }
+        let tolerances = [noise, size * (ROUGH_STEP_TOLERANCE * best.1).clamp(0.1 * goal, 1.0)];
+        let Some(reached) = rule.measures(&circles, &ratios, tolerances, monitor)? else { break };
+        let (residual, misfit) = shortfall(wanted, &reached, size);
+        monitor.report(format_args!("step {step}, misfit {misfit:.0e}"));
+        if reached.iter().any(|measure| !measure.is_finite()) {
+            break;
+        }
+        idle = if misfit < 0.7 * best.1 { 0 } else { idle + 1 };
+        if misfit < best.1 {
+            best = (circles.clone(), misfit);
+        }
+        if misfit <= goal || idle == MOST_IDLE_ROUGH_STEPS {
+            break;
+        }
+        circles = stepped(&circles, &residual, anderson);
+    }
+    anderson.change_function();
+    Ok(best)
+}
+
+/// The differences, and the largest of them relative to a size.
+fn shortfall(wanted: &[f64], reached: &[f64], size: f64) -> (Vec<f64>, f64) {
+    let residual: Vec<f64> = wanted.iter().zip(reached).map(|(wanted, reached)| wanted - reached).collect();
+    let misfit = residual.iter().map(|part| part.abs()).fold(0.0, f64::max) / size;
+    (residual, misfit)
+}
+
+fn stepped(circles: &Circles, residual: &[f64], anderson: &mut Anderson) -> Circles {
+    let now: Vec<f64> = circles.iter().flat_map(|(middle, radius)| [middle.re, middle.im, *radius]).collect();
+    let next: Vec<f64> = anderson.step(&now, residual).iter().zip(&now).map(|(step, now)| now + step).collect();
+    parted(as_circles(&next), Some(circles))
+}
+
+/// Each circle, with those that are no larger and have their centres within some of its radii.
+fn close_pairs(circles: &Circles, radii: f64) -> Vec<(usize, usize)> {
+    let middles = circles.iter().enumerate().map(|(k, (middle, _))| GeomWithData::new([middle.re, middle.im], k));
+    let (tree, mut pairs) = (RTree::bulk_load(middles.collect()), Vec::new());
+    for (j, &(middle, radius)) in circles.iter().enumerate() {
+        let close = tree.locate_within_distance([middle.re, middle.im], (radii * radius).powi(2));
+        pairs.extend(close.map(|other| (j, other.data)).filter(|&(_, k)| k != j && circles[k].1 <= radius));
+    }
+    pairs
 }
 
 /// Shrinks circles that have come too close, as judged by where they were.
@@ -240,18 +306,12 @@ fn parted(mut circles: Circles, before: Option<&Circles>) -> Circles {
     for (circle, old) in circles.iter_mut().zip(before.into_iter().flatten()) {
         circle.1 = circle.1.max(KEPT * old.1);
     }
-    let middles = circles.iter().enumerate().map(|(k, (middle, _))| GeomWithData::new([middle.re, middle.im], k));
-    let tree = RTree::bulk_load(middles.collect());
-    let radii: Vec<f64> = circles.iter().map(|circle| circle.1).collect();
-    for (j, &radius) in radii.iter().enumerate() {
-        let close = tree.locate_within_distance([circles[j].0.re, circles[j].0.im], (2.2 * radius).powi(2));
-        for k in close.map(|other| other.data).filter(|&k| k != j && radii[k] <= radius) {
-            let (distance, both) = ((circles[j].0 - circles[k].0).norm(), circles[j].1 + circles[k].1);
-            let roomy = FIRST_GAP * circles[k].1.min(distance);
-            let least = before.map_or(roomy, |before| roomy.min(KEPT * gap(before, j, k)));
-            let shrunk = ((distance - least) / both).min(1.0);
-            (circles[j].1, circles[k].1) = (shrunk * circles[j].1, shrunk * circles[k].1);
-        }
+    for (j, k) in close_pairs(&circles, 2.2) {
+        let (distance, both) = ((circles[j].0 - circles[k].0).norm(), circles[j].1 + circles[k].1);
+        let roomy = FIRST_GAP * circles[k].1.min(distance);
+        let least = before.map_or(roomy, |before| roomy.min(KEPT * gap(before, j, k)));
+        let shrunk = ((distance - least) / both).min(1.0);
+        (circles[j].1, circles[k].1) = (shrunk * circles[j].1, shrunk * circles[k].1);
     }
     circles
 }

@@ -14,6 +14,7 @@ mod prepared;
 mod problem;
 mod ruled;
 mod slit_maps;
+mod trapezoids;
 
 use std::sync::Arc;
 

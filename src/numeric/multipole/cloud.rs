@@ -1,12 +1,13 @@
 //! Cauchy sums among points that are scattered over the plane in groups, such as the nodes of panels.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::series::Series;
-use super::{Field, MARGIN, Plan, Points, TERMS};
+use super::far::Far;
+use super::plan::Purpose;
+use super::series::{NEGLIGIBLE, Series};
+use super::{Plan, Points, TERMS};
 use crate::numeric::kernels::vectorised;
 use crate::numeric::scaled::Scaled;
 use crate::numeric::{Complex, Fine};
@@ -15,15 +16,25 @@ use crate::numeric::{Complex, Fine};
 /// whole, whose size is about 1.
 pub const GROUP: usize = 16;
 
+type Group = [Complex; GROUP];
+
 /// Fewer groups than this are not worth offering to another thread.
-const GROUPS_IN_A_TASK: usize = 32;
+const GROUPS_IN_A_TASK: usize = 16;
 
 pub struct Cloud {
-    pub(super) plan: Arc<Plan>,
+    pub(super) plan: Plan,
     /// The groups as the tree has them, and the place of each in that order.
     pub(super) order: Vec<usize>,
     ranks: Vec<usize>,
     pub(super) points: Vec<[Fine; GROUP]>,
+}
+
+/// How the groups of a cloud act on each other.
+pub struct Pairs {
+    /// For each cluster.
+    far: Vec<Far>,
+    /// For each rank, the ranks whose terms are added one by one, and those whose terms are taken out of its series again.
+    direct: Vec<[Vec<usize>; 2]>,
 }
 
 struct Sorted<'a>(&'a [Fine]);
@@ -69,70 +80,133 @@ impl Cloud {
         let mut ranks = vec![0; order.len()];
         order.iter().enumerate().for_each(|(rank, &group)| ranks[group] = rank);
         let points: Vec<_> = order.iter().map(|&group| groups[group]).collect();
-        Self { plan: Arc::new(Plan::new(&Sorted(points.as_flattened()))), order, ranks, points }
+        Self { plan: Plan::without_neighbours(&Sorted(points.as_flattened())), order, ranks, points }
     }
 
-    /// The ranks of the groups whose terms are added one by one to the sums of the group of this rank.
-    fn near(&self, rank: usize) -> impl Iterator<Item = usize> {
-        let near = &self.plan.neighbours[self.plan.tree.leaves[rank * GROUP]].near;
-        near.iter().flat_map(|&node| self.plan.tree.nodes[node].points.clone().step_by(GROUP)).map(|at| at / GROUP)
-    }
-
-    /// Whether [`Self::sums`] can leave this source out of the sums of this target.
-    pub fn can_leave_out(&self, target: usize, source: usize) -> bool {
-        self.near(self.ranks[target]).any(|rank| rank == self.ranks[source])
-    }
-
-    pub(super) fn field(&self, strengths: &[[Complex; GROUP]]) -> (Field, Vec<[Complex; GROUP]>) {
-        let sorted: Vec<_> = self.order.iter().map(|&group| strengths[group]).collect();
-        (Field::new(self.plan.clone(), sorted.as_flattened()), sorted)
-    }
-
-    /// Σ q_j/(z − z_j) over the other points, at each point. Of the pairs of a target group and a source group that
-    /// can be left out, those are that `is_left_out` names.
-    pub fn sums(
-        &self,
-        strengths: &[[Complex; GROUP]],
-        is_left_out: impl Fn(usize, usize) -> bool + Sync,
-    ) -> Vec<[Complex; GROUP]> {
-        let (field, sorted) = self.field(strengths);
-        let at_group = |(group, &rank): (usize, &usize)| {
-            let mut sums = far_sums(&field, self.plan.tree.leaves[rank * GROUP]);
-            let [coarse, rest] = [|z: Fine| z.coarse, |z: Fine| z.rest]
-                .map(|part| Series::<GROUP>::from_fn(|k| part(self.points[rank][k])));
-            for source in self.near(rank).filter(|&source| !is_left_out(group, self.order[source])) {
-                add_terms(&mut sums, [&coarse, &rest], &self.points[source], &sorted[source]);
+    /// `left_out` gives, for each group, the groups that are to have no part in its sums.
+    pub fn pairs<I: Iterator<Item = usize>>(&self, left_out: impl Fn(usize) -> I + Sync) -> Pairs {
+        let tree = &self.plan.tree;
+        let neighbours = self.plan.find_neighbours(&Sorted(self.points.as_flattened()), Purpose::OwnPoints);
+        let direct = |(rank, &group): (usize, &usize)| {
+            let near = neighbours[tree.leaves[rank * GROUP]].near.iter();
+            let firsts = near.flat_map(|&node| tree.nodes[node].points.clone().step_by(GROUP));
+            let (mut added, mut removed) = (firsts.map(|first| first / GROUP).collect::<Vec<_>>(), Vec::new());
+            for source in left_out(group).map(|source| self.ranks[source]) {
+                match added.iter().position(|&rank| rank == source) {
+                    Some(position) => drop(added.swap_remove(position)),
+                    None => removed.push(source),
+                }
             }
-            std::array::from_fn(|k| sums.get(k))
+            [added, removed]
         };
-        self.ranks.par_iter().enumerate().with_min_len(GROUPS_IN_A_TASK).map(at_group).collect()
+        let direct = self.order.par_iter().enumerate().with_min_len(8 * GROUPS_IN_A_TASK).map(direct).collect();
+        Pairs { far: neighbours.into_iter().map(|neighbours| neighbours.far).collect(), direct }
+    }
+
+    /// The strengths in the order of the tree, and the moments of every cluster.
+    pub(super) fn gathered<const N: usize>(&self, strengths: &[Group]) -> (Vec<Group>, Vec<Series<N>>) {
+        let sorted: Vec<Group> =
+            self.order.par_iter().with_min_len(16 * GROUPS_IN_A_TASK).map(|&group| strengths[group]).collect();
+        let blank = rayon::iter::repeat_n(Series::ZERO, self.plan.shapes.len());
+        let mut moments: Vec<_> = blank.with_min_len(32 * GROUPS_IN_A_TASK).collect();
+        self.plan
+            .tree
+            .upwards(&mut moments, &|node, children| self.plan.moments(node, children, sorted.as_flattened()));
+        (sorted, moments)
+    }
+
+    /// Σ q_j/(z − z_j) over the other points, at each point. No term is off by more than the tolerance or a few
+    /// roundings, relative to itself.
+    pub fn sums(&self, pairs: &Pairs, strengths: &[Group], tolerance: f64) -> Vec<Group> {
+        let share = (tolerance.ln() / NEGLIGIBLE.ln()).clamp(0.1, 1.0);
+        match (share * (TERMS + 4) as f64) as usize {
+            ..16 => self.sums_with::<16>(pairs, strengths, share),
+            16..24 => self.sums_with::<24>(pairs, strengths, share),
+            _ => self.sums_with::<TERMS>(pairs, strengths, share),
+        }
+    }
+
+    fn sums_with<const N: usize>(&self, pairs: &Pairs, strengths: &[Group], share: f64) -> Vec<Group> {
+        let (strengths, moments) = self.gathered::<N>(strengths);
+        let blank = rayon::iter::repeat_n([Complex::ZERO; GROUP], strengths.len());
+        let mut sums: Vec<Group> = blank.with_min_len(16 * GROUPS_IN_A_TASK).collect();
+        let mut places: Vec<(usize, &mut Group)> = self.ranks.iter().copied().zip(&mut sums).collect();
+        // Each swap puts one of them at its rank.
+        for k in 0..places.len() {
+            while places[k].0 != k {
+                let rank = places[k].0;
+                places.swap(k, rank);
+            }
+        }
+        Descent { cloud: self, pairs, strengths, moments, share }.visit(0, &Series::ZERO, &mut places);
+        sums
     }
 }
 
-/// The derivative of a leaf's Taylor series, at its points.
-fn far_sums(field: &Field, leaf: usize) -> Series<GROUP> {
-    let (shape, series) = (&field.plan.shapes[leaf], &field.locals[leaf].series);
-    let stretch = (shape.disc.radius.value() * MARGIN).recip();
-    vectorised(
-        #[inline(always)]
-        || {
-            let (places, mut sums) = (Series::<GROUP>::from_fn(|k| shape.places[k] / MARGIN), Series::<GROUP>::ZERO);
-            for n in (1..TERMS).rev() {
-                let coefficient = series.get(n) * (n as f64 * stretch);
-                for k in 0..GROUP {
-                    sums.set(k, sums.get(k) * places.get(k) + coefficient);
+/// The pass down the tree. It keeps only the Taylor series of the clusters that it is in.
+struct Descent<'a, const N: usize> {
+    cloud: &'a Cloud,
+    pairs: &'a Pairs,
+    strengths: Vec<Group>,
+    moments: Vec<Series<N>>,
+    share: f64,
+}
+
+impl<const N: usize> Descent<'_, N> {
+    /// From a cluster's Taylor series, fills in the sums of its groups, which come with their ranks.
+    fn visit(&self, node: usize, series: &Series<N>, sums: &mut [(usize, &mut Group)]) {
+        let plan = &self.cloud.plan;
+        let Some([first, second]) = plan.tree.nodes[node].children else {
+            *sums[0].1 = self.at_leaf(node, sums[0].0, series);
+            return;
+        };
+        let visit = |child: usize, sums: &mut [(usize, &mut Group)]| {
+            let (mut series, strengths) = (plan.inherited(child, series, 1.0), self.strengths.as_flattened());
+            self.pairs.far[child].add_to(&mut series, |node| &self.moments[node], strengths, self.share);
+            self.visit(child, &series, sums);
+        };
+        let (left, right) = sums.split_at_mut(plan.tree.nodes[first].points.len() / GROUP);
+        if left.len() >= GROUPS_IN_A_TASK {
+            rayon::join(|| visit(first, left), || visit(second, right));
+        } else {
+            visit(first, left);
+            visit(second, right);
+        }
+    }
+
+    /// The derivative of the leaf's Taylor series, and the terms that are summed one by one.
+    fn at_leaf(&self, leaf: usize, rank: usize, series: &Series<N>) -> Group {
+        let (shape, points) = (&self.cloud.plan.shapes[leaf], &self.cloud.points);
+        let stretch = shape.disc.radius.value().recip();
+        let mut sums = Series::<GROUP>::ZERO;
+        vectorised(
+            #[inline(always)]
+            || {
+                let places = Series::<GROUP>::from_fn(|k| shape.places[k]);
+                for n in (1..N).rev() {
+                    let coefficient = series.get(n) * (n as f64 * stretch);
+                    for k in 0..GROUP {
+                        sums.set(k, sums.get(k) * places.get(k) + coefficient);
+                    }
                 }
+            },
+        );
+        let targets = [Series::from_fn(|k| points[rank][k].coarse), Series::from_fn(|k| points[rank][k].rest)];
+        for (sources, sign) in self.pairs.direct[rank].iter().zip([1.0, -1.0]) {
+            for &source in sources {
+                add_terms(&mut sums, &targets, &points[source], &self.strengths[source], sign);
             }
-            sums
-        },
-    )
+        }
+        std::array::from_fn(|k| sums.get(k))
+    }
 }
 
 fn add_terms(
     sums: &mut Series<GROUP>,
-    [coarse, rest]: [&Series<GROUP>; 2],
+    [coarse, rest]: &[Series<GROUP>; 2],
     sources: &[Fine; GROUP],
-    strengths: &[Complex; GROUP],
+    strengths: &Group,
+    sign: f64,
 ) {
     vectorised(
         #[inline(always)]
@@ -141,7 +215,7 @@ fn add_terms(
                 for k in 0..GROUP {
                     let vector = Fine { coarse: coarse.get(k), rest: rest.get(k) }.minus(source);
                     // The addend changes nothing but a point's own term, which becomes zero.
-                    let scale = (vector.norm_sqr() + f64::MIN_POSITIVE).recip();
+                    let scale = sign / (vector.norm_sqr() + f64::MIN_POSITIVE);
                     sums.set(k, sums.get(k) + strength * (vector.conj() * scale));
                 }
             }
@@ -163,12 +237,20 @@ mod tests {
             (std::array::from_fn(|_| centre.plus(number() * size)), std::array::from_fn(|_| number() * size))
         };
         let (points, strengths): (Vec<[Fine; GROUP]>, Vec<[Complex; GROUP]>) = (0..270).map(group).unzip();
-        let sums = Cloud::new(&points).sums(&strengths, |_, _| false);
-        for (target, sum) in points.as_flattened().iter().zip(sums.as_flattened()).step_by(7) {
-            let others = points.as_flattened().iter().zip(strengths.as_flattened()).filter(|pair| pair.0 != target);
-            let terms: Vec<Complex> = others.map(|(&source, strength)| strength / target.minus(source)).collect();
-            let size: f64 = terms.iter().map(|term| term.norm()).sum();
-            assert!((terms.iter().sum::<Complex>() - sum).norm() < 4e-15 * size);
+        let cloud = Cloud::new(&points);
+        let left_out = |group: usize| [(group + 1) % 200].into_iter().filter(move |_| group < 200);
+        let pairs = cloud.pairs(left_out);
+        for tolerance in [0.0, 1e-12, 1e-8, 1e-5, 1e-3] {
+            let sums = cloud.sums(&pairs, &strengths, tolerance);
+            for (k, (target, sum)) in points.as_flattened().iter().zip(sums.as_flattened()).enumerate().step_by(7) {
+                let (mut direct, mut size) = (Complex::ZERO, 0.0);
+                for (j, source) in points.as_flattened().iter().enumerate().filter(|pair| pair.0 != k) {
+                    let term = strengths.as_flattened()[j] / target.minus(*source);
+                    size += term.l1_norm();
+                    direct += term * f64::from(left_out(k / GROUP).all(|group| group != j / GROUP));
+                }
+                assert!((direct - sum).norm() < (3e-15 + 0.1 * tolerance) * size, "{tolerance:e}");
+            }
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::MARGIN;
-use super::plan::{Link, Plan, Shape, Source};
+use super::plan::{Origin, Plan};
 use super::series::Series;
 use crate::numeric::Complex;
 use crate::numeric::scaled::{Logarithm, Scaled};
@@ -62,50 +62,28 @@ impl Field {
     pub fn new(plan: Arc<Plan>, strengths: &[Complex]) -> Self {
         let (tree, charge) = (&plan.tree, Charge::default());
         let mut multipoles = vec![Multipole { charge, moments: Series::ZERO }; tree.nodes.len()];
-        tree.upwards(&mut multipoles, &|node, children| match children {
-            Some(children) => Multipole::of_children(&plan.shapes[node], children),
-            None => Multipole::of_points(&plan.shapes[node], &strengths[tree.nodes[node].points.clone()]),
+        tree.upwards(&mut multipoles, &|node, children| {
+            let charge = match children {
+                Some([first, second]) => first.charge.plus(second.charge),
+                None => tree.nodes[node].points.clone().map(|k| Charge::of(strengths[k])).fold(charge, Charge::plus),
+            };
+            let children = children.map(|children| children.map(|child| &child.moments));
+            Multipole { charge, moments: plan.moments(node, children, strengths) }
         });
         let mut locals = vec![Local { charge, level: Logarithm::default(), series: Series::ZERO }; tree.nodes.len()];
         tree.downwards(&mut locals, &|node, above| {
-            let parent = tree.nodes[node].parent.unwrap_or(0);
-            let (shape, which) = (&plan.shapes[parent], usize::from(node != parent + 1));
-            let series = above.series.moved_polynomial(shape.places[which] / MARGIN, shape.ratios[which].into());
-            let mut local = Local { series, ..*above };
-            plan.neighbours[node].far.iter().for_each(|link| local.add(link, &multipoles, strengths));
+            let mut local = Local { series: plan.inherited(node, &above.series, MARGIN), ..*above };
+            plan.neighbours[node].far.add_to(&mut local.series, |node| &multipoles[node].moments, strengths, 1.0);
+            for &(origin, distance) in &plan.neighbours[node].distances {
+                let charge = match origin {
+                    Origin::Cluster(node) => multipoles[node].charge,
+                    Origin::Point(point) => Charge::of(strengths[point]),
+                };
+                charge.add_to(&mut local.level, distance);
+                local.charge = local.charge.plus(charge);
+            }
             local
         });
         Self { plan, multipoles, locals }
-    }
-}
-
-impl Multipole {
-    fn of_points(shape: &Shape, strengths: &[Complex]) -> Self {
-        let charge = strengths.iter().map(|&strength| Charge::of(strength)).fold(Charge::default(), Charge::plus);
-        Self { charge, moments: Series::moments(&shape.places, strengths) }
-    }
-
-    fn of_children(shape: &Shape, children: [&Self; 2]) -> Self {
-        let [mut moments, second] =
-            [0, 1].map(|k| children[k].moments.moved_moments(shape.places[k], shape.ratios[k].into()));
-        moments.add(&second);
-        Self { charge: children[0].charge.plus(children[1].charge), moments }
-    }
-}
-
-impl Local {
-    fn add(&mut self, link: &Link, multipoles: &[Multipole], strengths: &[Complex]) {
-        let charge = match link.source {
-            Source::Cluster { node, ratio, terms } => {
-                self.series.add_cluster(&multipoles[node].moments, ratio, link.target_ratio, terms);
-                multipoles[node].charge
-            }
-            Source::Point(point) => {
-                self.series.add_point(strengths[point], link.target_ratio);
-                Charge::of(strengths[point])
-            }
-        };
-        charge.add_to(&mut self.level, link.distance);
-        self.charge = self.charge.plus(charge);
     }
 }

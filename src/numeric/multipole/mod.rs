@@ -9,8 +9,9 @@
 //! [`Surroundings`] of any disc are then a few points, which the caller sums as it likes, and a few series for all the
 //! others. The error is a few roundings of the strengths, and no bit depends on the number of threads.
 
-mod cauchy;
+mod atlas;
 mod cloud;
+mod far;
 mod field;
 mod outlook;
 mod plan;
@@ -23,14 +24,15 @@ mod zones;
 
 use std::ops::Range;
 
-pub use cloud::{Cloud, GROUP, sort_by_halving};
+pub use atlas::Atlas;
+pub use cloud::{Cloud, GROUP, Pairs, sort_by_halving};
 pub use field::Field;
 pub use outlook::Outlook;
 pub use plan::Plan;
 pub use series::terms_for;
 pub use surroundings::Surroundings;
 pub use tree::LEAF_POINTS;
-pub use zones::{Found, Moments, Zones};
+pub use zones::Found;
 
 use super::Complex;
 use super::scaled::Scaled;

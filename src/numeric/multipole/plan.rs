@@ -1,6 +1,7 @@
 //! What a fast sum needs to know of its points: the disc round each cluster, and which clusters are far apart.
 
-use super::series::terms_for;
+use super::far::Far;
+use super::series::{Series, terms_for};
 use super::tree::Tree;
 use super::{Disc, MARGIN, Points, SEPARATION, TERMS};
 use crate::numeric::Complex;
@@ -33,8 +34,24 @@ pub(super) struct Shape {
 /// What becomes of the clusters that were too near to a cluster's parent.
 #[derive(Clone, Default)]
 pub(super) struct Neighbours {
-    pub far: Vec<Link>,
+    pub far: Far,
+    /// From each of the far sources, if logarithms are to be summed.
+    pub distances: Vec<(Origin, Scaled)>,
     pub near: Vec<usize>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Origin {
+    Cluster(usize),
+    Point(usize),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    /// Both kinds of sum, in windows round the points.
+    Windows,
+    /// Cauchy sums at the points themselves. Their series need no margin, and two leaves are summed directly at little cost.
+    OwnPoints,
 }
 
 #[derive(Clone, Copy)]
@@ -76,6 +93,11 @@ impl Plan {
     /// There must be a point, and all must be finite. Takes O(N) time for evenly spread points, and O(N log N) for a
     /// geometric sequence.
     pub fn new(points: &impl Points) -> Self {
+        let plan = Self::without_neighbours(points);
+        Self { neighbours: plan.find_neighbours(points, Purpose::Windows), ..plan }
+    }
+
+    pub(super) fn without_neighbours(points: &impl Points) -> Self {
         let tree = Tree::new(points);
         let blank = Disc { centre: Scaled::<Complex>::ZERO, radius: Scaled::<f64>::ZERO };
         let mut shapes = vec![Shape { disc: blank, places: Vec::new(), ratios: [0.0; 2] }; tree.nodes.len()];
@@ -90,23 +112,55 @@ impl Plan {
                 }
             }
         });
-        let mut neighbours = vec![Neighbours::default(); shapes.len()];
-        neighbours[0].near.push(0);
-        let plan = Self { tree, shapes, neighbours: Vec::new() };
-        plan.tree.downwards(&mut neighbours, &|node, parent| plan.sort_neighbours(points, node, &parent.near));
-        Self { neighbours, ..plan }
+        Self { tree, shapes, neighbours: Vec::new() }
     }
 
-    fn sort_neighbours(&self, points: &impl Points, target: usize, candidates: &[usize]) -> Neighbours {
+    pub(super) fn find_neighbours(&self, points: &impl Points, purpose: Purpose) -> Vec<Neighbours> {
+        let mut neighbours = vec![Neighbours::default(); self.shapes.len()];
+        neighbours[0].near.push(0);
+        self.tree.downwards(&mut neighbours, &|node, parent| self.sort_neighbours(points, node, &parent.near, purpose));
+        neighbours
+    }
+
+    /// The moments of a cluster, from those of its children or else from the strengths of all the points.
+    pub(super) fn moments<const N: usize>(
+        &self,
+        node: usize,
+        children: Option<[&Series<N>; 2]>,
+        strengths: &[Complex],
+    ) -> Series<N> {
+        let (shape, strengths) = (&self.shapes[node], &strengths[self.tree.nodes[node].points.clone()]);
+        let Some(children) = children else { return Series::moments(&shape.places, |k| strengths[k]) };
+        let mut moments = children[0].moved_moments(shape.places[0], shape.ratios[0].into());
+        moments.add(&children[1].moved_moments(shape.places[1], shape.ratios[1].into()));
+        moments
+    }
+
+    /// A cluster's share of its parent's Taylor series, if both hold on discs this many times as wide as the clusters.
+    pub(super) fn inherited<const N: usize>(&self, node: usize, above: &Series<N>, margin: f64) -> Series<N> {
+        let parent = self.tree.nodes[node].parent.unwrap_or(0);
+        let (shape, which) = (&self.shapes[parent], usize::from(node != parent + 1));
+        above.moved_polynomial(shape.places[which] / margin, shape.ratios[which].into())
+    }
+
+    fn sort_neighbours(
+        &self,
+        points: &impl Points,
+        target: usize,
+        candidates: &[usize],
+        purpose: Purpose,
+    ) -> Neighbours {
         let (own, disc) = (&self.tree.nodes[target], self.shapes[target].disc);
         let to = |point: usize| points.between(own.points.start, point) - disc.centre;
-        let reach = disc.radius.times(MARGIN);
+        let reach = disc.radius.times(if purpose == Purpose::Windows { MARGIN } else { 1.0 });
+        let takes_points = purpose == Purpose::Windows || own.children.is_some();
         let wide = disc.radius.times(if own.children.is_some() { WIDER } else { WIDER_THAN_A_LEAF });
-        let (mut sorted, mut waiting) = (Neighbours::default(), candidates.to_vec());
+        let (mut far, mut near, mut waiting) =
+            (Vec::with_capacity(2 * candidates.len()), Vec::new(), candidates.to_vec());
         while let Some(source) = waiting.pop() {
             let (other, Disc { centre, radius }) = (&self.tree.nodes[source], self.shapes[source].disc);
             if source == target {
-                sorted.near.push(source);
+                near.push(source);
                 continue;
             }
             let is_ancestor = other.points.contains(&own.points.start);
@@ -114,26 +168,31 @@ impl Plan {
                 let vector = to(other.points.start) + centre;
                 let [larger, smaller] = if radius > reach { [radius, reach] } else { [reach, radius] };
                 if larger.times(SEPARATION.recip()) + smaller <= vector.norm() {
-                    sorted.far.push(Link::from_cluster(source, vector, [radius, reach], TERMS));
+                    far.push(Link::from_cluster(source, vector, [radius, reach], TERMS));
                     continue;
                 }
             }
             match other.children {
                 Some(children) if is_ancestor || radius > wide => waiting.extend(children),
-                None if radius > disc.radius.times(WIDER) => {
+                None if takes_points && radius > disc.radius.times(WIDER) => {
                     // Every leaf of a geometric sequence comes close to all the smaller ones, but none of its points do.
                     let link = |point: usize| Link::from_point(point, to(point), reach);
                     let ends = [other.points.start, other.points.end - 1];
                     let are_far = ends.into_iter().all(|end| link(end).is_some());
                     match are_far.then(|| other.points.clone().map(link).collect::<Option<Vec<_>>>()).flatten() {
-                        Some(links) => sorted.far.extend(links),
-                        None => sorted.near.push(source),
+                        Some(links) => far.extend(links),
+                        None => near.push(source),
                     }
                 }
-                _ => sorted.near.push(source),
+                _ => near.push(source),
             }
         }
-        sorted
+        let distance = |link: &Link| match link.source {
+            Source::Cluster { node, .. } => (Origin::Cluster(node), link.distance),
+            Source::Point(point) => (Origin::Point(point), link.distance),
+        };
+        let distances = if purpose == Purpose::Windows { far.iter().map(distance).collect() } else { Vec::new() };
+        Neighbours { far: Far::new(&far), distances, near }
     }
 }
 

@@ -12,7 +12,7 @@ const LANES: usize = 8;
 pub const MOST_TERMS: usize = 56;
 
 /// Terms below this are left out of a series.
-const NEGLIGIBLE: f64 = 1e-16;
+pub const NEGLIGIBLE: f64 = 1e-16;
 
 /// Powers below this are taken for zero, long before their products would be subnormal, which is slow.
 const VANISHING: f64 = 1e-30;
@@ -36,7 +36,7 @@ const RECIPROCAL_FACTORIALS: [f64; MOST_TERMS] = {
 };
 
 /// Entry [k][l] is the coefficient of x^k y^l in log(1 − x − y), which is −binomial(k + l, k)/(k + l).
-static LOGARITHM: [[f64; MOST_TERMS]; TERMS] = {
+pub static LOGARITHM: [[f64; MOST_TERMS]; TERMS] = {
     let (mut table, mut binomials, mut k) = ([[0.0; MOST_TERMS]; TERMS], [1u128; MOST_TERMS], 0);
     while k < TERMS {
         let mut l = 0;
@@ -56,10 +56,18 @@ static LOGARITHM: [[f64; MOST_TERMS]; TERMS] = {
 
 /// The number of terms after which a series that shrinks by this ratio has reached rounding.
 pub fn terms_for(ratio: f64, most: usize) -> usize {
-    if ratio < 1.0 { (NEGLIGIBLE.ln() / ratio.ln() + 2.0).min(most as f64) as usize } else { most }
+    if !(0.0..0.99).contains(&ratio) {
+        return most;
+    }
+    // A bound on the binary logarithm from the bits, which is too large by under 0.02.
+    let (exponent, fraction) =
+        (ratio.to_bits() >> 52, f64::from_bits(ratio.to_bits() & !(!0 << 52) | 1023 << 52) - 1.0);
+    let logarithm = (exponent & 2047) as f64 - 1023.0 + fraction * (1.3466 - 0.3466 * fraction) + 0.008;
+    ((NEGLIGIBLE.log2() / logarithm + 2.0) as usize).min(most)
 }
 
 #[derive(Clone, Copy)]
+#[repr(C, align(32))]
 pub struct Series<const N: usize = TERMS> {
     pub re: [f64; N],
     pub im: [f64; N],
@@ -85,16 +93,31 @@ impl<const N: usize> Series<N> {
         }
     }
 
+    #[inline(always)]
+    pub fn total(&self) -> Complex {
+        (1..N).fold(self.get(0), |sum, n| sum + self.get(n))
+    }
+
     /// The moments of points of the unit disc.
-    pub fn moments(places: &[Complex], strengths: &[Complex]) -> Self {
+    pub fn moments(places: &[Complex], strength: impl Fn(usize) -> Complex) -> Self {
         vectorised(
             #[inline(always)]
             || {
-                let mut moments = Self::ZERO;
-                for (&place, &strength) in places.iter().zip(strengths) {
-                    moments.add(&Self::geometric(strength, place));
+                let mut sums = [Series::<{ LANES / 2 }>::ZERO; N];
+                for (block, places) in places.chunks(LANES).enumerate() {
+                    let [mut bases, mut powers] = [[Series::<{ LANES / 2 }>::ZERO; 2]; 2];
+                    for (k, &place) in places.iter().enumerate() {
+                        bases[k % 2].set(k / 2, place);
+                        powers[k % 2].set(k / 2, strength(block * LANES + k));
+                    }
+                    for sum in &mut sums {
+                        for (power, base) in powers.iter_mut().zip(&bases) {
+                            sum.add(power);
+                            *power = power.times(base);
+                        }
+                    }
                 }
-                moments
+                Self::from_fn(|n| sums[n].total())
             },
         )
     }
@@ -141,12 +164,41 @@ impl<const N: usize> Series<N> {
         );
     }
 
-    /// Adds the Taylor series in t of strength · log(1 − target · t).
-    pub fn add_point(&mut self, strength: Complex, target: Complex) {
-        vectorised(
-            #[inline(always)]
-            || self.add(&Self::geometric(strength, target).weighted(&LOGARITHM[0])),
-        );
+    /// From the moments of a cluster of some radius, Σ q_j/(z − z_j) and its first derivatives at a vector from its centre.
+    #[inline(always)]
+    pub fn cauchy_sums<const ORDERS: usize>(&self, radius: f64, from_centre: Complex) -> [Complex; ORDERS] {
+        let reciprocal = from_centre.finv();
+        let ratio = reciprocal * radius;
+        let blocks = terms_for(ratio.norm_sqr().sqrt(), N).div_ceil(4);
+        let square = ratio * ratio;
+        let (first, fourth) = ([Complex::ONE, ratio, square, square * ratio], square * square);
+        let (mut powers, stride) = (Series::<4>::from_fn(|k| first[k]), Series::<4>::from_fn(|_| fourth));
+        let (mut sums, mut degrees) = ([Series::<4>::ZERO; ORDERS], [0.0, 1.0, 2.0, 3.0]);
+        for (&re, &im) in self.re.as_chunks().0.iter().zip(self.im.as_chunks().0).take(blocks) {
+            let mut terms = Series { re, im }.times(&powers);
+            for (order, sum) in sums.iter_mut().enumerate() {
+                sum.add(&terms);
+                terms = Series::from_fn(|k| terms.get(k) * (degrees[k] + (order + 1) as f64));
+            }
+            (powers, degrees) = (powers.times(&stride), degrees.map(|degree| degree + 4.0));
+        }
+        let (mut orders, mut power) = ([Complex::ZERO; ORDERS], -Complex::ONE);
+        for (order, sum) in orders.iter_mut().zip(&sums) {
+            power *= -reciprocal;
+            *order = sum.total() * power;
+        }
+        orders
+    }
+
+    /// The value and three derivatives, at a vector from the centre, of the Taylor series on a disc of some radius.
+    #[inline(always)]
+    pub fn taylor_sums(&self, radius: f64, from_centre: Complex) -> [Complex; 4] {
+        let (place, mut sums) = (from_centre / radius, [Complex::ZERO; 4]);
+        for n in (0..N).rev() {
+            let [a, b, c, d] = sums;
+            sums = [a * place + self.get(n), b * place + a, c * place + b, d * place + c];
+        }
+        [sums[0], sums[1] / radius, sums[2] * (2.0 / radius.powi(2)), sums[3] * (6.0 / radius.powi(3))]
     }
 
     /// The real part of the first terms, at each of some points.
@@ -163,17 +215,12 @@ impl<const N: usize> Series<N> {
 
     #[inline(always)]
     fn powers(base: Complex) -> Self {
-        Self::geometric(Complex::ONE, base)
-    }
-
-    #[inline(always)]
-    fn geometric(first: Complex, base: Complex) -> Self {
         let flushed = |z: Complex| if z.l1_norm() < VANISHING { Complex::ZERO } else { z };
         let base = flushed(base);
         let square = base * base;
         let (cube, fourth) = (square * base, square * square);
         let (mut lanes, mut series) = (Series::<LANES>::ZERO, Self::ZERO);
-        for (lane, power) in [first, first * base, first * square, first * cube].into_iter().enumerate() {
+        for (lane, power) in [Complex::ONE, base, square, cube].into_iter().enumerate() {
             lanes.set(lane, power);
             lanes.set(lane + LANES / 2, power * fourth);
         }
@@ -215,7 +262,7 @@ impl<const N: usize> Series<N> {
     }
 
     #[inline(always)]
-    fn times(&self, other: &Self) -> Self {
+    pub fn times(&self, other: &Self) -> Self {
         Self::from_fn(|n| self.get(n) * other.get(n))
     }
 

@@ -1,25 +1,24 @@
-//! Cauchy sums over a cloud at any point, by multipole series alone, in O(log N) time.
+//! Cauchy sums at any point of the plane, by multipole series alone, in O(log N) time.
+
+use std::ops::Range;
 
 use super::cloud::{Cloud, GROUP};
-use super::series::{Series, terms_for};
-use super::{SEPARATION, TERMS};
+use super::{Field, SEPARATION};
 use crate::numeric::{Complex, Fine};
 
 /// The clusters of a cloud, each with the distance within which its series must not be used.
-pub struct Zones(Vec<Zone>);
+pub struct Zones(pub(super) Vec<Zone>);
 
 #[derive(Clone, Copy, Default)]
-struct Zone {
-    centre: Fine,
-    radius: f64,
+pub(super) struct Zone {
+    pub centre: Fine,
+    pub radius: f64,
     /// Covers the discs that the caller wants to be told of.
-    reach: f64,
-    children: Option<[usize; 2]>,
+    pub reach: f64,
+    pub children: Option<[usize; 2]>,
+    pub groups: usize,
     first_group: usize,
 }
-
-/// The multipole series of every cluster, for one set of strengths.
-pub struct Moments(Vec<Series>);
 
 pub enum Found {
     /// A group, which may or may not be near.
@@ -29,9 +28,9 @@ pub enum Found {
 
 /// A cluster as it is seen from a point.
 pub struct Cluster {
-    node: usize,
-    radius: f64,
-    from_centre: Complex,
+    pub(super) node: usize,
+    pub(super) radius: f64,
+    pub(super) from_centre: Complex,
 }
 
 impl Cloud {
@@ -48,52 +47,49 @@ impl Cloud {
                     children.map(|k| covering((zones[k].centre, zones[k].reach))).into_iter().fold(0.0, f64::max)
                 }
             };
-            zones[index] =
-                Zone { centre, radius: shape.disc.radius.value(), reach, children: node.children, first_group };
+            let (radius, groups) = (shape.disc.radius.value(), node.points.len() / GROUP);
+            zones[index] = Zone { centre, radius, reach, children: node.children, groups, first_group };
         }
         Zones(zones)
-    }
-
-    pub fn moments(&self, strengths: &[[Complex; GROUP]]) -> Moments {
-        Moments(self.field(strengths).0.multipoles.iter().map(|multipole| multipole.moments).collect())
     }
 }
 
 impl Zones {
     /// Finds every group once, on its own or in a cluster that is far from all points within `margin` of `z`.
     pub fn search(&self, z: Fine, margin: f64, mut found: impl FnMut(Found)) {
-        let mut waiting = vec![0];
-        while let Some(node) = waiting.pop() {
-            let Zone { centre, radius, reach, children, first_group } = self.0[node];
+        self.search_from(&[0], z, margin, &mut found);
+    }
+
+    /// The same, for the groups of some clusters.
+    pub(super) fn search_from(&self, nodes: &[usize], z: Fine, margin: f64, found: &mut impl FnMut(Found)) {
+        for &node in nodes {
+            let Zone { centre, radius, reach, children, first_group, .. } = self.0[node];
             let (from_centre, least) = (z.minus(centre), reach.max(radius / SEPARATION) + margin);
             match children {
+                _ if from_centre.norm_sqr() > least * least => found(Found::Far(Cluster { node, radius, from_centre })),
+                Some(children) => self.search_from(&children, z, margin, found),
                 None => found(Found::Group(first_group)),
-                Some(_) if from_centre.norm_sqr() > least * least => {
-                    found(Found::Far(Cluster { node, radius, from_centre }));
-                }
-                Some(children) => waiting.extend(children),
             }
         }
     }
 }
 
-impl Moments {
-    /// Σ q_j/(z − z_j) over a cluster, and its first three derivatives.
-    pub fn sums(&self, cluster: &Cluster) -> [Complex; 4] {
-        let (moments, reciprocal) = (&self.0[cluster.node], cluster.from_centre.finv());
-        let ratio = reciprocal * cluster.radius;
-        let mut sums = [Complex::ZERO; 4];
-        for k in (0..terms_for(ratio.norm_sqr().sqrt(), TERMS)).rev() {
-            let mut term = moments.get(k);
-            for (order, sum) in sums.iter_mut().enumerate() {
-                *sum = *sum * ratio + term;
-                term *= (k + order + 1) as f64;
+impl Field {
+    /// Σ q_j/(z − z_j), or its derivative, over the leaves that are far from z; and the others, in order. `to` gives
+    /// the vector from each point to z. The sizes of the clusters must be within the range of doubles.
+    pub fn cauchy_sum(&self, to: impl Fn(usize) -> Complex, is_derivative: bool) -> (Complex, Vec<Range<usize>>) {
+        let (mut sum, mut near, mut waiting) = (Complex::ZERO, Vec::new(), vec![0]);
+        while let Some(index) = waiting.pop() {
+            let (node, disc) = (&self.plan.tree.nodes[index], self.plan.shapes[index].disc);
+            let (radius, from_centre) = (disc.radius.value(), to(node.points.start) - disc.centre.value());
+            if radius < SEPARATION * from_centre.norm() {
+                sum += self.multipoles[index].moments.cauchy_sums::<2>(radius, from_centre)[usize::from(is_derivative)];
+            } else if let Some([first, second]) = node.children {
+                waiting.extend([second, first]);
+            } else {
+                near.push(node.points.clone());
             }
         }
-        let mut power = -Complex::ONE;
-        sums.map(|sum| {
-            power *= -reciprocal;
-            sum * power
-        })
+        (sum, near)
     }
 }

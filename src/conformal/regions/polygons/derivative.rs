@@ -51,15 +51,21 @@ pub struct Derivative<'a> {
     legendre: &'a Rule,
 }
 
-fn polynomial(coefficients: impl DoubleEndedIterator<Item = Complex>, x: Complex) -> Complex {
-    coefficients.rev().fold(Complex::ZERO, |sum, coefficient| sum * x + coefficient)
+/// As four polynomials in x⁴, which the processor sums side by side.
+fn polynomial(coefficients: &[Complex], x: Complex) -> Complex {
+    let ((blocks, rest), mut sums, stride) = (coefficients.as_chunks::<4>(), [Complex::ZERO; 4], (x * x) * (x * x));
+    sums[..rest.len()].copy_from_slice(rest);
+    for block in blocks.iter().rev() {
+        (0..4).for_each(|k| sums[k] = sums[k] * stride + block[k]);
+    }
+    sums[0] + x * (sums[1] + x * (sums[2] + x * sums[3]))
 }
 
 /// The logarithm of the reflections into a circle, which cancel the imaginary part of the series on it.
 fn reflected(series: &[Complex], circle: &Preimage, z: Complex) -> Complex {
     let ratio = circle.radius / (z - circle.center);
     let terms = crate::numeric::multipole::terms_for(ratio.norm(), series.len());
-    ratio * polynomial(series[1..terms].iter().map(Complex::conj), ratio)
+    ratio * polynomial(&series[1..terms], ratio.conj()).conj()
 }
 
 impl<'a> Derivative<'a> {
@@ -156,7 +162,7 @@ impl<'a> Derivative<'a> {
             left -= 1;
         }
         let series = &self.series[k];
-        logarithm += series[0] + 2.0 * (omega * polynomial(series[1..].iter().copied(), omega)).re;
+        logarithm += series[0] + 2.0 * (omega * polynomial(&series[1..], omega)).re;
         let turn = if outline.is_outer { omega.conj() } else { omega };
         logarithm.exp() * turn * Complex::new(0.0, -way * circle.radius)
     }

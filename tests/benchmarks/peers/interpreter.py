@@ -78,6 +78,18 @@ LOOPS = [
         abs(0.13 + 0.24j),
     ),
 ]
+RECURSION = Loop(
+    "Fibonacci's recursion",
+    "fib(n) = if n < 2 then n else fib(n - 1) + fib(n - 2) end\ns = fib(29)",
+    "def fib(n): return n if n < 2 else fib(n - 1) + fib(n - 2)\ns = fib(29)",
+    514229,
+)
+# The title, the loops, whether they are put in a function, and the goal.
+ROWS = [
+    ("scalar loops in a function", LOOPS, True, 5),
+    ("the same at top level", LOOPS, False, 1),
+    ("recursive calls", [RECURSION], False, None),
+]
 
 
 def wall_time(command: list[str]) -> tuple[float, str]:
@@ -119,8 +131,8 @@ def compare(program: Path) -> bool:
     print(f"\nKoebe beside {PEER}. A loop's time leaves out that of starting.")
     empty = best_runs(reporting(program, "s = 1", "s = 1"), START_ROUNDS)
     met = True
-    for work, in_function, goal in [("scalar loops in a function", True, 5), ("the same at top level", False, 1)]:
-        pairs = [time_loop(program, loop, in_function, [seconds for seconds, _ in empty]) for loop in LOOPS]
+    for work, loops, in_function, goal in ROWS:
+        pairs = [time_loop(program, loop, in_function, [seconds for seconds, _ in empty]) for loop in loops]
         ours, theirs = (typical(costs) for costs in zip(*pairs, strict=True))
         ratios = [theirs.seconds / ours.seconds for ours, theirs in pairs]
         met &= print_row(work, ours, PEER, theirs, ratios, goal) and ours.digits >= FEWEST_DIGITS

@@ -51,12 +51,13 @@ def forget_peak() -> None:
         CLEAR.write_text("5")
 
 
-def print_row(work: str, ours: Cost, peer: str, theirs: Cost, ratios: Sequence[float], goal: float) -> bool:
+def print_row(work: str, ours: Cost, peer: str, theirs: Cost, ratios: Sequence[float], goal: float | None) -> bool:
     """The goal is met if the median of the ratios reaches it, and none is below 1."""
     median, lost = statistics.median(ratios), sum(ratio < 1 for ratio in ratios)
-    result, met = f"{short(median)} times as fast", median >= goal and not lost
+    result, met = f"{short(median)} times as fast", goal is None or (median >= goal and not lost)
     if len(ratios) > 1:
         work = f"{work}, median of {len(ratios)}"
         result += f"; loses {lost}" if lost else f"; at least {short(min(ratios))}"
-    print(f"| {work} | {ours} | {peer}: {theirs} | {result} | {goal:g}{'' if met else ', **missed**'} |", flush=True)
+    verdict = "" if goal is None else f"{goal:g}{'' if met else ', **missed**'}"
+    print(f"| {work} | {ours} | {peer}: {theirs} | {result} | {verdict} |", flush=True)
     return met

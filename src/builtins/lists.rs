@@ -1,6 +1,7 @@
 //! Making, rearranging and selecting from lists.
 
 use std::cmp::Ordering;
+use std::iter::repeat_n;
 
 use super::reductions::asked_of_object;
 use crate::numeric::Complex;
@@ -8,8 +9,10 @@ use crate::numeric::dense::Matrix;
 use crate::potential::walk::Random;
 use crate::runtime::limits::check_entries;
 use crate::runtime::number::Scalar;
-use crate::runtime::{Argument, At, Builtin, Call, Reduction, Result, Value, entries};
+use crate::runtime::{Argument, At, Builtin, Call, Reduction, Result, Value, entries, guard};
 use crate::syntax::Diagnostic;
+
+const LONGEST_SORTED_AT_ONCE: usize = 1 << 18;
 
 pub static TABLE: &[Builtin] = &[
     Builtin::new(&["length(list)", "length(text)", "length(fun)"], length)
@@ -39,7 +42,7 @@ pub static TABLE: &[Builtin] = &[
     Builtin::new(&["sort(list)"], sort)
         .help("Real numbers or texts in increasing order, with nan last. For any other order write v[sortperm(keys)].")
         .example("sort([3, 1, 2])   #=> [1, 2, 3]"),
-    Builtin::new(&["sortperm(list)"], |call| Ok(Value::list(sorted_positions(&call.arg(0))?.into_iter().map(|position| position + 1))))
+    Builtin::new(&["sortperm(list)"], |call| Value::long_list(sorted_positions(&call.arg(0))?.into_iter().map(|position| position + 1)))
         .help("The indices that sort the list. Equal entries keep their order.")
         .example("z = [3i, 1, -2]\nz[sortperm(abs(z))]   #=> [1, -2, 3i]"),
     Builtin::new(&["zip(list, ...)"], zip)
@@ -66,7 +69,7 @@ fn length(call: &mut Call) -> Result<Value> {
     let argument = call.arg(0);
     match &argument.value {
         Value::List(list) => Ok(list.len().into()),
-        Value::Text(text) => Ok(text.chars().count().into()),
+        Value::Text(text) => Ok(text.letter_count().into()),
         Value::Matrix(_) => Err(argument.expected("a list").hint("size(A) gives the numbers of rows and columns")),
         _ => asked_of_object(Reduction::Length, call)
             .unwrap_or_else(|| Err(argument.expected("a list, a text or a fun"))),
@@ -85,20 +88,20 @@ fn linspace(call: &mut Call) -> Result<Value> {
         let index = index as f64;
         if 2.0 * index <= steps { &start + &width * index / steps } else { &stop - &width * (steps - index) / steps }
     };
-    Ok(Value::list((0..count).map(point)))
+    Value::long_list((0..count).map(point))
 }
 
 fn filled(call: &mut Call, value: f64) -> Result<Value> {
     let rows = call.arg(0).count()?;
-    let Some(columns) = call.optional(1) else { return Ok(vec![Value::from(value); rows].into()) };
+    let Some(columns) = call.optional(1) else { return Value::long_list(repeat_n(value, rows)) };
     let columns = columns.count()?;
-    check_entries(rows as f64 * columns as f64)?;
-    Ok(Matrix::from_element(rows, columns, Complex::from(value)).into())
+    let entries = repeat_n(Complex::from(value), check_entries(rows as f64 * columns as f64)?);
+    Ok(Matrix::from_vec(rows, columns, guard::collect(entries)?).into())
 }
 
 fn random(call: &mut Call) -> Result<Value> {
     let (count, mut stream) = (call.arg(0).count()?, Random::new(call.arg(1).integer()? as u64));
-    Ok(Value::list((0..count).map(|_| stream.uniform())))
+    Value::long_list((0..count).map(|_| stream.uniform()))
 }
 
 fn push(call: &mut Call) -> Result<Value> {
@@ -107,40 +110,61 @@ fn push(call: &mut Call) -> Result<Value> {
 }
 
 fn concat(call: &mut Call) -> Result<Value> {
-    joined(&call.values().iter().map(|part| part.as_list().unwrap_or(std::slice::from_ref(part))).collect::<Vec<_>>())
+    joined(&call.values().iter().map(Value::as_entries).collect::<Vec<_>>())
 }
 
 fn joined(parts: &[&[Value]]) -> Result<Value> {
-    check_entries(parts.iter().map(|part| part.len() as f64).sum())?;
-    Ok(parts.concat().into())
+    let count = check_entries(parts.iter().map(|part| part.len() as f64).sum())?;
+    guard::reserve_for::<Value>(count)?;
+    let mut entries = Vec::with_capacity(count);
+    parts.iter().try_for_each(|part| guard::extend(&mut entries, part.iter().cloned()))?;
+    Ok(entries.into())
 }
 
 fn reverse(call: &mut Call) -> Result<Value> {
     asked_of_object(Reduction::Reverse, call)
-        .unwrap_or_else(|| Ok(Value::list(call.arg(0).list()?.iter().rev().cloned())))
+        .unwrap_or_else(|| Value::long_list(call.arg(0).list()?.iter().rev().cloned()))
 }
 
 fn sort(call: &mut Call) -> Result<Value> {
     let argument = call.arg(0);
     let list = argument.list()?;
-    Ok(Value::list(sorted_positions(&argument)?.into_iter().map(|position| list[position].clone())))
+    Value::long_list(sorted_positions(&argument)?.into_iter().map(|position| list[position].clone()))
 }
 
 fn sorted_positions(argument: &Argument) -> Result<Vec<usize>> {
-    fn by_key<K>(keys: Vec<K>, order: impl Fn(&K, &K) -> Ordering) -> Vec<usize> {
-        let mut pairs: Vec<(K, usize)> = keys.into_iter().zip(0..).collect();
-        pairs.sort_by(|a, b| order(&a.0, &b.0));
-        pairs.into_iter().map(|(_, position)| position).collect()
-    }
-    if let Some(Value::Text(_)) = argument.list()?.first() {
-        return Ok(by_key(argument.each(|entry| entry.text().map(str::to_owned))?, String::cmp));
+    if let list @ [Value::Text(_), ..] = argument.list()? {
+        argument.each(|entry| entry.text().map(drop))?;
+        let texts = list.iter().map(|entry| if let Value::Text(text) = entry { &**text } else { "" });
+        return order_of(texts, |a, b| a.cmp(b));
     }
     let key = |entry: &Argument| match entry.number()? {
         z if z.is_nan() => Ok(f64::NAN),
         z if z.im == 0.0 => Ok(z.re + 0.0),
         _ => Err(entry.expected("a real number").hint("choose an order, as in v[sortperm(abs(v))]")),
     };
-    Ok(by_key(argument.each(key)?, f64::total_cmp))
+    order_of(argument.each(key)?.into_iter(), f64::total_cmp)
+}
+
+/// The positions of the keys in their order. Equal ones keep theirs.
+fn order_of<K>(keys: impl Iterator<Item = K>, order: impl Fn(&K, &K) -> Ordering) -> Result<Vec<usize>> {
+    let mut pairs = guard::collect(keys.enumerate())?;
+    sort_in_parts(&mut pairs, &|a, b| order(&a.1, &b.1).then(a.0.cmp(&b.0)))?;
+    guard::collect(pairs.into_iter().map(|(position, _)| position))
+}
+
+/// Splits at the median until the parts are short, so that no step keeps Ctrl-C waiting.
+fn sort_in_parts<T>(items: &mut [T], order: &impl Fn(&T, &T) -> Ordering) -> Result<()> {
+    if items.len() <= LONGEST_SORTED_AT_ONCE {
+        items.sort_unstable_by(order);
+        return Ok(());
+    }
+    guard::poll()?;
+    if items.is_sorted_by(|a, b| order(a, b).is_le()) {
+        return Ok(());
+    }
+    let (lower, _, upper) = items.select_nth_unstable_by(items.len() / 2, order);
+    sort_in_parts(lower, order).and_then(|()| sort_in_parts(upper, order))
 }
 
 fn zip(call: &mut Call) -> Result<Value> {
@@ -153,7 +177,7 @@ fn zip(call: &mut Call) -> Result<Value> {
         );
     }
     check_entries(length as f64 * (lists.len() + 1) as f64)?;
-    Ok(Value::list((0..length).map(|position| Value::list(lists.iter().map(|list| list[position].clone())))))
+    Value::long_list((0..length).map(|position| Value::list(lists.iter().map(|list| list[position].clone()))))
 }
 
 fn fields(call: &mut Call) -> Result<Value> {
@@ -178,7 +202,7 @@ fn has(mask: &Argument, wanted: bool) -> Result<bool> {
 
 fn find(call: &mut Call) -> Result<Value> {
     let mask = call.arg(0).each(Argument::boolean)?;
-    Ok(Value::list((1..=mask.len()).filter(|&index| mask[index - 1])))
+    Value::long_list((1..=mask.len()).filter(|&index| mask[index - 1]).collect::<Vec<_>>())
 }
 
 fn select(mask: &Argument, if_true: &Argument, if_false: &Argument) -> Result<Value> {
@@ -197,15 +221,16 @@ fn select(mask: &Argument, if_true: &Argument, if_false: &Argument) -> Result<Va
             )));
         }
     }
-    Ok(Value::list(truths.iter().enumerate().map(|(position, &truth)| {
+    Value::long_list(truths.iter().enumerate().map(|(position, &truth)| {
         let choice = &if truth { if_true } else { if_false }.value;
         choice.as_list().map_or(choice, |list| &list[position]).clone()
-    })))
+    }))
 }
 
 /// The mask is a list of rows, as a comparison of matrices gives.
 fn select_in_matrix(mask: &Argument, if_true: &Argument, if_false: &Argument) -> Result<Value> {
     let truths = mask.each(|row| row.each(Argument::boolean))?;
+    guard::reserve_for::<[Complex; 3]>(truths.iter().map(Vec::len).sum())?;
     let (rows, columns) = (truths.len(), truths.first().map_or(0, Vec::len));
     if truths.iter().any(|row| row.len() != columns) {
         return Err(mask.expected("rows of equal length"));

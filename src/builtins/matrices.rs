@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use crate::numeric::dense::{self, Matrix};
 use crate::numeric::{Complex, Failure, fft};
-use crate::runtime::{Argument, At, Builtin, Call, Result, Value};
+use crate::runtime::limits::reserve_for_algebra;
+use crate::runtime::{Argument, At, Builtin, Call, Result, Value, guard};
 use crate::syntax::Diagnostic;
 
 pub static TABLE: &[Builtin] = &[
@@ -34,7 +35,7 @@ pub static TABLE: &[Builtin] = &[
     Builtin::new(&["size(A)", "size(A, k)"], size)
         .help("The numbers of rows and columns, or the k-th of those two. A list is a column.")
         .example("size(eye(2, 3))   #=> [2, 3]"),
-    Builtin::new(&["transpose(A)"], |call| Ok(matrix_or_column(&call.arg(0))?.transpose().into()))
+    Builtin::new(&["transpose(A)"], transpose)
         .help("The transpose, which unlike A' does not conjugate. A list becomes one row.")
         .example("transpose(matrix([[1, 2i], [3, 4]]))[2, 1]   #=> 2i"),
     Builtin::new(&["kron(A, B)"], kron)
@@ -97,11 +98,18 @@ pub fn matrix_or_column(argument: &Argument) -> Result<Rc<Matrix>> {
 /// Works on the first argument, and blames it for a failure.
 fn compute<T: Send + 'static>(call: &Call, work: fn(&Matrix) -> Result<T, Failure>) -> Result<T> {
     let argument = call.arg(0);
-    dense::interruptible(&call.monitor(), [&*as_matrix(&argument)?], move |[a]| work(a)).at(argument.span)
+    let matrix = as_matrix(&argument)?;
+    reserve_for_algebra(matrix.len())?;
+    dense::interruptible(&call.monitor(), [&*matrix], move |[a]| work(a)).at(argument.span)
 }
 
 fn pass_on(call: &mut Call, warning: Option<String>) -> Result<()> {
     warning.map_or(Ok(()), |warning| call.warn(Diagnostic::new(warning)))
+}
+
+fn zeros(rows: usize, columns: usize) -> Result<Matrix> {
+    dense::check_size(rows, columns)?;
+    Ok(Matrix::from_vec(rows, columns, guard::collect(std::iter::repeat_n(Complex::ZERO, rows * columns))?))
 }
 
 fn matrix(call: &mut Call) -> Result<Value> {
@@ -112,9 +120,9 @@ fn matrix(call: &mut Call) -> Result<Value> {
         _ => return Err(argument.expected("a list of rows")),
     };
     let width = rows[0].as_list().map_or(0, <[Value]>::len);
-    dense::check_size(rows.len(), width).at(argument.span)?;
-    let mut matrix = Matrix::zeros(rows.len(), width);
+    let mut matrix = zeros(rows.len(), width).at(argument.span)?;
     for (j, row) in rows.iter().enumerate() {
+        guard::poll_at(j)?;
         let Some(row) = row.as_list().filter(|row| row.len() == width) else {
             let message = format!("row {} is {}, but row 1 is {}", j + 1, row.describe(), rows[0].describe());
             return Err(argument.error(message).hint("the rows of a matrix must have the same length"));
@@ -131,8 +139,9 @@ fn matrix(call: &mut Call) -> Result<Value> {
 fn eye(call: &mut Call) -> Result<Value> {
     let rows = call.arg(0).count()?;
     let columns = call.optional(1).map_or(Ok(rows), |columns| columns.count())?;
-    dense::check_size(rows, columns)?;
-    Ok(Matrix::identity(rows, columns).into())
+    let mut matrix = zeros(rows, columns)?;
+    matrix.fill_diagonal(Complex::ONE);
+    Ok(matrix.into())
 }
 
 fn diag(call: &mut Call) -> Result<Value> {
@@ -147,14 +156,16 @@ fn diag(call: &mut Call) -> Result<Value> {
         return Ok(Value::list((down..given.nrows()).zip(right..given.ncols()).map(|place| given[place])));
     }
     let order = given.len() + down + right;
-    dense::check_size(order, order)?;
-    let mut matrix = Matrix::zeros(order, order);
+    let mut matrix = zeros(order, order)?;
     given.iter().enumerate().for_each(|(k, &entry)| matrix[(k + down, k + right)] = entry);
     Ok(matrix.into())
 }
 
 fn size(call: &mut Call) -> Result<Value> {
-    let (rows, columns) = matrix_or_column(&call.arg(0))?.shape();
+    let (rows, columns) = match call.values()[0].as_list() {
+        Some(list @ [Value::Number(_), ..]) => (list.len(), 1),
+        _ => matrix_or_column(&call.arg(0))?.shape(),
+    };
     let Some(axis) = call.optional(1) else { return Ok(Value::list([rows, columns])) };
     match axis.integer() {
         Ok(1) => Ok(rows.into()),
@@ -163,10 +174,16 @@ fn size(call: &mut Call) -> Result<Value> {
     }
 }
 
+fn transpose(call: &mut Call) -> Result<Value> {
+    let matrix = matrix_or_column(&call.arg(0))?;
+    guard::reserve_for::<Complex>(matrix.len())?;
+    Ok(matrix.transpose().into())
+}
+
 fn kron(call: &mut Call) -> Result<Value> {
     let product = dense::kronecker(&*matrix_or_column(&call.arg(0))?, &*matrix_or_column(&call.arg(1))?)?;
     let lists = call.values().iter().all(|value| value.as_list().is_some());
-    Ok(if lists { Value::list(product.iter().copied()) } else { product.into() })
+    if lists { Value::long_list(product.iter().copied()) } else { Ok(product.into()) }
 }
 
 fn inv(call: &mut Call) -> Result<Value> {
@@ -196,6 +213,9 @@ fn eig(call: &mut Call) -> Result<Value> {
 
 fn transform(call: &mut Call, in_place: fn(&mut [Complex])) -> Result<Value> {
     let mut values = call.arg(0).each(Argument::finite_number)?;
-    in_place(&mut values);
-    Ok(Value::list(values))
+    guard::reserve(fft::bytes_for(values.len()))?;
+    Value::long_list(call.monitor().wait_if(values.len() >= fft::LONG, move || {
+        in_place(&mut values);
+        values
+    })?)
 }

@@ -7,7 +7,7 @@ use crate::runtime::number::arithmetic::{ADD, DIVIDE, MULTIPLY, POWER};
 use crate::runtime::number::elementary::SQRT;
 use crate::runtime::number::nonsmooth::{ABS, CONJ, MAX, MIN};
 use crate::runtime::number::{Binary, Scalar, Test};
-use crate::runtime::{Argument, At, Builtin, Call, Reduction, Result, Value, entries};
+use crate::runtime::{Argument, At, Builtin, Call, Reduction, Result, Value, entries, guard};
 
 pub static TABLE: &[Builtin] = &[
     Builtin::new(&["sum(list)", "sum(fun)"], |call| of_object_or(Reduction::Sum, call, |call| total(&entries_of(&call.arg(0))?, call)))
@@ -62,7 +62,7 @@ fn of_object_or(reduction: Reduction, call: &mut Call, of_list: fn(&mut Call) ->
 fn entries_of(argument: &Argument) -> Result<Cow<'_, [Value]>> {
     match &argument.value {
         Value::List(list) => Ok(Cow::Borrowed(list)),
-        Value::Matrix(matrix) => Ok(matrix.iter().map(|&entry| Value::from(entry)).collect()),
+        Value::Matrix(matrix) => guard::collect(matrix.iter().map(|&entry| Value::from(entry))).map(Cow::Owned),
         Value::Number(_) | Value::Tracked(_) => Ok(Cow::Borrowed(std::slice::from_ref(&argument.value))),
         _ => Err(argument.expected("a list")),
     }
@@ -75,6 +75,7 @@ fn nonempty_entries_of(argument: &Argument) -> Result<Cow<'_, [Value]>> {
 }
 
 fn combine(row: &'static Binary, a: &Value, b: &Value, call: &mut Call) -> Result<Value> {
+    call.machine.monitor().check()?;
     entries::combine(row, a, b, call.machine, call.site.span).at(call.site.argument(0))
 }
 
@@ -93,9 +94,9 @@ fn total(entries: &[Value], call: &mut Call) -> Result<Value> {
         Value::Bool(truth) => Some(f64::from(*truth).into()),
         _ => None,
     });
-    match plain.collect::<Option<Vec<Complex>>>() {
-        Some(terms) => Ok(compensated_sum(terms.into_iter()).into()),
-        None => Ok(fold(&ADD, entries, call)?.unwrap_or(0.0.into())),
+    match entries.iter().all(|entry| matches!(entry, Value::Number(_) | Value::Bool(_))) {
+        true => Ok(compensated_sum::<Complex>(plain.flatten()).into()),
+        false => Ok(fold(&ADD, entries, call)?.unwrap_or(0.0.into())),
     }
 }
 
@@ -130,10 +131,8 @@ fn dot(call: &mut Call) -> Result<Value> {
 }
 
 fn scalars_of(argument: &Argument) -> Result<Vec<Scalar>> {
-    entries_of(argument)?
-        .iter()
-        .map(|entry| entry.as_scalar().ok_or_else(|| argument.expected("a list of numbers")))
-        .collect()
+    let scalar = |entry: &Value| entry.as_scalar().ok_or_else(|| argument.expected("a list of numbers"));
+    guard::try_collect(entries_of(argument)?.iter().map(scalar))
 }
 
 fn norm(call: &mut Call) -> Result<Value> {
@@ -143,7 +142,7 @@ fn norm(call: &mut Call) -> Result<Value> {
         }
         None => 2.0,
     };
-    let sizes: Vec<Scalar> = scalars_of(&call.arg(0))?.iter().map(|entry| entry.apply(&ABS)).collect();
+    let sizes = guard::collect(scalars_of(&call.arg(0))?.iter().map(|entry| entry.apply(&ABS)))?;
     let largest = || sizes.iter().fold(Scalar::from(0.0), |largest, size| largest.combine(&MAX, size));
     if order == f64::INFINITY {
         return Ok(largest().into());
@@ -152,7 +151,7 @@ fn norm(call: &mut Call) -> Result<Value> {
     let plain = sizes.iter().all(|size| matches!(size, Scalar::Plain(_)));
     let scale = if plain { largest().peek().re } else { 1.0 };
     let scale = if scale.is_finite() && scale > 0.0 && scale.log2().abs() * order > 500.0 { scale } else { 1.0 };
-    let powers: Vec<Value> = sizes.iter().map(|size| (size / scale).combine(&POWER, &order.into()).into()).collect();
+    let powers = guard::collect(sizes.iter().map(|size| Value::from((size / scale).combine(&POWER, &order.into()))))?;
     let sum = total(&powers, call)?.as_scalar().unwrap_or(f64::NAN.into());
     let root = if order == 2.0 { sum.apply(&SQRT) } else { sum.combine(&POWER, &order.recip().into()) };
     Ok((root * scale).into())
@@ -173,6 +172,7 @@ fn position_of_best(call: &mut Call, beats: fn(&Scalar, &Scalar) -> bool) -> Res
     let numbers = scalars_of(&argument)?;
     let mut best = 0;
     for (position, number) in numbers.iter().enumerate() {
+        guard::poll_at(position)?;
         entries::require_reals(call.name, [number]).at(argument.span)?;
         if number.peek().is_nan() {
             return Err(argument.error(format!("entry {} is nan, which has no place in an order", position + 1)));

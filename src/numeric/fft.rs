@@ -10,6 +10,9 @@ use super::Complex;
 /// Plans for longer transforms are not kept, as each holds tables as long as its input.
 const LONGEST_KEPT_PLAN: usize = 1 << 18;
 
+/// A shorter transform is over in a moment.
+pub const LONG: usize = 1 << 19;
+
 thread_local! {
     static PLANNER: RefCell<FftPlanner<f64>> = RefCell::new(FftPlanner::new());
     /// Short forward transforms of 1, 2, 4, … values take less time than finding their plan and their room would.
@@ -29,6 +32,17 @@ pub fn ifft(values: &mut [Complex]) {
     transform(values, FftDirection::Inverse);
     let length = values.len() as f64;
     values.iter_mut().for_each(|value| *value /= length);
+}
+
+/// About the memory that a transform takes. A length with a large prime factor is padded to over twice as much.
+pub fn bytes_for(length: usize) -> usize {
+    let mut rest = length;
+    for factor in [2, 3, 5, 7] {
+        while rest >= LONG && rest.is_multiple_of(factor) {
+            rest /= factor;
+        }
+    }
+    length * size_of::<Complex>() * if rest < LONG { 3 } else { 10 }
 }
 
 fn transform(values: &mut [Complex], direction: FftDirection) {

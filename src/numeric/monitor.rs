@@ -77,6 +77,15 @@ impl Monitor {
         }
     }
 
+    /// As [`Self::wait_for`] if the work is long. A thread costs some 0.1 ms.
+    pub fn wait_if<T: Send + 'static>(
+        &self,
+        is_long: bool,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, Failure> {
+        if is_long { self.wait_for(work) } else { Ok(work()) }
+    }
+
     pub fn is_interrupted(&self) -> bool {
         self.interrupted.load(Ordering::Relaxed)
     }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::limits::check_entries;
 use super::number::Scalar;
-use super::{At, Object, Result, Value};
+use super::{At, Object, Result, Value, guard};
 use crate::numeric::Complex;
 use crate::syntax::{Diagnostic, Span};
 
@@ -112,6 +112,6 @@ impl Argument {
         let entry = |(index, value): (usize, &Value)| {
             convert(&Argument { value: value.clone(), role: Role::Entry(index + 1), ..*self })
         };
-        self.list()?.iter().enumerate().map(entry).collect()
+        guard::try_collect(self.list()?.iter().enumerate().map(entry))
     }
 }

@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use super::limits::check_depth;
+use super::limits::{MOST_ENTRIES, check_depth, check_entries, check_unfolded};
 use super::number::{BatchValues, Near, Scalar, Tape};
-use super::{At, Call, Machine, Result, Value};
+use super::{At, Call, Machine, Result, Value, guard};
 use crate::numeric::{Complex, Failure, Monitor};
 use crate::syntax::{Diagnostic, Span};
 
@@ -40,7 +40,9 @@ impl Call<'_> {
             given => given.is_some(),
         };
         let points = self.arg(0);
-        Evaluation { function, nan_outside, span: points.span }.of_value(&points.value, self.machine, 0).at(points.span)
+        check_unfolded(&points.value, MOST_ENTRIES).at(points.span)?;
+        let mut evaluation = Evaluation { function, nan_outside, span: points.span, entries: 0 };
+        evaluation.of_value(&points.value, self.machine, 0).at(points.span)
     }
 }
 
@@ -48,25 +50,27 @@ struct Evaluation {
     function: Rc<dyn BatchFunction>,
     nan_outside: bool,
     span: Span,
+    /// Lists may share their entries, so a small value can unfold into a huge one.
+    entries: usize,
 }
 
 impl Evaluation {
     fn values(&self, points: &[Complex], machine: &Machine) -> Result<Vec<Complex>> {
+        guard::reserve_for::<[Complex; 3]>(points.len())?;
         Ok(self.function.values(points, self.nan_outside, machine.monitor())?)
     }
 
-    fn of_value(&self, value: &Value, machine: &mut Machine, depth: usize) -> Result<Value> {
+    fn of_value(&mut self, value: &Value, machine: &mut Machine, depth: usize) -> Result<Value> {
         check_depth(depth)?;
         match value {
             _ if let Some(point) = value.as_scalar() => Ok(self.of_scalar(&point, machine)?.into()),
             Value::List(list) => {
-                if let Some(points) = list.iter().map(Value::as_plain).collect::<Option<Vec<_>>>() {
-                    return Ok(Value::list(self.values(&points, machine)?));
+                self.entries = check_entries((self.entries + list.len()) as f64)?;
+                if list.iter().all(|entry| matches!(entry, Value::Number(_))) {
+                    let points = guard::collect(list.iter().map(|entry| entry.as_plain().unwrap_or_default()))?;
+                    return Value::long_list(self.values(&points, machine)?);
                 }
-                list.iter()
-                    .map(|entry| self.of_value(entry, machine, depth + 1))
-                    .collect::<Result<Vec<_>>>()
-                    .map(Value::from)
+                guard::try_collect(list.iter().map(|entry| self.of_value(entry, machine, depth + 1))).map(Value::from)
             }
             Value::Matrix(matrix) => {
                 let values = self.values(matrix.as_slice(), machine)?;

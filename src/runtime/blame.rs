@@ -35,7 +35,8 @@ impl Blame {
             diagnostic.span = self.place.or(diagnostic.span);
         }
         diagnostic.related.retain(|(span, _)| !self.is_hidden(*span));
-        diagnostic.trace.retain(|(_, span)| !self.is_hidden(*span));
+        // Each call comes here as it ends, so only the latest is new. A pass over all would make unwinding quadratic.
+        diagnostic.trace.pop_if(|(_, span)| self.is_hidden(*span));
         diagnostic
     }
 }

@@ -47,6 +47,8 @@ pub enum StatementKind {
         watched: Vec<(Slot, Rc<str>)>,
     },
     Update(Box<Update>),
+    /// Any other assignment that seems to lengthen its target, such as `s = "{s}…"`.
+    Grow(Box<Update>),
     /// `v = push(v, x)`, which works in place if `push` turns out to be the library's.
     Push {
         slot: Slot,

@@ -1,18 +1,22 @@
 //! Order, equality and membership.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::limits::check_depth;
 use super::number::Test;
-use super::{Machine, Result, Value, entries};
+use super::{Machine, Result, Value, entries, guard};
 use crate::numeric::Complex;
 use crate::syntax::Diagnostic;
 use crate::syntax::ast::Comparison;
 
+/// Parts that took this many steps to compare are remembered.
+const STEPS_WORTH_SAVING: usize = 1000;
+
 pub fn compare(comparison: Comparison, a: &Value, b: &Value, machine: &mut Machine) -> Result<Value> {
     match comparison {
-        Comparison::Equal => Ok(equal(a, b, machine)?.into()),
-        Comparison::NotEqual => Ok((!equal(a, b, machine)?).into()),
+        Comparison::Equal => Ok(equal(a, b)?.into()),
+        Comparison::NotEqual => Ok((!equal(a, b)?).into()),
         Comparison::Less => order("<", Test::Less, a, b),
         Comparison::LessOrEqual => order("<=", Test::LessOrEqual, a, b),
         Comparison::Greater => order(">", Test::Less, b, a),
@@ -34,7 +38,7 @@ fn order(symbol: &str, test: Test, a: &Value, b: &Value) -> Result<Value> {
             entries::require_reals(symbol, [&a, &b])?;
             Ok(a.compare(test, &b).into())
         }
-        (Value::Text(a), Value::Text(b)) => Ok((a < b || test == Test::LessOrEqual && a == b).into()),
+        (Value::Text(a), Value::Text(b)) => Ok((if test == Test::Less { **a < **b } else { **a <= **b }).into()),
         _ => Err(Diagnostic::new(format!("`{symbol}` cannot compare {} and {}", a.describe(), b.describe()))),
     })
 }
@@ -43,11 +47,16 @@ fn contains(container: &Value, item: &Value, machine: &mut Machine) -> Result<Va
     let refusal = || Diagnostic::new(format!("`in` cannot look for {} in {}", item.describe(), container.describe()));
     match (container, item) {
         (Value::List(list), _) => {
-            let found = list.iter().map(|entry| equal(entry, item, machine)).find(|equal| !matches!(equal, Ok(false)));
-            Ok(found.unwrap_or(Ok(false))?.into())
+            for (position, entry) in list.iter().enumerate() {
+                guard::poll_at(position)?;
+                if equal(entry, item)? {
+                    return Ok(true.into());
+                }
+            }
+            Ok(false.into())
         }
         (Value::Text(text), Value::Text(part)) => Ok(text.contains(&**part).into()),
-        (Value::Record(record), Value::Text(field)) => Ok(record.get(field).is_ok().into()),
+        (Value::Record(record), Value::Text(field)) => Ok(record.find(field).is_some().into()),
         // A point in space is a list, so the object sees the whole item first.
         (Value::Object(object), _) if let Some(answer) = object.contains(&undifferentiated(item), machine) => {
             Ok(answer?.into())
@@ -66,36 +75,61 @@ fn undifferentiated(item: &Value) -> Value {
 }
 
 /// Whether two whole values are the same. Functions and objects equal themselves.
-fn equal(a: &Value, b: &Value, machine: &Machine) -> Result<bool> {
-    equal_at_depth(a, b, machine, 0)
+fn equal(a: &Value, b: &Value) -> Result<bool> {
+    Equality::default().holds(a, b, 0)
 }
 
-fn equal_at_depth(a: &Value, b: &Value, machine: &Machine, depth: usize) -> Result<bool> {
-    let all_equal = |pairs: &mut dyn Iterator<Item = (&Value, Option<&Value>)>| {
+#[derive(Default)]
+struct Equality {
+    steps: usize,
+    /// The addresses of parts that are equal. Parts may be shared, so a small value can unfold into a huge one.
+    known: BTreeSet<[usize; 2]>,
+}
+
+impl Equality {
+    fn holds(&mut self, a: &Value, b: &Value, depth: usize) -> Result<bool> {
+        Ok(match (a, b) {
+            (Value::Nothing, Value::Nothing) => true,
+            (Value::Bool(a), Value::Bool(b)) => a == b,
+            (Value::Number(a), Value::Number(b)) => a == b,
+            _ if let (Some(a), Some(b)) = (a.as_scalar(), b.as_scalar()) => a.compare(Test::Equal, &b),
+            (Value::Text(a), Value::Text(b)) => **a == **b,
+            (Value::List(a), Value::List(b)) => {
+                a.len() == b.len() && self.of_parts([a, b], &mut a.iter().zip(b.iter().map(Some)), depth)?
+            }
+            (Value::Record(a), Value::Record(b)) => {
+                let mut pairs = a.fields().map(|(name, value)| (value, b.find(name)));
+                pairs.len() == b.fields().len() && self.of_parts([a, b], &mut pairs, depth)?
+            }
+            (Value::Matrix(a), Value::Matrix(b)) => a == b,
+            (Value::Closure(a), Value::Closure(b)) => Rc::ptr_eq(a, b),
+            (Value::Builtin(a), Value::Builtin(b)) => a.name == b.name,
+            (Value::Object(left), Value::Object(right)) => Rc::ptr_eq(left, right) || left.equals(b),
+            _ => false,
+        })
+    }
+
+    fn of_parts<T>(
+        &mut self,
+        wholes: [&Rc<T>; 2],
+        pairs: &mut dyn Iterator<Item = (&Value, Option<&Value>)>,
+        depth: usize,
+    ) -> Result<bool> {
         check_depth(depth)?;
-        machine.monitor().check()?;
+        let (addresses, steps_before) = (wholes.map(|whole| Rc::as_ptr(whole).addr()), self.steps);
+        if self.known.contains(&addresses) {
+            return Ok(true);
+        }
         for (a, b) in pairs {
-            if !b.map_or(Ok(false), |b| equal_at_depth(a, b, machine, depth + 1))? {
+            self.steps += 1;
+            guard::poll_at(self.steps)?;
+            if !b.map_or(Ok(false), |b| self.holds(a, b, depth + 1))? {
                 return Ok(false);
             }
         }
-        Ok::<_, Diagnostic>(true)
-    };
-    Ok(match (a, b) {
-        (Value::Nothing, Value::Nothing) => true,
-        (Value::Bool(a), Value::Bool(b)) => a == b,
-        (Value::Number(a), Value::Number(b)) => a == b,
-        _ if let (Some(a), Some(b)) = (a.as_scalar(), b.as_scalar()) => a.compare(Test::Equal, &b),
-        (Value::Text(a), Value::Text(b)) => a == b,
-        (Value::List(a), Value::List(b)) => a.len() == b.len() && all_equal(&mut a.iter().zip(b.iter().map(Some)))?,
-        (Value::Record(a), Value::Record(b)) => {
-            a.fields().count() == b.fields().count()
-                && all_equal(&mut a.fields().map(|(name, value)| (value, b.get(name).ok())))?
+        if self.steps - steps_before >= STEPS_WORTH_SAVING {
+            self.known.insert(addresses);
         }
-        (Value::Matrix(a), Value::Matrix(b)) => a == b,
-        (Value::Closure(a), Value::Closure(b)) => Rc::ptr_eq(a, b),
-        (Value::Builtin(a), Value::Builtin(b)) => a.name == b.name,
-        (Value::Object(left), Value::Object(right)) => Rc::ptr_eq(left, right) || left.equals(b),
-        _ => false,
-    })
+        Ok(true)
+    }
 }

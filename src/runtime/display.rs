@@ -1,6 +1,6 @@
 //! Values as text.
 
-use super::limits::{check_depth, check_text};
+use super::limits::{LONGEST_TEXT, check_depth, check_text, check_unfolded};
 use super::{Machine, Result, Value};
 use crate::numeric::complex_text;
 use crate::syntax::Span;
@@ -23,6 +23,7 @@ impl Machine {
 
     /// A value as `print` writes it: whole.
     pub fn printed(&mut self, value: &Value, span: Span) -> Result<String> {
+        check_unfolded(value, LONGEST_TEXT)?;
         Writer { machine: self, span, shorten: false, text: String::new() }.finish(value)
     }
 }
@@ -46,6 +47,7 @@ impl Writer<'_> {
     fn value(&mut self, value: &Value, depth: usize) -> Result<()> {
         check_depth(depth)?;
         check_text(&self.text)?;
+        self.machine.monitor().check()?;
         let piece = match value {
             Value::Nothing => "nothing".to_owned(),
             Value::Bool(truth) => truth.to_string(),
@@ -82,7 +84,6 @@ impl Writer<'_> {
     }
 
     fn list(&mut self, length: usize, entry: &mut dyn FnMut(&mut Self, usize) -> Result<()>) -> Result<()> {
-        self.machine.monitor().check()?;
         let left_out = if self.shorten && length > MOST_SHOWN {
             KEPT_AT_EACH_END..length - KEPT_AT_EACH_END
         } else {

@@ -1,10 +1,10 @@
 //! Operations that act on each entry of a list or a matrix.
 
-use super::limits::{check_depth, check_entries};
+use super::limits::{MOST_ENTRIES, check_depth, check_entries, check_unfolded};
 use super::number::{Binary, Scalar, Unary};
-use super::{Machine, Result, Value};
+use super::{Machine, Result, Value, guard};
+use crate::numeric::complex_text;
 use crate::numeric::dense::Matrix;
-use crate::numeric::{Complex, complex_text};
 use crate::syntax::{Diagnostic, Span};
 
 /// An elementary function of a number, a fun, or each entry of a list or a matrix.
@@ -79,6 +79,7 @@ pub fn map(value: &Value, leaf: &mut impl FnMut(&Value) -> Result<Value>) -> Res
 
 /// Applies `leaf` to matching entries. An operand that is not a list or a matrix goes with every entry of the other.
 pub fn zip(a: &Value, b: &Value, leaf: &mut impl FnMut(&Value, &Value) -> Result<Value>) -> Result<Value> {
+    check_unfolded(a, MOST_ENTRIES).and_then(|()| check_unfolded(b, MOST_ENTRIES))?;
     Walk { leaf, entries: 0 }.zip(a, b, 0)
 }
 
@@ -111,8 +112,13 @@ impl<F: FnMut(&Value, &Value) -> Result<Value>> Walk<'_, F> {
     ) -> Result<Value> {
         check_depth(depth)?;
         self.entries = check_entries((self.entries + pairs.len()) as f64)?;
+        if depth > 0 {
+            guard::poll()?;
+        }
+        guard::reserve_for::<Value>(pairs.len())?;
         let mut results = Vec::with_capacity(pairs.len());
         for (a, b) in pairs {
+            guard::poll_at(results.len())?;
             results.push(self.zip(a, b, depth + 1)?);
         }
         Ok(results.into())
@@ -124,13 +130,15 @@ impl<F: FnMut(&Value, &Value) -> Result<Value>> Walk<'_, F> {
             Value::Matrix(matrix) => matrix[position].into(),
             other => other.clone(),
         };
-        let results: Vec<Value> = (0..rows * columns)
-            .map(|position| (self.leaf)(&entry(a, position), &entry(b, position)))
-            .collect::<Result<_>>()?;
-        Ok(match results.iter().map(Value::as_number).collect::<Option<Vec<Complex>>>() {
-            Some(numbers) => Matrix::from_vec(rows, columns, numbers).into(),
-            None => Value::list((0..rows).map(|row| Value::list(results[row..].iter().step_by(rows).cloned()))),
-        })
+        let results = guard::try_collect(
+            (0..rows * columns).map(|position| (self.leaf)(&entry(a, position), &entry(b, position))),
+        )?;
+        if results.iter().all(|result| matches!(result, Value::Number(_) | Value::Tracked(_))) {
+            let numbers = guard::collect(results.iter().map(|result| result.as_number().unwrap_or_default()))?;
+            return Ok(Matrix::from_vec(rows, columns, numbers).into());
+        }
+        let row = |row: usize| Value::long_list(results[row..].iter().step_by(rows).cloned());
+        guard::try_collect((0..rows).map(row)).map(Value::from)
     }
 }
 

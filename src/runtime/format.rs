@@ -1,7 +1,7 @@
 //! The formats that may follow a colon in `"{x:.3e}"`.
 
 use super::limits::{check_depth, check_text};
-use super::{Machine, Result, Value};
+use super::{Machine, Result, Value, guard};
 use crate::numeric::{Complex, real_text};
 use crate::syntax::{Diagnostic, Span};
 
@@ -59,6 +59,7 @@ impl Format {
     ) -> Result<()> {
         check_depth(depth)?;
         check_text(text)?;
+        guard::poll()?;
         match value {
             _ if let Some(z) = value.as_number() => *text += &self.pad(&self.number(z)?, '>'),
             Value::List(list) => {
@@ -70,12 +71,8 @@ impl Format {
                 text.push(']');
             }
             Value::Matrix(matrix) => {
-                self.write(
-                    &Value::list(matrix.row_iter().map(|row| Value::list(row.iter().copied()))),
-                    text,
-                    plain,
-                    depth,
-                )?;
+                let rows = (0..matrix.nrows()).map(|row| Value::long_list(matrix.row(row).iter().copied()));
+                self.write(&guard::try_collect(rows)?.into(), text, plain, depth)?;
             }
             _ if self.digits.is_none() && self.style.is_none() => *text += &self.pad(&plain(value)?, '<'),
             _ => {

@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use super::limits::check_entries;
 use super::suggest::counted;
-use super::{At, Result, Value};
+use super::value::List;
+use super::{At, Result, Value, guard};
 use crate::numeric::dense::Matrix;
 use crate::numeric::{Complex, complex_text};
 use crate::syntax::{Diagnostic, Span};
@@ -33,12 +34,12 @@ impl Picked {
 impl Index {
     fn pick(&self, length: usize) -> Result<Picked> {
         let picked = match &self.value {
-            None => Ok(Picked::Many((0..length).collect())),
+            None => guard::collect(0..length).map(Picked::Many),
             Some(Value::List(mask)) if matches!(mask.first(), Some(Value::Bool(_))) => {
                 masked(mask, length).map(Picked::Many)
             }
             Some(Value::List(list)) => {
-                list.iter().map(|index| position(index, length)).collect::<Result<_>>().map(Picked::Many)
+                guard::try_collect(list.iter().map(|index| position(index, length))).map(Picked::Many)
             }
             Some(index) => position(index, length).map(Picked::One),
         };
@@ -53,6 +54,7 @@ fn masked(mask: &[Value], length: usize) -> Result<Vec<usize>> {
             counted(mask.len(), "entry", "entries")
         )));
     }
+    guard::reserve_for::<usize>(length)?;
     let chosen = |(position, entry): (usize, &Value)| match entry {
         Value::Bool(chosen) => chosen.then_some(Ok(position)),
         _ => Some(Err(Diagnostic::new(format!("a mask holds only true and false, but this has {}", entry.describe())))),
@@ -91,7 +93,7 @@ fn bad_position(index: Complex, length: usize) -> Diagnostic {
 pub fn last_index(target: &Value, axis: usize, count: usize) -> Result<usize> {
     match (target, count) {
         (Value::List(list), 1) => Ok(list.len()),
-        (Value::Text(text), 1) => Ok(text.chars().count()),
+        (Value::Text(text), 1) => Ok(text.letter_count()),
         (Value::Matrix(matrix), 2) => Ok(if axis == 0 { matrix.nrows() } else { matrix.ncols() }),
         _ => Err(cannot_index(target, count)),
     }
@@ -113,25 +115,24 @@ pub fn get(target: &Value, indices: &[Index]) -> Result<Value> {
     match (target, indices) {
         (Value::List(list), [index]) => Ok(match index.pick(list.len())? {
             Picked::One(position) => list[position].clone(),
-            Picked::Many(positions) => Value::list(positions.into_iter().map(|position| list[position].clone())),
+            Picked::Many(positions) => Value::long_list(positions.into_iter().map(|position| list[position].clone()))?,
         }),
         (Value::Text(text), [index]) => {
-            let letters: Vec<char> = text.chars().collect();
-            Ok(index
-                .pick(letters.len())?
-                .positions()
-                .iter()
-                .map(|&position| letters[position])
-                .collect::<String>()
-                .into())
+            let (picked, mut letters) = (index.pick(text.letter_count())?, String::new());
+            for (count, &position) in picked.positions().iter().enumerate() {
+                guard::poll_at(count)?;
+                letters.extend(text.letter(position));
+            }
+            Ok(letters.into())
         }
         (Value::Matrix(matrix), [row, column]) => Ok(match (row.pick(matrix.nrows())?, column.pick(matrix.ncols())?) {
             (Picked::One(row), Picked::One(column)) => matrix[(row, column)].into(),
             (Picked::Many(rows), Picked::Many(columns)) => {
-                check_entries(rows.len() as f64 * columns.len() as f64)?;
+                guard::reserve_for::<Complex>(check_entries(rows.len() as f64 * columns.len() as f64)?)?;
                 Matrix::from_fn(rows.len(), columns.len(), |j, k| matrix[(rows[j], columns[k])]).into()
             }
-            (rows, columns) => Value::list(cells(&rows, &columns).map(|cell| matrix[cell])),
+            (Picked::One(row), Picked::Many(columns)) => Value::long_list(columns.iter().map(|&k| matrix[(row, k)]))?,
+            (Picked::Many(rows), Picked::One(column)) => Value::long_list(rows.iter().map(|&j| matrix[(j, column)]))?,
         }),
         _ => Err(cannot_index(target, indices.len())),
     }
@@ -185,7 +186,7 @@ pub fn set(target: &mut Value, steps: &[Step], value: Value) -> Result<()> {
             if let [index] = &indices[..]
                 && let Picked::One(position) = index.pick(list.len())? =>
         {
-            set(&mut Rc::make_mut(list)[position], rest, value)?;
+            set(&mut List::with_room(list, 0).at(index.span)?[position], rest, value)?;
         }
         (Step::Index(indices, span), target) if rest.is_empty() => set_entries(target, indices, &value).at(*span)?,
         (Step::Index(indices, span), target) => {
@@ -205,11 +206,11 @@ fn set_entries(target: &mut Value, indices: &[Index], value: &Value) -> Result<(
     match (target, indices) {
         (Value::List(list), [index]) => {
             let picked = index.pick(list.len())?;
-            let entries = value.as_list().unwrap_or(std::slice::from_ref(value));
+            let entries = value.as_entries();
             if value.as_list().is_some() && entries.len() != picked.positions().len() {
                 return Err(misfit(picked.positions().len()));
             }
-            let list = Rc::make_mut(list);
+            let list = List::with_room(list, 0)?;
             picked
                 .positions()
                 .iter()
@@ -220,6 +221,7 @@ fn set_entries(target: &mut Value, indices: &[Index], value: &Value) -> Result<(
             let (rows, columns) = (row.pick(matrix.nrows())?, column.pick(matrix.ncols())?);
             let shape = (rows.positions().len(), columns.positions().len());
             let count = check_entries(shape.0 as f64 * shape.1 as f64)?;
+            guard::reserve_for::<Complex>(if Rc::strong_count(matrix) > 1 { count + matrix.len() } else { count })?;
             let numbers = match value {
                 Value::Matrix(block) if block.shape() == shape => Some(block.as_slice().to_vec()),
                 Value::List(list) if list.len() == count && (shape.0 == 1 || shape.1 == 1) => {

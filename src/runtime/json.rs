@@ -1,6 +1,6 @@
 //! Values as JSON, on one line and with nothing left out.
 
-use super::limits::{check_depth, check_text};
+use super::limits::{LONGEST_TEXT, check_depth, check_text, check_unfolded};
 use super::{Machine, Result, Value};
 use crate::numeric::{Complex, real_text};
 use crate::syntax::{Diagnostic, Span};
@@ -16,6 +16,7 @@ pub enum NotData {
 impl Machine {
     /// A number that is not real is `{"re": …, "im": …}`. JSON has no infinity or NaN, so they are texts.
     pub fn json(&mut self, value: &Value, not_data: NotData, span: Span) -> Result<String> {
+        check_unfolded(value, LONGEST_TEXT)?;
         let mut writer = Writer { machine: self, span, not_data, text: String::new() };
         writer.value(value, 0)?;
         Ok(writer.text)
@@ -37,6 +38,7 @@ impl Writer<'_> {
     fn value(&mut self, value: &Value, depth: usize) -> Result<()> {
         check_depth(depth)?;
         check_text(&self.text)?;
+        self.machine.monitor().check()?;
         let piece = match value {
             Value::Nothing => "null".to_owned(),
             Value::Bool(truth) => truth.to_string(),
@@ -68,7 +70,6 @@ impl Writer<'_> {
         items: impl Iterator<Item = T>,
         mut write: impl FnMut(&mut Self, T) -> Result<()>,
     ) -> Result<()> {
-        self.machine.monitor().check()?;
         self.text += &brackets[..1];
         for (position, item) in items.enumerate() {
             if position > 0 {

@@ -114,6 +114,8 @@ impl<T> Force for Lazy<T> {
             Err(error) if error.interrupted => return Err(error),
             Err(error) => State::Failed(error.at(self.defined_at)),
         };
+        // What was made while the user stopped it may be wrong, and must not be kept.
+        machine.monitor().check()?;
         release(self.state.replace(state));
         Ok(())
     }

@@ -9,7 +9,7 @@ use super::builtin::library_names;
 use super::limits::{DEEPEST_CALL, STACK_BYTES};
 use super::modules::Modules;
 use super::{At, Call, Library, Output, Report, Result, Site, Value};
-use crate::numeric::Monitor;
+use crate::numeric::{Failure, Monitor};
 use crate::syntax::{Diagnostic, Source, SourceId, Span};
 
 /// A loop that warns at one place says so this many times, and then stays quiet until the next run.
@@ -166,6 +166,12 @@ impl Machine {
             _ => Err(not_callable(callee)),
         };
         self.depth -= 1;
+        // A solver that was stopped may have taken that for a failed trial, and made do with less.
+        let result = match result {
+            _ if !self.monitor.is_interrupted() => result,
+            Err(error) if error.interrupted => Err(error),
+            _ => Err(Failure::interrupted().into()),
+        };
         let result = result.map_err(|error| self.blame.on_user(error.at(site.span)));
         self.blame.place = outer;
         result

@@ -1,6 +1,7 @@
 //! Values, name resolution, evaluation, lazy cells, compiled formulas and modules.
 
 pub mod entries;
+pub mod guard;
 pub mod limits;
 pub mod number;
 pub mod replace;
@@ -27,6 +28,7 @@ mod jets;
 mod json;
 mod lazy;
 mod machine;
+mod memory;
 mod modules;
 mod object;
 mod operators;
@@ -38,6 +40,7 @@ mod session;
 mod settings;
 mod stdlib;
 mod suggest;
+mod text;
 mod value;
 
 pub use argument::Argument;
@@ -54,6 +57,7 @@ pub use machine::Machine;
 pub use object::{Object, Reduction};
 pub use operators::prime;
 pub use output::{Output, Picture, Report};
+pub use release::release;
 pub use session::Session;
 pub use settings::Setting;
 pub use suggest::did_you_mean;

@@ -2,17 +2,22 @@
 
 use std::cell::OnceCell;
 use std::collections::HashMap;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::catalogue::{LibraryFile, module_names};
 use super::code::{Slot, TopStatement};
 use super::eval::Frame;
+use super::limits::LONGEST_SCRIPT;
 use super::resolve::{Names, resolve};
 use super::suggest::did_you_mean;
-use super::{At, Machine, Result, Value};
+use super::{At, Machine, Result, Value, guard};
 use crate::syntax::ast::{ModuleName, Name, Statement, StatementKind};
-use crate::syntax::{Diagnostic, Source, Span, parse};
+use crate::syntax::{Diagnostic, Source, SourceId, Span, parse_polling};
+
+/// What a statement or an entry of a list takes in the tree. Their vectors double, in steps too large to be watched.
+const BYTES_FOR_AN_ITEM: usize = 200;
 
 /// A module is resolved with the code that uses it, and runs once, when the first `use` is reached.
 pub struct Module {
@@ -61,15 +66,12 @@ impl Machine {
             }
             ModuleName::File(name) => {
                 let path = self.folder_of(name.span).join(&name.text);
-                let unreadable = |error: std::io::Error| {
+                let unreadable = |error: io::Error| {
                     Diagnostic::new(format!("cannot read the module {}: {error}", path.display()))
                         .hint("the path is relative to the file that has the `use`")
                         .at(name.span)
                 };
-                let source = Source {
-                    name: path.display().to_string(),
-                    text: std::fs::read_to_string(&path).map_err(unreadable)?,
-                };
+                let source = Source { name: path.display().to_string(), text: read_module(&path).map_err(unreadable)? };
                 self.load(Origin::File(path.canonicalize().map_err(unreadable)?), source, Some(&path), name.span)
             }
         }
@@ -118,6 +120,24 @@ impl Machine {
         }
         let values = module.exports.iter().filter_map(|(name, slot)| Some((&**name, frame.slots[*slot].take()?)));
         Ok(module.values.get_or_init(|| Value::record(values)).clone())
+    }
+}
+
+/// Parses a file or a cell, unless Ctrl-C or a want of memory stops that.
+pub(super) fn parse(text: &str, source: SourceId) -> Result<Vec<Statement>> {
+    let items = text.bytes().filter(|byte| b",;\n".contains(byte)).count();
+    guard::reserve(items * BYTES_FOR_AN_ITEM)?;
+    parse_polling(text, source, guard::poll)
+}
+
+/// A device, which may never end, is read only as far as a script would be.
+fn read_module(path: &Path) -> io::Result<String> {
+    let (file, mut text) = (std::fs::File::open(path)?, String::new());
+    let most = file.metadata()?.len().clamp(LONGEST_SCRIPT as u64, u32::MAX.into());
+    guard::reserve(file.metadata()?.len().min(most) as usize).map_err(|_| io::ErrorKind::OutOfMemory)?;
+    match file.take(most + 1).read_to_string(&mut text)? as u64 > most {
+        true => Err(io::Error::other(format!("it is too long: the limit is {most} bytes"))),
+        false => Ok(text),
     }
 }
 

@@ -1,11 +1,11 @@
 //! Arithmetic operators and the prime, on every kind of value.
 
 use super::combinators::{Derivative, compose};
-use super::limits::check_entries;
+use super::limits::{check_entries, reserve_for_algebra};
 use super::number::Binary;
 use super::number::arithmetic::{ADD, DIVIDE, MULTIPLY, NEGATE, POWER, SUBTRACT};
 use super::number::nonsmooth::REMAINDER;
-use super::{Machine, Result, Value, entries};
+use super::{Machine, Result, Value, entries, guard};
 use crate::numeric::Complex;
 use crate::numeric::dense::{self, Matrix, Solved};
 use crate::syntax::ast::{BinaryOp, UnaryOp};
@@ -49,12 +49,13 @@ pub fn binary(operator: BinaryOp, a: &Value, b: &Value, machine: &mut Machine, s
     match (operator, a, b) {
         (BinaryOp::Compose, ..) => compose(a, b, machine, span),
         (BinaryOp::Multiply, Matrix(a), Matrix(b)) => {
-            check_entries(a.nrows() as f64 * b.ncols() as f64)?;
+            let entries = check_entries(a.nrows() as f64 * b.ncols() as f64)?;
+            guard::reserve_for::<[Complex; 2]>(entries + a.len() + b.len())?;
             Ok(dense::interruptible(machine.monitor(), [a, b], |[a, b]| dense::product(a, b))?.into())
         }
         (BinaryOp::Multiply, Matrix(a), List(b)) => matrix_times_list(a, b, machine, span),
         (BinaryOp::Multiply, List(a), Matrix(b)) if b.nrows() == 1 => {
-            check_entries(a.len() as f64 * b.ncols() as f64)?;
+            guard::reserve_for::<[Complex; 2]>(check_entries(a.len() as f64 * b.ncols() as f64)?)?;
             Ok(dense::product(&column(a)?, b)?.into())
         }
         (BinaryOp::Multiply, List(_), Matrix(_)) => {
@@ -68,6 +69,7 @@ pub fn binary(operator: BinaryOp, a: &Value, b: &Value, machine: &mut Machine, s
         }
         (BinaryOp::Power, Matrix(a), _) => {
             let exponent = matrix_exponent(b)?;
+            reserve_for_algebra(a.len())?;
             let power = dense::interruptible(machine.monitor(), [a], move |[a]| dense::power(a, exponent))?;
             Ok(solved(power, machine, span)?.into())
         }
@@ -87,15 +89,17 @@ fn column(list: &[Value]) -> Result<Matrix> {
             .as_number()
             .ok_or_else(|| Diagnostic::new(format!("a column holds numbers, but this has {}", entry.describe())))
     };
-    Ok(Matrix::from_vec(list.len(), 1, list.iter().map(number).collect::<Result<Vec<Complex>>>()?))
+    Ok(Matrix::from_vec(list.len(), 1, guard::try_collect(list.iter().map(number))?))
 }
 
 /// Written out when the entries are not plain numbers, so that it compiles, differentiates and acts on funs.
 fn matrix_times_list(matrix: &Matrix, list: &[Value], machine: &mut Machine, span: Span) -> Result<Value> {
     if list.len() != matrix.ncols() || list.iter().all(|entry| matches!(entry, Value::Number(_))) {
+        guard::reserve_for::<Complex>(matrix.len())?;
         return Ok(Value::list(dense::product(matrix, &column(list)?)?.iter().copied()));
     }
     let row_times_list = |row: usize| {
+        guard::poll()?;
         list.iter().enumerate().try_fold(Value::from(0.0), |sum, (position, entry)| {
             let term = entries::combine(&MULTIPLY, &matrix[(row, position)].into(), entry, machine, span)?;
             entries::combine(&ADD, &sum, &term, machine, span)
@@ -116,6 +120,7 @@ fn matrix_exponent(exponent: &Value) -> Result<i64> {
 }
 
 fn solve(a: &Matrix, b: &Matrix, machine: &mut Machine, span: Span) -> Result<Matrix> {
+    reserve_for_algebra(a.len() + b.len())?;
     solved(dense::interruptible(machine.monitor(), [a, b], |[a, b]| dense::solve(a, b))?, machine, span)
 }
 
@@ -129,7 +134,7 @@ fn solved(solved: Solved, machine: &mut Machine, span: Span) -> Result<Matrix> {
 /// `value'`: a derivative, or the conjugate transpose.
 pub fn prime(value: &Value, machine: &mut Machine, span: Span) -> Result<Value> {
     match value {
-        Value::Matrix(matrix) => Ok(matrix.adjoint().into()),
+        Value::Matrix(matrix) => guard::reserve_for::<Complex>(matrix.len()).map(|()| matrix.adjoint().into()),
         Value::Object(object) if let Some(derivative) = object.clone().derivative(machine, span) => derivative,
         _ if let (Some(number), Some(jets)) = (value.as_scalar(), &machine.jets) => {
             jets.prime(&number).map(Value::from)

@@ -4,6 +4,14 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::Path;
 
+use super::guard;
+
+/// The start of a new file's name until it is whole. Only a kill leaves one behind.
+const UNFINISHED: &str = ".koebe-unfinished-";
+
+/// A fraction of a second, on a slow disk.
+const BYTES_BETWEEN_POLLS: usize = 16 << 20;
+
 pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
@@ -19,14 +27,24 @@ pub fn replace_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
         Some(old) if old.permissions().readonly() => return Err(io::Error::other("the file is read-only")),
         _ => {}
     }
-    let mut new = tempfile::Builder::new().make_in(folder_of(&target), |name| File::create_new(name))?;
-    new.write_all(bytes)?;
+    let mut new =
+        tempfile::Builder::new().prefix(UNFINISHED).make_in(folder_of(&target), |name| File::create_new(name))?;
     if let Some(old) = old {
         new.as_file().set_permissions(old.permissions())?;
     }
-    new.as_file().sync_all()?;
+    for part in bytes.chunks(BYTES_BETWEEN_POLLS) {
+        new.as_file_mut().write_all(part)?;
+        new.as_file().sync_all()?;
+        guard::poll().map_err(|_| io::ErrorKind::Interrupted)?;
+    }
     new.persist(target)?;
     Ok(())
+}
+
+/// Fails if the name is taken. A file that cannot be finished is removed.
+pub fn create_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let written = File::create_new(path)?.write_all(bytes);
+    written.inspect_err(|_| drop(fs::remove_file(path)))
 }
 
 #[cfg(all(test, unix))]

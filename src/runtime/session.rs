@@ -6,13 +6,16 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::code::{Slot, TopStatement};
 use super::eval::Frame;
+use super::guard::Guard;
+use super::modules::parse;
 use super::resolve::{Names, resolve};
 use super::settings::Settings;
 use super::{At, Formula, Library, Machine, NotData, Output, Picture, Report, Result, Script, Setting, Value};
 use crate::numeric::Monitor;
-use crate::syntax::{Diagnostic, Source, parse};
+use crate::syntax::{Diagnostic, Source};
 
 pub struct Session {
+    guard: Guard,
     machine: Machine,
     names: Names,
     frame: Frame,
@@ -25,6 +28,7 @@ pub struct Session {
 impl Session {
     pub fn new(library: Library, monitor: Monitor, sink: Box<dyn FnMut(Output)>) -> Self {
         Self {
+            guard: Guard::of_this_thread(monitor.clone()),
             machine: Machine::new(library, monitor, sink),
             names: Names::default(),
             frame: Frame::default(),
@@ -50,6 +54,7 @@ impl Session {
 
     pub fn run(&mut self, script: Script) -> Result<(), Report> {
         self.machine.start_run();
+        self.guard.start();
         let imports_before = self.names.imports.clone();
         // A fault in Koebe itself must not cost the user the session.
         let result = catch_unwind(AssertUnwindSafe(|| self.run_unguarded(script))).unwrap_or_else(|_| {
@@ -57,12 +62,12 @@ impl Session {
                 .hint("please report this, with the code that caused it"))
         });
         let has_value = |slot: usize| self.frame.slots[slot].is_some();
-        self.names.variables.retain(|_, slot| has_value(*slot));
+        self.names.settle(has_value);
         self.names.imports.retain(|_, import| has_value(import.slot));
         for (name, import) in imports_before {
             self.names.imports.entry(name).or_insert(import);
         }
-        result.map_err(|error| self.machine.report(error))
+        self.guard.finish(result).map_err(|error| self.machine.report(error))
     }
 
     /// Finds the errors that come before a script runs.
@@ -113,12 +118,12 @@ impl Session {
 
     /// The value of a top-level name that code has bound.
     fn value_of(&self, name: &str) -> Option<Value> {
-        let slot = self.names.variables.get(name).or(self.names.imports.get(name).map(|import| &import.slot))?;
-        self.frame.slots[*slot].clone()
+        let slot = self.names.slot_of(name).or(self.names.imports.get(name).map(|import| import.slot))?;
+        self.frame.slots[slot].clone()
     }
 
     pub fn names(&self) -> Vec<String> {
-        let own = self.names.variables.keys().chain(self.names.imports.keys()).map(|name| &**name);
+        let own = self.names.all_variables().map(|(name, _)| name).chain(self.names.imports.keys()).map(|name| &**name);
         let mut names: Vec<String> = own.chain(self.machine.library_names.keys().copied()).map(str::to_owned).collect();
         names.sort();
         names.dedup();

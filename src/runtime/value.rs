@@ -1,6 +1,8 @@
 //! The values of the language. None of them changes once another name can see it.
 
 use std::any::Any;
+use std::cell::OnceCell;
+use std::collections::HashMap;
 use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
 
@@ -8,10 +10,14 @@ use super::closure::Closure;
 use super::number::{Scalar, Tracked};
 use super::release::release;
 use super::suggest::{counted, suggest_or_list};
-use super::{Builtin, Object, Result};
+use super::text::Text;
+use super::{Builtin, Object, Result, guard, limits};
 use crate::numeric::dense::Matrix;
 use crate::numeric::{Complex, complex_text};
 use crate::syntax::Diagnostic;
+
+/// A record with more fields than this finds them by a table.
+const MOST_FIELDS_SCANNED: usize = 32;
 
 #[derive(Clone)]
 pub enum Value {
@@ -20,7 +26,7 @@ pub enum Value {
     Number(Complex),
     /// A number that carries an offset, a derivative or a trace. Read numbers with `as_scalar` or `as_number`.
     Tracked(Rc<Tracked>),
-    Text(Rc<str>),
+    Text(Text),
     List(Rc<List>),
     Record(Rc<Record>),
     Matrix(Rc<Matrix>),
@@ -34,15 +40,24 @@ pub struct List(Vec<Value>);
 
 /// Fields keep the order in which they were written.
 #[derive(Clone, Default)]
-pub struct Record(Vec<(Rc<str>, Value)>);
+pub struct Record {
+    fields: Vec<(Rc<str>, Value)>,
+    positions: OnceCell<Rc<HashMap<Rc<str>, usize>>>,
+}
 
 impl Value {
     pub fn list<T: Into<Value>>(entries: impl IntoIterator<Item = T>) -> Self {
         Value::List(Rc::new(List(entries.into_iter().map(Into::into).collect())))
     }
 
+    /// A list that may be long: Ctrl-C or a want of memory stops its making.
+    pub fn long_list<T: Into<Value>>(entries: impl IntoIterator<Item = T>) -> Result<Self> {
+        guard::collect(entries.into_iter().map(Into::into)).map(Value::from)
+    }
+
     pub fn record<'a>(fields: impl IntoIterator<Item = (&'a str, Value)>) -> Self {
-        Value::Record(Rc::new(Record(fields.into_iter().map(|(name, value)| (name.into(), value)).collect())))
+        let fields = fields.into_iter().map(|(name, value)| (name.into(), value)).collect();
+        Record { fields, positions: OnceCell::new() }.into()
     }
 
     pub fn object(object: impl Object) -> Self {
@@ -74,6 +89,11 @@ impl Value {
             Value::List(list) => Some(list),
             _ => None,
         }
+    }
+
+    /// The entries of a list. Anything else is a list of one.
+    pub fn as_entries(&self) -> &[Value] {
+        self.as_list().unwrap_or(std::slice::from_ref(self))
     }
 
     /// The object, if it is a `T`.
@@ -119,7 +139,7 @@ impl Value {
             Value::Nothing => "nothing".to_owned(),
             Value::Bool(truth) => format!("`{truth}`"),
             _ if let Some(scalar) = self.as_scalar() => format!("the number {}", complex_text(scalar.peek())),
-            Value::Text(text) if text.len() <= 30 => format!("the text {text:?}"),
+            Value::Text(text) if text.len() <= 30 => format!("the text {:?}", &**text),
             Value::List(list) if list.is_empty() => "an empty list".to_owned(),
             Value::List(list) => format!("a list of {}", counted(list.len(), "entry", "entries")),
             Value::Matrix(matrix) => format!("a {} by {} matrix", matrix.nrows(), matrix.ncols()),
@@ -130,33 +150,63 @@ impl Value {
     }
 }
 
+impl List {
+    /// The entries, to be changed, with room for `more`. They are copied only if something shares them.
+    #[inline]
+    pub fn with_room(list: &mut Rc<Self>, more: usize) -> Result<&mut Vec<Value>> {
+        if Rc::strong_count(list) > 1 {
+            *list = list.copy(more)?;
+        }
+        let entries = &mut Rc::make_mut(list).0;
+        limits::make_room(entries, more)?;
+        Ok(entries)
+    }
+
+    #[inline(never)]
+    fn copy(&self, more: usize) -> Result<Rc<Self>> {
+        let mut entries = Vec::new();
+        limits::make_room(&mut entries, self.len() + more)?;
+        guard::extend(&mut entries, self.iter().cloned())?;
+        Ok(Rc::new(Self(entries)))
+    }
+}
+
 impl Record {
-    pub fn fields(&self) -> impl Iterator<Item = (&str, &Value)> + Clone {
-        self.0.iter().map(|(name, value)| (&**name, value))
+    pub fn fields(&self) -> impl ExactSizeIterator<Item = (&str, &Value)> + Clone {
+        self.fields.iter().map(|(name, value)| (&**name, value))
+    }
+
+    pub fn find(&self, name: &str) -> Option<&Value> {
+        self.position(name).map(|position| &self.fields[position].1)
     }
 
     pub fn get(&self, name: &str) -> Result<&Value> {
         self.find(name).ok_or_else(|| self.lacks(name))
     }
 
-    pub fn find(&self, name: &str) -> Option<&Value> {
-        self.position(name).map(|position| &self.0[position].1)
-    }
-
     pub fn get_mut(&mut self, name: &str) -> Result<&mut Value> {
         let position = self.position(name).ok_or_else(|| self.lacks(name))?;
-        Ok(&mut self.0[position].1)
+        Ok(&mut self.fields[position].1)
     }
 
     pub fn set(&mut self, name: &Rc<str>, value: Value) {
         match self.position(name) {
-            Some(position) => self.0[position].1 = value,
-            None => self.0.push((name.clone(), value)),
+            Some(position) => self.fields[position].1 = value,
+            None => {
+                if let Some(positions) = self.positions.get_mut() {
+                    Rc::make_mut(positions).insert(name.clone(), self.fields.len());
+                }
+                self.fields.push((name.clone(), value));
+            }
         }
     }
 
     fn position(&self, name: &str) -> Option<usize> {
-        self.0.iter().position(|(field, _)| &**field == name)
+        if self.fields.len() <= MOST_FIELDS_SCANNED {
+            return self.fields.iter().position(|(field, _)| &**field == name);
+        }
+        let table = || Rc::new(self.fields.iter().map(|(field, _)| field.clone()).zip(0..).collect());
+        self.positions.get_or_init(table).get(name).copied()
     }
 
     fn lacks(&self, name: &str) -> Diagnostic {
@@ -187,7 +237,7 @@ impl Drop for List {
 
 impl Drop for Record {
     fn drop(&mut self) {
-        release(std::mem::take(&mut self.0));
+        release(std::mem::take(&mut self.fields));
     }
 }
 

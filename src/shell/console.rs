@@ -43,6 +43,8 @@ impl Console {
             }
         };
         let outcome = self.with_progress(&monitor, || interpreter.run_script(script, show));
+        // A run that was stopped knows why, which the drawing that was stopped with it does not.
+        let unshown = unshown.filter(|report| !report.diagnostic.interrupted || outcome.is_ok());
         let Some(report) = unshown.or(outcome.err()) else { return Status::Success };
         if report.diagnostic.interrupted {
             terminal::wipe_line();

@@ -8,10 +8,8 @@ use super::console::Console;
 use super::figures::Figures;
 use super::report::Severity;
 use super::{Status, interrupt};
+use crate::runtime::limits::LONGEST_SCRIPT;
 use crate::runtime::{Interpreter, Script, Setting};
-
-/// Tokens and tree take about thirty times the memory of the text.
-const LONGEST_SCRIPT: usize = 100_000_000;
 
 pub enum Origin {
     File(PathBuf),

@@ -11,7 +11,7 @@ use super::ast::Name;
 use super::explain::{Expected, explain};
 use super::lexer::Lexed;
 use super::token::{Bracket, Keyword, Kind, Token};
-use super::{Diagnostic, Span};
+use super::{Diagnostic, Poll, Span};
 
 /// Far more than people write, and little enough for the stack.
 const MAX_NESTING: usize = 1000;
@@ -39,6 +39,7 @@ pub enum Construct {
 
 pub struct Context<'a> {
     text: &'a str,
+    poll: Poll,
     pub lexed: &'a Lexed,
     /// With the position of the token that opened each, innermost last.
     pub open: Vec<(Construct, usize)>,
@@ -52,8 +53,8 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(text: &'a str, lexed: &'a Lexed) -> Self {
-        Self { text, lexed, open: Vec::new(), heights: Vec::new(), counted: 0, fault: None, unfinished: false }
+    pub fn new(text: &'a str, lexed: &'a Lexed, poll: Poll) -> Self {
+        Self { text, poll, lexed, open: Vec::new(), heights: Vec::new(), counted: 0, fault: None, unfinished: false }
     }
 
     pub fn token(&self, at: usize) -> Token {
@@ -103,6 +104,10 @@ impl<'a> Context<'a> {
     }
 
     fn check_depth(&mut self, at: usize) -> Result<(), EmptyErr> {
+        if let Err(stop) = (self.poll)() {
+            self.fault.get_or_insert(stop);
+            return Err(EmptyErr::default());
+        }
         let fault = if self.open.len().max(self.heights.len()) > MAX_NESTING {
             format!("this is nested too deeply: the limit is {MAX_NESTING} levels")
         } else if self.heights.last().is_some_and(|(operators, tallest)| operators + tallest > MAX_HEIGHT) {

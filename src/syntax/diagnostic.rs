@@ -2,6 +2,9 @@
 
 use super::Span;
 
+/// A recursion could add a place at every level.
+const MOST_RELATED: usize = 12;
+
 /// Boxed, so that a `Result` stays small on the evaluator's hot path.
 #[derive(Clone, Debug)]
 pub struct Diagnostic(Box<Details>);
@@ -39,7 +42,10 @@ impl Diagnostic {
     }
 
     pub fn related(mut self, span: Span, label: impl Into<String>) -> Self {
-        self.related.push((span, label.into()));
+        let place = (span, label.into());
+        if self.related.len() < MOST_RELATED && !self.related.contains(&place) {
+            self.related.push(place);
+        }
         self
     }
 }

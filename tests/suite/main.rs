@@ -11,6 +11,7 @@ mod judge;
 mod kernel;
 mod layers;
 mod library;
+mod limits;
 mod manual;
 mod modules;
 mod notebook;
@@ -19,5 +20,7 @@ mod promises;
 #[cfg(unix)]
 mod prompt;
 mod reference;
+#[cfg(unix)]
+mod saving;
 mod scripts;
 mod sweeps;

@@ -78,14 +78,17 @@ impl Folder {
         command
     }
 
-    /// The streams are files, which never fill up and block as pipes do.
     pub fn start(&self, arguments: &[&str], input: &str) -> Running {
-        let streams = Self::new();
-        streams.write("in", input);
-        let mut command = self.command(arguments);
-        command.stdin(File::open(streams.path("in")).unwrap());
-        command.stdout(File::create(streams.path("out")).unwrap()).stderr(File::create(streams.path("err")).unwrap());
-        Running { child: command.spawn().unwrap(), streams }
+        Running::new(self.command(arguments), input)
+    }
+
+    /// Runs it from a shell that has first been given a command, such as `ulimit`.
+    #[cfg(unix)]
+    pub fn run_after(&self, preparation: &str, arguments: &[&str]) -> Run {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &format!("{preparation}; exec \"$0\" \"$@\"")]).arg(program()).args(arguments);
+        shell.current_dir(self.0.path());
+        Running::new(shell, "").finish(5 * PATIENCE).expect("the program hangs")
     }
 
     pub fn run(&self, arguments: &[&str]) -> Run {
@@ -94,6 +97,15 @@ impl Folder {
 }
 
 impl Running {
+    /// The streams are files, which never fill up and block as pipes do.
+    fn new(mut command: Command, input: &str) -> Self {
+        let streams = Folder::new();
+        streams.write("in", input);
+        command.stdin(File::open(streams.path("in")).unwrap());
+        command.stdout(File::create(streams.path("out")).unwrap()).stderr(File::create(streams.path("err")).unwrap());
+        Self { child: command.spawn().unwrap(), streams }
+    }
+
     /// `None` if it takes longer than the limit.
     pub fn finish(mut self, limit: Duration) -> Option<Run> {
         let status = wait(&mut self.child, limit)?;

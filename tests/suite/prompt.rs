@@ -111,7 +111,21 @@ fn control_c_clears_the_line_or_stops_the_computation() {
     terminal.enter("kept = 7");
     terminal.press("kept = [8,\r\x03");
     assert_eq!(terminal.answer(), "");
-    for work in ["while true try kept += 1 catch e end end", "eig(matrix([random(1500, k) for k in 1:1500]))"] {
+    terminal.enter("v = 1:2e5; lists = [v for k in v]; slow = sin; for k in 1:60 slow = slow ∘ slow end");
+    let works = [
+        "while true try kept += 1 catch e end end",
+        "sum(lists)",
+        "concat(v[1:end - 1], 0) in lists",
+        "tabulate((x, y) -> sin(x*y), v, transpose(v), sum = true)",
+        "fun(slow)(0)",
+        "integrate(slow, 0, 1)",
+        "solve(slow, 1)",
+        "bvp((x, u) -> u' - slow(x), domain(0, 1), bc = u -> [u(0)])(1)",
+        "plot(slow, 0, 1)",
+        "walk(disk(0, 1), [dirichlet(circle(0, 1), real)], 0.5, n = 1e15)",
+        "eig(matrix([random(1500, k) for k in 1:1500]))",
+    ];
+    for work in works {
         terminal.press(&format!("print(6*7); {work}\r"));
         terminal.until("42\r\n");
         terminal.press("\x03");

@@ -58,8 +58,9 @@ impl Fit {
         let _task = monitor.begin("fitting a rational function");
         let goal = tolerance * top;
         let (rational, error) = best(samples.clone(), goal, most_degree, monitor)?;
-        let (rational, error) =
-            cleaned(&rational, &samples).filter(|cleaned| cleaned.1 <= goal.max(error)).unwrap_or((rational, error));
+        let (is_long, copies) = (is_long(samples.len(), rational.support.len()), (rational.clone(), samples.clone()));
+        let cleaned = monitor.wait_if(is_long, move || cleaned(&copies.0, &copies.1))?;
+        let (rational, error) = cleaned.filter(|cleaned| cleaned.1 <= goal.max(error)).unwrap_or((rational, error));
         Ok(Self { rational, samples, length, size, goal, most_degree, error: error / top })
     }
 
@@ -143,7 +144,9 @@ fn best(samples: Vec<Sample>, goal: f64, most_degree: usize, monitor: &Monitor) 
     for degree in 0..=last {
         monitor.check()?;
         monitor.report(format_args!("degree {degree}"));
-        let Some(error) = aaa.step() else { break };
+        let error;
+        (error, aaa) = monitor.wait_if(is_long(aaa.samples.len(), degree), move || (aaa.step(), aaa))?;
+        let Some(error) = error else { break };
         if error < best.as_ref().map_or(f64::INFINITY, |best| best.1) {
             best = Some((aaa.rational.clone(), error));
         }
@@ -173,4 +176,9 @@ fn cleaned(rational: &Rational, samples: &[Sample]) -> Option<(Rational, f64)> {
     aaa.rational = kept;
     let error = aaa.weigh()?;
     Some((aaa.rational, error))
+}
+
+/// Whether one fit of the weights takes more than a moment.
+fn is_long(samples: usize, degree: usize) -> bool {
+    samples * degree * degree > 30_000_000
 }

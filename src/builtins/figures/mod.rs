@@ -4,6 +4,7 @@ mod contours;
 mod fields;
 pub mod graphs;
 mod options;
+mod overlay;
 mod shapes;
 
 pub use contours::{add_field_lines, filled, net};
@@ -69,9 +70,7 @@ impl Object for Figure {
     }
 
     fn combine(&self, row: &'static Binary, operands: [&Value; 2], _: &mut Machine, _: Span) -> Option<Result<Value>> {
-        let [under, over] = operands.map(Value::downcast::<Figure>);
-        let (under, over) = under.zip(over).filter(|_| row.name == "+")?;
-        Some(options::checked(Rc::unwrap_or_clone(under).overlay(&over)).map(Value::object))
+        overlay::sum(row, operands)
     }
 
     fn plot(self: Rc<Self>, _: &Argument, _: &mut Call) -> Option<Result<Figure>> {
@@ -92,8 +91,7 @@ fn plot(call: &mut Call) -> Result<Value> {
     options::dress(&mut figures, call)?;
     let together = figures.into_iter().reduce(|under, over| under.overlay(&over));
     let mut figure = together.ok_or_else(|| first.expected("something to draw"))?;
-    if let Some(grid) =
-        call.option("grid").filter(|_| figure.panels.len() == 1 || first.value.downcast::<Figure>().is_some())
+    if let Some(grid) = call.option("grid").filter(|_| figure.panels.len() == 1 || first.value.type_name() == "figure")
     {
         return Err(grid.error("the option `grid` is only for a map of a plane region"));
     }

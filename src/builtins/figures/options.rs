@@ -1,6 +1,6 @@
 //! The options that figures share.
 
-use crate::plot::{Color, Figure, LINE_WIDTH, Layer, Style};
+use crate::plot::{Axis, Color, Figure, LINE_WIDTH, Layer, Panel, Style};
 use crate::runtime::{Argument, Call, Result, did_you_mean};
 use crate::syntax::Diagnostic;
 
@@ -70,23 +70,32 @@ pub fn limits(call: &Call, name: &'static str) -> Result<Option<[f64; 2]>> {
 /// Refuses a figure that could not be drawn: one with too many layers, or with a logarithmic axis that shows nothing.
 pub fn checked(figure: Figure) -> Result<Figure> {
     for panel in &figure.panels {
-        if panel.layers.len() > MOST_LAYERS {
-            return Err(Diagnostic::new(format!("the figure is too large: the limit is {MOST_LAYERS} things drawn"))
-                .hint("join many lines into one list, with nan between them"));
-        }
-        for (k, (axis, name)) in
-            [(&panel.x, 'x'), (&panel.y, 'y')].into_iter().enumerate().filter(|(_, (axis, _))| axis.log)
-        {
-            if axis.limits.is_some_and(|[low, _]| low <= 0.0) {
-                return Err(Diagnostic::new(format!("on a logarithmic axis `{name}lim` must be positive")));
-            }
-            if !panel.layers.iter().any(|layer| layer.points.iter().any(|point| point[k] > 0.0)) {
+        check_layer_count(panel.layers.len())?;
+        check_log_limits(panel)?;
+        for (k, (axis, name)) in [(&panel.x, 'x'), (&panel.y, 'y')].into_iter().enumerate() {
+            if axis.log && !panel.layers.iter().any(|layer| layer.points.iter().any(|point| point[k] > 0.0)) {
                 return Err(Diagnostic::new(format!("a logarithmic axis needs positive values, but {name} has none"))
                     .hint("take abs(…) of the values first"));
             }
         }
     }
     Ok(figure)
+}
+
+pub fn check_layer_count(count: usize) -> Result<usize> {
+    if count <= MOST_LAYERS {
+        return Ok(count);
+    }
+    Err(Diagnostic::new(format!("the figure is too large: the limit is {MOST_LAYERS} things drawn"))
+        .hint("join many lines into one list, with nan between them"))
+}
+
+pub fn check_log_limits(panel: &Panel) -> Result<()> {
+    let is_unfit = |axis: &Axis| axis.log && axis.limits.is_some_and(|[low, _]| low <= 0.0);
+    match [(&panel.x, 'x'), (&panel.y, 'y')].into_iter().find(|(axis, _)| is_unfit(axis)) {
+        Some((_, name)) => Err(Diagnostic::new(format!("on a logarithmic axis `{name}lim` must be positive"))),
+        None => Ok(()),
+    }
 }
 
 fn layers(figure: &mut Figure) -> impl Iterator<Item = &mut Layer> {

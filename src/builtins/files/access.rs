@@ -6,11 +6,14 @@ use std::path::Path;
 
 use crate::numeric::Failure;
 use crate::runtime::replace::folder_of;
-use crate::runtime::{At, Call, Result, did_you_mean};
+use crate::runtime::{At, Call, Result, did_you_mean, guard};
 use crate::syntax::Diagnostic;
 
 /// Some twenty million points. The limit also ends the reading of a device that never does.
 const LARGEST_FILE: u64 = 500 << 20;
+
+/// The bytes, and what is parsed from them. Once begun, that work cannot be stopped.
+const COPIES_WHILE_READING: usize = 3;
 
 /// Reads the file that the first argument names and parses it, interruptibly. Failures get the name of the file.
 pub fn read_file<T: Send + 'static>(
@@ -24,7 +27,11 @@ pub fn read_file<T: Send + 'static>(
     }
     call.machine.note_effect();
     let own_path = path.to_owned();
-    let megabytes = fs::metadata(path).map_or(0.0, |file| file.len() as f64 / 1e6);
+    let length = fs::metadata(path).map_or(0, |file| file.len());
+    if length <= LARGEST_FILE {
+        guard::reserve(COPIES_WHILE_READING * length as usize)?;
+    }
+    let megabytes = length as f64 / 1e6;
     let _task = call.monitor().begin(format_args!("reading {} ({megabytes:.1} MB)", path.display()));
     let parsed = call.monitor().wait_for(move || contents(&own_path).map(parse))?;
     let named = |failure: Failure| Failure { message: format!("{}: {}", path.display(), failure.message), ..failure };

@@ -3,11 +3,11 @@
 use std::fmt::Write;
 
 use super::access::read_file;
-use super::writing::save;
+use super::writing::{save, written_length};
 use crate::formats::{decode, numbers};
 use crate::numeric::{Complex, Failure};
 use crate::runtime::limits::{LONGEST_TEXT, MOST_ENTRIES};
-use crate::runtime::{Call, Result, Value};
+use crate::runtime::{Call, Result, Value, guard};
 use crate::syntax::Diagnostic;
 
 /// Below this size every whole number is exact, and is written without an exponent.
@@ -16,10 +16,10 @@ const LARGEST_WHOLE: f64 = 1e15;
 pub fn write_text(call: &mut Call) -> Result<Value> {
     save(call, |call, _| {
         let (argument, monitor, mut text) = (call.arg(1), call.monitor(), String::new());
-        for entry in argument.value.as_list().unwrap_or(std::slice::from_ref(&argument.value)) {
+        for entry in argument.value.as_entries() {
             monitor.check()?;
             let Value::Matrix(matrix) = entry else {
-                put_line(&mut text, entry.as_list().unwrap_or(std::slice::from_ref(entry)).iter().cloned())?;
+                put_line(&mut text, entry.as_entries().iter().cloned())?;
                 continue;
             };
             for row in matrix.row_iter() {
@@ -33,6 +33,8 @@ pub fn write_text(call: &mut Call) -> Result<Value> {
 
 fn put_line(text: &mut String, words: impl Iterator<Item = Value>) -> Result<()> {
     for (position, word) in words.enumerate() {
+        guard::poll_at(position)?;
+        guard::lengthen(text, written_length(&word))?;
         text.push_str(if position == 0 { "" } else { " " });
         match (&word, word.as_number()) {
             (Value::Text(word), _) => text.push_str(word),
@@ -65,5 +67,5 @@ pub fn read_text(call: &mut Call) -> Result<Value> {
 }
 
 pub fn read_numbers(call: &mut Call) -> Result<Value> {
-    Ok(Value::list(read_file(call, |bytes| numbers::read(&decode(&bytes)?, MOST_ENTRIES))?))
+    Value::long_list(read_file(call, |bytes| numbers::read(&decode(&bytes)?, MOST_ENTRIES))?)
 }

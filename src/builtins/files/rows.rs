@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 
+use super::writing::written_length;
 use crate::formats::writers::{Cell, TableWriter};
 use crate::numeric::Monitor;
-use crate::runtime::{Record, Result, Value};
+use crate::runtime::{Record, Result, Value, guard};
 use crate::syntax::Diagnostic;
 
 const TABLE_HINT: &str = "a table is a record of lists, such as {x = [1, 2], y = [3, 4]}; .json holds any plain data";
@@ -16,6 +17,7 @@ pub fn table_text(value: &Value, delimiter: char, monitor: &Monitor) -> Result<S
         (Value::Matrix(matrix), _) => {
             for row in matrix.row_iter() {
                 monitor.check()?;
+                guard::lengthen(&mut writer.text, row.len() * written_length(&Value::Nothing))?;
                 writer.row(row.iter().map(|&z| Cell::Number(z)));
             }
         }
@@ -25,11 +27,13 @@ pub fn table_text(value: &Value, delimiter: char, monitor: &Monitor) -> Result<S
             write_columns(&mut writer, &columns, monitor)?;
         }
         (_, rows @ [Value::List(first), ..]) => write_rows(&mut writer, rows, first.len(), monitor)?,
-        (_, entries)
-            if is_complex(entries)
-                && let Some(points) = entries.iter().map(Value::as_number).collect::<Option<Vec<_>>>() =>
-        {
-            return Ok(writer.points(&points));
+        (_, entries) if is_complex(entries) && entries.iter().all(|entry| entry.as_number().is_some()) => {
+            writer.row(["x", "y"].map(Cell::Name));
+            for z in entries.iter().filter_map(Value::as_number) {
+                monitor.check()?;
+                guard::lengthen(&mut writer.text, written_length(&z.into()))?;
+                writer.point(z);
+            }
         }
         (Value::List(entries), _) => write_columns(&mut writer, &[("value", entries)], monitor)?,
         _ => return Err(Diagnostic::new(format!("a table cannot hold {}", value.describe())).hint(TABLE_HINT)),
@@ -54,11 +58,13 @@ fn columns_of(record: &Record) -> Result<Vec<(&str, &[Value])>> {
 
 /// The columns of a list of records.
 fn gather<'a>(first: &'a Record, records: &[Value]) -> Result<Vec<(&'a str, Vec<Value>)>> {
-    let mut columns: Vec<_> = first.fields().map(|(name, _)| (name, Vec::new())).collect();
+    guard::reserve_for::<Value>(first.fields().len() * records.len())?;
+    let mut columns: Vec<_> = first.fields().map(|(name, _)| (name, Vec::with_capacity(records.len()))).collect();
     for (k, entry) in records.iter().enumerate() {
+        guard::poll_at(k)?;
         let unlike = || Diagnostic::new(format!("entry {} is not a record with the fields of the first", k + 1));
         match entry {
-            Value::Record(record) if record.fields().count() == columns.len() => {
+            Value::Record(record) if record.fields().len() == columns.len() => {
                 for (name, column) in &mut columns {
                     column.push(record.get(name).map_err(|_| unlike())?.clone());
                 }
@@ -87,6 +93,7 @@ fn write_columns(writer: &mut TableWriter, columns: &[(&str, &[Value])], monitor
     writer.row(names.iter().map(|name| Cell::Name(name)));
     for k in 0..first.len() {
         monitor.check()?;
+        guard::lengthen(&mut writer.text, columns.iter().map(|(_, entries)| written_length(&entries[k])).sum())?;
         let mut cells = Vec::with_capacity(names.len());
         for ((name, entries), &is_split) in columns.iter().zip(&is_split) {
             match cell(&entries[k], || format!("entry {} of the column `{name}`", k + 1))? {
@@ -107,6 +114,7 @@ fn write_rows(writer: &mut TableWriter, rows: &[Value], width: usize, monitor: &
         let Some(entries) = row.as_list().filter(|entries| entries.len() == width) else {
             return Err(Diagnostic::new(format!("row 1 has length {width}, but row {} is {}", k + 1, row.describe())));
         };
+        guard::lengthen(&mut writer.text, entries.iter().map(written_length).sum())?;
         let cells = entries.iter().map(|entry| cell(entry, || format!("an entry of row {}", k + 1)));
         writer.row(cells.collect::<Result<Vec<_>>>()?);
     }

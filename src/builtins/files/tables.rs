@@ -59,11 +59,11 @@ fn read_table(call: &mut Call) -> Result<Value> {
     }
     let (names, columns): (Vec<_>, Vec<_>) = table.columns.into_iter().unzip();
     let lists = columns.into_iter().map(|entries| match entries {
-        Entries::Numbers(numbers) => Value::list(numbers),
-        Entries::Truths(truths) => Value::list(truths),
-        Entries::Texts(texts) => Value::list(texts),
+        Entries::Numbers(numbers) => Value::long_list(numbers),
+        Entries::Truths(truths) => Value::long_list(truths),
+        Entries::Texts(texts) => Value::long_list(texts),
     });
-    Ok(Value::record(names.iter().map(String::as_str).zip(lists)))
+    Ok(Value::record(names.iter().map(String::as_str).zip(lists.collect::<Result<Vec<_>>>()?)))
 }
 
 fn here(call: &mut Call) -> Result<Value> {

@@ -1,7 +1,6 @@
 //! Saving a value in the format that the name of the file asks for.
 
 use std::path::Path;
-use std::rc::Rc;
 
 use super::access::no_folder;
 use super::rows::table_text;
@@ -18,6 +17,8 @@ use crate::syntax::Diagnostic;
 const DEFAULT_TOLERANCE: f64 = 1e-6;
 /// Here a circle gets two million.
 const FINEST_TOLERANCE: f64 = 1e-12;
+
+const LONGEST_NUMBER: usize = 52;
 
 pub fn write(call: &mut Call) -> Result<Value> {
     save(call, contents)
@@ -42,6 +43,11 @@ pub fn save(call: &mut Call, contents: fn(&mut Call, &str) -> Result<Vec<u8>>) -
     call.machine.note_effect();
     replace_file(path, &bytes).map_err(|error| refusal(argument.error(error.to_string())))?;
     Ok(Value::Nothing)
+}
+
+/// At least the bytes that a cell or a word takes in a file, with what parts it from the next, but for doubled quotes.
+pub fn written_length(value: &Value) -> usize {
+    LONGEST_NUMBER + if let Value::Text(text) = value { text.len() } else { 0 }
 }
 
 fn contents(call: &mut Call, extension: &str) -> Result<Vec<u8>> {
@@ -96,11 +102,12 @@ fn features(value: &Value) -> Option<Vec<Feature>> {
         let curve = || value.downcast::<Curve>().map(|curve| Feature::Curve(Curve::clone(&curve)));
         value.as_number().map(Feature::Point).or_else(domain).or_else(curve)
     };
-    value.as_list().unwrap_or(std::slice::from_ref(value)).iter().map(feature).collect()
+    value.as_entries().iter().map(feature).collect()
 }
 
 fn figure(value: &Value) -> Result<Figure> {
-    value.downcast::<Figure>().map(Rc::unwrap_or_clone).ok_or_else(|| {
+    let figure = if let Value::Object(object) = value { object.as_figure() } else { None };
+    figure.ok_or_else(|| {
         Diagnostic::new(format!("a picture needs a figure, a curve or a domain, but this is {}", value.describe()))
             .hint("make a figure with plot(x)")
     })

@@ -1,6 +1,6 @@
 //! The builtins that make curves.
 
-use super::objects::checking;
+use super::objects::{checking, reserve_vertices};
 use super::{curves, unbounded};
 use crate::geometry::{Circle, Curve, Piece, Polygon};
 use crate::numeric::Complex;
@@ -78,6 +78,7 @@ fn arc(call: &mut Call) -> Result<Value> {
 fn polygon(call: &mut Call) -> Result<Value> {
     let list = call.arg(0);
     let vertices = points(&list)?;
+    reserve_vertices(vertices.len())?;
     if vertices.iter().any(|z| z.is_infinite()) {
         return unbounded::polygon(vertices, call);
     }

@@ -2,7 +2,7 @@
 
 use super::constructors::points;
 use super::curve;
-use super::objects::checking;
+use super::objects::{checking, reserve_vertices};
 use crate::approx::Interval;
 use crate::geometry::{Coast, Curve, Domain, Origin, SILENT_ERROR, Shape, SplineOptions};
 use crate::numeric::Complex;
@@ -72,7 +72,10 @@ pub fn spline(call: &mut Call) -> Result<Value> {
         corners: call.option("corners").map_or(Ok(Vec::new()), |option| corners(&option, points.len()))?,
         slopes: call.option("slopes").map_or(Ok(Vec::new()), |option| slopes(&option, points.len()))?,
     };
-    Curve::spline(&points, &options).map(Value::object).at(list.span)
+    reserve_vertices(points.len())?;
+    checking(points.len(), call.machine.monitor(), move || Curve::spline(&points, &options))
+        .map(Value::object)
+        .at(list.span)
 }
 
 fn corners(option: &Argument, count: usize) -> Result<Vec<usize>> {
@@ -120,5 +123,6 @@ pub fn path(call: &mut Call) -> Result<Value> {
     }
     let curves = list.each(curve)?;
     let pieces = curves.iter().map(Curve::piece_count).sum();
+    reserve_vertices(pieces).at(list.span)?;
     checking(pieces, call.machine.monitor(), move || Curve::path(&curves)).map(Value::object).at(list.span)
 }

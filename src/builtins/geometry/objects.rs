@@ -10,11 +10,14 @@ use crate::geometry::{Curve, Domain, HIGHEST_DERIVATIVE, Piece, Similarity};
 use crate::numeric::{Complex, Failure, Monitor, complex_text, real_text};
 use crate::plot::Figure;
 use crate::runtime::number::{Binary, Unary};
-use crate::runtime::{Argument, BatchFunction, Call, Machine, Object, Reduction, Result, Value};
+use crate::runtime::{Argument, BatchFunction, Call, Machine, Object, Reduction, Result, Value, guard, limits};
 use crate::syntax::{Diagnostic, Span};
 
 /// A polygon with fewer vertices than this is checked in a moment.
 const QUICK_VERTICES: usize = 50_000;
+
+/// With the tree of boxes by which the curve is checked.
+const BYTES_FOR_A_VERTEX: usize = 200;
 /// Resolving the image of a smooth piece takes about as long as checking this many vertices.
 const VERTICES_PER_FIT: usize = 200;
 /// A parameter that was meant to be 0 or 1 may have been rounded to this far beyond.
@@ -111,13 +114,18 @@ pub fn moved<S: Object + Clone + Send>(
     Ok(Value::object(checking(vertices, machine.monitor(), work)?))
 }
 
+/// Call before making a curve with this many vertices or pieces.
+pub fn reserve_vertices(count: usize) -> Result<()> {
+    guard::reserve(BYTES_FOR_A_VERTEX * limits::check_entries(count as f64)?)
+}
+
 /// Does work that checks a polygon with this many vertices. The user can interrupt it if they are many.
 pub fn checking<T: Send + 'static>(
     vertices: usize,
     monitor: &Monitor,
     work: impl FnOnce() -> Result<T, Failure> + Send + 'static,
 ) -> Result<T, Failure> {
-    if vertices < QUICK_VERTICES { work() } else { monitor.wait_for(work)? }
+    monitor.wait_if(vertices >= QUICK_VERTICES, work)?
 }
 
 pub fn is_same<T: Object + PartialEq>(object: &T, other: &Value) -> bool {

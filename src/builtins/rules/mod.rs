@@ -11,8 +11,8 @@ use crate::approx::fun::Request;
 use crate::approx::placed_rule::{PlacedRule, half_length};
 use crate::approx::{Interval, Landmark, Sampler, weight};
 use crate::numeric::gauss::Rule;
-use crate::numeric::real_text;
-use crate::runtime::{Argument, At, Builtin, Call, Result, Value};
+use crate::numeric::{fft, real_text};
+use crate::runtime::{Argument, At, Builtin, Call, Result, Value, guard};
 use crate::syntax::Diagnostic;
 use record::Weight;
 
@@ -36,7 +36,7 @@ pub static TABLE: &[Builtin] = &[
             "gauss(3).weights*9   #=> [5, 8, 5] ± 1e-15\n\
              gauss(2, weight = x -> exp(-x), on = domain(0, inf)).nodes   #=> [0.585786437626905, 3.414213562373095] ± 1e-15",
         ),
-    Builtin::new(&["clenshaw_curtis(n)"], |call| finish(RuleValue::standard(Rule::clenshaw_curtis(size(call)?)), call))
+    Builtin::new(&["clenshaw_curtis(n)"], clenshaw_curtis)
         .options(&["on", "map"])
         .help(
             "The rule {nodes, weights} on the n Chebyshev points of [-1, 1], ends included, which is exact for \
@@ -70,6 +70,7 @@ fn size(call: &Call) -> Result<usize> {
 
 fn check_size(count: f64, limit: usize) -> Result<usize> {
     if count <= limit as f64 {
+        guard::reserve_for::<[Value; 3]>(count as usize)?;
         return Ok(count as usize);
     }
     Err(Diagnostic::new(format!("the rule is too large: {} nodes, and the limit is {limit}", real_text(count))))
@@ -92,7 +93,7 @@ fn mapped(mut rule: RuleValue, call: &mut Call) -> Result<Value> {
     if let Some(map) = call.option("map") {
         rule = transplant(rule, &map, call)?;
     }
-    Ok(rule.into_record())
+    rule.into_record()
 }
 
 pub fn ends_of(interval: &Interval) -> [f64; 2] {
@@ -133,6 +134,12 @@ fn gauss(call: &mut Call) -> Result<Value> {
     }
     let placed = PlacedRule::new(rule, ends_of(&interval));
     mapped(RuleValue { placed, is_movable: false, weight: Weight::Function(function) }, call)
+}
+
+fn clenshaw_curtis(call: &mut Call) -> Result<Value> {
+    let n = size(call)?;
+    guard::reserve(fft::bytes_for(n - 1))?;
+    finish(RuleValue::standard(call.monitor().wait_if(n >= fft::LONG, move || Rule::clenshaw_curtis(n))?), call)
 }
 
 fn gauss_jacobi(call: &mut Call) -> Result<Value> {

@@ -74,17 +74,17 @@ impl RuleValue {
         Ok(Self { placed: PlacedRule { ends, nodes, weights, offsets }, is_movable: on.is_none(), weight })
     }
 
-    pub(super) fn into_record(self) -> Value {
+    pub(super) fn into_record(self) -> Result<Value> {
         let PlacedRule { ends, nodes, weights, offsets } = self.placed;
-        let mut fields = vec![("nodes", Value::list(nodes)), ("weights", Value::list(weights))];
-        fields.extend(offsets.map(|offsets| ("offsets", Value::list(offsets))));
+        let mut fields = vec![("nodes", Value::long_list(nodes)?), ("weights", Value::long_list(weights)?)];
+        fields.extend(offsets.map(Value::long_list).transpose()?.map(|offsets| ("offsets", offsets)));
         fields.extend((!self.is_movable).then(|| ("on", Value::list(ends))));
         match self.weight {
             Weight::One => {}
             Weight::Jacobi(exponents) => fields.push(("exponents", Value::list(exponents))),
             Weight::Function(weight) => fields.push(("weight", weight.value)),
         }
-        Value::record(fields)
+        Ok(Value::record(fields))
     }
 
     /// The rule on each piece between `points` if it is movable, or else on its own interval, which must be theirs.

@@ -35,9 +35,13 @@ impl TableWriter {
         self.text.push('\n');
     }
 
-    pub fn points(mut self, points: &[Complex]) -> String {
+    pub fn point(&mut self, z: Complex) {
+        self.row([z.re, z.im].map(|x| Cell::Number(x.into())));
+    }
+
+    fn points(mut self, points: &[Complex]) -> String {
         self.row(["x", "y"].map(Cell::Name));
-        points.iter().for_each(|z| self.row([z.re, z.im].map(|x| Cell::Number(x.into()))));
+        points.iter().for_each(|&z| self.point(z));
         self.text
     }
 }

@@ -4,12 +4,15 @@
 use nalgebra::DMatrix;
 
 use super::block::Block;
-use crate::numeric::dense::svd;
+use crate::numeric::dense::{interruptible, svd};
 use crate::numeric::kernels::dot;
 use crate::numeric::{Complex, Failure, Monitor};
 
 /// A cycle takes at least so many steps.
 const LEAST_STEPS: usize = 6;
+
+/// The basis is mixed in parts, between which the user can stop it.
+const ROWS_AT_ONCE: usize = 8192;
 
 pub struct Lanczos {
     wanted: usize,
@@ -46,17 +49,23 @@ impl Lanczos {
             self.basis.columns_mut(size, width).copy_from(&self.next);
             let images = operator(self.next.transpose());
             self.next = images.transpose();
+            monitor.check()?;
             let shares = self.purge(&images, size + width);
             projection.view_mut((size, 0), (width, size + width)).copy_from(&shares);
             size += width;
+            monitor.check()?;
             self.purge(&self.next.transpose(), size);
             leak = images * &self.next;
         }
         let symmetric = DMatrix::from_fn(size, size, |j, k| Complex::from(projection[(j.max(k), j.min(k))]));
-        let (ritz, kept) = (svd(&symmetric)?, self.wanted + width);
+        let (ritz, kept) = (interruptible(monitor, [&symmetric], |[matrix]| svd(matrix))?, self.wanted + width);
         let mixtures = ritz.v.columns(0, kept).map(|entry| entry.re);
-        let vectors = self.basis.columns(0, size) * &mixtures;
-        self.basis.columns_mut(0, kept).copy_from(&vectors);
+        for first in (0..self.basis.nrows()).step_by(ROWS_AT_ONCE) {
+            monitor.check()?;
+            let rows = ROWS_AT_ONCE.min(self.basis.nrows() - first);
+            let vectors = self.basis.view((first, 0), (rows, size)) * &mixtures;
+            self.basis.view_mut((first, 0), (rows, kept)).copy_from(&vectors);
+        }
         self.values = ritz.values[..kept].to_vec();
         let residuals = leak.transpose() * mixtures.rows(size - width, width);
         Ok((0..self.wanted).map(|k| residuals.column(k).norm() / self.values[k]).fold(0.0, f64::max))

@@ -4,7 +4,7 @@ use super::{Exit, Flow, Frame};
 use crate::runtime::code::{Block, CallExpr, Clause, Expr, ExprKind, Place, Slot, Step, TextPart, Variable};
 use crate::runtime::comparison::compare;
 use crate::runtime::index::{self, Index};
-use crate::runtime::limits::{check_entries, check_text};
+use crate::runtime::limits::{check_entries, check_text, make_room};
 use crate::runtime::operators::{self, truth};
 use crate::runtime::range::Range;
 use crate::runtime::{At, Machine, Record, Result, Value, entries};
@@ -64,7 +64,7 @@ impl Machine {
             ExprKind::Range(bounds) => {
                 let range = self.range(bounds, frame, span)?;
                 check_entries(range.count).at(span)?;
-                Value::list(range.entries())
+                Value::long_list(range.entries()).at(span)?
             }
             ExprKind::Prime(operand) => operators::prime(&self.eval(operand, frame)?, self, span).at(span)?,
             ExprKind::Try { body, error, handler } => self.attempt(body, *error, handler, frame)?,
@@ -104,7 +104,7 @@ impl Machine {
         Ok(self.call_at(&callee, values, &call.site)?)
     }
 
-    fn values(&mut self, exprs: &[Expr], frame: &mut Frame) -> Flow<Vec<Value>> {
+    pub(super) fn values(&mut self, exprs: &[Expr], frame: &mut Frame) -> Flow<Vec<Value>> {
         let mut values = Vec::with_capacity(exprs.len());
         for expr in exprs {
             values.push(self.eval(expr, frame)?);
@@ -191,7 +191,7 @@ impl Machine {
     fn gather(&mut self, item: &Expr, clauses: &[Clause], frame: &mut Frame, entries: &mut Vec<Value>) -> Flow<()> {
         match clauses.split_first() {
             None => {
-                check_entries(entries.len() as f64 + 1.0).at(item.span)?;
+                make_room(entries, 1).at(item.span)?;
                 entries.push(self.eval(item, frame)?);
             }
             Some((Clause::If(condition), rest)) => {
@@ -211,7 +211,7 @@ impl Machine {
         Ok(())
     }
 
-    fn text(&mut self, parts: &[TextPart], frame: &mut Frame, span: Span) -> Flow<Value> {
+    pub(super) fn text(&mut self, parts: &[TextPart], frame: &mut Frame, span: Span) -> Flow<Value> {
         let mut text = String::new();
         for part in parts {
             match part {

@@ -3,6 +3,7 @@
 mod expression;
 mod frame;
 mod function;
+mod growth;
 mod rounds;
 mod shortcut;
 mod statement;

@@ -6,9 +6,9 @@ use super::rounds::Rounds;
 use super::{Exit, Flow, Frame};
 use crate::numeric::Complex;
 use crate::runtime::code::{CallExpr, Pattern, Slot, Statement, StatementKind, Update};
-use crate::runtime::limits::check_entries;
 use crate::runtime::operators::row_of;
 use crate::runtime::suggest::counted;
+use crate::runtime::value::List;
 use crate::runtime::{At, Machine, Result, Value, index};
 use crate::syntax::{Diagnostic, Span};
 
@@ -33,6 +33,7 @@ impl Machine {
             }
             StatementKind::Define { slot, function, watched } => frame.define(*slot, function, watched),
             StatementKind::Update(update) => self.update(update, frame, span)?,
+            StatementKind::Grow(update) => self.grow(update, frame, span)?,
             StatementKind::Push { slot, call } => self.push(*slot, call, frame, span)?,
             StatementKind::For(header, body, shortcut) => {
                 let rounds = self.rounds(header, frame)?;
@@ -100,8 +101,7 @@ impl Machine {
         let entry = self.eval(&call.values[1], frame)?;
         match (&callee, &mut frame.slots[slot]) {
             (Value::Builtin(builtin), Some(Value::List(list))) if builtin.name == "push" => {
-                check_entries(list.len() as f64 + 1.0).at(span)?;
-                Rc::make_mut(list).push(entry);
+                List::with_room(list, 1).at(span)?.push(entry);
                 frame.note_change(slot, span);
             }
             _ => {

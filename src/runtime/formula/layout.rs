@@ -2,8 +2,9 @@
 
 use crate::numeric::Complex;
 use crate::numeric::dense::Matrix;
-use crate::runtime::Value;
+use crate::runtime::limits::{MOST_ENTRIES, check_unfolded};
 use crate::runtime::number::Scalar;
+use crate::runtime::{Value, guard};
 
 /// Lists may nest this deep, which bounds the recursion.
 const DEEPEST: usize = 16;
@@ -19,15 +20,18 @@ pub enum Layout {
 impl Layout {
     /// Nothing if the value holds anything but numbers.
     pub fn of(value: &Value) -> Option<Self> {
-        Self::within(value, DEEPEST)
+        check_unfolded(value, MOST_ENTRIES).ok()?;
+        Self::within(value, DEEPEST, &mut { MOST_ENTRIES })
     }
 
-    fn within(value: &Value, depth: usize) -> Option<Self> {
+    /// `room` bounds the entries, since lists that share their parts can unfold into far more than they hold.
+    fn within(value: &Value, depth: usize, room: &mut usize) -> Option<Self> {
         match value {
             Value::Number(_) | Value::Tracked(_) => Some(Self::Number),
             Value::Matrix(matrix) => Some(Self::Matrix(matrix.nrows(), matrix.ncols())),
             Value::List(list) if depth > 0 => {
-                list.iter().map(|entry| Self::within(entry, depth - 1)).collect::<Option<_>>().map(Self::List)
+                *room = room.checked_sub(list.len()).filter(|_| guard::poll().is_ok())?;
+                list.iter().map(|entry| Self::within(entry, depth - 1, room)).collect::<Option<_>>().map(Self::List)
             }
             _ => None,
         }

@@ -18,9 +18,9 @@ impl Resolver<'_> {
     ) -> Result<StatementKind> {
         let function = self.function(function, Some(name), true, help, name.span)?;
         let at_top_level = self.scopes.len() == 1;
-        let variables = &self.scopes[0].names.variables;
+        let names = &self.scopes[0].names;
         let watched = function.captures.iter().filter_map(|capture| match capture.place {
-            Place::Slot(slot) if at_top_level && variables.get(&capture.name) == Some(&slot) => {
+            Place::Slot(slot) if at_top_level && names.slot_of(&capture.name) == Some(slot) => {
                 Some((slot, capture.name.clone()))
             }
             _ => None,

@@ -6,7 +6,7 @@
 
 use std::rc::Rc;
 
-use super::Resolver;
+use super::{Resolver, Scope};
 use crate::runtime::catalogue::{LibraryFile, definition};
 use crate::runtime::code::{Place, Variable};
 use crate::runtime::{Result, did_you_mean};
@@ -56,9 +56,7 @@ impl Resolver<'_> {
     fn may_have_value(&self, level: usize, variable: &Variable) -> bool {
         let scope = &self.scopes[level];
         let here = match variable.place {
-            Place::Slot(slot) => {
-                scope.assigned.contains(&slot) || scope.names.variables.get(&variable.name) != Some(&slot)
-            }
+            Place::Slot(slot) => scope.is_assigned(slot) || scope.names.slot_of(&variable.name) != Some(slot),
             Place::Captured(index) => self.may_have_value(level - 1, &scope.captures[index]),
             Place::Sibling(_) | Place::Itself | Place::Library(_) => true,
         };
@@ -71,7 +69,7 @@ impl Resolver<'_> {
             return Some(variable(name, Place::Slot(slot), None));
         }
         let slot = match scope.loops {
-            0 => scope.names.variables.get(name).copied().filter(|slot| scope.assigned.contains(slot)),
+            0 => scope.names.slot_of(name).filter(|&slot| scope.is_assigned(slot)),
             _ => Some(scope.slot_for(name)),
         };
         match slot {
@@ -97,7 +95,7 @@ impl Resolver<'_> {
         let captured = self.capture(level, name);
         let outer = &self.scopes[level - 1];
         let hidden = outer.inner.iter().any(|(inner, ..)| &**inner == name);
-        match outer.names.variables.get(name).copied().filter(|slot| outer.upcoming.contains(slot) && !hidden) {
+        match outer.names.slot_of(name).filter(|slot| outer.upcoming.contains(slot) && !hidden) {
             Some(slot) => {
                 let siblings = &mut self.scopes[level].siblings;
                 let index = siblings.iter().position(|&known| known == slot).unwrap_or_else(|| {
@@ -111,15 +109,15 @@ impl Resolver<'_> {
     }
 
     fn capture(&mut self, level: usize, name: &str) -> Option<Variable> {
-        let known = self.scopes[level].captures.iter().position(|capture| &*capture.name == name);
-        if let Some(index) = known {
+        if let Some(&index) = self.scopes[level].capture_positions.get(name) {
             return Some(variable(name, Place::Captured(index), None));
         }
         let outer = self.lookup(level - 1, name)?;
         if matches!(outer.place, Place::Library(_)) {
             return Some(outer);
         }
-        let captures = &mut self.scopes[level].captures;
+        let Scope { captures, capture_positions, .. } = &mut self.scopes[level];
+        capture_positions.insert(outer.name.clone(), captures.len());
         captures.push(outer);
         Some(variable(name, Place::Captured(captures.len() - 1), None))
     }

@@ -13,7 +13,7 @@ use scope::Scope;
 pub use scope::{Import, Names};
 
 use super::code::{StatementKind, TopStatement};
-use super::{Machine, Result};
+use super::{Machine, Result, guard};
 use crate::syntax::{Source, ast};
 
 struct Resolver<'m> {
@@ -35,18 +35,21 @@ pub fn resolve(
     source: Arc<Source>,
     machine: &mut Machine,
 ) -> Result<(Vec<TopStatement>, Names)> {
-    let warned_about_i = names.variables.contains_key("i");
+    let warned_about_i = names.slot_of("i").is_some();
     let scopes = vec![Scope::resume(names)];
     let mut resolver = Resolver { machine, source, scopes, in_loop_body: false, open_blocks: 0, warned_about_i };
     let mut code = Vec::with_capacity(statements.len());
     for (position, written) in statements.iter().enumerate() {
+        guard::poll()?;
         resolver.announce_definitions(statements, position);
         let statement = resolver
             .statement(written)
             .map_err(|error| lookup::with_later_assignment(error, &statements[position..]))?;
         let mut at_risk = std::mem::take(&mut resolver.scope().writes);
         // These change nothing until they succeed, and a saved copy would stop them from working in place.
-        if at_risk.len() == 1 && matches!(statement.kind, StatementKind::Update(_) | StatementKind::Push { .. }) {
+        if at_risk.len() == 1
+            && matches!(statement.kind, StatementKind::Update(_) | StatementKind::Grow(_) | StatementKind::Push { .. })
+        {
             at_risk.clear();
         }
         let shown = matches!(written.kind, ast::StatementKind::Expression { silent: false, .. });

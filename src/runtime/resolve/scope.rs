@@ -15,11 +15,30 @@ pub struct Import {
 /// What outlasts a cell: the names of the top level.
 #[derive(Clone, Default)]
 pub struct Names {
+    /// The variables of earlier cells. They are shared, so that a cell costs the same however many came before it.
+    earlier: Rc<HashMap<Rc<str>, Slot>>,
+    /// Those that are new in this cell, file or function.
     pub variables: HashMap<Rc<str>, Slot>,
     pub imports: HashMap<Rc<str>, Import>,
     /// The `##` lines above assignments of values that are not functions.
-    pub help: HashMap<Rc<str>, String>,
+    pub help: Rc<HashMap<Rc<str>, String>>,
     pub slot_count: usize,
+}
+
+impl Names {
+    pub fn slot_of(&self, name: &str) -> Option<Slot> {
+        self.variables.get(name).or_else(|| self.earlier.get(name)).copied()
+    }
+
+    pub fn all_variables(&self) -> impl Iterator<Item = (&Rc<str>, &Slot)> {
+        self.earlier.iter().chain(&self.variables)
+    }
+
+    /// Ends a cell: the new variables that got a value stay.
+    pub fn settle(&mut self, has_value: impl Fn(Slot) -> bool) {
+        let new = std::mem::take(&mut self.variables);
+        Rc::make_mut(&mut self.earlier).extend(new.into_iter().filter(|&(_, slot)| has_value(slot)));
+    }
 }
 
 #[derive(Default)]
@@ -30,7 +49,10 @@ pub struct Scope {
     /// The name by which the function sees itself.
     pub own_name: Option<Rc<str>>,
     pub captures: Vec<Variable>,
+    pub capture_positions: HashMap<Rc<str>, usize>,
     pub siblings: Vec<Slot>,
+    /// The variables in the slots before this one come from earlier cells, and have values.
+    first_new_slot: Slot,
     /// Slots that some earlier line assigns.
     pub assigned: HashSet<Slot>,
     /// Slots that a later `f(x) = …` of an open block defines.
@@ -49,8 +71,7 @@ pub struct Scope {
 impl Scope {
     /// A top level whose variables all have values.
     pub fn resume(names: Names) -> Self {
-        let assigned: HashSet<Slot> = names.variables.values().copied().collect();
-        Self { names, certain: assigned.clone(), assigned, ..Self::default() }
+        Self { first_new_slot: names.slot_count, names, ..Self::default() }
     }
 
     pub fn new_slot(&mut self) -> Slot {
@@ -59,7 +80,7 @@ impl Scope {
     }
 
     pub fn slot_for(&mut self, name: &str) -> Slot {
-        self.names.variables.get(name).copied().unwrap_or_else(|| {
+        self.names.slot_of(name).unwrap_or_else(|| {
             let slot = self.new_slot();
             self.names.variables.insert(name.into(), slot);
             slot
@@ -88,8 +109,12 @@ impl Scope {
         slot
     }
 
+    pub fn is_assigned(&self, slot: Slot) -> bool {
+        slot < self.first_new_slot || self.assigned.contains(&slot)
+    }
+
     pub fn is_certain(&self, slot: Slot) -> bool {
-        self.certain.contains(&slot)
+        slot < self.first_new_slot || self.certain.contains(&slot)
     }
 
     pub fn make_certain(&mut self, slot: Slot) {
@@ -114,14 +139,13 @@ impl Scope {
 
     /// The names that an earlier line, a loop or a `use` has bound.
     pub fn bound_names(&self) -> impl Iterator<Item = &str> {
-        let variables =
-            self.names.variables.iter().filter(|(_, slot)| self.assigned.contains(slot)).map(|(name, _)| name);
+        let variables = self.names.all_variables().filter(|(_, slot)| self.is_assigned(**slot)).map(|(name, _)| name);
         let inner = self.inner.iter().map(|(name, ..)| name);
         variables.chain(inner).chain(self.names.imports.keys()).chain(&self.own_name).map(|name| &**name)
     }
 
     pub fn binds(&self, name: &str) -> bool {
-        self.names.variables.get(name).is_some_and(|slot| self.assigned.contains(slot))
+        self.names.slot_of(name).is_some_and(|slot| self.is_assigned(slot))
             || self.inner.iter().any(|(inner, ..)| &**inner == name)
             || self.own_name.as_deref() == Some(name)
     }

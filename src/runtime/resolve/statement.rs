@@ -1,5 +1,7 @@
 //! Resolving statements.
 
+use std::rc::Rc;
+
 use super::Resolver;
 use super::scope::Import;
 use crate::runtime::Result;
@@ -47,18 +49,19 @@ impl Resolver<'_> {
         let span = statement.span;
         let kind = match &statement.kind {
             Written::Expression { value, .. } => StatementKind::Expression(self.expression(value)?),
+            Written::Bind { pattern: ast::Pattern::Name(name), value, help: None }
+                if self.lengthens_target(span, value, &["concat"]) =>
+            {
+                StatementKind::Grow(self.update(name, &[], None, value)?)
+            }
             Written::Bind { pattern, value, help } => self.bind(pattern, value, help)?,
+            Written::Update { name, steps, operator: None, value }
+                if self.lengthens_target(span, value, &["push", "concat"]) =>
+            {
+                StatementKind::Grow(self.update(name, steps, None, value)?)
+            }
             Written::Update { name, steps, operator, value } => {
-                let current = self.name(&name.text, name.span)?;
-                let steps = steps.iter().map(|step| self.step(step)).collect::<Result<_>>()?;
-                let value = self.expression(value)?;
-                StatementKind::Update(Box::new(Update {
-                    current,
-                    slot: self.assign(name)?,
-                    steps,
-                    operator: *operator,
-                    value,
-                }))
+                StatementKind::Update(self.update(name, steps, *operator, value)?)
             }
             Written::Define { name, function, help } => self.define(name, function, help)?,
             Written::For { pattern, items, body } => {
@@ -88,6 +91,40 @@ impl Resolver<'_> {
         Ok(Statement { kind, span })
     }
 
+    fn update(
+        &mut self,
+        name: &Name,
+        steps: &[ast::Step],
+        operator: Option<ast::BinaryOp>,
+        value: &ast::Expr,
+    ) -> Result<Box<Update>> {
+        let current = self.name(&name.text, name.span)?;
+        let steps = steps.iter().map(|step| self.step(step)).collect::<Result<_>>()?;
+        let value = self.expression(value)?;
+        Ok(Box::new(Update { current, slot: self.assign(name)?, steps, operator, value }))
+    }
+
+    /// Whether the value is a text, or a call of one of the `functions`, that starts with the target as it is written.
+    fn lengthens_target(&self, assignment: Span, value: &ast::Expr, functions: &[&str]) -> bool {
+        let first = match &value.kind {
+            ast::ExprKind::Text(parts) if let Some(ast::TextPart::Value(first, None)) = parts.first() => first,
+            ast::ExprKind::Call { callee, arguments, options }
+                if let (ast::ExprKind::Name(name), Some(first), []) =
+                    (&callee.kind, arguments.first(), &options[..])
+                    && functions.contains(&name.as_str()) =>
+            {
+                first
+            }
+            _ => return false,
+        };
+        let written = |span: Span| self.source.text.get(span.start as usize..span.end as usize);
+        first.span.source == assignment.source
+            && written(assignment)
+                .zip(written(first.span))
+                .and_then(|(assignment, first)| assignment.strip_prefix(first))
+                .is_some_and(|rest| rest.trim_start().starts_with('='))
+    }
+
     fn bind(&mut self, pattern: &ast::Pattern, value: &ast::Expr, help: &Option<String>) -> Result<StatementKind> {
         let ast::Pattern::Name(name) = pattern else {
             let value = self.expression(value)?;
@@ -104,7 +141,7 @@ impl Resolver<'_> {
         };
         let slot = self.assign(name)?;
         if let Some(help) = help {
-            self.scope().names.help.insert(name.text.as_str().into(), help.clone());
+            Rc::make_mut(&mut self.scope().names.help).insert(name.text.as_str().into(), help.clone());
         }
         let is_named = |expr: &ast::Expr, text: &str| matches!(&expr.kind, ast::ExprKind::Name(name) if name == text);
         let pushes_onto_itself = matches!(&value.kind, ast::ExprKind::Call { callee, arguments, options }
@@ -136,7 +173,7 @@ impl Resolver<'_> {
         scope.loops -= 1;
         if scope.loops == 0
             && let Some((_, error)) =
-                std::mem::take(&mut scope.awaited).into_iter().find(|(slot, _)| !scope.assigned.contains(slot))
+                std::mem::take(&mut scope.awaited).into_iter().find(|(slot, _)| !scope.is_assigned(*slot))
         {
             return Err(error);
         }

@@ -4,14 +4,13 @@
 mod graphics;
 mod sixel;
 
-use std::fs::File;
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind;
 use std::path::Path;
 
 use super::terminal::{self, Stream};
 use crate::numeric::Monitor;
 use crate::runtime::Picture;
-use crate::runtime::replace::replace_file;
+use crate::runtime::replace::{create_file, replace_file};
 use crate::syntax::Diagnostic;
 use graphics::Graphics;
 
@@ -77,7 +76,7 @@ impl Figures {
             let name = format!("{}-{}.png", self.stem, self.count);
             let written = match self.replace {
                 true => replace_file(Path::new(&name), png),
-                false => File::create_new(&name).and_then(|mut file| file.write_all(png)),
+                false => create_file(Path::new(&name), png),
             };
             match written {
                 Ok(()) => return Ok(name),

@@ -8,7 +8,7 @@ use super::broadcast::Stream;
 use super::history::History;
 use super::request::{Request, refusal};
 use crate::numeric::Monitor;
-use crate::runtime::{Interpreter, Output, Report, Script};
+use crate::runtime::{Interpreter, Output, Picture, Report, Script};
 use crate::shell::bundle;
 use crate::shell::entry::{Entry, classify};
 use crate::shell::report::{Severity, render};
@@ -50,7 +50,8 @@ impl Cells {
         if stored {
             self.history.cells.push((code.to_owned(), screen.last_value));
         }
-        let payload = screen.fault.map_or(outcome, Err).map_err(|report| bundle::of_error(&report))?;
+        let fault = screen.fault.filter(|fault| !fault.diagnostic.interrupted || outcome.is_ok());
+        let payload = fault.map_or(outcome, Err).map_err(|report| bundle::of_error(&report))?;
         let expressions = request.content()["user_expressions"].as_object().into_iter().flatten();
         let values: Map<_, _> = expressions.map(|(name, code)| (name.clone(), self.evaluate(name, code))).collect();
         Ok(json!({ "status": "ok", "payload": payload, "user_expressions": values }))
@@ -73,9 +74,10 @@ impl Cells {
         let Some(code) = code.as_str() else { return refusal("the expression is not a text") };
         let mut shown = Ok(bundle::of_text("nothing"));
         let script = Script { name: name.to_owned(), text: code.to_owned(), path: None };
+        let monitor = self.interpreter.monitor();
         let outcome = self.interpreter.run_aside(script, |output| match output {
             Output::Value(text) => shown = Ok(bundle::of_text(&text)),
-            Output::Picture(picture) => shown = bundle::of_picture(&picture).map_err(undrawable),
+            Output::Picture(picture) => shown = draw(picture, &monitor),
             _ => {}
         });
         let (mut answer, status) = match outcome.and(shown) {
@@ -115,11 +117,11 @@ impl<'a> Screen<'a> {
             }
             Output::Printed(text) => self.print(text + "\n"),
             Output::Warning(report) => self.request.write(Stream::Error, render(Severity::Warning, &report, false)),
-            Output::Picture(picture) => match bundle::of_picture(&picture) {
+            Output::Picture(picture) => match draw(picture, &self.monitor) {
                 Ok(figure) => self.request.publish("display_data", &figure),
-                Err(cause) => {
+                Err(report) => {
                     self.monitor.interrupt();
-                    self.fault = Some(undrawable(cause));
+                    self.fault = Some(report);
                 }
             },
         }
@@ -135,6 +137,8 @@ impl<'a> Screen<'a> {
     }
 }
 
-fn undrawable(cause: String) -> Report {
-    Report { diagnostic: Diagnostic::new(cause), sources: Vec::new() }
+fn draw(picture: Picture, monitor: &Monitor) -> Result<Value, Report> {
+    let drawn = monitor.check().and_then(|()| monitor.wait_for(move || bundle::of_picture(&picture)));
+    let drawn = drawn.map_err(Diagnostic::from).and_then(|bundle| bundle.map_err(Diagnostic::new));
+    drawn.map_err(|diagnostic| Report { diagnostic, sources: Vec::new() })
 }

@@ -34,7 +34,7 @@ pub fn ivp(call: &mut Call) -> Result<Value> {
             (solution.fun(unknown), accepted)
         })
     };
-    Ok(if is_system { Value::list((0..count).map(fun)) } else { fun(0) })
+    if is_system { Value::long_list((0..count).map(fun)) } else { Ok(fun(0)) }
 }
 
 fn read(call: &Call) -> Result<Posed> {

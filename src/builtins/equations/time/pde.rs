@@ -45,7 +45,7 @@ pub fn pde(call: &mut Call) -> Result<Value> {
         Some(_) => Value::list((0..unknowns).map(|unknown| fun(time, unknown))),
         None => fun(time, 0),
     };
-    Ok(Value::list((0..count).map(at)))
+    Value::long_list((0..count).map(at))
 }
 
 fn read(call: &Call) -> Result<Posed> {

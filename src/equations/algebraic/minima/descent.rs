@@ -29,7 +29,7 @@ impl Search<'_> {
         let mut hessian = measured.unwrap_or_else(|| self.guessed_hessian(site, radius));
         for _ in 0..(100 + 20 * site.gradient.len()) * if self.is_exact { 5 } else { 1 } {
             self.monitor.report(format_args!("value {}", site.point.value));
-            let Some(metric) = Metric::of_hessian(&hessian) else { break };
+            let Some(metric) = Metric::of_hessian(&hessian, self.monitor)? else { break };
             let Some((next, multipliers)) = self.search_arc(site, &metric, radius)? else { break };
             let (step, change) = (&next.point.x - &site.point.x, next.force(&multipliers) - site.force(&multipliers));
             let bend = step.dot(&change) / step.dot(&(&hessian * &step));
@@ -120,7 +120,7 @@ impl Search<'_> {
 
     /// Newton steps, which find the place to more digits than the values can tell. Gives what the next would promise.
     pub(super) fn polish(&mut self, site: &mut Site, hessian: &Matrix, level: f64) -> Result<f64, Failure> {
-        let Some(metric) = Metric::of_hessian(hessian) else { return Ok(f64::INFINITY) };
+        let Some(metric) = Metric::of_hessian(hessian, self.monitor)? else { return Ok(f64::INFINITY) };
         let downhill = |site: &Site| -metric.0.tr_mul(&site.gradient);
         let Some(mut plan) = self.planned(site, &metric, &downhill(site))? else { return Ok(f64::INFINITY) };
         for _ in 0..if self.is_exact { MOST_POLISHES } else { 1 } {

@@ -3,7 +3,7 @@
 use super::projection::{Projection, project};
 use super::{Point, Search, Site};
 use crate::equations::algebraic::function::{Matrix, Vector, length, scaled, scattered, secant_update};
-use crate::numeric::Failure;
+use crate::numeric::{Failure, Monitor};
 
 const MOST_CORRECTIONS: usize = 20;
 const MOST_ENTRY_STEPS: usize = 200;
@@ -11,6 +11,9 @@ const MOST_ENTRY_STEPS: usize = 200;
 const NOISY: f64 = 1e-11;
 /// How far other starts lie from the given one, relative to its size.
 const OTHER_STARTS: [f64; 7] = [0.0, 0.01, -0.3, 1.0, -1.0, 3.0, -10.0];
+
+/// A matrix up to this order is factorised in a moment.
+const QUICK_ORDER: usize = 400;
 
 /// A change of unknowns, step = `matrix * y`, in which distances are Euclidean.
 pub struct Metric(pub Matrix);
@@ -21,9 +24,11 @@ impl Metric {
     }
 
     /// Nothing unless the matrix is positive definite.
-    pub fn of_hessian(hessian: &Matrix) -> Option<Self> {
-        let identity = Matrix::identity(hessian.nrows(), hessian.nrows());
-        hessian.clone().cholesky()?.l().tr_solve_lower_triangular(&identity).map(Self)
+    pub fn of_hessian(hessian: &Matrix, monitor: &Monitor) -> Result<Option<Self>, Failure> {
+        let (hessian, n) = (hessian.clone(), hessian.nrows());
+        monitor.wait_if(n > QUICK_ORDER, move || {
+            hessian.cholesky()?.l().tr_solve_lower_triangular(&Matrix::identity(n, n)).map(Self)
+        })
     }
 }
 

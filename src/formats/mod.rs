@@ -9,6 +9,7 @@ mod airfoil;
 mod detect;
 mod drawing;
 mod dxf;
+mod formulas;
 mod geojson;
 mod listing;
 mod mending;

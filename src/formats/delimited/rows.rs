@@ -4,6 +4,7 @@
 use std::borrow::Cow;
 
 use super::cell::{self, Kind};
+use crate::formats::formulas;
 use crate::numeric::Failure;
 
 const COMMENT_MARKS: [&str; 5] = ["#", "%", "//", "!", "```"];
@@ -160,7 +161,7 @@ impl<'a> Rows<'a> {
             return if breaks > 0 { Err(unclosed()) } else { Ok(None) };
         }
         (self.rest, self.line) = (rest, self.line + breaks);
-        let cell = cell.trim_matches(is_blank);
+        let cell = formulas::restored(cell).trim_matches(is_blank);
         Ok(Some(if cell.contains('"') { cell.replace("\"\"", "\"").into() } else { cell.into() }))
     }
 }

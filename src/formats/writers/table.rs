@@ -1,6 +1,7 @@
 //! Rows as delimited text (RFC 4180, with plain line feeds).
 
 use super::features::{Feature, Flat};
+use crate::formats::formulas;
 use crate::numeric::{Complex, Failure, complex_text};
 
 pub enum Cell<'a> {
@@ -29,7 +30,7 @@ impl TableWriter {
             match cell {
                 Cell::Name(name) => self.text += name,
                 Cell::Number(z) => self.text += &complex_text(z),
-                Cell::Text(text) => self.text.extend(["\"", &text.replace('"', "\"\""), "\""]),
+                Cell::Text(text) => self.text.extend(["\"", &formulas::disarmed(text).replace('"', "\"\""), "\""]),
             }
         }
         self.text.push('\n');

@@ -57,6 +57,20 @@ impl Composition {
         Ok(jets)
     }
 
+    /// The same images alone.
+    pub fn images(&self, points: &[Point], monitor: &Monitor) -> Result<Vec<Option<Point>>, Failure> {
+        let mut images = self.stages[0].images(points, monitor)?;
+        for stage in &self.stages[1..] {
+            let mut next = stage.images(&images.iter().flatten().copied().collect::<Vec<_>>(), monitor)?.into_iter();
+            images.iter_mut().filter(|image| image.is_some()).for_each(|image| *image = next.next().flatten());
+        }
+        Ok(images)
+    }
+
+    pub fn is_pointwise(&self) -> bool {
+        self.stages.iter().all(|stage| stage.is_pointwise())
+    }
+
     /// How far from its argument the point lies at which the first stage is exact.
     pub fn blur(&self) -> f64 {
         self.stages[0].blur()

@@ -93,6 +93,19 @@ impl Map for DiskMap {
         )
     }
 
+    fn images(&self, points: &[Point], monitor: &Monitor) -> Result<Vec<Option<Point>>, Failure> {
+        let parts = &*self.parts;
+        evaluate_each(
+            points,
+            monitor,
+            |point| if self.inverted { parts.preimage(point) } else { Ok(parts.image(point)) },
+        )
+    }
+
+    fn is_pointwise(&self) -> bool {
+        true
+    }
+
     fn inverse(&self) -> Arc<dyn Map> {
         Arc::new(Self { parts: self.parts.clone(), inverted: !self.inverted })
     }
@@ -132,6 +145,22 @@ impl Parts {
             let outer = reciprocal.jet(&inner.point);
             Jet { derivatives: inner.derivatives.then(&outer.derivatives), ..outer }
         }))
+    }
+
+    /// The point of [`Self::forward`]. Only a centre and a pole need the whole of that.
+    fn image(&self, z: &Point) -> Option<Point> {
+        if self.pole().is_some() || z.is(Complex::ZERO) {
+            return Some(self.forward(z)?.point);
+        }
+        Some(self.solution.value(self.frame.to_solver(z, self.solution.rim())?))
+    }
+
+    /// The point of [`Self::backward`], likewise.
+    fn preimage(&self, w: &Point) -> Result<Option<Point>, Failure> {
+        if self.pole().is_some() || w.is(self.center) {
+            return Ok(self.backward(w)?.map(|jet| jet.point));
+        }
+        Ok(self.solution.preimage(w)?.map(|charted| self.frame.to_user(charted)))
     }
 
     fn leave_disk(&self, z: &Point) -> Option<Jet> {

@@ -11,6 +11,7 @@ use super::uniformisation::Uniformisation;
 use crate::geometry::map::{Derivatives, INFINITESIMAL, Jet, Point};
 use crate::numeric::Complex;
 use crate::numeric::fft::fft;
+use crate::numeric::power_series::taylor;
 use crate::numeric::scaled::Scaled;
 
 type Wide = Scaled<Complex>;
@@ -59,7 +60,7 @@ impl FarField {
         if z.norm() > REACH.into() {
             return None;
         }
-        let ([value, first, second, third], residue) = (self.regular_part(z.value()), Wide::from(self.residue));
+        let ([value, first, second, third], residue) = (taylor(&self.series, z.value()), Wide::from(self.residue));
         let reciprocal = Wide::ONE / if z.is_zero() { Wide::new(Complex::ONE, INFINITESIMAL) } else { z };
         let singular = Derivatives::of_mobius(-(reciprocal * reciprocal), -reciprocal).values;
         let regular = [first, 2.0 * second, 6.0 * third];
@@ -80,7 +81,7 @@ impl FarField {
         ((wanted - self.series[0].into()).norm() > FAR.into()).then(|| {
             let mut z = Wide::ZERO;
             for _ in 0..MOST_STEPS {
-                let next = Wide::ONE / (wanted - self.regular_part::<1>(z.value())[0].into());
+                let next = Wide::ONE / (wanted - taylor::<_, 1>(&self.series, z.value())[0].into());
                 if std::mem::replace(&mut z, next) == next {
                     break;
                 }
@@ -98,12 +99,5 @@ impl FarField {
 
     pub fn preimage(&self, w: &Point, rim: &Rim) -> Option<Charted> {
         self.frame.to_solver(&self.solve(w)?.value().into(), rim)
-    }
-
-    /// The first Taylor coefficients at z of Σ aₙ zⁿ.
-    fn regular_part<const COUNT: usize>(&self, z: Complex) -> [Complex; COUNT] {
-        self.series.iter().rev().fold([Complex::ZERO; COUNT], |terms, &coefficient| {
-            std::array::from_fn(|k| terms[k] * z + if k == 0 { coefficient } else { terms[k - 1] })
-        })
     }
 }

@@ -9,6 +9,7 @@ use super::rim::{Charted, Rim, Rotation, quotient};
 use crate::geometry::BOUNDARY_SLACK;
 use crate::geometry::map::{Derivatives, Landmark, Point, fingerprint};
 use crate::numeric::Complex;
+use crate::numeric::complex::over_i;
 use crate::numeric::scaled::Scaled;
 
 /// A number whose modulus is this close to 1 is on the circle.
@@ -26,6 +27,9 @@ const INWARDS: f64 = 0.25 * ALONE;
 
 /// A point is converted again if its best chart shows it this many times closer to a prevertex than the first did.
 const LOST_DIGITS: f64 = 16.0;
+
+/// Up to this square of its modulus, a number is rounded by far less than its distance from any prevertex.
+const WELL_INSIDE: f64 = 0.9999;
 
 pub struct Frame {
     rim: Rim,
@@ -96,6 +100,12 @@ impl Frame {
 
     /// A point of this disk, settled in the solver's charts; none if it is outside.
     pub fn to_solver(&self, point: &Point, solver: &Rim) -> Option<Charted> {
+        if point.landmark.is_none()
+            && point.offset.is_zero()
+            && let Some(found) = self.well_inside(point.anchor, solver)
+        {
+            return Some(found);
+        }
         // The slack is relative to the diameter.
         if !point.value().is_finite() || point.value().norm() > 1.0 + 2.0 * BOUNDARY_SLACK {
             return None;
@@ -119,14 +129,24 @@ impl Frame {
         Some(solver.settle(self.reduced(Charted { site: settled.site, x }.closed())))
     }
 
+    /// The short way, for a number that is not close to the circle. It needs no chart of this disk.
+    fn well_inside(&self, z: Complex, solver: &Rim) -> Option<Charted> {
+        let site = (z.norm_sqr() < WELL_INSIDE).then(|| self.nearest_prevertex(z))?;
+        let relative = (z - self.prevertices[site]) * self.prevertices[site].conj();
+        let first = self.reduced(Charted { site, x: (over_i(relative) / (2.0 + relative)).into() });
+        Some(solver.settle(first))
+            .filter(|settled| settled.x.norm_sqr().times(LOST_DIGITS.powi(2)) >= first.x.norm_sqr())
+    }
+
     /// A point of the solver's disk in this one.
     ///
     /// It is anchored at its prevertex, or at the image of its chart's infinity if that is nearer. Landmarks from N
     /// upwards stand for those.
     pub fn to_user(&self, Charted { site, x }: Charted) -> Point {
         let (slope, pole) = self.coefficients(site);
-        let remaining = Scaled::<Complex>::ONE - pole * x;
-        let (index, offset) = if (pole * x).norm() <= Scaled::<f64>::ONE {
+        let share = pole * x;
+        let remaining = Scaled::<Complex>::ONE - share;
+        let (index, offset) = if share.value().norm_sqr() <= 1.0 {
             (site, slope * x / remaining)
         } else {
             (site + self.lenses.len(), slope / (pole * remaining))
@@ -223,7 +243,8 @@ impl Frame {
     fn nearest_prevertex(&self, z: Complex) -> usize {
         let (count, angle) = (self.by_angle.len(), (z * self.prevertices[self.origin].conj()).arg());
         let after = self.by_angle.partition_point(|&(other, _)| other < angle);
-        let [first, second] = [after + count - 1, after].map(|k| self.by_angle[k % count].1);
+        let [first, second] =
+            [after.wrapping_sub(1).min(count - 1), if after < count { after } else { 0 }].map(|k| self.by_angle[k].1);
         if (z - self.prevertices[first]).norm_sqr() < (z - self.prevertices[second]).norm_sqr() {
             first
         } else {

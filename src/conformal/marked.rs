@@ -94,7 +94,22 @@ impl Map for MarkedMap {
     }
 
     fn evaluate(&self, points: &[Point], monitor: &Monitor) -> Result<Vec<Option<Jet>>, Failure> {
-        evaluate_each(points, monitor, |point| self.parts.jet(self.from, point))
+        let jet = |crossing: Crossing, point: &Point| {
+            let jet = self.parts.along(self.from, &crossing);
+            Jet { point: self.parts.marked(self.from, point, &crossing, jet.point), ..jet }
+        };
+        evaluate_each(points, monitor, |point| Ok(self.parts.crossing(self.from, point)?.map(|way| jet(way, point))))
+    }
+
+    fn images(&self, points: &[Point], monitor: &Monitor) -> Result<Vec<Option<Point>>, Failure> {
+        let image = |crossing: Crossing, point: &Point| {
+            self.parts.marked(self.from, point, &crossing, self.parts.ends[1 - self.from].value(crossing.finish))
+        };
+        evaluate_each(points, monitor, |point| Ok(self.parts.crossing(self.from, point)?.map(|way| image(way, point))))
+    }
+
+    fn is_pointwise(&self) -> bool {
+        true
     }
 
     fn inverse(&self) -> Arc<dyn Map> {
@@ -126,9 +141,14 @@ struct Crossing {
 }
 
 impl Parts {
-    fn jet(&self, from: usize, point: &Point) -> Result<Option<Jet>, Failure> {
-        let (to, pin) = (1 - from, self.pins.iter().find(|pin| point.is(pin.values[from])));
-        let crossing = match (pin, point.landmark) {
+    fn pin_at(&self, from: usize, point: &Point) -> Option<&Pin> {
+        self.pins.iter().find(|pin| point.is(pin.values[from]))
+    }
+
+    /// None for a point outside.
+    fn crossing(&self, from: usize, point: &Point) -> Result<Option<Crossing>, Failure> {
+        let to = 1 - from;
+        Ok(Some(match (self.pin_at(from, point), point.landmark) {
             (Some(pin), _) => match self.leaving(from, pin.charted[from]) {
                 // The derivatives belong to the chart that the crossing ends in, and a centre lies in every chart.
                 crossing if crossing.finish.site != pin.charted[to].site && !pin.charted[to].x.is_zero() => crossing,
@@ -143,17 +163,21 @@ impl Parts {
                 let exact = if from == SHAPE { self.beside_prevertex(point, &rough) } else { None };
                 exact.map_or(rough, |finish| self.arriving(from, finish))
             }
-        };
-        let mut jet = self.along(from, &crossing);
-        let Crossing { start, finish, .. } = crossing;
-        // A point of the domain otherwise keeps its own landmark, which tells the banks of a slit apart.
-        if to == SHAPE || self.is_beside_mark(finish) {
-            jet.point.landmark = Some(Landmark { owner: self.owners[to], index: start.site, local: start.x });
+        }))
+    }
+
+    /// The image of a point, with what the way back needs to know of it.
+    fn marked(&self, from: usize, point: &Point, &Crossing { start, finish, .. }: &Crossing, image: Point) -> Point {
+        let to = 1 - from;
+        match self.pin_at(from, point).filter(|pin| !pin.charted[to].x.is_zero()) {
+            Some(pin) => pin.values[to].into(),
+            // A point of the domain otherwise keeps its own landmark, which tells the banks of a slit apart.
+            None if to == SHAPE || self.is_beside_mark(finish) => Point {
+                landmark: Some(Landmark { owner: self.owners[to], index: start.site, local: start.x }),
+                ..image
+            },
+            None => image,
         }
-        if let Some(pin) = pin.filter(|pin| !pin.charted[to].x.is_zero()) {
-            jet.point = pin.values[to].into();
-        }
-        Ok(Some(jet))
     }
 
     fn leaving(&self, from: usize, start: Charted) -> Crossing {

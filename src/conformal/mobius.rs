@@ -262,6 +262,10 @@ impl Map for MobiusMap {
         })
     }
 
+    fn is_pointwise(&self) -> bool {
+        true
+    }
+
     fn inverse(&self) -> Arc<dyn Map> {
         Arc::new(Self { mobius: self.mobius.inverse(), source: self.target(), target: self.source() })
     }

@@ -28,6 +28,11 @@ impl Solution {
         self.far.as_ref().and_then(|far| far.image(point)).unwrap_or_else(|| self.map.image(point))
     }
 
+    /// The same image alone.
+    pub fn value(&self, point: Charted) -> Point {
+        self.far.as_ref().and_then(|far| far.image(point)).map_or_else(|| self.map.value(point), |jet| jet.point)
+    }
+
     /// The settled preimage; none outside the closed domain.
     pub fn preimage(&self, point: &Point) -> Result<Option<Charted>, Failure> {
         if point.anchor.is_infinite() {

@@ -85,6 +85,11 @@ pub trait Uniformisation: Any + Send + Sync {
     /// infinite. With the pole of an exterior moved to 0, it is asked for only where |z| > 0.2.
     fn image(&self, point: Charted) -> Jet;
 
+    /// The same image alone, for a method that can save work so.
+    fn value(&self, point: Charted) -> Point {
+        self.image(point).point
+    }
+
     /// The settled preimage of a finite point; none outside the closed domain. In an exterior it too is
     /// asked for only where |z| > 0.2.
     fn preimage(&self, point: &Point) -> Result<Option<Charted>, Failure>;

@@ -16,7 +16,7 @@ pub const HIGHEST_ORDER: usize = 3;
 pub const INFINITESIMAL: i64 = -(1 << 50);
 
 /// Points go to the threads this many at a time.
-const POINTS_IN_A_TASK: usize = 128;
+pub const POINTS_IN_A_TASK: usize = 128;
 
 pub trait Map: Send + Sync {
     fn source(&self) -> Region;
@@ -25,6 +25,16 @@ pub trait Map: Send + Sync {
 
     /// The image of each point, with the derivatives there; none for a point outside the closed source.
     fn evaluate(&self, points: &[Point], monitor: &Monitor) -> Result<Vec<Option<Jet>>, Failure>;
+
+    /// The same images alone, for a map that can save work so.
+    fn images(&self, points: &[Point], monitor: &Monitor) -> Result<Vec<Option<Point>>, Failure> {
+        Ok(self.evaluate(points, monitor)?.into_iter().map(|jet| Some(jet?.point)).collect())
+    }
+
+    /// Whether any thread may evaluate the map, and a short batch costs no more for each point than a long one.
+    fn is_pointwise(&self) -> bool {
+        false
+    }
 
     fn inverse(&self) -> Arc<dyn Map>;
 
@@ -221,14 +231,18 @@ impl Derivatives {
 }
 
 /// Evaluates a batch on all cores, for a map that treats each point on its own.
-pub fn evaluate_each(
+pub fn evaluate_each<T: Clone + Send>(
     points: &[Point],
     monitor: &Monitor,
-    evaluate: impl Fn(&Point) -> Result<Option<Jet>, Failure> + Sync,
-) -> Result<Vec<Option<Jet>>, Failure> {
+    evaluate: impl Fn(&Point) -> Result<T, Failure> + Sync,
+) -> Result<Vec<T>, Failure> {
     let task = |points: &[Point]| -> Result<Vec<_>, Failure> {
         monitor.check()?;
-        points.iter().map(&evaluate).collect()
+        let mut results = Vec::with_capacity(points.len());
+        for point in points {
+            results.push(evaluate(point)?);
+        }
+        Ok(results)
     };
     if points.len() <= POINTS_IN_A_TASK {
         return task(points);

@@ -10,6 +10,7 @@ pub mod kernels;
 pub mod least_squares;
 pub mod multipole;
 pub mod newton_krylov;
+pub mod power_series;
 pub mod scaled;
 pub mod special;
 

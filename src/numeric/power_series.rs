@@ -30,7 +30,13 @@ static BINOMIALS: [[f64; MOST_TERMS]; HIGHEST_ORDER + 1] = {
 
 /// A real or a complex number.
 pub trait Coefficient:
-    Copy + From<f64> + Into<Complex> + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Mul<f64, Output = Self>
+    Copy
+    + From<f64>
+    + Into<Complex>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Mul<f64, Output = Self>
 {
 }
 

@@ -4,12 +4,14 @@ use std::cell::Cell;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::construct::exact;
 use super::doubt::Doubt;
 use super::{picture, shortfall};
 use crate::builtins::funs::ends_of_fun;
 use crate::conformal::{Composition, Signature, Uniformisation};
-use crate::geometry::map::{HIGHEST_ORDER, Jet, Point, Region};
+use crate::geometry::map::{HIGHEST_ORDER, Jet, POINTS_IN_A_TASK, Point, Region};
 use crate::numeric::{Complex, Failure, Monitor, complex_text, real_text};
 use crate::plot::Figure;
 use crate::runtime::number::Near;
@@ -18,6 +20,9 @@ use crate::syntax::{Diagnostic, Span};
 
 /// A long list is evaluated this many points at a time, which bounds the memory for their anchored forms.
 const POINTS_IN_A_BATCH: usize = 1 << 14;
+
+/// No thread takes more tasks than this at once, so that all finish together.
+const TASKS_IN_A_RUN: usize = 16;
 
 /// `f = f ∘ f` doubles the work each time; this ends that early.
 const MOST_FACTORS: usize = 1000;
@@ -375,36 +380,66 @@ struct Evaluator {
 }
 
 impl Evaluator {
-    fn at<P>(
+    fn at<P: Sync>(
         &self,
         points: &[P],
-        anchor: impl Fn(&P) -> Point,
+        anchor: impl Fn(&P) -> Point + Sync,
         nan_outside: bool,
         monitor: &Monitor,
     ) -> Result<Vec<Complex>, Failure> {
-        let read = |jet: Jet| match jet.point.value() {
-            _ if self.order > 0 => jet.derivatives.get(self.order),
-            // There is one infinity, but for the two ends of a strip or an interval.
-            w if w.is_infinite() && w.im != 0.0 => f64::INFINITY.into(),
-            w => w,
-        };
-        let mut values = Vec::with_capacity(points.len());
-        for batch in points.chunks(POINTS_IN_A_BATCH) {
-            let anchored: Vec<Point> = batch.iter().map(&anchor).collect();
-            for (z, jet) in anchored.iter().map(Point::value).zip(self.map.evaluate(&anchored, monitor)?) {
-                values.push(match jet {
-                    _ if z.is_nan() => f64::NAN.into(),
-                    Some(jet) => {
-                        self.doubt.iter().for_each(|doubt| doubt.note(z, &jet));
-                        read(jet)
-                    }
-                    None if nan_outside => f64::NAN.into(),
-                    None => return Err(outside(z, &self.source).hint("write f(z, outside = nan) to get nan there")),
-                });
+        let (map, source, order) = (&*self.map, &self.source, self.order);
+        let fill = |points: &[P], values: &mut [Complex], doubt: Option<&Doubt>| {
+            let points: Vec<Point> = points.iter().map(&anchor).collect();
+            for ((value, point), found) in
+                values.iter_mut().zip(&points).zip(read(map, order, &points, doubt, monitor)?)
+            {
+                *value = match (point.value(), found) {
+                    (z, _) if z.is_nan() => f64::NAN.into(),
+                    (_, Some(found)) => found,
+                    _ if nan_outside => f64::NAN.into(),
+                    (z, _) => return Err(outside(z, source).hint("write f(z, outside = nan) to get nan there")),
+                };
             }
+            Ok(())
+        };
+        if points.len() <= POINTS_IN_A_TASK || self.doubt.is_some() || !map.is_pointwise() {
+            let mut values = vec![Complex::ZERO; points.len()];
+            let mut batches = points.chunks(POINTS_IN_A_BATCH).zip(values.chunks_mut(POINTS_IN_A_BATCH));
+            return batches.try_for_each(|(points, values)| fill(points, values, self.doubt.as_ref())).map(|()| values);
         }
-        Ok(values)
+        // Even the first touch of so much memory is worth sharing out.
+        let mut values: Vec<Complex> =
+            points.par_iter().with_min_len(POINTS_IN_A_BATCH).map(|_| Complex::ZERO).collect();
+        let tasks = points
+            .par_chunks(POINTS_IN_A_TASK)
+            .zip(values.par_chunks_mut(POINTS_IN_A_TASK))
+            .with_max_len(TASKS_IN_A_RUN);
+        tasks.find_map_first(|(points, values)| fill(points, values, None).err()).map_or(Ok(values), Err)
     }
+}
+
+/// The derivative of this order at each point; none outside.
+fn read(
+    map: &Composition,
+    order: usize,
+    points: &[Point],
+    doubt: Option<&Doubt>,
+    monitor: &Monitor,
+) -> Result<Vec<Option<Complex>>, Failure> {
+    let number = |image: Point| match image.value() {
+        // There is one infinity, but for the two ends of a strip or an interval.
+        w if w.is_infinite() && w.im != 0.0 => f64::INFINITY.into(),
+        w => w,
+    };
+    if order == 0 && doubt.is_none() {
+        return Ok(map.images(points, monitor)?.iter().map(|image| image.map(number)).collect());
+    }
+    let value = |(point, jet): (&Point, &Option<Jet>)| {
+        let jet = jet.as_ref().filter(|_| !point.value().is_nan())?;
+        doubt.iter().for_each(|doubt| doubt.note(point.value(), jet));
+        Some(if order == 0 { number(jet.point) } else { jet.derivatives.get(order) })
+    };
+    Ok(points.iter().zip(&map.evaluate(points, monitor)?).map(value).collect())
 }
 
 impl BatchFunction for Evaluator {

@@ -7,6 +7,7 @@
 use std::f64::consts::PI;
 use std::sync::OnceLock;
 
+use super::guide::{Guide, Lead};
 use super::lattice::{Cell, Lattice};
 use super::patch::{CornerSeries, Patch};
 use super::pole::Pole;
@@ -64,6 +65,7 @@ pub struct Atlas {
     pub rim: Rim,
     charts: Vec<OnceLock<Box<Chart>>>,
     pole: Option<Pole>,
+    guide: Guide,
 }
 
 /// The series that belong to one prevertex.
@@ -71,6 +73,8 @@ struct Chart {
     unit: Scaled,
     /// Takes the series' values to offsets from the vertex.
     factor: Complex,
+    /// The same, in the polygon's own units.
+    full_factor: Scaled<Complex>,
     corner: CornerSeries,
     patches: Lattice,
 }
@@ -96,8 +100,8 @@ impl Atlas {
         };
         let solution = solve(mesh, aim, monitor)?;
         let gaps = &solution.layout.gaps;
-        let atlas =
-            Self { rim: Rim::new(gaps), charts: gaps.iter().map(|_| OnceLock::new()).collect(), solution, pole: None };
+        let (charts, guide) = (gaps.iter().map(|_| OnceLock::new()).collect(), Guide::new(solution.mesh.bounds()));
+        let atlas = Self { rim: Rim::new(gaps), charts, solution, pole: None, guide };
         Ok(Self { pole: atlas.mesh().is_exterior.then(|| atlas.series_at_pole()), ..atlas })
     }
 
@@ -119,36 +123,73 @@ impl Atlas {
         &self.solution.mesh
     }
 
-    /// The image of a settled point, less its vertex, and the derivatives with respect to x.
-    pub fn jet(&self, point @ Charted { site, x }: Charted) -> (Scaled<Complex>, Derivatives) {
-        if let Some(pole) = &self.pole
-            && let Some((value, Derivatives { values, .. })) = pole.at(point, &self.rim)
-        {
-            let (sites, unit) = (&self.mesh().sites, Scaled::from(self.mesh().unit));
-            let offset = Scaled::from(value + sites[site].to(sites[pole.origin]));
-            return (offset * unit, Derivatives::regular(values.map(|value| value * unit)));
+    /// The image of a settled point, less its vertex.
+    pub fn offset(&self, point @ Charted { site, x }: Charted) -> Scaled<Complex> {
+        if let Some((offset, _)) = self.near_pole(point) {
+            return offset;
         }
         let chart = self.chart(site);
         let s = x / chart.unit;
-        let (value, mut derivatives) = match Cell::of(s.value()) {
-            Some(cell) => self.patch(site, cell).jet(s.value()),
-            None => chart.corner.jet(s),
+        match Cell::of(s.value()) {
+            Some(cell) => Scaled::from(self.patch(site, cell).value(s.value())) * chart.full_factor,
+            None => chart.corner.value(s) * chart.full_factor,
+        }
+    }
+
+    /// The same, and the derivatives with respect to x.
+    pub fn jet(&self, point @ Charted { site, x }: Charted) -> (Scaled<Complex>, Derivatives) {
+        if let Some(jet) = self.near_pole(point) {
+            return jet;
+        }
+        let chart = self.chart(site);
+        let (s, mut factor) = (x / chart.unit, chart.full_factor);
+        let mut derivatives = match Cell::of(s.value()) {
+            Some(cell) => self.patch(site, cell).derivatives(s.value()),
+            None => chart.corner.derivatives(s),
         };
-        let mut factor = Scaled::from(chart.factor) * Scaled::from(self.mesh().unit);
-        let offset = value * factor;
         for derivative in &mut derivatives.values {
             factor = factor / chart.unit;
             *derivative = *derivative * factor;
         }
-        (offset, derivatives)
+        (self.offset(point), derivatives)
+    }
+
+    #[inline]
+    fn near_pole(&self, point: Charted) -> Option<(Scaled<Complex>, Derivatives)> {
+        let pole = self.pole.as_ref()?;
+        let (value, Derivatives { values, .. }) = pole.at(point, &self.rim)?;
+        let (sites, unit) = (&self.mesh().sites, Scaled::from(self.mesh().unit));
+        let offset = Scaled::from(value + sites[point.site].to(sites[pole.origin]));
+        Some((offset * unit, Derivatives::regular(values.map(|value| value * unit))))
     }
 
     /// The preimage of a point, in the triangulation's units; none if it is more than `slack` outside the polygon.
     pub fn preimage(&self, point: Site, slack: f64, near: Option<usize>) -> Result<Option<Charted>, Failure> {
-        let (mesh, near) = (self.mesh(), near.map(|side| Beside { side, error: self.solution.defect }));
-        if let Some(found) = self.pole.as_ref().and_then(|pole| pole.preimage(mesh.sites[pole.origin].to(point))) {
-            return Ok(Some(self.rim.settle(found)));
+        let sites = &self.mesh().sites;
+        match self.pole.as_ref().and_then(|pole| pole.preimage(sites[pole.origin].to(point))) {
+            Some(found) => Ok(Some(self.rim.settle(found))),
+            None => self.guided(point).map_or_else(|| self.located(point, slack, near), |found| Ok(Some(found))),
         }
+    }
+
+    /// The quickest way, which needs no triangle. The map is one to one, so any solution well inside is the right one.
+    fn guided(&self, point: Site) -> Option<Charted> {
+        let is_sound = |found: &Charted| is_clear_of_banks(found) && !(self.pole.is_some() && Pole::reaches(found.x));
+        let lead = |centre: Complex| {
+            let (mesh, centre) = (self.mesh(), Site::from(centre));
+            if self.pole.as_ref().is_some_and(|pole| pole.preimage(mesh.sites[pole.origin].to(centre)).is_some()) {
+                return None;
+            }
+            let found = self.located(centre, 0.0, None).ok()?.filter(is_sound)?;
+            Some(Lead::new(found, self.jet(found).1.times(Scaled::<Complex>::ONE / Scaled::from(mesh.unit))))
+        };
+        let guess = self.guide.guess(point.rounded(), lead).filter(is_sound)?;
+        self.approach(guess, point, MOST_CLOSING_STEPS).filter(is_sound).map(|found| self.rim.settle(found))
+    }
+
+    /// The way from a corner of the point's triangle.
+    fn located(&self, point: Site, slack: f64, near: Option<usize>) -> Result<Option<Charted>, Failure> {
+        let (mesh, near) = (self.mesh(), near.map(|side| Beside { side, error: self.solution.defect }));
         let (triangle, point) = match mesh.locate(point, slack, near) {
             Some(Place::Triangle(triangle, point)) => (triangle, point),
             Some(Place::Far(far)) => return self.far_preimage(far).map(Some),
@@ -189,7 +230,7 @@ impl Atlas {
             return Ok(Charted::prevertex(self.mesh().vertex_sites[location.side]));
         }
         let (point, side) = self.mesh().place(location);
-        let found = self.preimage(point, BOUNDARY_SLACK, Some(side))?.ok_or_else(|| self.lost(point))?;
+        let found = self.located(point, BOUNDARY_SLACK, Some(side))?.ok_or_else(|| self.lost(point))?;
         Ok(Charted { x: found.x.re().into(), ..found })
     }
 
@@ -234,8 +275,7 @@ impl Atlas {
         for _ in 0..MOST_STRIDES {
             let length = Some((step.norm() / here.x.norm()).value()).filter(|length| length.is_finite())?;
             if length <= LONGEST_STEP {
-                let found = self.approach(here, point, MOST_CLOSING_STEPS)?;
-                return Some(found).filter(|found| found.x.im() > found.x.norm().times(CLEAR_OF_BANKS));
+                return self.approach(here, point, MOST_CLOSING_STEPS).filter(is_clear_of_banks);
             }
             let fraction = (longest / length).min(1.0);
             let next = look(Charted { x: here.x + step.times(fraction), ..here });
@@ -257,7 +297,7 @@ impl Atlas {
             let chart = self.chart(here.site);
             let (mut s, wanted) =
                 ((here.x / chart.unit).value(), self.mesh().sites[here.site].to(point) / chart.factor);
-            if wanted.norm() < AT_A_SITE && self.solution.layout.corners.betas[here.site] == 0.0 {
+            if wanted.l1_norm() < AT_A_SITE && self.solution.layout.corners.betas[here.site] == 0.0 {
                 return Some(Charted { x: chart.unit.times(wanted), ..here }.closed());
             }
             let patch = Cell::of(s).map(|cell| self.patch(here.site, cell));
@@ -286,7 +326,9 @@ impl Atlas {
             let layout = &self.solution.layout;
             let view = layout.view(site, Window::CORNER);
             let factor = layout.corners.directions[site] * (view.gain * self.solution.scale).value();
-            Box::new(Chart { unit: view.unit, factor, corner: CornerSeries::new(&view), patches: Lattice::default() })
+            let (full_factor, corner) =
+                (Scaled::from(factor) * Scaled::from(self.mesh().unit), CornerSeries::new(&view));
+            Box::new(Chart { unit: view.unit, factor, full_factor, corner, patches: Lattice::default() })
         })
     }
 
@@ -301,4 +343,8 @@ impl Atlas {
             Box::new(Patch::new(&self.solution.layout, site, cell.centre(), known))
         })
     }
+}
+
+fn is_clear_of_banks(point: &Charted) -> bool {
+    point.x.mantissa().im > CLEAR_OF_BANKS * point.x.mantissa().re.abs()
 }

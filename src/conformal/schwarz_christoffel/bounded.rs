@@ -61,6 +61,24 @@ impl SolvedPolygon {
         let slack = (BOUNDARY_SLACK * size).max(ROUNDING * data[0].l1_norm());
         Self { atlas, slack, owner: fingerprint(data.iter().map(|&number| number.into())) }
     }
+
+    /// The image of a point, from its offset from the vertex.
+    fn anchored(&self, charted: Charted, offset: Scaled<Complex>) -> Point {
+        let mesh = self.atlas.mesh();
+        if charted.x.is_zero() && mesh.is_infinite(charted.site) {
+            let landmark = Some(Landmark::new(self.owner, charted.site));
+            return Point { landmark, ..Complex::from(f64::INFINITY).into() };
+        }
+        let (site, before) = (mesh.sites[charted.site], charted.site.checked_sub(1).unwrap_or(mesh.sites.len() - 1));
+        // The landmark is the side next to the point, which tells the banks of a slit apart.
+        let side = if charted.x.mantissa().re < 0.0 { before } else { charted.site };
+        let remainder = site.remainder() * mesh.unit;
+        Point {
+            anchor: site.rounded() * mesh.unit,
+            offset: if remainder == Complex::ZERO { offset } else { offset + remainder.into() },
+            landmark: Some(Landmark::new(self.owner, side)),
+        }
+    }
 }
 
 impl Uniformisation for SolvedPolygon {
@@ -70,20 +88,11 @@ impl Uniformisation for SolvedPolygon {
 
     fn image(&self, charted: Charted) -> Jet {
         let (offset, derivatives) = self.atlas.jet(charted);
-        let mesh = self.atlas.mesh();
-        if charted.x.is_zero() && mesh.is_infinite(charted.site) {
-            let landmark = Some(Landmark::new(self.owner, charted.site));
-            return Jet { point: Point { landmark, ..Complex::from(f64::INFINITY).into() }, derivatives };
-        }
-        let (site, count) = (mesh.sites[charted.site], mesh.sites.len());
-        // The landmark is the side next to the point, which tells the banks of a slit apart.
-        let side = if charted.x.mantissa().re < 0.0 { (charted.site + count - 1) % count } else { charted.site };
-        let point = Point {
-            anchor: site.rounded() * mesh.unit,
-            offset: offset + (site.remainder() * mesh.unit).into(),
-            landmark: Some(Landmark::new(self.owner, side)),
-        };
-        Jet { point, derivatives }
+        Jet { point: self.anchored(charted, offset), derivatives }
+    }
+
+    fn value(&self, charted: Charted) -> Point {
+        self.anchored(charted, self.atlas.offset(charted))
     }
 
     fn preimage(&self, w: &Point) -> Result<Option<Charted>, Failure> {

@@ -1,10 +1,11 @@
 //! The centres of the Taylor series in one chart, evenly spaced in log s, and a place for each series.
 
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_8};
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_8, SQRT_2};
 use std::sync::OnceLock;
 
 use super::patch::{Patch, REACH};
 use crate::numeric::Complex;
+use crate::numeric::scaled::Scaled;
 
 /// With these spacings, a centre's points and the next centre are within reach of its series.
 const RINGS_IN_AN_OCTAVE: f64 = 2.0;
@@ -13,8 +14,12 @@ const SECTOR: f64 = FRAC_PI_8;
 /// The sector of the real axis.
 const LAST_SECTOR: i32 = 4;
 
+/// The tangents of the angles, from the vertical, at which sectors meet.
+const BORDERS: [f64; LAST_SECTOR as usize] =
+    [0.198_912_367_379_658, 0.668_178_637_919_299, 1.496_605_762_665_489, 5.027_339_492_125_848];
+
 /// No settled point is this many rings out; the limit only bounds the recursion.
-const MOST_RINGS: f64 = 400.0;
+const MOST_RINGS: i64 = 400;
 
 /// Most charts need no more rings than this.
 const RINGS_IN_A_BLOCK: usize = 8;
@@ -29,9 +34,13 @@ pub struct Cell {
 impl Cell {
     /// None within reach of the corner's series.
     pub fn of(s: Complex) -> Option<Self> {
-        let ring = 0.5 * RINGS_IN_AN_OCTAVE * (s.norm_sqr() / (REACH * REACH)).log2();
-        let sector = || (-s.re).atan2(s.im.abs()) / SECTOR;
-        (ring > 0.0).then(|| Self { ring: ring.round().min(MOST_RINGS) as u32, sector: sector().round() as i32 })
+        let square = s.norm_sqr() / (REACH * REACH);
+        (square > 1.0).then(|| {
+            // With two rings in an octave, the ring is the whole number that is nearest to log₂ of the square.
+            let ring = Scaled::from(SQRT_2 * square).exponent().min(MOST_RINGS) as u32;
+            let passed: i32 = BORDERS.iter().map(|border| i32::from(s.re.abs() > border * s.im.abs())).sum();
+            Self { ring, sector: if s.re > 0.0 { -passed } else { passed } }
+        })
     }
 
     pub fn centre(self) -> Complex {

@@ -8,6 +8,7 @@ mod atlas;
 mod bounded;
 mod cross_ratios;
 mod far;
+mod guide;
 mod lattice;
 mod open_end;
 mod patch;

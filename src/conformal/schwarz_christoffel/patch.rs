@@ -4,19 +4,26 @@
 //! the series by a recurrence. Each series takes its first two terms from the one before, and so no logarithm of a
 //! complex number is needed and no branch can go wrong. Values here leave out the view's gain and direction.
 
-use std::ops::{Div, Mul, Neg};
-
 use super::far::Far;
 use super::open_end::OpenEnd;
 use super::view::{Layout, POLE_WEIGHT, View, Window};
 use crate::geometry::map::{Derivatives, HIGHEST_ORDER};
 use crate::numeric::Complex;
 use crate::numeric::kernels::{add_power_sums, add_shifted_power_sums};
+use crate::numeric::power_series::{LANES, product_series, taylor};
 use crate::numeric::scaled::Scaled;
 
 /// A series is used out to this fraction of its radius of convergence, where this many terms reach rounding.
 pub const REACH: f64 = 0.5;
 pub const TERMS: usize = 54;
+
+/// The points of a cell of the lattice, and Newton's last steps from them, have at most this |t|. Most patches need
+/// far fewer terms there before they fall below the second number, relative to the first term of the slope.
+const USUAL_REACH: f64 = 0.32;
+const NEGLIGIBLE: f64 = 2e-17;
+
+/// Up to this exponent of s, either way, its square and its powers are plain numbers.
+const PLAIN_EXPONENT: i64 = 200;
 
 /// Derivatives at a corner are limits. They are taken at a distance with this exponent.
 const INFINITESIMAL_EXPONENT: i64 = -(1 << 50);
@@ -53,28 +60,31 @@ impl CornerSeries {
     /// w and dw/ds, for s other than 0.
     pub fn value_and_slope(&self, s: Complex) -> [Complex; 2] {
         let ([value], [slope]) = (taylor(&self.value, s), taylor(&self.slope, s));
-        let leading = Complex::from_polar(s.norm().powf(self.alpha), self.alpha * upper_argument(s));
+        let leading = power(s.into(), self.alpha).value();
         [
             self.open_end.iter().fold(leading * value, |value, end| value + end.term(s.into()).value()),
             leading / s * slope,
         ]
     }
 
-    /// w and its derivatives. At a vertex at infinity itself, w is given as 0.
-    pub fn jet(&self, s: Scaled<Complex>) -> (Scaled<Complex>, Derivatives) {
-        let ([value], [h, h1, half_h2]) = (taylor(&self.value, s.value()), taylor(&self.slope, s.value()));
-        let value = match &self.open_end {
-            _ if s.is_zero() => Scaled::<Complex>::ZERO,
-            Some(end) => power(s, self.alpha).times(value) + end.term(s),
-            None => power(s, self.alpha).times(value),
-        };
+    /// At a vertex at infinity itself, w is given as 0.
+    pub fn value(&self, s: Scaled<Complex>) -> Scaled<Complex> {
+        if s.is_zero() {
+            return s;
+        }
+        let [series] = taylor(&self.value, s.value());
+        self.open_end.iter().fold(power(s, self.alpha).times(series), |value, end| value + end.term(s))
+    }
+
+    pub fn derivatives(&self, s: Scaled<Complex>) -> Derivatives {
+        let [h, h1, half_h2] = taylor(&self.slope, s.value());
         let beta = if s.is_zero() && self.beta.abs() < STRAIGHT { 0.0 } else { self.beta };
         let at_corner = s.is_zero() && beta != 0.0;
         let s = if s.is_zero() { Scaled::new(Complex::I, INFINITESIMAL_EXPONENT) } else { s };
         let p = power(s, beta);
         let (p1, p2) = ((p / s).times(beta), (p / s / s).times(beta * (beta - 1.0)));
         let values = [p.times(h), p1.times(h) + p.times(h1), p2.times(h) + p1.times(2.0 * h1) + p.times(2.0 * half_h2)];
-        (value, Derivatives { values, at_corner })
+        Derivatives { values, at_corner }
     }
 
     /// The s at which the leading term has this modulus and argument.
@@ -87,7 +97,10 @@ impl CornerSeries {
 /// The Taylor series of w in powers of (s − centre)/|centre|.
 pub struct Patch {
     centre: Complex,
-    scale: f64,
+    /// 1/|centre|.
+    rate: f64,
+    /// The number of terms that matter within the usual reach.
+    usual_terms: usize,
     series: [Complex; TERMS + 1],
 }
 
@@ -107,22 +120,38 @@ impl Patch {
         pole_sums(&view, centre, scale).zip(&mut sums).for_each(|(term, sum)| *sum += term);
         let product = product_series(&sums);
         let series = std::array::from_fn(|n| if n == 0 { value } else { slope * product[n - 1] * (scale / n as f64) });
-        Self { centre, scale, series }
+        let mut weight = 1.0;
+        let sizes = product.map(|term| {
+            weight *= USUAL_REACH;
+            weight * term.l1_norm()
+        });
+        let degree = sizes.iter().rposition(|&size| size > NEGLIGIBLE * USUAL_REACH).unwrap_or(0) + 1;
+        let usual_terms = (degree.next_multiple_of(LANES) + 1).min(TERMS + 1);
+        Self { centre, rate: scale.recip(), usual_terms, series }
+    }
+
+    pub fn value(&self, s: Complex) -> Complex {
+        self.taylor::<1>(s)[0]
     }
 
     pub fn value_and_slope(&self, s: Complex) -> [Complex; 2] {
-        let [value, slope] = taylor(&self.series, (s - self.centre) / self.scale);
-        [value, slope / self.scale]
+        let [value, slope] = self.taylor(s);
+        [value, slope * self.rate]
     }
 
-    pub fn jet(&self, s: Complex) -> (Scaled<Complex>, Derivatives) {
-        let terms: [Complex; HIGHEST_ORDER + 1] = taylor(&self.series, (s - self.centre) / self.scale);
+    pub fn derivatives(&self, s: Complex) -> Derivatives {
+        let terms: [Complex; HIGHEST_ORDER + 1] = taylor(&self.series, (s - self.centre) * self.rate);
         let mut factor = 1.0;
-        let values = std::array::from_fn(|n| {
-            factor *= (n + 1) as f64 / self.scale;
+        Derivatives::regular(std::array::from_fn(|n| {
+            factor *= (n + 1) as f64 * self.rate;
             (terms[n + 1] * factor).into()
-        });
-        (terms[0].into(), Derivatives::regular(values))
+        }))
+    }
+
+    fn taylor<const COUNT: usize>(&self, s: Complex) -> [Complex; COUNT] {
+        let t = (s - self.centre) * self.rate;
+        let terms = if t.norm_sqr() <= USUAL_REACH * USUAL_REACH { self.usual_terms } else { TERMS + 1 };
+        taylor(&self.series[..terms], t)
     }
 }
 
@@ -163,30 +192,19 @@ fn pole_sums(view: &View, centre: Complex, scale: f64) -> impl Iterator<Item = C
     std::iter::successors(ratios, next).map(|[p, q]| POLE_WEIGHT * (p + q))
 }
 
-/// The series of ∏ (1 − p t)^β from the sums Σ β p^(n + 1).
-pub fn product_series<T>(sums: &[T; TERMS]) -> [T; TERMS]
-where
-    T: Copy + From<f64> + Mul<Output = T> + Neg<Output = T> + Div<f64, Output = T> + std::iter::Sum,
-{
-    let mut series = [T::from(1.0); TERMS];
-    for n in 1..TERMS {
-        series[n] = -series[..n].iter().zip(sums[..n].iter().rev()).map(|(&a, &b)| a * b).sum::<T>() / n as f64;
-    }
-    series
-}
-
-/// The first Taylor coefficients at t of a polynomial, by Horner's rule.
-pub fn taylor<T: Copy + Into<Complex>, const COUNT: usize>(coefficients: &[T], t: Complex) -> [Complex; COUNT] {
-    coefficients.iter().rev().fold([Complex::ZERO; COUNT], |terms, &coefficient| {
-        std::array::from_fn(|k| terms[k] * t + if k == 0 { coefficient.into() } else { terms[k - 1] })
-    })
-}
-
 /// The argument, between 0 and π, of a point that is in the closed upper half-plane but for rounding.
 pub fn upper_argument(s: Complex) -> f64 {
     s.im.abs().atan2(s.re)
 }
 
 pub fn power(s: Scaled<Complex>, exponent: f64) -> Scaled<Complex> {
-    s.norm().powf(exponent).times(Complex::cis(exponent * upper_argument(s.mantissa())))
+    if exponent == 1.0 {
+        return s;
+    }
+    let direction = Complex::cis(exponent * upper_argument(s.mantissa()));
+    if s.exponent().abs() < PLAIN_EXPONENT {
+        (direction * s.value().norm_sqr().powf(0.5 * exponent)).into()
+    } else {
+        s.norm().powf(exponent).times(direction)
+    }
 }

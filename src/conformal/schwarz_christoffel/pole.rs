@@ -3,11 +3,12 @@
 //! With ζ for a point of that disk, dw/dζ = factor · ζ⁻² ∏ (1 − ζ/z_k)^β_k. The product has no linear term, because
 //! the polygon closes.
 
-use super::patch::{REACH, TERMS, product_series, taylor};
+use super::patch::{REACH, TERMS};
 use super::rim::{Charted, Rim};
 use super::view::Corners;
 use crate::geometry::map::Derivatives;
 use crate::numeric::Complex;
+use crate::numeric::power_series::{product_series, taylor};
 use crate::numeric::scaled::Scaled;
 
 /// Newton's method may stray this much further from the pole than the series reaches.
@@ -52,9 +53,12 @@ impl Pole {
 
     /// w and its derivatives with respect to x, if the point is within reach.
     pub fn at(&self, Charted { site, x }: Charted, rim: &Rim) -> Option<(Complex, Derivatives)> {
-        let x = x.value();
-        let is_near = (x - Complex::I).norm_sqr() <= REACH * REACH * (x + Complex::I).norm_sqr();
-        is_near.then(|| self.jet(x, Complex::cis(rim.signed_arc(self.origin, site).value())))
+        Self::reaches(x).then(|| self.jet(x.value(), Complex::cis(rim.signed_arc(self.origin, site).value())))
+    }
+
+    /// Whether the series serves at this point of any chart.
+    pub fn reaches(x: Scaled<Complex>) -> bool {
+        (x.value() - Complex::I).norm_sqr() <= REACH * REACH * (x.value() + Complex::I).norm_sqr()
     }
 
     /// The point that goes to w, if that is within reach. The map is one to one, so any solution is the right one.

@@ -23,7 +23,7 @@ use self::drawing::{Drawing, Role};
 use self::mesh::Mesh;
 use super::slabs::SlabTree;
 use super::unbounded::{Cut, Outlet};
-use super::{Polygon, Surround, UnboundedPolygon, magnitude};
+use super::{Bounds, Polygon, Surround, UnboundedPolygon, magnitude};
 use crate::numeric::{Complex, Failure, Monitor, complex_text};
 
 /// Below this fraction of the polygon's size, products of lengths would underflow.
@@ -128,6 +128,12 @@ impl Triangulation {
 
     pub fn is_finite_edge(&self, edge: usize) -> bool {
         !self.ends(edge).into_iter().any(|site| self.is_infinite(site))
+    }
+
+    /// The box round the triangles.
+    pub fn bounds(&self) -> Bounds {
+        let finite = self.sites.iter().enumerate().filter(|&(site, _)| !self.is_infinite(site)).map(|(_, point)| point);
+        Bounds::of(&finite.chain(&self.caps).map(|point| point.rounded()).collect::<Vec<_>>())
     }
 
     pub fn edge_count(&self) -> usize {

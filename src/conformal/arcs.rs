@@ -4,8 +4,10 @@ use std::f64::consts::FRAC_PI_2;
 
 use crate::numeric::scaled::Scaled;
 
-/// A longer arc than this is a difference of angles in twice the precision, and a shorter one a sum of gaps.
+/// An arc is a difference of angles in twice the precision if it is longer than this, or than the second number for
+/// each of its gaps. A shorter one is a sum of gaps.
 const SHORTEST_DIFFERENCE: f64 = 1e-10;
+const SHORTEST_MEAN_GAP: f64 = 1e-14;
 
 pub struct Arcs {
     /// Entry k of level l is the sum of the 2^l gaps from gap k · 2^l.
@@ -51,7 +53,11 @@ impl Arcs {
         } else {
             (difference(from, count) + self.angle(to), count - from + to)
         };
-        if arc > SHORTEST_DIFFERENCE { arc.into() } else { self.walk(from, true, steps, f64::INFINITY.into()).1 }
+        if arc > SHORTEST_DIFFERENCE.min(SHORTEST_MEAN_GAP * steps as f64) {
+            arc.into()
+        } else {
+            self.walk(from, true, steps, f64::INFINITY.into()).1
+        }
     }
 
     /// The shorter arc from one point to another, negative if it runs clockwise.

@@ -1,9 +1,10 @@
 //! The inner sums of the polygon solver, on the vector instructions that the processor turns out to have.
 //!
 //! Each is a plain loop without branches, compiled once for each instruction set. No operation is fused, and sums
-//! run in a fixed number of lanes, so every instruction set gives the same bits.
+//! run in a fixed number of lanes, so every instruction set gives the same bits. A long formula is taken in several
+//! passes over a block of terms, as the processor can overlap only short chains of operations.
 
-use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2, LN_2, LOG2_E};
+use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E, PI};
 
 use pulp::Arch;
 
@@ -30,15 +31,39 @@ const SINE_SERIES: [f64; 10] = {
     series
 };
 
-/// 1/(2k + 1) from k = 1, which is enough for ln x = 2 artanh((x − 1)/(x + 1)) between 1/√2 and √2.
-const ARTANH_SERIES: [f64; 9] = {
-    let (mut series, mut k) = ([0.0; 9], 0);
-    while k < series.len() {
-        series[k] = 1.0 / (2 * k + 3) as f64;
-        k += 1;
-    }
-    series
-};
+/// The best P, by Remez's algorithm, in 2 sin(a/2) = a (1 + a² P(a²)) up to π. The relative error is 3e-19.
+const CHORD_POLYNOMIAL: [f64; 8] = [
+    -0.041_666_666_666_666_664,
+    5.208_333_333_333_247e-4,
+    -3.100_198_412_688_935e-6,
+    1.076_457_781_684_799_8e-8,
+    -2.446_494_811_737_938e-11,
+    3.920_639_568_981_029_6e-14,
+    -4.664_911_286_620_966e-17,
+    4.152_169_703_056_804e-20,
+];
+
+/// Likewise in cos(a/2) = (1 − a²/π²) (1 + a² P(a²)), with an error of 2e-17.
+const COSINE_POLYNOMIAL: [f64; 7] = [
+    -0.023_678_816_357_662_09,
+    2.050_009_660_584_211_3e-4,
+    -9.304_483_596_760_22e-7,
+    2.607_071_113_948_699e-9,
+    -4.962_872_213_667_403e-12,
+    6.835_881_499_567_945_5e-15,
+    -6.915_213_436_585_983e-18,
+];
+
+/// Likewise in ln x = 2r + r³ P(r²), where r = (x − 1)/(x + 1) and x is between 1/√2 and √2, with an error of 3e-19.
+const LOGARITHM_POLYNOMIAL: [f64; 7] = [
+    0.666_666_666_666_681,
+    0.399_999_999_990_147_07,
+    0.285_714_288_184_048_6,
+    0.222_221_916_542_188_8,
+    0.181_838_908_743_221_98,
+    0.153_063_398_036_529_46,
+    0.148_679_962_510_269_5,
+];
 
 /// 1/k! from k = 1, which is enough for the exponential up to ½ ln 2.
 const EXPONENTIAL_SERIES: [f64; 13] = {
@@ -57,19 +82,22 @@ pub fn log_chord_sum(angles: &[f64], weights: &[f64]) -> Logarithm {
         #[inline(always)]
         || {
             let (mut binary, mut rest) = (Lanes::default(), Lanes::default());
-            let (mut coarse_terms, mut fine_terms, mut chords) = ([0.0; BLOCK], [0.0; BLOCK], [0.0; BLOCK]);
+            let [mut terms, mut exponents] = [[0.0; BLOCK]; 2];
             for (angles, weights) in angles.chunks(BLOCK).zip(weights.chunks(BLOCK)) {
-                for (chord, angle) in chords.iter_mut().zip(angles) {
-                    *chord = 2.0 * sine(0.5 * angle.abs());
+                let (terms, exponents) = (&mut terms[..angles.len()], &mut exponents[..angles.len()]);
+                for (term, angle) in terms.iter_mut().zip(angles) {
+                    *term = chord(angle.abs());
                 }
-                let terms = coarse_terms.iter_mut().zip(&mut fine_terms);
-                for ((coarse_term, fine_term), (&chord, &weight)) in terms.zip(chords.iter().zip(weights)) {
-                    let ((exponent, logarithm), (coarse, fine)) = (split_log(chord), Logarithm::split(weight));
-                    *coarse_term = coarse * exponent;
-                    *fine_term = fine * LN_2 * exponent + weight * logarithm;
+                for (term, exponent) in terms.iter_mut().zip(exponents.iter_mut()) {
+                    (*exponent, *term) = reduce_log(*term);
                 }
-                binary.add(&coarse_terms[..angles.len()]);
-                rest.add(&fine_terms[..angles.len()]);
+                for ((term, exponent), &weight) in terms.iter_mut().zip(exponents.iter_mut()).zip(weights) {
+                    let (coarse, fine) = Logarithm::split(weight);
+                    *term = fine * LN_2 * *exponent + weight * twice_artanh(*term);
+                    *exponent *= coarse;
+                }
+                binary.add(exponents);
+                rest.add(terms);
             }
             Logarithm { binary: binary.total(), rest: rest.total() }
         },
@@ -87,23 +115,40 @@ pub fn scaled_half_cotangents(angles: &mut [f64], scale: f64) {
         #[inline(always)]
         || {
             for angle in angles {
-                let half = 0.5 * *angle;
-                *angle = scale * sine(FRAC_PI_2 - half.abs()) / sine(half);
+                let square = floored_square(*angle);
+                let cosine = (1.0 - square * (PI * PI).recip()) * (1.0 + square * estrin(&COSINE_POLYNOMIAL, square));
+                *angle = 2.0 * scale * cosine / chord(*angle);
             }
         },
     );
 }
 
 /// Adds Σ weight · ln|1 − ratio · x| to the sum that belongs to each of the points x.
-pub fn add_log_factors(sums: &mut [f64], points: &[f64], ratios: &[f64], weights: &[f64]) {
+pub fn add_log_factors<const N: usize>(sums: &mut [f64; N], points: &[f64; N], ratios: &[f64], weights: &[f64]) {
     vectorised(
         #[inline(always)]
         || {
-            for (ratio, weight) in ratios.iter().zip(weights) {
-                for (sum, x) in sums.iter_mut().zip(points) {
-                    *sum += weight * logarithm((1.0 - ratio * x).abs());
+            let ([mut exponents, mut rests], points, mut totals) = ([[[0.0; N]; LANES]; 2], *points, *sums);
+            for (ratios, weights) in ratios.chunks(LANES).zip(weights.chunks(LANES)) {
+                for (rests, ratio) in rests.iter_mut().zip(ratios) {
+                    for k in 0..N {
+                        rests[k] = 1.0 - ratio * points[k];
+                    }
+                }
+                let terms = rests[..ratios.len()].as_flattened_mut();
+                for (term, exponent) in terms.iter_mut().zip(exponents.as_flattened_mut()) {
+                    (*exponent, *term) = reduce_log(term.abs());
+                }
+                for (term, exponent) in terms.iter_mut().zip(exponents.as_flattened()) {
+                    *term = exponent * LN_2 + twice_artanh(*term);
+                }
+                for (logarithms, weight) in rests.iter().zip(weights) {
+                    for k in 0..N {
+                        totals[k] += weight * logarithms[k];
+                    }
                 }
             }
+            *sums = totals;
         },
     );
 }
@@ -222,6 +267,10 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
 /// and the bound `FnOnce` keeps the compiler from putting an adapter, which it would not inline, in between.
 #[inline(always)]
 pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(test)]
+    if tests::IS_BASELINE.get() {
+        return work();
+    }
     Arch::new().dispatch(work)
 }
 
@@ -272,13 +321,32 @@ fn series_without_constant<const N: usize>(series: &[f64; N], x: f64) -> f64 {
     chains[(N - 1) % 2] * x + chains[N % 2] * square
 }
 
+/// Σ coefficients[k] · x^k for seven or eight terms, by Estrin's scheme.
+#[inline(always)]
+fn estrin<const N: usize>(coefficients: &[f64; N], x: f64) -> f64 {
+    let (c, square) = (coefficients, x * x);
+    let last = if N == 8 { c[6] + c[N - 1] * x } else { c[6] };
+    ((c[0] + c[1] * x) + (c[2] + c[3] * x) * square) + ((c[4] + c[5] * x) + last * square) * (square * square)
+}
+
+/// Powers of a tiny square would be subnormal, which is slow. This floor changes no digit of a series.
+#[inline(always)]
+fn floored_square(x: f64) -> f64 {
+    let size = x.abs() + 1e-30;
+    size * size
+}
+
 /// The sine of an angle of modulus at most π/2.
 #[inline(always)]
 pub fn sine(angle: f64) -> f64 {
-    // Powers of a tiny square would be subnormal, which is slow; this floor changes no digit.
-    const FLOOR: f64 = 1e-60;
-    let size = angle.abs() + FLOOR;
-    angle * (1.0 + series_without_constant(&SINE_SERIES, size * size))
+    angle * (1.0 + series_without_constant(&SINE_SERIES, floored_square(angle)))
+}
+
+/// 2 sin(angle/2), for an angle of modulus at most π.
+#[inline(always)]
+fn chord(angle: f64) -> f64 {
+    let square = floored_square(angle);
+    angle * (1.0 + square * estrin(&CHORD_POLYNOMIAL, square))
 }
 
 /// The exponential, which stays at its values for ±700 beyond them.
@@ -304,22 +372,65 @@ pub fn logarithm(x: f64) -> f64 {
 /// A positive normal number x as (e, l) with ln x = e ln 2 + l, where e is whole and |l| ≤ ½ ln 2.
 #[inline(always)]
 pub fn split_log(x: f64) -> (f64, f64) {
+    let (exponent, ratio) = reduce_log(x);
+    (exponent, twice_artanh(ratio))
+}
+
+/// The same e, and tanh(l/2).
+#[inline(always)]
+fn reduce_log(x: f64) -> (f64, f64) {
     const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
     const UNIT_STEPS: f64 = (1u64 << FRACTION_BITS) as f64;
     const BIAS: f64 = (f64::MAX_EXP - 1) as f64;
     let bits = x.to_bits().wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
     let exponent = f64::from_bits(UNIT_STEPS.to_bits() | bits >> FRACTION_BITS) - (UNIT_STEPS + BIAS);
     let mantissa = f64::from_bits((bits & ((1 << FRACTION_BITS) - 1)) + FRAC_1_SQRT_2.to_bits());
-    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
-    let twice = ratio + ratio;
-    (exponent, twice + twice * series_without_constant(&ARTANH_SERIES, ratio * ratio))
+    (exponent, (mantissa - 1.0) / (mantissa + 1.0))
+}
+
+#[inline(always)]
+fn twice_artanh(ratio: f64) -> f64 {
+    let square = ratio * ratio;
+    (ratio + ratio) + ratio * square * estrin(&LOGARITHM_POLYNOMIAL, square)
 }
 
 #[cfg(test)]
 mod tests {
-    use std::f64::consts::PI;
+    use std::cell::Cell;
 
     use super::*;
+
+    thread_local! {
+        /// Makes this thread keep to the instructions that every processor has.
+        pub static IS_BASELINE: Cell<bool> = const { Cell::new(false) };
+    }
+
+    #[test]
+    fn every_instruction_set_gives_the_same_bits() {
+        let (angles, weights) = sample(203, 3.0);
+        let [best, baseline] = [false, true].map(|is_baseline| {
+            IS_BASELINE.set(is_baseline);
+            let (mut cotangents, mut sums, mut shifted) = (angles.clone(), [0.0; 12], [Complex::ZERO; 9]);
+            let points: [f64; 12] = std::array::from_fn(|k| 0.01 * (k + 1) as f64);
+            scaled_half_cotangents(&mut cotangents, 3.0);
+            add_log_factors(&mut sums, &points, &angles, &weights);
+            add_log_squares(&mut sums, &points, 7.0, 0.3);
+            add_power_sums(&mut sums, &angles, &weights, 0.2, 1.0);
+            add_shifted_power_sums(&mut shifted, &angles, &weights, Complex::new(0.05, 0.2), 1.0);
+            let total = weighted_exponential_sum(&sums, &points, -0.4, &weights);
+            (log_chord_sum(&angles, &weights), cotangents, sums, shifted, total)
+        });
+        IS_BASELINE.set(false);
+        assert_eq!(best, baseline);
+    }
+
+    #[test]
+    fn chords_and_logarithms_are_right_to_rounding() {
+        for x in (1..=10_000).map(|k| PI * 1e-4 * f64::from(k)) {
+            assert!((chord(x) / (2.0 * (0.5 * x).sin()) - 1.0).abs() <= 2.0 * f64::EPSILON, "{x}");
+            assert!((logarithm(x) / x.ln() - 1.0).abs() <= 2.0 * f64::EPSILON, "{x}");
+        }
+    }
 
     /// Angles of both signs at every scale down to 10^−decades, and weights between −1 and 1.
     fn sample(count: usize, decades: f64) -> (Vec<f64>, Vec<f64>) {

@@ -10,7 +10,7 @@ use crate::table::{Goal, compare};
 
 const TERMS: usize = 4096;
 const ROUNDS: usize = 2000;
-const GOAL: f64 = 3.0;
+const GOAL: f64 = 5.0;
 
 pub fn run() -> bool {
     let mut random = fastrand::Rng::with_seed(1);

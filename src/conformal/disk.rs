@@ -147,20 +147,27 @@ impl Parts {
         }))
     }
 
-    /// The point of [`Self::forward`]. Only a centre and a pole need the whole of that.
-    fn image(&self, z: &Point) -> Option<Point> {
-        if self.pole().is_some() || z.is(Complex::ZERO) {
-            return Some(self.forward(z)?.point);
+    /// The point of [`Self::forward`]. Only the centre, and the points near a pole, need the whole of that.
+    fn image(&self, point: &Point) -> Option<Point> {
+        let z = self.inside_out(*point);
+        let is_near_pole = self.pole().is_some() && FarField::may_reach(z.value());
+        if is_near_pole || z.is(Complex::ZERO) || point.anchor.is_infinite() {
+            return Some(self.forward(point)?.point);
         }
-        Some(self.solution.value(self.frame.to_solver(z, self.solution.rim())?))
+        Some(self.solution.value(self.frame.to_solver(&z, self.solution.rim())?))
     }
 
     /// The point of [`Self::backward`], likewise.
     fn preimage(&self, w: &Point) -> Result<Option<Point>, Failure> {
-        if self.pole().is_some() || w.is(self.center) {
+        if w.anchor.is_infinite() || w.is(self.center) || self.pole().is_some_and(|(far, _)| far.is_far(w)) {
             return Ok(self.backward(w)?.map(|jet| jet.point));
         }
-        Ok(self.solution.preimage(w)?.map(|charted| self.frame.to_user(charted)))
+        Ok(self.solution.preimage(w)?.map(|charted| self.inside_out(self.frame.to_user(charted))))
+    }
+
+    /// Between the shape and the disk, either way.
+    fn inside_out(&self, point: Point) -> Point {
+        self.reciprocal.as_ref().map_or(point, |reciprocal| reciprocal.carry(&point))
     }
 
     fn leave_disk(&self, z: &Point) -> Option<Jet> {

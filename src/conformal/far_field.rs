@@ -72,14 +72,27 @@ impl FarField {
         Some(Jet { point, derivatives: Derivatives { values, at_corner: z.is_zero() } })
     }
 
+    /// False only where [`Self::at`] gives nothing, however z is turned and rounded.
+    pub fn may_reach(z: Complex) -> bool {
+        z.norm_sqr() < 1.01 * REACH * REACH
+    }
+
+    /// Whether a finite point is sure to be within reach.
+    pub fn is_far(&self, w: &Point) -> bool {
+        (self.in_residues(w) - self.series[0].into()).norm() > FAR.into()
+    }
+
+    fn in_residues(&self, w: &Point) -> Wide {
+        w.less(self.origin) / Wide::from(self.residue)
+    }
+
     /// The z of a point that is far away, or at infinity.
     pub fn solve(&self, w: &Point) -> Option<Wide> {
         if w.anchor.is_infinite() {
             return Some(Wide::ZERO);
         }
-        let wanted = w.less(self.origin) / Wide::from(self.residue);
-        ((wanted - self.series[0].into()).norm() > FAR.into()).then(|| {
-            let mut z = Wide::ZERO;
+        self.is_far(w).then(|| {
+            let (wanted, mut z) = (self.in_residues(w), Wide::ZERO);
             for _ in 0..MOST_STEPS {
                 let next = Wide::ONE / (wanted - taylor::<_, 1>(&self.series, z.value())[0].into());
                 if std::mem::replace(&mut z, next) == next {

@@ -138,17 +138,21 @@ impl Mobius {
         }
     }
 
-    /// An offset is carried over exactly, unless it reaches a good part of the way to the pole.
     pub(super) fn jet(&self, point: &Point) -> Jet {
-        let (z, anchor) = (point.value(), self.apply(point.anchor));
+        let image = self.carry(point);
+        Jet { point: image, derivatives: self.derivatives(point.value(), image.anchor) }
+    }
+
+    /// An offset is carried over exactly, unless it reaches a good part of the way to the pole.
+    pub(super) fn carry(&self, point: &Point) -> Point {
+        let anchor = self.apply(point.anchor);
         let (at_anchor, change) = (self.denominator(point.anchor), self.matrix[2] * point.offset);
-        let image = if point.anchor.is_finite() && anchor.is_finite() && change.norm() < at_anchor.norm().times(0.5) {
+        if point.anchor.is_finite() && anchor.is_finite() && change.norm() < at_anchor.norm().times(0.5) {
             let offset = point.offset * self.determinant() / (at_anchor * (at_anchor + change));
             Point { anchor, offset, ..*point }
         } else {
-            self.apply(z).into()
-        };
-        Jet { point: image, derivatives: self.derivatives(z, image.anchor) }
+            self.apply(point.value()).into()
+        }
     }
 
     /// At infinity the first derivative is the limit of f(z)/z.

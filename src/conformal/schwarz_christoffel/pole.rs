@@ -67,7 +67,7 @@ impl Pole {
         let mut reciprocal = self.series[0] - wanted;
         for _ in 0..MOST_STEPS {
             // By the area theorem the other terms are smaller than this.
-            if reciprocal.norm() < REACH.recip() - LEEWAY * LEEWAY * REACH {
+            if reciprocal.norm_sqr() < (REACH.recip() - LEEWAY * LEEWAY * REACH).powi(2) {
                 return None;
             }
             let zeta = reciprocal.inv() * (LEEWAY * REACH * reciprocal.norm()).min(1.0);

@@ -15,6 +15,7 @@ const REGULARISATION: f64 = 1e-12;
 
 pub struct Anderson {
     depth: usize,
+    curvature: f64,
     /// The last iterate and its residual.
     last: Option<(Vec<f64>, Vec<f64>)>,
     history: VecDeque<Change>,
@@ -31,7 +32,13 @@ struct Change {
 impl Anderson {
     /// Remembers up to `depth` steps.
     pub fn new(depth: usize) -> Self {
-        Self { depth, last: None, history: VecDeque::new() }
+        Self { depth, curvature: 0.0, last: None, history: VecDeque::new() }
+    }
+
+    /// Trusts a change the less, the further from the solution it was made: its relative error is taken to be this
+    /// multiple of the largest residual then. Old changes otherwise spoil new ones in the same direction.
+    pub fn curved(self, curvature: f64) -> Self {
+        Self { curvature, ..self }
     }
 
     /// The step to add to `x`, whose residual is given. The caller may shorten it.
@@ -60,7 +67,8 @@ impl Anderson {
         let of_image = x.iter().zip(&last_x).zip(&of_residual).map(|((new, old), r)| (new - old) * scale + r).collect();
         self.history.truncate(self.depth.saturating_sub(1));
         let older = self.history.iter().map(|change| dot(&change.of_residual, &of_residual));
-        let products = std::iter::once(1.0 + REGULARISATION).chain(older).collect();
+        let doubt = self.curvature * last_residual.iter().fold(0.0, |largest, r| r.abs().max(largest)).min(1.0);
+        let products = std::iter::once(1.0 + REGULARISATION + doubt * doubt).chain(older).collect();
         self.history.push_front(Change { of_residual, of_image, products });
     }
 

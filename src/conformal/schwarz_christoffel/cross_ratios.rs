@@ -6,6 +6,9 @@
 
 use std::f64::consts::{FRAC_PI_3, PI};
 
+use rayon::prelude::*;
+
+use super::SITES_IN_A_LIGHT_TASK;
 use crate::geometry::triangulation::{Diagonal, Triangulation};
 use crate::numeric::Complex;
 use crate::numeric::scaled::Scaled;
@@ -75,17 +78,20 @@ pub fn distortions(mesh: &Triangulation, vectors: &[Scaled<Complex>], arcs: &[Sc
         (ab * cd / (bc * da)).ln() - 0.5 * square.ln()
     };
     let of_root = |(&edge, share): (&usize, Scaled)| (arcs[edge].times(0.5 / PI) / share).ln();
-    let diagonals = mesh.diagonals.iter().zip(squared_cross_ratios(mesh, vectors)).map(of_diagonal);
-    diagonals.chain(mesh.root.iter().zip(shares(mesh, vectors)).map(of_root)).collect()
+    let diagonals = mesh.diagonals.iter().zip(squared_cross_ratios(mesh, vectors).collect::<Vec<_>>());
+    diagonals.map(of_diagonal).chain(mesh.root.iter().zip(shares(mesh, vectors)).map(of_root)).collect()
 }
 
 /// The two edges at a vertex at infinity cancel.
-fn squared_cross_ratios(mesh: &Triangulation, vectors: &[Scaled<Complex>]) -> impl Iterator<Item = Scaled> {
+fn squared_cross_ratios(
+    mesh: &Triangulation,
+    vectors: &[Scaled<Complex>],
+) -> impl IndexedParallelIterator<Item = Scaled> {
     let is_bounded = mesh.infinite_sites().next().is_none();
     let square = move |edge: usize| {
         if is_bounded || mesh.is_finite_edge(edge) { vectors[edge].norm_sqr() } else { Scaled::<f64>::ONE }
     };
-    mesh.diagonals.iter().map(move |diagonal| {
+    mesh.diagonals.par_iter().with_min_len(SITES_IN_A_LIGHT_TASK).map(move |diagonal| {
         let [[ab, bc], [cd, da]] = [diagonal.beyond, diagonal.behind].map(|edges| edges.map(square));
         ab * cd / (bc * da)
     })

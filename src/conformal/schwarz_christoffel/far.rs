@@ -12,6 +12,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::SITES_IN_A_LIGHT_TASK;
 use super::patch::REACH;
 use super::view::{Corners, Window};
 use crate::conformal::arcs::Arcs;
@@ -22,8 +23,6 @@ use crate::numeric::scaled::{Logarithm, Scaled};
 
 /// A window that reaches further than this towards x = −i covers most of the disk, and nothing is far from it.
 const MOST_BEND: f64 = 0.6;
-
-const SITES_IN_A_TASK: usize = 1024;
 
 pub struct Multipoles {
     circle: Circle,
@@ -64,7 +63,7 @@ impl Points for Circle {
 impl Multipoles {
     pub fn new(corners: Arc<Corners>, gaps: &[Scaled]) -> Self {
         let arcs = Arcs::new(gaps);
-        let sites = (0..gaps.len()).into_par_iter().with_min_len(SITES_IN_A_TASK);
+        let sites = (0..gaps.len()).into_par_iter().with_min_len(SITES_IN_A_LIGHT_TASK);
         let roots = sites.map(|site| Complex::cis(0.5 * arcs.angle(site))).collect();
         let strengths: Vec<Complex> = corners.sources.iter().map(|&site| corners.betas[site].into()).collect();
         let circle = Circle { corners, arcs, roots };

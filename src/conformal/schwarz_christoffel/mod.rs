@@ -23,3 +23,6 @@ mod view;
 pub use timing::side_length_problem;
 
 use super::rim;
+
+/// Work that takes nanoseconds for each site goes to the threads at least this many sites at a time.
+const SITES_IN_A_LIGHT_TASK: usize = 256;

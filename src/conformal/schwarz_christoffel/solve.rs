@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::SITES_IN_A_LIGHT_TASK;
 use super::cross_ratios::{CrossRatios, HalfAngle, arcs};
 use super::patch::crossing;
 use super::sides::Quadrature;
@@ -20,6 +21,9 @@ use crate::numeric::scaled::Scaled;
 use crate::numeric::{Complex, Failure, Monitor, complex_text, newton_krylov};
 
 const ANDERSON_DEPTH: usize = 30;
+
+/// About how much the slopes of F change for each unit of the residual. Ten times more or less does nearly as well.
+const CURVATURE: f64 = 0.1;
 
 /// Over a longer step in any one unknown, F is far from linear.
 const LONGEST_STEP: f64 = 2.0;
@@ -34,7 +38,7 @@ const STALLED: f64 = 1e-10;
 const NEAR_ROUNDING: f64 = 2e-13;
 
 /// A run ends when the residual is below the first number, and has not halved in the second number of steps.
-const PATIENCE: [(f64, usize); 4] = [(2e-15, 0), (NEAR_ROUNDING, 3), (1e-10, 8), (f64::INFINITY, 100)];
+const PATIENCE: [(f64, usize); 5] = [(2e-15, 0), (3e-14, 3), (NEAR_ROUNDING, 5), (1e-10, 8), (f64::INFINITY, 100)];
 
 /// A larger error in the shape than this leaves no digit that can be trusted.
 const USELESS_DEFECT: f64 = 1e-4;
@@ -183,7 +187,7 @@ impl<'a> Problem<'a> {
     /// Improves a trial until the residual stalls, and returns the number of steps.
     fn run(&self, best: &mut Trial, most_steps: usize, monitor: &Monitor) -> Result<usize, Failure> {
         let (mut sigma, mut residual) = (best.sigma.clone(), best.residual.clone());
-        let mut anderson = Anderson::new(ANDERSON_DEPTH);
+        let mut anderson = Anderson::new(ANDERSON_DEPTH).curved(CURVATURE);
         let (mut milestone, mut idle) = (best.size, 0);
         for steps in 0..most_steps {
             let stalled = PATIENCE.iter().any(|&(size, patience)| best.size <= size && idle >= patience);
@@ -209,13 +213,16 @@ impl<'a> Problem<'a> {
         let (mesh, sides) = (self.mesh, self.mesh.sites.len());
         let arcs = arcs(mesh, &self.wanted, &sigma);
         let cancellation = (reached.min(1.0) * CANCELLATION_PER_RESIDUAL).max(CANCELLATION);
-        let layout = Layout::new(self.corners.clone(), arcs[..sides].iter().map(|arc| arc.angle()).collect());
+        let gaps = arcs[..sides].par_iter().with_min_len(SITES_IN_A_LIGHT_TASK).map(|arc| arc.angle()).collect();
+        let layout = Layout::new(self.corners.clone(), gaps);
         let across = |edge: usize| (edge, crossing(&layout, mesh.ends(edge), arcs[edge].angle()));
-        let necks = || self.necks(cancellation).into_par_iter().filter(|&edge| self.can_cross(arcs[edge]));
-        let (lengths, mut necks) = rayon::join(
-            || self.quadrature.side_lengths(&layout, monitor),
-            || necks().map(across).collect::<Vec<_>>().into_iter().peekable(),
-        );
+        let lengths = || self.quadrature.side_lengths(&layout, monitor);
+        let necks = || {
+            self.necks(cancellation).into_par_iter().filter(|&edge| self.can_cross(arcs[edge])).map(across).collect()
+        };
+        let (lengths, necks): (_, Vec<_>) =
+            if sides < SITES_IN_A_LIGHT_TASK { (lengths(), necks()) } else { rayon::join(lengths, necks) };
+        let mut necks = necks.into_iter().peekable();
         let mut vectors: Vec<_> = lengths?.iter().zip(&self.corners.directions).map(|(l, &way)| l.times(way)).collect();
         for (side, vector) in mesh.infinite_sites().flat_map(|site| [site - 1, site]).map(across) {
             vectors[side] = vector;

@@ -125,10 +125,12 @@ pub const POLE_WEIGHT: f64 = -2.0;
 
 impl Layout {
     pub fn new(corners: Arc<Corners>, gaps: Vec<Scaled>) -> Self {
-        let is_worthwhile =
-            corners.sources.len() >= FEWEST_FOR_MULTIPOLES && gaps.iter().all(|gap| gap.mantissa() > 0.0);
-        let multipoles = is_worthwhile.then(|| Multipoles::new(corners.clone(), &gaps));
-        Self { multipoles, ..Self::direct(corners, gaps) }
+        if corners.sources.len() < FEWEST_FOR_MULTIPOLES || !gaps.iter().all(|gap| gap.mantissa() > 0.0) {
+            return Self::direct(corners, gaps);
+        }
+        let (multipoles, direct) =
+            rayon::join(|| Multipoles::new(corners.clone(), &gaps), || Self::direct(corners.clone(), gaps.clone()));
+        Self { multipoles: Some(multipoles), ..direct }
     }
 
     /// A layout in which no source is far, so that a view costs O(sources).

@@ -104,7 +104,7 @@ impl<'a, 's> Sweep<'a, 's> {
             named.set(x);
             String::new()
         };
-        let is_quick = !options.thorough && side.length() <= 100.0 * side.unit();
+        let is_quick = !options.thorough && !side.is_long();
         let marks = match self.is_innermost() {
             true if is_quick => self.line().simple_marks(),
             true => Ok(None),

@@ -1,6 +1,7 @@
 //! Adaptive integration over boxes in several variables.
 //!
-//! Each box is first surveyed for the formula's own kinks and jumps, and cut along those that run with an axis
+//! Each box is first cut round the narrow peaks that the formula gives away (`peaks`). It is then surveyed for the
+//! formula's own kinks and jumps, and cut along those that run with an axis
 //! (`survey`). Cells with a product of Gauss rules then cover it, and are given more nodes or split, one axis at a time
 //! (`refine`). That is quick wherever the trouble lies at points, or along the sides of the box. A box with trouble
 //! along a slanted curve or surface is integrated one variable at a time instead (`iterated`).
@@ -10,7 +11,9 @@ mod iterated;
 mod levels;
 mod line;
 mod neighbours;
+mod peaks;
 mod refine;
+mod simplex;
 mod span;
 mod survey;
 
@@ -27,6 +30,8 @@ const LOOSEST_TOLERANCE: f64 = 1e-4;
 const NO_DIGIT: f64 = 3e-2;
 /// How much finer the first cells are along each axis when every sample was zero: in two variables, and in three.
 const DENSER: [f64; 2] = [8.0, 3.0];
+/// A side longer than this many units, or an infinite one, gets first spans at every scale.
+const LONG: f64 = 100.0;
 /// What a sample with offsets, or a reading of the switches, costs in plain samples.
 const COST_OF_CARE: usize = 4;
 
@@ -70,6 +75,12 @@ pub trait Integrand {
 
     fn switches(&mut self, patch: usize, grid: &[Nodes]) -> Result<Vec<Vec<Switch>>, Failure>;
 
+    /// How many steps of the formula may make a narrow peak or ridge.
+    fn steep_steps(&self) -> usize;
+
+    /// For one of those steps: the formula is about exp(−depth) times what it is at a summit. NaN where that is unknown.
+    fn depths(&mut self, patch: usize, grid: &[Nodes], step: usize) -> Result<Vec<f64>, Failure>;
+
     /// Puts a point into words for a message.
     fn describe(&self, patch: usize, point: &[f64]) -> String;
 
@@ -106,6 +117,7 @@ struct Source<'a> {
     evaluations: usize,
     /// In plain samples.
     work: usize,
+    ridges: Vec<peaks::Ridge>,
 }
 
 impl Source<'_> {
@@ -119,9 +131,19 @@ impl Source<'_> {
 
     fn switches(&mut self, patch: usize, grid: &[Nodes]) -> Result<Vec<Vec<Switch>>, Failure> {
         self.monitor.check()?;
-        let switches = self.integrand.switches(patch, grid)?;
+        let mut switches = self.integrand.switches(patch, grid)?;
+        for ridge in &self.ridges {
+            for (own, depth) in switches.iter_mut().zip(self.integrand.depths(patch, grid, ridge.step)?) {
+                own.insert(0, Switch { level: depth.min(f64::MAX) - ridge.foot, at_integers: false });
+            }
+        }
         self.work += switches.len() * COST_OF_CARE;
         Ok(switches)
+    }
+
+    fn depths(&mut self, patch: usize, grid: &[Nodes], step: usize) -> Result<Vec<f64>, Failure> {
+        self.monitor.check()?;
+        self.integrand.depths(patch, grid, step)
     }
 
     fn failure(&self, cause: Cause, patch: usize, point: &[f64]) -> Failure {
@@ -150,7 +172,8 @@ pub fn integrate(
 ) -> Result<(Integral, String), Failure> {
     let _task = monitor.begin("integrating");
     let options = Options { tolerance: options.tolerance.clamp(f64::EPSILON, LOOSEST_TOLERANCE), ..options };
-    let mut source = Source { integrand, monitor, evaluations: 0, work: 0 };
+    let mut source = Source { integrand, monitor, evaluations: 0, work: 0, ridges: Vec::new() };
+    let regions = &peaks::cut(&mut source, regions)?;
     let mut total = Refinement::new(&mut source, options).run(regions.to_vec())?;
     let denser = regions.first().and_then(|region| DENSER.get(region.sides.len().checked_sub(2)?));
     if let Some(denser) = denser.filter(|_| total.integral.scale == 0.0 && options.distrusts_zero) {
@@ -201,6 +224,11 @@ impl Region {
 impl Side {
     fn length(&self) -> f64 {
         self.ends[1] - self.ends[0]
+    }
+
+    /// Whether it must be looked at on every scale.
+    fn is_long(&self) -> bool {
+        self.length() > LONG * self.unit()
     }
 
     /// How far rounding may move a point of the side that lies at x.

@@ -5,9 +5,7 @@ use crate::approx::legendre::{HIGHEST_ORDER, Legendre};
 
 /// The numbers of nodes that a span may have.
 const ORDERS: [usize; 10] = [4, 6, 8, 10, 12, 14, 16, 20, 24, HIGHEST_ORDER];
-/// A side longer than this many units, or an infinite one, gets first spans at every scale.
-const LONG: f64 = 100.0;
-/// For a side that is looked along with at least so many samples: the order of those spans, and their ends in units.
+/// For a long side that is looked along with at least so many samples: the order of its spans, and their ends in units.
 const LADDERS: [(f64, usize, &[f64]); 4] = [
     (500.0, 32, &[0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0, 128.0, 256.0, 512.0, 1024.0, 2048.0, 8192.0, 1e5, 1e6]),
     (64.0, 20, &[1.0, 4.0, 16.0, 64.0, 256.0, 2048.0, 1e6]),
@@ -51,7 +49,7 @@ impl Span {
     /// The spans that first cover a side.
     pub fn first(side: &Side, lowest_order: usize) -> Vec<Self> {
         let (length, unit) = (side.length(), side.unit());
-        let is_long = length > LONG * unit;
+        let is_long = side.is_long();
         let from = |end: usize, edges: &[f64], order: usize| -> Vec<Self> {
             let (anchor, direction) = (side.ends[end], [1.0, -1.0][end]);
             let span =

@@ -79,7 +79,11 @@ pub(super) fn plans(zones: &[Zone], sampler: &dyn Sampler, options: Options, is_
         let last = match zone.length {
             f64::INFINITY => {
                 let reach = |mark: &Landmark| if mark.reach.is_finite() { mark.reach } else { BULK * mark.width };
-                let beyond = landmarks.iter().map(|mark| zone.direction * (mark.centre - zone.anchor) + reach(mark));
+                // A singularity behind the anchor sets the scale as much as one ahead.
+                let beyond = landmarks.iter().map(|mark| match zone.direction * (mark.centre - zone.anchor) {
+                    ahead if ahead < 0.0 && mark.reach.is_infinite() => reach(mark) - BULK * ahead,
+                    ahead => ahead + reach(mark),
+                });
                 let usual = zone.unit() * if options.looks_far { FAR } else { NEIGHBOURHOOD };
                 beyond.filter(|offset| offset.is_finite()).fold(usual, f64::max).min(zone.farthest())
             }
@@ -188,7 +192,10 @@ impl Walk {
         for mark in self.marks.iter().filter(|mark| !may_be_left || edge < 50.0 * mark.extent()) {
             next = next.min(edge + mark.step(edge));
         }
-        if next + 0.02 * (next - edge) >= self.last { self.last } else { next.max(edge.next_up()) }
+        // A sliver is not worth a panel, unless a mark needs it.
+        let is_last = next + 0.02 * (next - edge) >= self.last
+            && self.marks.iter().all(|mark| next + 0.1 * mark.step(next) >= self.last);
+        if is_last { self.last } else { next.max(edge.next_up()) }
     }
 
     /// The next edge if there were no landmarks.

@@ -8,7 +8,7 @@ use crate::approx::cubature::{self, Integrand, Nodes, Region};
 use crate::geometry::{Domain, Patch, ROUNDING};
 use crate::numeric::{Complex, Failure, complex_text};
 use crate::runtime::number::Near;
-use crate::runtime::{Argument, Call, Formula, Result, Value};
+use crate::runtime::{Argument, Call, Formula, Relief, Result, Value};
 
 /// About how many samples first look across the domain: in a thorough search, and else.
 const FIRST_NODES: [f64; 2] = [128.0, 32.0];
@@ -34,7 +34,8 @@ pub fn integrate(call: &mut Call, integrand: &Argument, domain: &Domain) -> Resu
     };
     let (point, mut places) = (patches[widest.patch].point(0.437_281, 0.381_966), Vec::new());
     let sums = Sums::of_entries(call, integrand, point, |formula| {
-        let mut over_patches = OverPatches { formula, patches: &mut patches, size };
+        let relief = formula.relief(&[point], false)?;
+        let mut over_patches = OverPatches { formula, relief, patches: &mut patches, size };
         let (integral, place) = cubature::integrate(&mut over_patches, &regions, options, &monitor)?;
         places.push(place);
         Ok((integral, point))
@@ -44,6 +45,7 @@ pub fn integrate(call: &mut Call, integrand: &Argument, domain: &Domain) -> Resu
 
 struct OverPatches<'a, 'm> {
     formula: &'a mut Formula<'m>,
+    relief: Relief,
     patches: &'a mut [Patch],
     size: f64,
 }
@@ -61,6 +63,15 @@ impl Integrand for OverPatches<'_, '_> {
     fn switches(&mut self, patch: usize, grid: &[Nodes]) -> std::result::Result<Vec<Vec<Switch>>, Failure> {
         let placed = self.patches[patch].place(&grid[0], &grid[1]);
         self.formula.switches_at(&placed.iter().map(|z| z.anchor + z.offset).collect::<Vec<_>>())
+    }
+
+    fn steep_steps(&self) -> usize {
+        self.relief.steps()
+    }
+
+    fn depths(&mut self, patch: usize, grid: &[Nodes], step: usize) -> std::result::Result<Vec<f64>, Failure> {
+        let placed = self.patches[patch].place(&grid[0], &grid[1]);
+        self.relief.depths(step, &placed.iter().map(|z| z.anchor + z.offset).collect::<Vec<_>>(), 1)
     }
 
     fn describe(&self, patch: usize, point: &[f64]) -> String {

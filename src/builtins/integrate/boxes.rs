@@ -2,14 +2,14 @@
 
 use super::entries::{Sums, naming};
 use super::nesting::Nesting;
-use super::{box_peaks, several};
+use super::several;
 use crate::approx::breaks::inner_point;
 use crate::approx::cubature::{self, Integrand, MOST_VARIABLES, Nodes, Region, Side};
 use crate::approx::{Interval, Switch};
 use crate::builtins::geometry;
 use crate::numeric::{Complex, Failure, FailureKind, real_text};
 use crate::runtime::number::Near;
-use crate::runtime::{Argument, At, Call, Formula, Layout, Result, Value, adapter};
+use crate::runtime::{Argument, At, Call, Formula, Layout, Relief, Result, Value, adapter};
 use crate::syntax::Diagnostic;
 
 /// About how many samples first look along each side, for one variable, two, and so on.
@@ -23,7 +23,7 @@ pub fn integrate(call: &mut Call, integrand: &Argument, sides: &Argument) -> Res
     let intervals = sides.each(geometry::interval)?;
     let (monitor, nesting) = (call.monitor(), Nesting::enter());
     let options = several::options(call, &nesting)?;
-    let mut regions = regions(&intervals, options.thorough).at(sides.span)?;
+    let regions = regions(&intervals, options.thorough).at(sides.span)?;
     // Unlike shares, so that the point lies on no diagonal.
     let share = |k: usize, x: f64, side: &Interval| (0..k).fold(x, |x, _| inner_point(x, side.end()));
     let point: Vec<f64> =
@@ -33,10 +33,6 @@ pub fn integrate(call: &mut Call, integrand: &Argument, sides: &Argument) -> Res
         integrand
             .error(format!("the function must give a number or a list of numbers, but it gave {}", first.describe()))
     })?;
-    if layout == Layout::Number && options.thorough {
-        let cut = box_peaks::with_breaks(call, integrand, &intervals, &point)?;
-        regions = self::regions(&cut, true).unwrap_or(regions);
-    }
     let adapted = |entry: Option<usize>, rest: &[f64]| {
         let mut argument = integrand.clone();
         let entry = entry.filter(|_| layout != Layout::Number).map(|entry| (layout.clone(), entry));
@@ -45,12 +41,14 @@ pub fn integrate(call: &mut Call, integrand: &Argument, sides: &Argument) -> Res
     };
     let (mut sums, mut places) = (Sums { layout: layout.clone(), entries: Vec::new(), evaluations: 0 }, Vec::new());
     for entry in 0..layout.count() {
-        let mut in_box = InBox(call.formula(&adapted(Some(entry), &[]))?);
-        let result =
-            cubature::integrate(&mut in_box, &regions, options, &monitor).map_err(|failure| match failure.kind {
-                FailureKind::Callback | FailureKind::Interrupted => in_box.0.explain(failure),
-                FailureKind::Invalid | FailureKind::NoConvergence => naming(failure.into(), &layout, entry),
-            });
+        let mut formula = call.formula(&adapted(Some(entry), &[]))?;
+        let relief = formula.relief(&point.iter().map(Complex::from).collect::<Vec<_>>(), true);
+        let result = relief
+            .and_then(|relief| cubature::integrate(&mut InBox(&mut formula, relief), &regions, options, &monitor));
+        let result = result.map_err(|failure| match failure.kind {
+            FailureKind::Callback | FailureKind::Interrupted => formula.explain(failure),
+            FailureKind::Invalid | FailureKind::NoConvergence => naming(failure.into(), &layout, entry),
+        });
         let (integral, place) = result.at(integrand.span)?;
         sums.evaluations += integral.evaluations;
         sums.entries.push((integral, point[0].into()));
@@ -85,7 +83,7 @@ fn regions(intervals: &[Interval], is_thorough: bool) -> Result<Vec<Region>> {
     Ok(whole.cut(&intervals.iter().map(breaks).collect::<Vec<_>>()))
 }
 
-struct InBox<'m>(Formula<'m>);
+struct InBox<'a, 'm>(&'a mut Formula<'m>, Relief);
 
 /// Answers for each point of a grid, a batch at a time. `number` makes an argument of an anchor and an offset.
 fn over_grid<T: Copy, A>(
@@ -117,7 +115,7 @@ fn plain(nodes: &Nodes, offset: f64) -> f64 {
     nodes.anchor + offset
 }
 
-impl Integrand for InBox<'_> {
+impl Integrand for InBox<'_, '_> {
     fn sample(&mut self, _: usize, grid: &[Nodes]) -> std::result::Result<Vec<Complex>, Failure> {
         if !grid.iter().any(|nodes| nodes.is_near) {
             return over_grid(grid, plain, |arguments, count| self.0.values_of_several(arguments, count));
@@ -131,6 +129,14 @@ impl Integrand for InBox<'_> {
 
     fn switches(&mut self, _: usize, grid: &[Nodes]) -> std::result::Result<Vec<Vec<Switch>>, Failure> {
         over_grid(grid, plain, |arguments, count| self.0.switches_of_several(arguments, count))
+    }
+
+    fn steep_steps(&self) -> usize {
+        self.1.steps()
+    }
+
+    fn depths(&mut self, _: usize, grid: &[Nodes], step: usize) -> std::result::Result<Vec<f64>, Failure> {
+        over_grid(grid, |nodes, x| plain(nodes, x).into(), |arguments, count| self.1.depths(step, arguments, count))
     }
 
     fn describe(&self, _: usize, point: &[f64]) -> String {

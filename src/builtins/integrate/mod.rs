@@ -1,7 +1,7 @@
 //! The `integrate` builtin: reads its forms, runs the quadrature and words the warnings.
 
 mod area;
-mod box_peaks;
+
 mod boxes;
 mod by_rule;
 mod cauchy;

@@ -7,6 +7,7 @@ mod plane;
 mod singular_end;
 mod skeleton;
 mod spline;
+mod standstill;
 mod trace;
 
 use std::f64::consts::TAU;

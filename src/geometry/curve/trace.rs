@@ -6,6 +6,7 @@ use super::Curve;
 use super::join::{meet, weld};
 use super::path::{LEAST_TURN, Origin, Path, marks_of};
 use super::singular_end::{has_faint_root, regularised};
+use super::standstill;
 use crate::approx::fun::{Built, Chart, Exact, Fun, Options, Request};
 use crate::approx::{Interval, Pointwise, Sampler};
 use crate::geometry::piece::Trace;
@@ -57,7 +58,14 @@ impl Curve {
 impl Tracer<'_> {
     pub fn curve(&mut self, formula: &mut dyn Sampler, interval: Interval) -> Result<Curve, Failure> {
         let fun = self.fun(formula, interval)?;
-        let trace = Trace::new(fun, 1.0, self.monitor)?;
+        let mut trace = Trace::new(fun, 1.0, self.monitor)?;
+        if trace.fun().length() > SHORT_SERIES {
+            let corners = standstill::corners(formula, trace.fun(), trace.velocity())?;
+            if !corners.is_empty() {
+                let fun = self.fun(formula, Request::with_breaks(trace.fun().interval(), corners)?)?;
+                trace = Trace::new(fun, 1.0, self.monitor)?;
+            }
+        }
         let mut stretches = Vec::new();
         for ends in trace.fun().interval().points().windows(2) {
             stretches.extend(self.between_breaks(formula, &trace, [ends[0], ends[1]])?);
@@ -146,7 +154,10 @@ fn end_point(formula: &mut dyn Sampler, fun: &Fun, end: f64, other: f64) -> Resu
 }
 
 fn cut_at_cusps(piece: &Piece, [from, to]: [f64; 2]) -> Vec<(Piece, [f64; 2])> {
-    let cuts = [&[0.0], &piece.cusps()[..], &[1.0]].concat();
+    // Beside an end at which the point is at rest, its velocity is only rounding.
+    let has_left = |end: End, t: f64| magnitude(piece.offset(end, t)) > 16.0 * ROUNDING * magnitude(piece.end(end));
+    let cusps = piece.cusps().into_iter().filter(|&t| has_left(End::Start, t) && has_left(End::Finish, 1.0 - t));
+    let cuts: Vec<f64> = [0.0].into_iter().chain(cusps).chain([1.0]).collect();
     let variable = |t: f64| from * (1.0 - piece.pace(t)) + to * piece.pace(t);
     cuts.windows(2).map(|cut| (piece.part(cut[0], cut[1]), [variable(cut[0]), variable(cut[1])])).collect()
 }

@@ -33,6 +33,10 @@ impl Trace {
     pub fn fun(&self) -> &Fun {
         &self.funs[0]
     }
+
+    pub fn velocity(&self) -> &Fun {
+        &self.funs[1]
+    }
 }
 
 impl PartialEq for Trace {

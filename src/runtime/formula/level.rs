@@ -33,6 +33,26 @@ pub struct Level {
     pub role: Role,
 }
 
+impl Level {
+    pub fn program(self, nodes: &[Node]) -> Program {
+        match self.role {
+            Role::Base(exponent, _) => Program::compile(nodes, &[self.slot, exponent]),
+            _ => Program::compile(nodes, &[self.slot]),
+        }
+    }
+
+    /// That of a [`Sounding`], from one lane of what the program gives.
+    pub fn depth(self, columns: &[Vec<Complex>], lane: usize) -> f64 {
+        let value = columns[0][lane];
+        match self.role {
+            Role::Exponent => -value.re,
+            Role::Base(..) => -columns[1][lane].re * modulus(value).ln(),
+            Role::Argument => (1.0 + value.re.abs()).ln(),
+            Role::Divisor => value.l1_norm().ln(),
+        }
+    }
+}
+
 /// One sample of a level.
 #[derive(Clone, Copy)]
 pub struct Sounding {
@@ -58,11 +78,7 @@ impl<'a> Gauge<'a> {
         path: Option<&'a dyn Fn(f64) -> Complex>,
         monitor: &'a Monitor,
     ) -> Self {
-        let program = match level.role {
-            Role::Base(exponent, _) => Program::compile(nodes, &[level.slot, exponent]),
-            _ => Program::compile(nodes, &[level.slot]),
-        };
-        Self { level, nodes, program, path, monitor }
+        Self { level, nodes, program: level.program(nodes), path, monitor }
     }
 
     pub fn sound(&self, points: &[f64]) -> Result<Vec<Sounding>, Failure> {
@@ -73,12 +89,7 @@ impl<'a> Gauge<'a> {
             None => Point::run(&self.program, points, self.monitor)?,
         };
         let sounding = |(lane, (&x, value)): (usize, (&f64, &Complex))| {
-            let depth = match self.level.role {
-                Role::Exponent => -value.re,
-                Role::Base(..) => -outcome.columns[1][lane].re * modulus(*value).ln(),
-                Role::Argument => (1.0 + value.re.abs()).ln(),
-                Role::Divisor => value.l1_norm().ln(),
-            };
+            let depth = self.level.depth(&outcome.columns, lane);
             Sounding { x, depth, is_negative: value.re < 0.0 && value.im == 0.0 }
         };
         let mut soundings: Vec<Sounding> = points.iter().zip(&outcome.columns[0]).enumerate().map(sounding).collect();

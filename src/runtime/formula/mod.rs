@@ -16,6 +16,7 @@ mod outline;
 mod peaks;
 mod plain;
 mod program;
+mod relief;
 mod rounding;
 mod run;
 mod sections;
@@ -31,6 +32,7 @@ pub use degree::Bound;
 use entries::Entries;
 pub use layout::Layout;
 use outline::Outline;
+pub use relief::Relief;
 pub use table::Table;
 
 use super::number::{Near, Operation, Recording, Scalar, Slot, Tape};

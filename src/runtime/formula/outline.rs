@@ -111,6 +111,6 @@ impl Outline {
         if levels.is_empty() || degree.overall <= TAME || !nodes[0].real {
             return Ok(());
         }
-        peaks::add(nodes, levels, Scope { ends, path: None, keeps_faint: false }, &mut self.landmarks, monitor)
+        peaks::add(nodes, levels, Scope { ends, path: None }, &mut self.landmarks, monitor)
     }
 }

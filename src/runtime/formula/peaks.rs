@@ -31,7 +31,7 @@ const VISIBLE: [f64; 2] = [1e-4, 4e-3];
 /// Rounding that is magnified to this calls for offsets; and a divisor that it changes by the second number is zero.
 const NOISY: (f64, f64) = (1e-13, 1e-2);
 /// Levels times steps, and landmarks, beyond which a formula is not searched further.
-const MOST_WORK: usize = 1 << 22;
+pub(super) const MOST_WORK: usize = 1 << 22;
 const MOST_LANDMARKS: usize = 2000;
 
 /// Where to search.
@@ -41,8 +41,6 @@ pub(super) struct Scope<'a> {
     pub ends: [f64; 2],
     /// What takes a number between them to the argument, if that is complex.
     pub path: Option<&'a dyn Fn(f64) -> Complex>,
-    /// Whether to list a peak even if it underflows.
-    pub keeps_faint: bool,
 }
 
 /// Adds the landmarks that the levels make to those that are `known`.
@@ -191,7 +189,7 @@ impl Search<'_> {
             let x = x.midpoint(row[j + plateau - 1].x);
             let width = gap * (FLAT / rise).sqrt().clamp(1.0, 4.0).max(plateau as f64);
             let is_in_range = match self.gauge.level.role {
-                Role::Exponent | Role::Base(..) => depth.abs() < DEEPEST || rise > FLAT || self.scope.keeps_faint,
+                Role::Exponent | Role::Base(..) => depth.abs() < DEEPEST || rise > FLAT,
                 Role::Argument => depth < DEEPEST.ln() || rise > FLAT,
                 Role::Divisor => true,
             };
@@ -214,7 +212,7 @@ impl Search<'_> {
     fn note(&mut self, x: f64, width: f64, first_gap: f64) -> Result<(), Failure> {
         let beside = if x + width < self.scope.ends[1] { x + width } else { x - width };
         // Only an interval's own breaks are anchors.
-        let has_anchors = self.scope.path.is_none() && !self.scope.keeps_faint;
+        let has_anchors = self.scope.path.is_none();
         let noise = if has_anchors { self.gauge.rounding(beside, false) } else { 0.0 };
         let is_noisy = noise > NOISY.0;
         if (self.gauge.level.role == Role::Divisor && noise > NOISY.1) || (width > HIDDEN * first_gap && !is_noisy) {

@@ -206,6 +206,7 @@ impl<'a> Job<'a> {
     /// The integral over the interval. Its scale includes `outside`.
     fn over(&mut self, interval: &Interval, outside: f64) -> Result<Integral, Failure> {
         if let &[a, b] = interval.points()
+            && !self.sampler.may_hide_rounding(false)
             && let Some(integral) = single::integrate(self, [a, b], outside)?
         {
             return Ok(Integral { scale: integral.scale + outside, ..integral });

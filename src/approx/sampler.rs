@@ -54,9 +54,15 @@ pub trait Sampler {
         f64::INFINITY
     }
 
-    /// The relative error that samples by offsets from this anchor share, as far as it is known. NaN at a singular point.
-    fn rounding_at(&mut self, _anchor: f64) -> Result<f64, Failure> {
-        Ok(0.0)
+    /// Whether rounding within the function may be too smooth to show in plain samples, or in those by offsets.
+    fn may_hide_rounding(&self, _by_offsets: bool) -> bool {
+        false
+    }
+
+    /// About how much rounding takes from the sample at `anchor + offset`. If the offset is not zero, it is only the
+    /// part that all samples from that anchor share.
+    fn rounding_at(&mut self, _anchor: f64, _offset: f64) -> Result<Complex, Failure> {
+        Ok(Complex::ZERO)
     }
 
     /// At least how large ln|f(x)| would be if no step of the formula overflowed or underflowed, if that is known.

@@ -48,7 +48,7 @@ pub use batch_function::BatchFunction;
 pub use builtin::{Builtin, Library};
 pub use call::{Call, Site};
 pub use combinators::{adapter, compose, join_maps};
-pub use formula::{Bound, Compiled, Formula, Layout, Relief, Table};
+pub use formula::{Bound, Compiled, Formula, Layout, Relief, Table, landmarks_of};
 pub use interpreter::{Interpreter, Script};
 pub use jets::{Expansion, Jets};
 pub use json::{NotData, json_text};

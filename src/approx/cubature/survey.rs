@@ -13,6 +13,8 @@ const MOST_PROBES_ON_A_LINE: usize = 20_000;
 const MOST_PARTS: usize = 50_000;
 /// A level this near its threshold, relative to its range, is on it but for rounding.
 pub(super) const NOISE: f64 = 1e-13;
+/// Rounding gives a level fewer values than this on one grid of a search.
+const VARIED: usize = 12;
 /// Bounds a search that keeps moving.
 const MOST_ROUNDS: usize = 300;
 /// During a search the integrand must grow by this factor, for the point to count as singular.
@@ -66,23 +68,45 @@ pub(super) fn survey(source: &mut Source, region: &Region, may_cut: bool) -> Res
         let start = at.iter().zip(&shares).map(|(&k, shares)| (shares[k], shares[1])).collect();
         let is_settled = |scores: &[f64]| {
             let (top, bottom) = (scores[highest(scores)], scores.iter().copied().fold(f64::INFINITY, f64::min));
-            top > level.noise || -top > 2.0 * (top - bottom) || top - bottom <= level.noise
+            let is_flat = top - bottom <= level.noise && !is_varied(scores, f64::MIN);
+            top > level.noise || -top > 2.0 * (top - bottom) || is_flat || is_varied(scores, 0.0)
         };
         if is_settled(&scores) {
             continue;
         }
+        let mut island = None;
         let mut score = |shares: &[Vec<f64>]| {
             let probes = source.switches(region.patch, &grid_at(region, shares))?;
-            Ok(probes.iter().map(|switches| level.excess(switches.get(index))).collect())
+            let scores: Vec<f64> = probes.iter().map(|switches| level.excess(switches.get(index))).collect();
+            island = is_varied(&scores, 0.0).then(|| shares.to_vec());
+            Ok(scores)
         };
-        let summit = climb(start, &vec![[0.0, 1.0]; grid.len()], 1e-9, &mut score, &is_settled)?;
+        let summit = climb(start, &vec![[0.0, 1.0]; grid.len()], 1e-14, &mut score, &is_settled)?;
         if summit.score > level.noise {
             // Cut through it, an island between the probes lies at the corners of the parts, where they see it.
             let points = summit.point.iter().zip(&region.sides).map(|(&share, side)| vec![side.point(share)]);
             return Ok(if may_cut { Survey::Cut(points.collect()) } else { Survey::Kinked });
+        } else if let Some(shares) = island {
+            // It is so small that only in a region of its own does it stand out from the rounding of the level.
+            let around = |(shares, side): (&Vec<f64>, &super::Side)| {
+                let (low, high) = (shares[0], shares[shares.len() - 1]);
+                [low - 4.0 * (high - low), high + 4.0 * (high - low)]
+                    .map(|share| side.point(share.clamp(0.0, 1.0)))
+                    .to_vec()
+            };
+            let points = shares.iter().zip(&region.sides).map(around).collect();
+            return Ok(if may_cut { Survey::Cut(points) } else { Survey::Kinked });
         }
     }
     Ok(Survey::Smooth)
+}
+
+/// Whether the scores above `least` take more values than rounding alone would give them.
+fn is_varied(scores: &[f64], least: f64) -> bool {
+    let mut values: Vec<f64> = scores.iter().copied().filter(|&score| score > least).collect();
+    values.sort_by(f64::total_cmp);
+    values.dedup();
+    values.len() >= VARIED
 }
 
 /// What the first probes show of one switch.

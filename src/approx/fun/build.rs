@@ -49,7 +49,12 @@ impl Fun {
         };
         let landmarks = Request::between_scans(&interval, formula.landmarks());
         let scan = Request::scan_for(formula.degree().overall);
-        Fun::build(&mut Exact(formula), &Request { interval, options, scan, landmarks }, monitor)
+        let is_audited = options.points.is_none() && formula.may_hide_rounding(false);
+        let mut built = Fun::build(&mut Exact(formula), &Request { interval, options, scan, landmarks }, monitor)?;
+        if is_audited {
+            built.fun.audit(formula)?;
+        }
+        Ok(built)
     }
 
     pub fn build(source: &mut dyn Source, request: &Request, monitor: &Monitor) -> Result<Built, Failure> {

@@ -4,6 +4,7 @@
 //! not smooth, or at a seam, which only the representation has.
 
 mod assembled;
+mod audit;
 mod build;
 mod calculus;
 mod chart;

@@ -177,8 +177,10 @@ impl Fun {
                 let (a, b) = chart.ends();
                 let low = j.checked_sub(1).map_or(a, |before| a.max(x.midpoint(roots[before])));
                 let high = roots.get(j + 1).map_or(b, |&after| b.min(x.midpoint(after)));
-                let reach = share * x.abs().max((b - a) / 16.0);
-                let has_room = chart.tail().is_none() && !self.is_break(x) && reach < WIDENING * (high - low);
+                let reach = share * x.abs().max(if chart.tail().is_some() { 0.0 } else { (b - a) / 16.0 });
+                let room =
+                    if chart.tail().is_some() { x.abs().min(high - low) / WIDENING } else { WIDENING * (high - low) };
+                let has_room = !self.is_break(x) && reach < room;
                 match has_room {
                     true => points.extend([(x - reach).max(low.next_up()), (x + reach).min(high.next_down())]),
                     false => polished.push(x),

@@ -17,6 +17,10 @@ const CAUTION: [f64; 2] = [4.0, 100.0];
 const SHRINKING: [i32; 6] = [-1, -5, -20, -64, -160, -320];
 /// How many generations follow the foot of a peak.
 const FOLLOWED: u32 = 10;
+/// Coefficients that fall by less than this factor, in one half of a panel only, may be the tail of something large.
+const SLOW: f64 = 8.0;
+/// Such a trail fades by this factor with each split, and is left when the error is below the second share of it.
+const FADING: (f64, f64) = (0.7, 0.1);
 /// Up to each relative size of the coefficients, how many splits in a row must fail to lower them before they count
 /// as noise. Small noise is cheap to believe; larger noise may yet turn out to be a fine ripple.
 const PATIENCE: [(f64, u32); 2] = [(1e-12, 2), (1e-4, 8)];
@@ -74,6 +78,10 @@ pub(super) struct Panel {
     stretch: Option<Stretch>,
     /// How many splits in a row have not lowered the error.
     pub stalls: u32,
+    /// Whether its error does not fall with the degree, and has so far been held by one half at each split.
+    pub is_followed: bool,
+    /// The largest error on that trail, faded with each split.
+    trail: f64,
     /// Of its ancestors' samples, the one that it explains worst.
     witness: Option<Witness>,
 }
@@ -93,7 +101,19 @@ pub(super) enum State {
 
 impl Panel {
     pub fn new(plan: Plan, value: Complex, magnitude: f64, error: f64, state: State) -> Self {
-        Self { plan, value, magnitude, error, state, values: None, stretch: None, stalls: 0, witness: None }
+        Self {
+            plan,
+            value,
+            magnitude,
+            error,
+            state,
+            values: None,
+            stretch: None,
+            stalls: 0,
+            is_followed: false,
+            trail: 0.0,
+            witness: None,
+        }
     }
 
     /// `offsets` are those of [`Stretch::push_offsets`], or the nodes alone; the samples at the nodes are finite.
@@ -129,7 +149,15 @@ impl Panel {
             State::Open
         };
         let (value, magnitude, values) = (fit.sum, fit.magnitude, Some(fit.values));
-        Self { plan, value, magnitude, error, state, values, stretch: Some(stretch), stalls: 0, witness }
+        let is_followed = fit.digest.before < SLOW * error;
+        Self {
+            values,
+            stretch: Some(stretch),
+            is_followed,
+            trail: error,
+            witness,
+            ..Self::new(plan, value, magnitude, error, state)
+        }
     }
 
     /// Of the samples that this panel knows within a child, the one that the child's fit explains worst; and the cost.
@@ -212,6 +240,12 @@ impl Panel {
 
     /// Tells two children what their split achieved.
     pub fn hand_down(&self, children: &mut [Panel]) {
+        let others = [children[1].error, children[0].error];
+        for (child, other) in children.iter_mut().zip(others) {
+            let stands_out = child.error > SLOW * other || child.error > 2.0 * self.error;
+            child.is_followed &= stands_out && child.error > FADING.1 * self.trail;
+            child.trail = child.error.max(FADING.0 * self.trail);
+        }
         if children[0].error > 30.0 * children[1].error || self.plan.blamed > 1 {
             children[0].plan.blamed = self.plan.blamed + 1;
         }

@@ -1,18 +1,21 @@
 //! Splits the worst panels, a batch at a time, until their errors add up to the tolerance.
 
+mod audit;
 mod diagnose;
 
 use super::panel::{Panel, Plan, Span, State, UNDERFLOW};
 use super::piece::{End, Piece, Zone};
 use super::stretch::Stretch;
 use super::values::NODES;
-use super::{Cause, Integral, Job, Layout, MOST_EVALUATIONS, Trouble, cover, remainder};
+use super::{Cause, Integral, Job, Layout, MOST_EVALUATIONS, TOLERANCE, Trouble, cover, remainder};
 use crate::approx::Sampler;
 use crate::numeric::{Complex, Failure, compensated_sum};
 use diagnose::Fault;
 
 /// After this many splits it pays to ask why the work goes on.
 const SPLITS_BEFORE_DOUBT: usize = 300;
+/// Above this tolerance, the faint tails of a narrow peak or of a singular point could pass for a small error.
+const LOOSE: f64 = 1e-12;
 /// Panels are sampled this many at a time, which bounds the memory and the wait for an interrupt.
 const BATCH: usize = 256;
 
@@ -47,6 +50,8 @@ pub(super) struct Refinement {
     /// The scale of the parts of the integral that lie elsewhere.
     outside: f64,
     may_restart: bool,
+    /// The error of the rounding that no panel shows.
+    hidden: Integral,
 }
 
 impl Refinement {
@@ -54,7 +59,7 @@ impl Refinement {
         let mut zones = Vec::with_capacity(2 * pieces.len());
         pieces.iter().enumerate().for_each(|(index, piece)| zones.extend(piece.zones(index)));
         let outside = if let Layout::Stretch { scale } = layout { scale } else { outside };
-        Self { zones, panels: Vec::new(), layout, outside, may_restart }
+        Self { zones, panels: Vec::new(), layout, outside, may_restart, hidden: Integral::default() }
     }
 
     pub fn run(&mut self, job: &mut Job) -> Result<Option<Discovery>, Failure> {
@@ -90,10 +95,15 @@ impl Refinement {
                 allowance *= 10.0;
             }
             last_error = open;
+            if job.options.tolerance > LOOSE {
+                let is_due = |panel: &&mut Panel| panel.is_followed && panel.error > TOLERANCE * scale;
+                let due = self.panels.iter_mut().filter(is_due).filter(|panel| panel.state == State::Open);
+                due.for_each(|panel| panel.state = State::Suspect);
+            }
             let room = MOST_EVALUATIONS.saturating_sub(job.evaluations) / (2 * NODES);
             let parents = self.take_worst(open, allowance, room);
             if parents.is_empty() {
-                self.doubt_anchors(job)?;
+                self.audit(job, scale)?;
                 return self.review(job, scale, fixed + open > 30.0 * target);
             }
             let plans: Vec<_> = parents.iter().map(|parent| parent.children(&self.zones[parent.plan.zone])).collect();
@@ -259,6 +269,7 @@ impl Refinement {
             evaluations: 0,
             worst: worst.map(|panel| self.trouble(panel)).unwrap_or_default(),
         };
+        total += self.hidden;
         for panel in self.panels.iter().filter(|panel| panel.plan.is_near) {
             let zone = &self.zones[panel.plan.zone];
             let is_in_focus = panel.stretch().is_some_and(|stretch| zone.focus == 0.0 || stretch.low < zone.focus);

@@ -14,14 +14,18 @@ use crate::syntax::Span;
 pub fn compose(
     outer: &Value,
     outer_fun: Option<&Held>,
-    inner: &Held,
+    inner: &Rc<Held>,
     machine: &mut Machine,
     span: Span,
 ) -> Result<Rc<Held>> {
     let monitor = machine.monitor().clone();
+    let mut landmarks = inner.fun.landmarks(0.25);
+    if outer_fun.is_none() {
+        let both = |x| machine.call(outer, vec![inner.traced(&x, &monitor).into()], span).ok()?.as_scalar();
+        super::resolve::add_peaks(&mut landmarks, both, inner.fun.interval(), &monitor)?;
+    }
     let mut chain = Chain { outer: Formula::new(machine, outer.clone(), span), outer_fun, inner: &inner.fun };
     let built = Request::with_switches(inner.fun.interval(), &mut chain, &monitor).and_then(|interval| {
-        let landmarks = inner.fun.landmarks(0.25);
         Fun::build(
             &mut chain,
             &Request { interval, options: Options::default(), scan: Request::FULL_SCAN, landmarks },
@@ -29,7 +33,7 @@ pub fn compose(
         )
     });
     let built = built.map_err(|failure| chain.outer.explain(failure))?;
-    Origin::operation(outer_fun.into_iter().chain([inner]), span).admit(built, machine)
+    Origin::operation(outer_fun.into_iter().chain([&**inner]), span).admit(built, machine)
 }
 
 struct Chain<'a> {

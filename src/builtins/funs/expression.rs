@@ -124,7 +124,7 @@ impl Ready {
             (Self::Fun(held), _) => held.fun.scale(),
             (_, samples) => samples.iter().map(|sample| modulus(sample.value - samples[0].value)).fold(0.0, f64::max),
         };
-        self.steps().into_iter().any(|step| match step {
+        let has_cancelled = |step: &Self| match step {
             Self::Binary(row, left, _) if matches!(row.name, "+" | "-") && size(step) <= CANCELLED * size(left) => {
                 let reference = step.steps().into_iter().map(variation).fold(0.0, f64::max);
                 // A shift such as `x - 1e6` cancels too, but exactly.
@@ -134,7 +134,24 @@ impl Ready {
             }
             Self::Unary(row, operand) => matches!(row.name, "real" | "imag") && size(step) <= CANCELLED * size(operand),
             _ => false,
-        })
+        };
+        self.stems_from(&has_cancelled)
+    }
+
+    /// Whether some step passes the test, and no other function has been added to it since.
+    fn stems_from(&self, test: &dyn Fn(&Self) -> bool) -> bool {
+        test(self)
+            || match self {
+                Self::Unary(_, operand) => operand.stems_from(test),
+                Self::Binary(row, left, right) => {
+                    let is_constant = |operand: &Self| matches!(operand, Self::Constant(_));
+                    match matches!(row.name, "+" | "-") && !is_constant(left) && !is_constant(right) {
+                        true => left.stems_from(test) && right.stems_from(test),
+                        false => left.stems_from(test) || right.stems_from(test),
+                    }
+                }
+                _ => false,
+            }
     }
 
     fn column<N: Number>(

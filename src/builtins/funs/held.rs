@@ -4,16 +4,19 @@ use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use crate::approx::Interval;
 use crate::approx::fun::{Built, Chart, Fun, Sample, simplest_between};
+use crate::approx::{Interval, quadrature};
 use crate::numeric::{Complex, Estimate, Failure, Monitor, complex_text, real_text};
-use crate::runtime::{Argument, BatchFunction, Machine, Result};
+use crate::runtime::number::{BatchValues, Scalar, Tape};
+use crate::runtime::{Argument, BatchFunction, Formula, Machine, Result};
 use crate::syntax::{Diagnostic, Span};
 
 /// A fun that is built from a formula warns if it misses this.
 pub const DEFAULT_LIMIT: f64 = 1e-10;
 /// So does an operation that magnifies the errors of its operands by more than this.
 const MAGNIFICATION: f64 = 1e3;
+/// The integral of a series with a larger relative error is taken from its formula.
+const POOR_INTEGRAL: f64 = 1e-11;
 /// Past this relative error no digit is correct.
 const NO_DIGIT: f64 = 0.5;
 
@@ -122,9 +125,41 @@ impl Held {
         origin.admit(Built { fun: fun.into_owned(), shortfall: None }, machine)
     }
 
+    /// The value at an argument that is being traced.
+    pub fn traced(self: &Rc<Self>, x: &Scalar, monitor: &Monitor) -> Scalar {
+        let (held, monitor) = (self.clone(), monitor.clone());
+        let values: BatchValues = Rc::new(move |points| held.values_near(points, true, &monitor).ok());
+        let value = values(&[x.peek_near()]).map_or(f64::NAN.into(), |values| values[0]);
+        Tape::call(values, &[], x, value)
+    }
+
+    /// The integral of the function that it was built from, if there is one and that succeeds. A fun is accurate
+    /// relative to its largest values, which on a long interval may say little of its integral.
+    fn integral_of_function(&self, machine: &mut Machine) -> Result<Option<Estimate<Complex>>> {
+        let Some(function) = &self.function else { return Ok(None) };
+        let (monitor, interval) = (machine.monitor().clone(), self.fun.interval());
+        let mut formula = Formula::new(machine, function.value.clone(), function.span);
+        let options = quadrature::Options::default();
+        let searched = formula.search(interval);
+        let found =
+            searched.and_then(|()| quadrature::integrate(&mut formula, interval, options, &real_text, &monitor));
+        monitor.check()?;
+        Ok(found.ok().map(|found| Estimate { value: found.value, error: found.error }))
+    }
+
     /// The integral, with a warning if the fun's own small errors add up to a large share of it.
     pub fn integral(&self, machine: &mut Machine, span: Span) -> Result<Estimate<Complex>> {
-        let integral = self.fun.integral(machine.monitor())?;
+        let mut integral = self.fun.integral(machine.monitor())?;
+        let is_endless = (self.fun.interval().end() - self.fun.interval().start()).is_infinite();
+        let is_poor = |scale: f64| integral.error > POOR_INTEGRAL * scale;
+        let is_doubtful = || is_endless || is_poor(integral.value.norm()) && is_poor(self.fun.mass());
+        if self.function.is_some()
+            && is_doubtful()
+            && let Some(other) = self.integral_of_function(machine)?
+            && other.error < integral.error.max((other.value - integral.value).norm() / 100.0)
+        {
+            integral = other;
+        }
         let size = integral.value.norm();
         if integral.error > limit_after(self.accepted) * size {
             self.judge(

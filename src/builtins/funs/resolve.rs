@@ -7,8 +7,9 @@ use super::held::{DEFAULT_LIMIT, Ends, Held, Origin, ends_of, ends_text};
 use crate::approx::fun::{Built, Fun, Options, Request, simplest_between};
 use crate::approx::{Interval, Sampler, Switch, modulus};
 use crate::numeric::{Complex, Failure, FailureKind, Monitor};
+use crate::runtime::number::Scalar;
 use crate::runtime::number::arithmetic::{ADD, DIVIDE, SUBTRACT};
-use crate::runtime::{Machine, Result};
+use crate::runtime::{Machine, Result, landmarks_of};
 use crate::syntax::{Diagnostic, Span};
 
 /// A root of a series lies this close to the root of the formula, relative to the size of the interval.
@@ -50,8 +51,35 @@ fn build(mut expression: &Ready, interval: Interval, monitor: &Monitor) -> Resul
         true => expression.bound(&mut degree).map_or(Request::FULL_SCAN, |_| Request::scan_for(degree)),
         false => 0,
     };
-    let request = Request { interval, options: Options::default(), scan, landmarks: landmarks(expression) };
+    let mut landmarks = landmarks(expression);
+    if scan == Request::FULL_SCAN {
+        add_peaks(&mut landmarks, |x| Some(traced(expression, &x, monitor)), &interval, monitor)?;
+    }
+    let request = Request { interval, options: Options::default(), scan, landmarks };
     Fun::build(&mut expression, &request, monitor)
+}
+
+/// Adds to ascending points those on the narrow peaks that a trace of the function gives away.
+pub fn add_peaks(
+    points: &mut Vec<f64>,
+    function: impl FnOnce(Scalar) -> Option<Scalar>,
+    interval: &Interval,
+    monitor: &Monitor,
+) -> Result<(), Failure> {
+    let landmarks = landmarks_of(function, [interval.start(), interval.end()], monitor)?;
+    points.extend(Request::between_scans(interval, &landmarks));
+    points.sort_by(f64::total_cmp);
+    Ok(())
+}
+
+fn traced(expression: &Ready, x: &Scalar, monitor: &Monitor) -> Scalar {
+    match expression {
+        Expression::Variable(_) => x.clone(),
+        Expression::Constant(z) => (*z).into(),
+        Expression::Fun(held) => held.traced(x, monitor),
+        Expression::Unary(row, operand) => traced(operand, x, monitor).apply(row),
+        Expression::Binary(row, left, right) => traced(left, x, monitor).combine(row, &traced(right, x, monitor)),
+    }
 }
 
 fn landmarks(expression: &Ready) -> Vec<f64> {

@@ -240,7 +240,11 @@ impl Shape {
     fn sum(self, other: Self) -> Option<Self> {
         let (factor, apart) = (self.factor + other.factor, other.centre - self.centre);
         match (self.degree, other.degree) {
-            (1, 1) => Some(Self { factor, ..self }.moved(quotient(other.factor * apart, factor))),
+            (1, 1) => {
+                let lost = super::drift::loss("+", self.factor, other.factor, factor);
+                let excess = quotient(lost + self.factor * self.excess + other.factor * other.excess, factor).re;
+                Some(Self { factor, excess, ..self }.moved(quotient(other.factor * apart, factor)))
+            }
             (1, 2) => other.sum(self),
             (2, 1) => {
                 let step = -quotient(other.factor, 2.0 * self.factor);

@@ -7,6 +7,7 @@
 mod batch;
 mod compiled;
 mod degree;
+mod drift;
 mod entries;
 mod landmarks;
 mod layout;
@@ -32,10 +33,11 @@ pub use degree::Bound;
 use entries::Entries;
 pub use layout::Layout;
 use outline::Outline;
+pub use outline::landmarks_of;
 pub use relief::Relief;
 pub use table::Table;
 
-use super::number::{Near, Operation, Recording, Scalar, Slot, Tape};
+use super::number::{Near, Node, Operation, Recording, Scalar, Slot, Tape};
 use super::{Machine, Value};
 use crate::approx::breaks::inner_point;
 use crate::approx::{Degree, Interval, Landmark, Sampler, Switch, Wave};
@@ -300,13 +302,18 @@ impl Sampler for Formula<'_> {
         self.outline.as_ref().and_then(Outline::amplitude_degree).unwrap_or(f64::INFINITY)
     }
 
-    fn rounding_at(&mut self, anchor: f64) -> Result<f64, Failure> {
-        if !self.outline.as_ref().is_some_and(|outline| outline.has_levels) {
-            return Ok(0.0);
+    fn may_hide_rounding(&self, by_offsets: bool) -> bool {
+        self.outline.as_ref().is_some_and(|outline| outline.absorbs || (by_offsets && outline.magnifies))
+    }
+
+    fn rounding_at(&mut self, anchor: f64, offset: f64) -> Result<Complex, Failure> {
+        let x = Near::new(anchor.into(), offset.into());
+        let of_tape = |nodes: &[Node], slots: &[Slot], entry: usize| drift::of_last(&nodes[..=slots[entry]], x).1;
+        if let Some((nodes, slot)) = self.outline.as_ref().and_then(Outline::only_way).filter(|_| self.is_elementary) {
+            return Ok(of_tape(nodes, &[slot], 0));
         }
-        let (_, recording, slots) = self.trace(anchor, true, false)?;
-        let (value, error) = rounding::errors(&recording.nodes, anchor, true)[slots[self.entries.selected]];
-        Ok(error / value.l1_norm())
+        let (_, recording, slots) = self.trace(x, true, false)?;
+        Ok(if recording.spoiled { Complex::ZERO } else { of_tape(&recording.nodes, &slots, self.entries.selected) })
     }
 
     fn log_size(&mut self, x: f64) -> Result<Option<f64>, Failure> {

@@ -5,10 +5,11 @@ use super::level::Level;
 use super::peaks::Scope;
 use super::program::Program;
 use super::wave::Factored;
-use super::{degree, landmarks, peaks, wave};
+use super::{degree, drift, landmarks, peaks, wave};
+use crate::approx::breaks::inner_point;
 use crate::approx::{Degree, Landmark, Wave};
 use crate::numeric::{Failure, Monitor};
-use crate::runtime::number::{Node, Recording, Slot};
+use crate::runtime::number::{Near, Node, Recording, Scalar, Slot, Tape};
 
 /// The levels of a formula of no higher degree can neither hide a peak nor magnify rounding much.
 const TAME: f64 = 64.0;
@@ -21,8 +22,11 @@ pub struct Outline {
     pub is_smooth: bool,
     /// Whether the level of every switch so far is linear.
     pub is_straight: bool,
-    /// Whether a step may magnify the rounding of a level.
-    pub has_levels: bool,
+    /// Whether a step may magnify the rounding of another, and whether a sum loses many digits of a term.
+    pub magnifies: bool,
+    pub absorbs: bool,
+    /// Where the first tape holds the value, if that is one number and there is no other way.
+    only_result: Option<Slot>,
     degree: Degree,
     /// The interval that is searched.
     ends: Option<[f64; 2]>,
@@ -41,7 +45,8 @@ impl Outline {
         let is_smooth = is_one_way && recording.switches.is_empty();
         let mut outline = Self { is_smooth, is_straight: true, ..Self::default() };
         let levels = outline.note(&recording, &shapes);
-        outline.wave = result.filter(|_| is_one_way).and_then(|slot| wave::factor(&recording.nodes, &shapes, slot));
+        outline.only_result = result.filter(|_| is_one_way);
+        outline.wave = outline.only_result.and_then(|slot| wave::factor(&recording.nodes, &shapes, slot));
         outline.wave.iter_mut().for_each(|factored| factored.wave.is_outlined &= levels.is_empty());
         match recording.spoiled {
             true => outline.degree = Degree::UNKNOWN,
@@ -59,6 +64,11 @@ impl Outline {
         self.search_way(&nodes, &shapes, &levels, monitor)?;
         self.first = Some((nodes, shapes, levels));
         Ok(())
+    }
+
+    /// The tape that holds for every argument, and its result.
+    pub fn only_way(&self) -> Option<(&[Node], Slot)> {
+        Some((&self.first.as_ref()?.0, self.only_result?))
     }
 
     pub fn wave(&self) -> Option<Wave> {
@@ -107,10 +117,24 @@ impl Outline {
         let Some(ends) = self.ends else { return Ok(()) };
         let degree = degree::of_tape(nodes, shapes, ends, None);
         self.degree = self.degree.max(degree);
-        self.has_levels |= !levels.is_empty();
+        self.magnifies |= !levels.is_empty() || drift::has_large_argument(nodes);
+        self.absorbs |= drift::absorbs(nodes);
         if levels.is_empty() || degree.overall <= TAME || !nodes[0].real {
             return Ok(());
         }
         peaks::add(nodes, levels, Scope { ends, path: None }, &mut self.landmarks, monitor)
     }
+}
+
+/// The landmarks between the ends of a function that is not the user's formula, but can be traced as one is.
+pub fn landmarks_of(
+    function: impl FnOnce(Scalar) -> Option<Scalar>,
+    ends: [f64; 2],
+    monitor: &Monitor,
+) -> Result<Vec<Landmark>, Failure> {
+    let (tape, argument) = Tape::start(Near::constant(inner_point(ends[0], ends[1])), true);
+    let Some(result) = function(argument) else { return Ok(Vec::new()) };
+    let mut outline = Outline::new(tape.finish(&result).0, None);
+    outline.search(ends, monitor)?;
+    Ok(outline.landmarks)
 }

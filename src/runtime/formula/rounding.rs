@@ -1,6 +1,6 @@
 //! What doubles do to the steps of a tape: how rounding grows, and what overflow hides.
 
-use crate::numeric::{Complex, Wide};
+use crate::numeric::Complex;
 use crate::runtime::number::{Near, Node, Operation, Scalar};
 
 /// A value with no more bits than this is round. At a point that the user chose, it is taken to have been meant exactly.
@@ -56,16 +56,13 @@ fn own_error(name: &str, a: Complex, b: Complex, value: Complex) -> f64 {
         _ if a.im != 0.0 || b.im != 0.0 => usual_error(value),
         // Offsets take so small a difference for zero.
         "+" | "-" if value.re.abs() <= 4.0 * f64::EPSILON * a.re.abs() => value.re.abs(),
-        "+" => (Wide::from(a.re) + b.re - value.re).high.abs(),
-        "-" => (Wide::from(a.re) - b.re - value.re).high.abs(),
-        "*" => a.re.mul_add(b.re, -value.re).abs(),
-        "/" => (value.re.mul_add(b.re, -a.re) / b.re).abs(),
+        "+" | "-" | "*" | "/" => super::drift::loss(name, a, b, value).re.abs(),
         _ if is_round(a) && is_round(value) => 0.0,
         _ => usual_error(value),
     }
 }
 
-fn is_round(z: Complex) -> bool {
+pub(super) fn is_round(z: Complex) -> bool {
     (z.re.to_bits() | z.im.to_bits()).trailing_zeros() >= f64::MANTISSA_DIGITS - ROUND_BITS
 }
 

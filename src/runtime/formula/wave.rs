@@ -1,11 +1,11 @@
 //! Recognises a formula that is an amplitude times a sine, a cosine or exp(iωx).
 
-use super::degree;
 use super::landmarks::{Shape, pace};
 use super::program::Program;
+use super::{degree, drift};
 use crate::approx::Wave;
 use crate::numeric::Complex;
-use crate::runtime::number::{Node, Operation, Slot, Unary};
+use crate::runtime::number::{Near, Node, Operation, Slot, Unary};
 
 /// Takes the place of the wave.
 static ONE: Unary = Unary::analytic("1", |_| 1.0, |_| Complex::ONE, |_, _| 0.0.into());
@@ -44,7 +44,18 @@ pub(super) fn factor(nodes: &[Node], shapes: &[Option<Shape>], result: Slot) -> 
         return None;
     }
     let is_outlined = (0..nodes.len()).all(|other| other == slot || is_plain(nodes, shapes, other));
-    Some(Factored { wave: Wave { is_outlined, ..wave }, slot, result, amplitude: None })
+    let weights = weights_at_centre(nodes, slot, wave);
+    Some(Factored { wave: Wave { is_outlined, weights, ..wave }, slot, result, amplitude: None })
+}
+
+/// The centre has been rounded, and so the phase is not quite zero there.
+fn weights_at_centre(nodes: &[Node], slot: Slot, wave: Wave) -> [Complex; 2] {
+    let (Operation::Unary(row, argument), true) = (&nodes[slot].operation, wave.centre != 0.0) else {
+        return wave.weights;
+    };
+    let (value, drift) = drift::of_last(&nodes[..=*argument], Near::constant(wave.centre));
+    let turn = Complex::cis(if row.name == "exp" { value.im + drift.im } else { value.re + drift.re });
+    [wave.weights[0] * turn, wave.weights[1] * turn.conj()]
 }
 
 /// Whether a step can neither oscillate nor kink, and changes quickly only at landmarks or where a level makes it.

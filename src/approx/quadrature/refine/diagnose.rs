@@ -9,7 +9,7 @@ use crate::approx::quadrature::rule::GAUSS;
 use crate::approx::quadrature::stretch::{FEWEST_DOUBLES, Stretch};
 use crate::approx::quadrature::values::NODES;
 use crate::approx::quadrature::{Cause, Integral, Job, Layout};
-use crate::numeric::{Complex, Failure, FailureKind};
+use crate::numeric::{Complex, Failure};
 
 /// Values that are not finite only within this of an anchor, relative to its size, come from rounding or underflow.
 const AT_THE_ANCHOR: f64 = 1e-12;
@@ -24,8 +24,6 @@ const PILE: f64 = 256.0;
 const PILED_PANELS: usize = 8;
 /// How many more samples a zone gets when every sample so far was zero: a short zone, and a long one.
 const DENSE_SAMPLES: [u32; 2] = [10_000, 50_000];
-/// A smaller relative error at an anchor is ordinary rounding, and a larger one is that of a zero or a singular point.
-const MAGNIFIED: std::ops::Range<f64> = 1e-14..1e-2;
 
 /// The nodes of one panel at which the integrand is not finite.
 pub(super) struct Fault {
@@ -178,24 +176,6 @@ impl Refinement {
                 self.found(Discovery::Endless(zone.end))?;
             } else if is_endless(1) {
                 self.found(Discovery::Endless(zone.far_end()))?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Offsets turn the rounding of the formula at their anchor into an error that is smooth, and so shows in no panel.
-    pub(super) fn doubt_anchors(&mut self, job: &mut Job) -> Result<(), Failure> {
-        let mut is_asked = Vec::new();
-        for plan in self.panels.iter().map(|panel| panel.plan).filter(|plan| plan.is_near) {
-            is_asked.resize(self.zones.len(), false);
-            let zone = &mut self.zones[plan.zone];
-            if !std::mem::replace(&mut is_asked[plan.zone], true) && zone.focus == 0.0 {
-                match job.sampler.rounding_at(zone.anchor) {
-                    Ok(error) if MAGNIFIED.contains(&error) => zone.doubt = zone.doubt.max(error),
-                    // The function need not be defined at its anchor.
-                    Err(failure) if failure.kind != FailureKind::Callback => return Err(failure),
-                    _ => {}
-                }
             }
         }
         Ok(())

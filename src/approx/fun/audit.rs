@@ -1,0 +1,39 @@
+//! Rounding within a formula that its fun has taken for a part of the function.
+//!
+//! Where `(1e15 + x) - 1e15` is a staircase, the fun holds each step to the last bit, and no sample shows an error.
+
+use super::Fun;
+use crate::approx::Sampler;
+use crate::approx::series::modulus;
+use crate::numeric::Failure;
+
+/// So many points are looked at, and the second number of them must show hidden rounding.
+const PROBES: (usize, usize) = (9, 3);
+/// Rounding is hidden if it is this many times the distance of the fun from the sample, and its own error.
+const HIDDEN: f64 = 64.0;
+/// A fun of which rounding has left nothing is given this many times its error as its size. It may be meant to be zero.
+const LEAST_SIZE: f64 = 4.0;
+
+impl Fun {
+    /// Raises the error to the rounding that the fun shares with its formula.
+    pub(super) fn audit(&mut self, formula: &mut dyn Sampler) -> Result<(), Failure> {
+        let all = self.landmarks(1.0);
+        let pick = |k: usize| all.get(k * all.len() / PROBES.0..).and_then(|rest| rest.first_chunk());
+        let points: Vec<f64> = (0..PROBES.0).filter_map(pick).map(|[a, b]| a + 0.381_966 * (b - a)).collect();
+        let (scale, mut hidden) = (self.scale(), Vec::new());
+        for ((&x, given), held) in points.iter().zip(formula.sample(&points)?).zip(self.samples(&points)) {
+            let lost = modulus(formula.rounding_at(x, 0.0)?);
+            if lost > HIDDEN * (modulus(given - held.value) + held.error + f64::EPSILON * scale) {
+                hidden.push(lost);
+            }
+        }
+        if hidden.len() >= PROBES.1 {
+            let error = hidden.into_iter().fold(0.0, f64::max);
+            for piece in self.pieces.iter_mut().filter(|piece| piece.chart.tail().is_none()) {
+                (piece.error, piece.integral) = (piece.error.max(error), None);
+                piece.size = if scale == 0.0 { LEAST_SIZE * error } else { piece.size };
+            }
+        }
+        Ok(())
+    }
+}

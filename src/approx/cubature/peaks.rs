@@ -96,9 +96,7 @@ impl Search<'_, '_> {
         let (region, mut peaks, mut singular) = (self.region, Vec::<Peak>::new(), 0);
         for (start, steps, is_on_edge) in self.hollows()? {
             let (summit, depth) = self.descend(start.0, &steps)?;
-            // The first cells take samples along their edges.
-            let is_seen = is_on_edge && depth > start.1 - GENTLE;
-            if is_seen || depth > DEEPEST || peaks.iter().any(|peak| peak.holds(&summit)) {
+            if depth > DEEPEST || peaks.iter().any(|peak| peak.holds(&summit)) {
                 continue;
             }
             let foot = depth + FOOT;
@@ -115,6 +113,10 @@ impl Search<'_, '_> {
                 }
             } else if is_below(|side, x| 3.0 * gap(side, x)) && self.matters(&summit, &widths)? {
                 let Some(peak) = self.outline(&summit, &reaches, &widths, foot)? else {
+                    // The first cells take samples along their edges.
+                    if is_on_edge && depth > start.1 - GENTLE {
+                        continue;
+                    }
                     match self.source.ridges.iter_mut().find(|ridge| ridge.step == self.step) {
                         Some(ridge) => ridge.foot = ridge.foot.min(foot),
                         None => self.source.ridges.push(Ridge { step: self.step, foot }),

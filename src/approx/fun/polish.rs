@@ -3,7 +3,8 @@
 //! A series is accurate relative to its largest values. Where the function is far smaller, as `exp(4*x) - 2` is at the
 //! start of [0, 10], the series misplaces roots, loses them or invents them. The formula may still know better.
 
-use super::{Built, Extremum, Fun, Options, Sample, Source};
+use super::tail::Tail;
+use super::{Built, Chart, Extremum, Fun, Options, Sample, Source};
 use crate::approx::Interval;
 use crate::approx::series::Basis;
 use crate::numeric::{Failure, FailureKind, Monitor};
@@ -12,6 +13,12 @@ use crate::numeric::{Failure, FailureKind, Monitor};
 const SCAN: (usize, f64) = (64, 4096.0);
 /// Round each root that the series claims there, so many more points look for a cluster.
 const CLUSTER_POINTS: usize = 128;
+/// As many again close in on a lone root from each side, each at this share of the distance of the last.
+const CLOSING_IN: f64 = 0.8;
+/// A tail is scanned at so many points. The logarithm of their distance is exp(k times this) − 1, and so passes 700.
+const TAIL_SCAN: (u32, f64) = (660, 0.01);
+/// A tail that changes sign more often than this oscillates without end, and its roots are not listed.
+const MOST_ROOTS_IN_A_TAIL: usize = 3;
 /// The series tells its sign where it is this many times its error.
 const CLEARANCE: f64 = 8.0;
 /// Noise is not monotone over so many points.
@@ -48,10 +55,17 @@ impl Fun {
             monitor.check()?;
             let inside = roots.partition_point(|&x| x < a)..roots.partition_point(|&x| x <= b);
             is_simple[inside.clone()].fill(false);
-            polished.extend(self.faint_roots(source, (a, b), SCAN.0 + (SCAN.1 * share) as usize, &roots[inside])?);
+            let found = self.faint_roots(source, (a, b), SCAN.0 + (SCAN.1 * share) as usize, &roots[inside])?;
+            polished.extend(if let [only] = found[..] { self.cluster(source, only, (a, b))? } else { found });
         }
         let simple: Vec<usize> = (0..roots.len()).filter(|&j| is_simple[j]).collect();
         polished.extend(self.simple_roots(source, &roots, simple, monitor)?);
+        if source.formula().is_some() {
+            for tail in self.charts().filter_map(Chart::tail) {
+                let found = roots_in_tail(source, tail, &polished)?;
+                polished.extend(found);
+            }
+        }
         polished.sort_by(f64::total_cmp);
         polished.dedup();
         Ok(polished)
@@ -107,10 +121,7 @@ impl Fun {
         let clusters = zones.iter().flat_map(|&(x, radius)| spread(x, radius, CLUSTER_POINTS));
         let mut points: Vec<f64> = spread(a.midpoint(b), (b - a) / 2.0, count).chain(clusters).collect();
         points.sort_by(f64::total_cmp);
-        let samples = source.samples(&points)?;
-        let scan: Vec<(f64, f64)> =
-            points.iter().zip(&samples).filter(|(_, at)| is_clear(at)).map(|(&x, at)| (x, at.value.re)).collect();
-        let brackets: Vec<Bracket> = scan.windows(2).map(|pair| [pair[0], pair[1]]).filter(changes_sign).collect();
+        let brackets = brackets(source, &points)?;
         let mut roots = bisected(source, brackets.clone())?;
         for (&x, [p, q]) in roots.iter().zip(&brackets) {
             if steady_value(source, x, q.0 - p.0, (a, b))?.is_none() {
@@ -143,6 +154,20 @@ impl Fun {
             roots.extend(is_root.then_some(x));
         }
         Ok(roots)
+    }
+
+    /// The roots that the source shows at every distance from one that seems to stand alone on a faint stretch.
+    fn cluster(&self, source: &mut dyn Source, root: f64, (a, b): (f64, f64)) -> Result<Vec<f64>, Failure> {
+        let radius = self.faint_radius(root, (a, b));
+        let distances = (0..CLUSTER_POINTS as i32).map(|k| radius * CLOSING_IN.powi(k));
+        let mut points: Vec<f64> = distances.flat_map(|d| [root - d, root + d]).filter(|&x| a < x && x < b).collect();
+        points.sort_by(f64::total_cmp);
+        let brackets = brackets(source, &points)?;
+        if brackets.len() < 2 || !(brackets[0][0].0..brackets[brackets.len() - 1][1].0).contains(&root) {
+            return Ok(vec![root]);
+        }
+        let roots = steady_roots(source, &brackets, (a, b))?;
+        Ok(if roots.len() == brackets.len() { roots } else { vec![root] })
     }
 
     /// Whether the series is too small at x to tell its sign.
@@ -202,6 +227,45 @@ impl Fun {
         polished.extend(moves.map(|(old, new)| if self.is_faint(new) { new } else { old }));
         Ok(polished)
     }
+}
+
+/// The roots that the source shows along a tail, where the series may have died away, less those that are `known`.
+fn roots_in_tail(source: &mut dyn Source, tail: &Tail, known: &[f64]) -> Result<Vec<f64>, Failure> {
+    let depths = (0..TAIL_SCAN.0).map(|k| (f64::from(k) * TAIL_SCAN.1).exp_m1());
+    let offsets = depths.map(|depth| tail.first_offset() * (tail.direction() * depth).exp());
+    let mut points: Vec<f64> = offsets.map(|offset| tail.anchor + offset).collect();
+    points
+        .retain(|&x| x.abs() < UNDERFLOW.recip() && (x - tail.anchor).abs() > UNDERFLOW.max(1e-12 * tail.anchor.abs()));
+    points.sort_by(f64::total_cmp);
+    // A function need not be defined so far out.
+    let mut found = match brackets(source, &points) {
+        Err(failure) if failure.kind == FailureKind::Callback => return Ok(Vec::new()),
+        found => found?,
+    };
+    if found.len() > MOST_ROOTS_IN_A_TAIL {
+        return Ok(Vec::new());
+    }
+    found.retain(|[p, q]| !known.iter().any(|x| (p.0 - (q.0 - p.0)..=q.0 + (q.0 - p.0)).contains(x)));
+    steady_roots(source, &found, (tail.inner.min(tail.outer()), tail.inner.max(tail.outer())))
+}
+
+/// The clear changes of sign between ascending points.
+fn brackets(source: &mut dyn Source, points: &[f64]) -> Result<Vec<Bracket>, Failure> {
+    let clear = points.iter().zip(source.samples(points)?).filter(|(_, at)| is_clear(at));
+    let scan: Vec<(f64, f64)> = clear.map(|(&x, at)| (x, at.value.re)).collect();
+    Ok(scan.windows(2).map(|pair| [pair[0], pair[1]]).filter(changes_sign).collect())
+}
+
+/// The root in each of the brackets that is not only noise.
+fn steady_roots(source: &mut dyn Source, brackets: &[Bracket], ends: (f64, f64)) -> Result<Vec<f64>, Failure> {
+    let mut roots = Vec::new();
+    for (x, [p, q]) in bisected(source, brackets.to_vec())?.into_iter().zip(brackets) {
+        roots.extend(
+            steady_value(source, x, if p.0 * q.0 > 0.0 { (q.0 - p.0).min(x.abs()) } else { q.0 - p.0 }, ends)?
+                .map(|_| x),
+        );
+    }
+    Ok(roots)
 }
 
 fn values(source: &mut dyn Source, points: &[f64]) -> Result<Vec<f64>, Failure> {

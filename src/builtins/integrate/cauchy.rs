@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::warnings::LEEWAY;
 use crate::approx::quadrature::TOLERANCE;
-use crate::approx::{Interval, Switch};
+use crate::approx::{Interval, Landmark, Switch};
 use crate::builtins::geometry;
 use crate::geometry::{CauchyIntegral, Curve, Density, Spot};
 use crate::numeric::{Complex, Failure, Monitor, complex_text};
@@ -73,6 +73,10 @@ impl Density for Formula<'_> {
 
     fn switches(&mut self, points: &[Complex]) -> Result<Vec<Vec<Switch>>, Failure> {
         self.switches_at(points)
+    }
+
+    fn peaks(&mut self, path: &dyn Fn(f64) -> Complex) -> Result<Vec<Landmark>, Failure> {
+        self.peaks_along(path, &[0.0, 1.0])
     }
 }
 

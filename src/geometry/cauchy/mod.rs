@@ -13,7 +13,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Curve;
-use crate::approx::Switch;
+use crate::approx::{Landmark, Switch};
 use crate::numeric::multipole::{Field, Plan, Points};
 use crate::numeric::scaled::Scaled;
 use crate::numeric::{Complex, Estimate, Failure, Monitor, complex_text};
@@ -33,6 +33,9 @@ pub trait Density {
 
     /// See [`crate::approx::Sampler::switches`].
     fn switches(&mut self, points: &[Complex]) -> Result<Vec<Vec<Switch>>, Failure>;
+
+    /// The narrow peaks and fronts that it is known to have along a smooth path, whose parameter runs from 0 to 1.
+    fn peaks(&mut self, path: &dyn Fn(f64) -> Complex) -> Result<Vec<Landmark>, Failure>;
 }
 
 /// The point `anchor + offset`, unrounded.

@@ -1,7 +1,8 @@
 //! Cuts a curve into panels that are nearly straight, and on which a function is a polynomial.
 //!
-//! The curve is first cut at its corners, at zero, and at the formula's own kinks and jumps. Panels are then halved, and
-//! are measured from the nearer of those cuts, so that they can follow a singularity there down to 1e-280.
+//! The curve is first cut at its corners, at zero, at the formula's own kinks and jumps, and round its narrow peaks.
+//! Panels are then halved, and are measured from the nearer of those cuts, so that they can follow a singularity there
+//! down to 1e-280.
 
 use super::panel::{NODES, Panel, REACH, Row, table};
 use super::{Density, Spot};
@@ -19,6 +20,8 @@ const MOST_PANELS: usize = 50_000;
 const MOST_CUTS: usize = 500;
 /// Where a piece is first split: near the middle, but not where a user would put a spike.
 const MEETING: f64 = 0.493_713_5;
+/// The curve is cut so many widths from a narrow peak.
+const FLANKS: [f64; 3] = [1.0, 8.0, 64.0];
 /// No panel is shorter than this.
 const SHORTEST: f64 = 1e-280;
 /// A panel this small a share of its piece is straight enough, as it must be taken to be where the curve stands still.
@@ -132,6 +135,11 @@ fn cut_at_breaks(density: &mut dyn Density, piece: &Piece, monitor: &Monitor) ->
     let mut places: Vec<(f64, Complex)> = found.into_iter().map(|x| transect.place(x)).collect();
     if piece.is_straight() && piece.nearest(Complex::ZERO).1 <= ROUNDING * piece.length() {
         places.insert(0, (piece.nearest(Complex::ZERO).0, Complex::ZERO));
+    }
+    for peak in density.peaks(&|t| piece.point(t))? {
+        let flanks =
+            FLANKS.into_iter().flat_map(|widths| [-widths, widths]).map(|widths| peak.centre + widths * peak.width);
+        places.extend(flanks.filter(|t| (0.0..1.0).contains(t)).map(|t| (t, piece.point(t))));
     }
     places.retain(|&(t, _)| ROUNDING < t && t < 1.0 - ROUNDING);
     places.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -155,7 +155,8 @@ fn end_point(formula: &mut dyn Sampler, fun: &Fun, end: f64, other: f64) -> Resu
 
 fn cut_at_cusps(piece: &Piece, [from, to]: [f64; 2]) -> Vec<(Piece, [f64; 2])> {
     // Beside an end at which the point is at rest, its velocity is only rounding.
-    let has_left = |end: End, t: f64| magnitude(piece.offset(end, t)) > 16.0 * ROUNDING * magnitude(piece.end(end));
+    let size = |end: End| magnitude(piece.end(end)) + magnitude(piece.offset(end, 0.4));
+    let has_left = |end: End, t: f64| magnitude(piece.offset(end, t)) > 16.0 * ROUNDING * size(end);
     let cusps = piece.cusps().into_iter().filter(|&t| has_left(End::Start, t) && has_left(End::Finish, 1.0 - t));
     let cuts: Vec<f64> = [0.0].into_iter().chain(cusps).chain([1.0]).collect();
     let variable = |t: f64| from * (1.0 - piece.pace(t)) + to * piece.pace(t);

@@ -19,6 +19,8 @@ const INNER_SHARE: f64 = 0.25;
 const WEIGHT: f64 = 30.0;
 /// After this many inner integrals have failed at ordinary points, the outer one is not worth finishing.
 const MOST_FAILURES: usize = 4;
+/// A larger relative error shows that the rounding of the points matters.
+const NOISY: f64 = 1e-12;
 /// Shares of a side at which the inner integrals first show their size.
 const PILOTS: [f64; 3] = [0.083, 0.317, 0.741];
 
@@ -39,7 +41,13 @@ pub(super) fn integrate(
     outside: f64,
     most_work: usize,
 ) -> Result<Part, Stop> {
-    Sweep::new(source, Task { region, options, most_work }, Vec::new()).run(outside, true)
+    let mut part = Sweep::new(source, Task { region, options, most_work }, Vec::new()).run(outside, true)?;
+    if part.integral.error > NOISY * part.integral.scale {
+        // Each line's breaks are rounded too, and that need not average out.
+        let blur = |side: &Side| side.rounding_at(side.point(0.5)) / side.length();
+        part.integral.error += part.integral.scale * region.sides.iter().map(blur).sum::<f64>();
+    }
+    Ok(part)
 }
 
 #[derive(Clone, Copy)]

@@ -15,6 +15,8 @@ const SCAN: (usize, f64) = (64, 4096.0);
 const CLUSTER_POINTS: usize = 128;
 /// As many again close in on a lone root from each side, each at this share of the distance of the last.
 const CLOSING_IN: f64 = 0.8;
+/// A series that is still within its error of zero this share of its piece from a root may hide more roots there.
+const FLAT_SHARE: f64 = 1e-8;
 /// A tail is scanned at so many points. The logarithm of their distance is exp(k times this) − 1, and so passes 700.
 const TAIL_SCAN: (u32, f64) = (660, 0.01);
 /// A tail that changes sign more often than this oscillates without end, and its roots are not listed.
@@ -59,7 +61,15 @@ impl Fun {
             polished.extend(if let [only] = found[..] { self.cluster(source, only, (a, b))? } else { found });
         }
         let simple: Vec<usize> = (0..roots.len()).filter(|&j| is_simple[j]).collect();
-        polished.extend(self.simple_roots(source, &roots, simple, monitor)?);
+        let simple = self.simple_roots(source, &roots, simple, monitor)?;
+        // An odd number of close roots may leave the series monotone, but flat.
+        let ends = |x: f64| self.piece_at(x, 0.0).chart.ends();
+        let beside: Vec<f64> =
+            simple.iter().map(|&x| (x + FLAT_SHARE * (ends(x).1 - ends(x).0)).min(ends(x).1)).collect();
+        for (&x, at) in simple.iter().zip(self.samples(&beside)) {
+            let is_flat = at.value.re.abs() <= at.error && self.piece_at(x, 0.0).chart.tail().is_none();
+            if is_flat { polished.extend(self.cluster(source, x, ends(x))?) } else { polished.push(x) }
+        }
         if source.formula().is_some() {
             for tail in self.charts().filter_map(Chart::tail) {
                 let found = roots_in_tail(source, tail, &polished)?;

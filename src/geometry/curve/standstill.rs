@@ -10,7 +10,9 @@ use crate::numeric::{Complex, Failure};
 /// A least speed below this share of the greatest may be a standstill.
 const SLOW: f64 = 1e-2;
 /// The turn is measured where the point has moved this far, relative to its size: as near as rounding allows, and further.
-const CHORDS: [f64; 2] = [1e-9, 1e-6];
+const CHORDS: [f64; 4] = [1e-9, 1e-8, 1e-7, 1e-6];
+/// At a corner the least of those turns is more than this share of the greatest.
+const STEADY: f64 = 0.8;
 /// Rounding turns the shorter chords by less than this.
 const LEAST_TURN: f64 = 2e-6;
 /// Each look at a standstill has so many cells, and keeps three.
@@ -52,7 +54,7 @@ fn slowest(formula: &mut dyn Sampler, [mut from, mut to]: [f64; 2]) -> Result<f6
 
 /// Whether the chords on the two sides of t keep an angle as they shrink. They must stay between the `ends`.
 fn turns(formula: &mut dyn Sampler, t: f64, ends: [f64; 2], size: f64) -> Result<bool, Failure> {
-    let mut chords = [[Complex::ZERO; 2]; 2];
+    let mut chords = [[Complex::ZERO; CHORDS.len()]; 2];
     for (side, end) in chords.iter_mut().zip(ends) {
         let points: Vec<f64> = (1..=60).rev().map(|k| t + (end - t) * 0.5f64.powi(k)).collect();
         let values = formula.sample(&[&[t], &points[..]].concat())?;
@@ -62,6 +64,6 @@ fn turns(formula: &mut dyn Sampler, t: f64, ends: [f64; 2], size: f64) -> Result
             *chord = first;
         }
     }
-    let [near, far] = [0, 1].map(|k| (-chords[1][k] / chords[0][k]).arg().abs());
-    Ok(near > LEAST_TURN && near > 0.7 * far)
+    let turns = || chords[0].iter().zip(chords[1]).map(|(before, after)| (-after / before).arg().abs());
+    Ok(turns().fold(f64::INFINITY, f64::min) > LEAST_TURN.max(STEADY * turns().fold(0.0, f64::max)))
 }

@@ -8,25 +8,31 @@ use crate::approx::breaks::inner_point;
 use crate::numeric::{Complex, Failure};
 use crate::runtime::number::{Node, Operation, Slot};
 
-/// A divisor to a higher power than this may make a peak with no tails to speak of.
-const STEEP_POWER: f64 = 2.0;
-
 impl Formula<'_> {
     /// In the parameter of the path, which is smooth between the `marks`. Poles of a low order show themselves.
     pub fn peaks_along(&mut self, path: &dyn Fn(f64) -> Complex, marks: &[f64]) -> Result<Vec<Landmark>, Failure> {
         let (_, recording, _) = self.trace(path(inner_point(marks[0], marks[1])), false, false)?;
         let (nodes, mut found) = (&recording.nodes, Vec::new());
         let mut levels = landmarks::add(nodes, &vec![None; nodes.len()], &mut found);
-        let is_steep = |slot: Slot| {
-            let is_high = |exponent: Slot| nodes[exponent].value.anchor.re.abs() > STEEP_POWER;
-            let raises = |node: &Node| matches!(node.operation, Operation::Binary(row, base, exponent) if row.name == "^" && base == slot && is_high(exponent));
-            nodes.iter().any(raises)
-        };
-        levels.retain(|level| !recording.spoiled && (level.role != Role::Divisor || is_steep(level.slot)));
+        levels.retain(|level| !recording.spoiled && (level.role != Role::Divisor || is_cubed(nodes, level.slot)));
         for ends in marks.windows(2).filter(|_| !levels.is_empty()) {
             let scope = Scope { ends: [ends[0], ends[1]], path: Some(path) };
             peaks::add(nodes, &levels, scope, &mut found, self.machine.monitor())?;
         }
         Ok(found)
     }
+}
+
+/// Whether a step is raised to the third power or more, which as a divisor can make a peak with no tails to speak of.
+fn is_cubed(nodes: &[Node], base: Slot) -> bool {
+    let mut powers = vec![0.0; nodes.len()];
+    powers[base] = 1.0;
+    for (slot, node) in nodes.iter().enumerate().skip(base + 1) {
+        powers[slot] = match node.operation {
+            Operation::Binary(row, a, b) if row.name == "*" => powers[a] + powers[b],
+            Operation::Binary(row, a, b) if row.name == "^" => powers[a] * nodes[b].value.anchor.re.abs(),
+            _ => 0.0,
+        };
+    }
+    powers.into_iter().any(|power| power > 2.0)
 }

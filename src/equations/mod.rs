@@ -9,3 +9,10 @@ pub mod pde;
 pub mod stepping;
 
 mod taylor;
+
+/// A peak or a front that a formula suggests, or the stretch between two of its switches.
+#[derive(Clone, Copy)]
+pub struct Feature {
+    pub place: f64,
+    pub width: f64,
+}

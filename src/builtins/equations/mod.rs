@@ -4,6 +4,7 @@ pub mod algebraic;
 pub mod boundary_value;
 pub mod fredholm;
 
+mod brief;
 mod posed;
 pub mod time;
 mod unknowns;

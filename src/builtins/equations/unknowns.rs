@@ -3,6 +3,9 @@
 use std::cell::RefCell;
 use std::collections::VecDeque;
 
+use super::brief;
+use crate::approx::Interval;
+use crate::equations::Feature;
 use crate::equations::algebraic::{Function, Matrix, Vector};
 use crate::numeric::{Complex, Failure, FailureKind, complex_text};
 use crate::runtime::number::{Direction, Scalar};
@@ -274,6 +277,15 @@ impl Function for UserFunction<'_, '_> {
             }
         }
         Ok(self.may_differentiate.then(|| Matrix::from_columns(&columns)))
+    }
+
+    fn features(&mut self, ends: [f64; 2]) -> Result<Vec<Feature>, Failure> {
+        let Some(function) = self.function.as_ref().filter(|_| self.role == Role::Objective) else {
+            return Ok(Vec::new());
+        };
+        let interval = Interval::new(ends.to_vec(), false)?;
+        let search = |machine: &mut Machine| brief::features(function.value.clone(), &interval, function.span, machine);
+        self.machine.borrow_mut().holding_warnings(search).0
     }
 
     fn place(&self, x: &Vector) -> String {

@@ -3,6 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use crate::approx::fun::scramble;
+use crate::equations::Feature;
 use crate::numeric::least_squares::LeastSquares;
 use crate::numeric::{Failure, Monitor};
 
@@ -26,6 +27,11 @@ pub trait Function {
 
     /// The Jacobian, if it can be had without differences.
     fn exact_slopes(&mut self, x: &Vector) -> Result<Option<Matrix>, Failure>;
+
+    /// What the formula of a function of one real number suggests between these ends.
+    fn features(&mut self, _ends: [f64; 2]) -> Result<Vec<Feature>, Failure> {
+        Ok(Vec::new())
+    }
 
     /// The point as the user would write it.
     fn place(&self, x: &Vector) -> String;
@@ -133,7 +139,7 @@ impl dyn Function + '_ {
                 let values: Vec<f64> = samples.iter().map(|sample| sample[row]).collect();
                 found.noise[row] = found.noise[row].max(third_differences(&values));
                 found.slope[row] = (values[5] - values[0]).abs() / (spacing * (NOISE_NODES[5] - NOISE_NODES[0]));
-                found.varies[row] |= values.iter().any(|&value| value != at_x[row]);
+                found.varies[row] |= values.iter().any(|&value| value != values[0]);
             }
             waiting.retain(|&row| samples.windows(2).any(|pair| pair[0].rows(row, group) == pair[1].rows(row, group)));
             if waiting.is_empty() {

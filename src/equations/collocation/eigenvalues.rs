@@ -31,6 +31,7 @@ const NOISE: f64 = 1e-9;
 const MOST_ENTRIES: usize = 3_000_000;
 /// On an infinite interval the distance grows so many times, by which a bound state has decayed.
 const MOST_GROWTHS: usize = 5;
+const MOST_SEARCHES: usize = 4;
 /// A small part of a system's function is judged by this share of the largest part.
 const LEAST_PART: f64 = 1e-2;
 
@@ -67,10 +68,7 @@ pub fn eigenpairs(
     let (solver, search) =
         (Solver::new(System::new(problem, formulas, true, monitor)?), Search::new(wanted.near, wanted.count));
     let mut this = Eigensolver { solver, search, goal: (AIM.0 * problem.tol).clamp(AIM.1, AIM.2) };
-    let mut pairs = this.resolved(this.solver.first_mesh(cut_ends(problem, 1.0), &[], 6 + wanted.count * 3 / 4))?;
-    if !is_bounded(problem) {
-        pairs = this.bound_states(pairs)?;
-    }
+    let pairs = this.in_all_wells()?;
     let pencil = Pencil::new(&mut this.solver.system, halved(&pairs[0].states[0].points))?;
     let mut fine = pencil.pairs(&mut this.search, &this.solver.system)?;
     order_ties(&mut fine, wanted.near);
@@ -84,6 +82,33 @@ pub fn eigenpairs(
 }
 
 impl Eigensolver<'_> {
+    /// The search starts again with each well that it has passed over.
+    fn in_all_wells(&mut self) -> Result<Vec<Pair>, Failure> {
+        let (problem, target, count) = (self.solver.system.problem, self.search.target, self.search.count);
+        let (mut joints, mut growth) = (Vec::new(), 1.0);
+        for _ in 0..MOST_SEARCHES {
+            let mut pairs =
+                self.resolved(self.solver.first_mesh(cut_ends(problem, growth), &joints, 6 + count * 3 / 4))?;
+            if !is_bounded(problem) {
+                pairs = self.bound_states(pairs, growth)?;
+            }
+            let (mesh, last) = (&pairs[0].states[0].points, pairs[count - 1].value);
+            let top = pairs[..count].iter().map(|pair| pair.value.re).fold(last.re, f64::max);
+            joints = self.solver.hidden_wells(mesh, top)?;
+            if joints.is_empty() {
+                return Ok(pairs);
+            }
+            joints.extend(mesh.iter());
+            let is_within = |(a, b): (f64, f64)| joints.iter().all(|x| (a..=b).contains(x));
+            while !is_within(cut_ends(problem, growth)) {
+                growth *= 2.0;
+            }
+            self.search = Search::new(target, count);
+        }
+        Err(Failure::no_convergence("the potential has narrow wells that could not all be found")
+            .hint("put a break at the bottom of each, as in domain([a, c, b])"))
+    }
+
     /// The pairs on a mesh that is refined for them.
     fn resolved(&mut self, mut points: Rc<[f64]>) -> Result<Vec<Pair>, Failure> {
         let (count, breaks) = (self.search.count, self.solver.system.problem.interval.points());
@@ -122,8 +147,8 @@ impl Eigensolver<'_> {
     }
 
     /// Widens the mesh until the functions have died away within it, and the values stay put.
-    fn bound_states(&mut self, mut near: Vec<Pair>) -> Result<Vec<Pair>, Failure> {
-        let (problem, mut growth, mut good) = (self.solver.system.problem, 1.0, 0);
+    fn bound_states(&mut self, mut near: Vec<Pair>, mut growth: f64) -> Result<Vec<Pair>, Failure> {
+        let (problem, mut good) = (self.solver.system.problem, 0);
         for factor in &GROWTH[..MOST_GROWTHS] {
             let (inner, points) = (cut_ends(problem, growth * factor * 0.7), &near[0].states[0].points);
             growth *= factor;

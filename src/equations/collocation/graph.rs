@@ -68,6 +68,33 @@ impl Graph {
         (self.error, self.size, self.noise, self.slopes) = (self.error + self.size, 0.0, 0.0, Default::default());
     }
 
+    /// Each node with the real part of the value there.
+    pub(super) fn at_nodes(&self) -> Vec<(f64, f64)> {
+        let on_element = |(ends, series): (&[f64], &Series)| {
+            std::array::from_fn::<_, NODES, _>(|node| {
+                let t = positions()[node];
+                (ends[0] + t * (ends[1] - ends[0]), series.value(2.0 * t - 1.0).re)
+            })
+        };
+        self.points.windows(2).zip(&self.series).flat_map(on_element).collect()
+    }
+
+    /// The graph with its image about its left end, which reaches to `start`. The image is `sum` less the graph if
+    /// that `is_odd`, and else the graph itself.
+    pub(super) fn mirrored(mut self, start: f64, sum: f64, is_odd: bool) -> Self {
+        let image = |series: &Series| {
+            let terms = series.coefficients().iter().enumerate();
+            let turned = terms.map(|(k, &term)| if (k % 2 == 0) == is_odd { Complex::ZERO - term } else { term });
+            Series::chebyshev(turned.collect()).plus_constant(sum.into())
+        };
+        let inner = self.points[1..self.series.len()].iter().rev().map(|x| (2.0 * self.points[0] - x).max(start));
+        self.size = self.at_nodes().iter().fold(self.size, |size, node| size.max((sum - node.1).abs()));
+        self.noise = self.noise.max(2.0 * f64::EPSILON * self.size);
+        self.points = [start].into_iter().chain(inner).chain(self.points.iter().copied()).collect();
+        self.series = self.series.iter().rev().map(image).chain(self.series.iter().cloned()).collect();
+        self
+    }
+
     /// Its value, if it is a constant.
     pub fn constant(&self) -> Complex {
         self.series[0].value(-1.0)

@@ -24,8 +24,10 @@ mod state;
 mod stiffness;
 mod structure;
 mod sweep;
+mod symmetry;
 mod system;
 mod unbounded;
+mod wells;
 
 pub use eigenvalues::{Wanted, eigenpairs};
 pub use graph::Graph;

@@ -164,6 +164,10 @@ impl Pencil {
         Ok(Vec::new())
     }
 
+    pub fn nodes(&self) -> Vec<f64> {
+        self.zero.nodes()
+    }
+
     /// The rates of L − σM.
     pub fn shifted(&self, shift: Complex) -> Vec<Rate> {
         let scaled = |rate: &Rate, row: usize, factor: f64| Rate {

@@ -14,6 +14,7 @@ use super::rounding;
 use super::solver::Solver;
 use super::start::TERMS_PER_ELEMENT;
 use super::state::State;
+use super::symmetry::odd_solution;
 use super::system::System;
 use super::unbounded::{cut_ends, is_bounded};
 use crate::approx::fun::Fun;
@@ -45,6 +46,18 @@ pub fn solve(
     monitor: &Monitor,
 ) -> Result<Vec<Vec<Graph>>, Failure> {
     let _task = monitor.begin("solving a boundary value problem");
+    match odd_solution(problem, formulas, start, monitor)? {
+        Some(family) => Ok(vec![family]),
+        None => solve_as_posed(problem, formulas, start, monitor),
+    }
+}
+
+pub(super) fn solve_as_posed(
+    problem: &Problem,
+    formulas: &mut dyn Formulas,
+    start: &[Rc<Fun>],
+    monitor: &Monitor,
+) -> Result<Vec<Vec<Graph>>, Failure> {
     let mut solver = Solver::new(System::new(problem, formulas, false, monitor)?);
     let mut goal = (AIM.0 * problem.tol).clamp(AIM.1, LOOSEST_GOAL);
     let start = if problem.is_linear { &[] } else { start };

@@ -6,6 +6,9 @@ use super::element::{self, LEFT, NODES, Nodal, RIGHT, largest};
 use crate::approx::Series;
 use crate::numeric::kernels::vectorised;
 
+/// In an element that is wider than this share of |x|, the rounding of the nodes costs less than 14 digits.
+const NARROW: f64 = 1.0 / 256.0;
+
 /// How the numbers of a state are arranged.
 #[derive(Debug)]
 pub struct Layout {
@@ -124,6 +127,23 @@ impl State {
                     .iter()
                     .map(|t| (ends[0] + t * (ends[1] - ends[0])).max(ends[0].next_up()).min(ends[1].next_down()))
             })
+            .collect()
+    }
+
+    /// The nodes that rounding moves by a share of their element that may matter: for each its position, the double on the
+    /// other side of its true place, and the share of the way to that.
+    pub fn misplaced_nodes(&self, nodes: &[f64]) -> Vec<(usize, f64, f64)> {
+        let is_narrow = |&element: &usize| self.width(element) < NARROW * self.points[element].abs();
+        let misplaced = |k: usize| {
+            let (x, left, right) = (nodes[k], self.points[k / NODES], self.points[k / NODES + 1]);
+            let error = element::rule().nodes[k % NODES] * (right - left) - (x - left);
+            let other = if error > 0.0 { x.next_up() } else { x.next_down() };
+            (left < other && other < right).then(|| (k, other, error / (other - x)))
+        };
+        (0..self.elements())
+            .filter(is_narrow)
+            .flat_map(|element| element * NODES..(element + 1) * NODES)
+            .filter_map(misplaced)
             .collect()
     }
 

@@ -152,13 +152,25 @@ impl<'a> System<'a> {
             }
             columns.push(column);
         }
+        // Such a node is evaluated at the doubles to both sides, and the results are interpolated.
+        let misplaced = if matches!(part, Part::Integrand(_)) { Vec::new() } else { state.misplaced_nodes(&nodes) };
+        for &(node, other, _) in &misplaced {
+            columns[0].push(other.into());
+            columns[1..].iter_mut().for_each(|column| column.push(column[node]));
+        }
         let columns: Vec<&[Complex]> = columns.iter().map(Vec::as_slice).collect();
         let mut terms = Terms { values: vec![Vec::new(); parts * half], rates: Vec::new() };
         for along in 0..if with_rates { parts } else { 1 } {
-            let found = match with_rates {
+            let mut found = match with_rates {
                 true => self.formulas.linearised(part, &columns, along == 1)?,
                 false => self.formulas.values(part, &columns)?,
             };
+            for column in &mut found {
+                for (&(node, _, share), other) in misplaced.iter().zip(column.split_off(nodes.len())) {
+                    let change = other - column[node];
+                    column[node] += if change.is_finite() { share * change } else { Complex::ZERO };
+                }
+            }
             let count = found.len() / if with_rates { 1 + inputs.len() } else { 1 };
             for (position, column) in found.iter().enumerate() {
                 if let Some(node) = column.iter().position(|z| !self.is_usable(*z)) {

@@ -16,6 +16,8 @@ pub const GROWTH: [f64; 11] = [2.0, 2.0, 4.0, 4.0, 16.0, 256.0, 1e3, 1e3, 1e3, 1
 const GROWING: f64 = 1e-3;
 /// A solution that changes by more than this at the last distance has no limit.
 const UNSETTLED: f64 = 1e-3;
+/// So does one that still changes by that on so many elements, as a wave does.
+const MOST_ELEMENTS: usize = 1500;
 
 /// The ends of the part of the interval that is solved on, when the distance has grown by a factor.
 pub fn cut_ends(problem: &Problem, growth: f64) -> (f64, f64) {
@@ -47,17 +49,20 @@ impl Solver<'_> {
                 let pairs = before.column(unknown, 0).into_iter().zip(far.state.column(unknown, 0));
                 change = pairs.map(|(old, new)| (old - new).abs() / scale.max(old.abs())).fold(change, f64::max);
             }
-            if change
-                <= 3.0 * goal
-                    + 4.0
-                        * self
-                            .peak(&rounding::response(self.system.problem, &far.state, &far.last, &self.scales))
-                            .min(1e-8)
-            {
+            let noise = self.peak(&rounding::response(self.system.problem, &far.state, &far.last, &self.scales));
+            let reached = far.state.points[0]..=far.state.points[far.state.elements()];
+            let has_seen_all = self.system.problem.seeds.iter().all(|seed| reached.contains(seed));
+            if change > 3.0 * goal + 4.0 * noise.min(1e-8) {
+                near = far;
+                if change > UNSETTLED && near.state.elements() > MOST_ELEMENTS {
+                    break;
+                }
+            } else {
                 self.scales = scales;
-                return Ok((near, change));
+                if has_seen_all {
+                    return Ok((near, change));
+                }
             }
-            near = far;
         }
         let failure = Failure::no_convergence("no solution was found that settles as x goes to infinity");
         let failure = failure.hint("it must tend to a constant or a straight line; otherwise use a finite interval");

@@ -14,6 +14,8 @@ const WITNESSES: usize = 200;
 pub const NO_DIGIT: f64 = 0.1;
 /// The last coefficients of a polynomial carry this many times its rounding error.
 const NOISE_MARGIN: f64 = 4.0;
+/// For the first kind a panel that has no digit spoils all the others. Those with this share of its error or less wait.
+const ECHO: f64 = 0.03;
 
 impl Equation<'_> {
     /// Places spread over the interval, and more where the right-hand side has its features.
@@ -44,7 +46,10 @@ impl Equation<'_> {
                 errors = self.residuals(&solution, witnesses)?;
             }
             let worst = errors.iter().copied().filter(|&error| error > allowed).fold(0.0, f64::max);
-            let mesh = solution.mesh.refined(&errors.iter().map(|error| error / allowed).collect::<Vec<_>>(), least);
+            let echo = if self.kind == Kind::First && worst > ECHO * solution.scale { ECHO * worst } else { 0.0 };
+            let excesses: Vec<f64> =
+                errors.iter().map(|&error| if error > echo { error / allowed } else { 0.0 }).collect();
+            let mesh = solution.mesh.refined(&excesses, least);
             let most = MOST_PANELS.max(2 * self.interval.points().len());
             if mesh.panels.len() == solution.mesh.panels.len() || mesh.panels.len() > most {
                 return Ok((solution, worst));

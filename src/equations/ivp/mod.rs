@@ -1,19 +1,24 @@
 //! Initial-value problems y' = f(t, y), with an estimate of the error of the whole solution.
 //!
 //! The problem is solved again and again, on other steps and to a tighter tolerance each time, until two runs agree.
-//! Their difference is the error, so it shows whatever the equation itself magnifies, rounding too.
+//! Their difference is the error, so it shows whatever the equation itself magnifies, rounding too. The first run is
+//! jolted by far more than rounding, or the errors of two runs might be alike by chance.
 
 mod event;
+mod path;
 mod run;
 mod solution;
 mod switches;
 
 pub use solution::Solution;
 
+use super::Feature;
 use super::stepping::System;
+use crate::approx::fun::Fun;
 use crate::approx::{Interval, Switch};
-use crate::numeric::{Failure, Monitor};
-use run::Run;
+use crate::numeric::{Failure, Monitor, real_text};
+use path::Path;
+use run::{JOLT, Run};
 
 /// The first run's tolerance for a step, as a share of the goal, and the factor from each run to the next.
 const FIRST_SHARE: f64 = 0.1;
@@ -21,6 +26,14 @@ const TIGHTENING: f64 = 0.01;
 /// Looser steps are too long to show their own error, and tighter ones gain nothing over rounding.
 const LOOSEST: f64 = 1e-5;
 const TIGHTEST: f64 = 1e-15;
+/// Below this tolerance the error at the end of a step, which has twice the order, is all rounding.
+const ROUNDING_ONLY: f64 = 1e-12;
+/// Two runs that agree much better than expected may do so by chance. Their difference counts up to so many times.
+const MOST_LUCK: f64 = 100.0;
+/// The formulas of a larger system are not searched along its solution.
+const MOST_SEARCHED: usize = 24;
+/// Each brief feature that is found may move the later ones.
+const MOST_SEARCHES: usize = 12;
 
 pub trait Equation: System {
     /// The choices that the rates make at each state, as in [`crate::approx::Sampler::switches`].
@@ -28,8 +41,12 @@ pub trait Equation: System {
 
     /// The quantity whose change of sign ends the solution, at each state.
     fn levels(&mut self, times: &[f64], states: &[f64]) -> Result<Vec<f64>, Failure>;
+
+    /// What the formulas of the rates and the level suggest, when the unknowns are these funs.
+    fn features(&mut self, unknowns: Vec<Fun>) -> Result<Vec<Feature>, Failure>;
 }
 
+#[derive(Clone)]
 pub struct Problem {
     /// It may have no end if there is an event.
     pub interval: Interval,
@@ -47,18 +64,44 @@ pub struct Problem {
 pub fn solve(equation: &mut dyn Equation, problem: &Problem, monitor: &Monitor) -> Result<Solution, Failure> {
     let _task = monitor.begin("solving an initial-value problem");
     let mut tol = (FIRST_SHARE * problem.goal).clamp(TIGHTEST / TIGHTENING, LOOSEST);
-    let mut earlier = Run::new(problem, tol, None, monitor).finish(equation)?;
+    let problem = &mut problem.clone();
+    let mut earlier = first_run(equation, problem, tol, monitor)?;
     let mut expected = 0.0;
     loop {
         let tighter = (TIGHTENING * tol).max(TIGHTEST);
         let later = Run::new(problem, tighter, Some(&earlier), monitor).finish(equation)?;
         let mut solution = Solution::compared(later, &earlier, problem, monitor)?;
         let difference = solution.accuracy();
-        // Two runs that agree much better than the last two may do so by chance.
-        solution.magnify((expected / difference).clamp(1.0, 10.0));
+        solution.magnify((expected / difference).clamp(1.0, MOST_LUCK));
         if solution.accuracy() <= problem.goal || tighter > tol / 2.0 {
             return Ok(solution);
         }
-        (earlier, expected, tol) = (solution.path, difference * tighter / tol, tighter);
+        expected = match earlier.count {
+            0 => 2.0 * difference / JOLT,
+            _ if tol < ROUNDING_ONLY => solution.accuracy() / 2.0,
+            _ => difference * tighter / tol,
+        };
+        (earlier, tol) = (solution.path, tighter);
     }
+}
+
+/// It is repeated, with more landmarks, until its steps have passed over nothing that the formulas show.
+fn first_run(equation: &mut dyn Equation, problem: &mut Problem, tol: f64, monitor: &Monitor) -> Result<Path, Failure> {
+    let mut first_missed = problem.interval.start();
+    for _ in 0..MOST_SEARCHES {
+        let path = Run::new(problem, tol, None, monitor).finish(equation)?;
+        if path.sizes.len() > MOST_SEARCHED || path.steps.is_empty() {
+            return Ok(path);
+        }
+        let mut missed = equation.features(path.sketches(problem.width)?)?;
+        missed.retain(|feature| path.may_miss(*feature));
+        if missed.is_empty() {
+            return Ok(path);
+        }
+        first_missed = missed.iter().map(|feature| feature.place).fold(f64::INFINITY, f64::min);
+        problem.landmarks.extend(missed.iter().map(|feature| feature.place));
+        problem.landmarks.sort_by(f64::total_cmp);
+    }
+    let message = format!("the slope has too many brief pulses to follow past t = {}", real_text(first_missed));
+    Err(Failure::no_convergence(message).hint("solve over shorter intervals, each from the end of the last"))
 }

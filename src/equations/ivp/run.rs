@@ -4,9 +4,10 @@
 //! on to the switch itself.
 
 use super::event::Event;
+use super::path::Path;
 use super::switches::Crossing;
 use super::{Equation, Problem};
-use crate::approx::fun::simplest_between;
+use crate::approx::fun::{scramble, simplest_between};
 use crate::equations::stepping::{Pace, Step, Stepper, Tolerances, Trial, largest};
 use crate::numeric::{Failure, FailureKind, Monitor, real_text};
 
@@ -14,8 +15,12 @@ use crate::numeric::{Failure, FailureKind, Monitor, real_text};
 const STAGES: usize = 12;
 /// The iteration's tolerance as a share of the polynomial's.
 const ITERATION_SHARE: f64 = 0.02;
-/// So that the rates are looked at in some hundreds of places at least.
-const FEWEST_STEPS: f64 = 16.0;
+/// So that the rates are looked at in some hundreds of places at least. A goal from the second number on halves them.
+const FEWEST_STEPS: (f64, f64) = (16.0, 1e-6);
+/// After each step of the first run the state is moved by so many times its rounding error.
+pub const JOLT: f64 = 30.0;
+/// The run before is a guide to a step if it is within this share of the state.
+const NEAR: f64 = 1e-5;
 /// A step aims at this share of the way to a switch, and may be carried on to the second share of its length.
 const SHORT_OF: f64 = 0.995;
 const CARRIED_TO: f64 = 1.01;
@@ -35,22 +40,9 @@ const LATEST: f64 = 1e150;
 /// A solution that has grown so many times when its steps give out has blown up.
 const BLOWN_UP: f64 = 1e3;
 
-/// What a run leaves.
-#[derive(Default)]
-pub struct Path {
-    pub steps: Vec<Step>,
-    /// Ascending times at which the rates switch.
-    pub breaks: Vec<f64>,
-    /// For each group of unknowns: its largest size, the sum of the noise of all steps, and what creeping may have cost.
-    pub sizes: Vec<f64>,
-    pub noise: Vec<f64>,
-    pub doubt: Vec<f64>,
-    /// How many runs came before.
-    count: usize,
-}
-
 pub struct Run<'a> {
     problem: &'a Problem,
+    earlier: Option<&'a Path>,
     monitor: &'a Monitor,
     stepper: Stepper,
     pace: Pace,
@@ -69,13 +61,14 @@ pub struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    pub fn new(problem: &'a Problem, tol: f64, earlier: Option<&Path>, monitor: &'a Monitor) -> Self {
+    pub fn new(problem: &'a Problem, tol: f64, earlier: Option<&'a Path>, monitor: &'a Monitor) -> Self {
         let groups = problem.start.chunks(problem.width).map(|group| largest(group.iter().copied()));
         let sizes = earlier.map_or_else(|| groups.collect(), |path| path.sizes.clone());
         let (count, zeros) = (earlier.map_or(0, |path| path.count + 1), vec![0.0; sizes.len()]);
         let tolerances = Tolerances { tail: tol, iteration: (ITERATION_SHARE * tol).max(f64::EPSILON / 4.0) };
         Self {
             problem,
+            earlier,
             monitor,
             stepper: Stepper::new(STAGES, tolerances, problem.width, sizes, monitor),
             // No two runs may take the same steps, or they would share their rounding errors.
@@ -118,7 +111,7 @@ impl<'a> Run<'a> {
     /// The length of the interval, or what stands for it if it has no end.
     fn span(&self) -> f64 {
         let (start, end) = (self.problem.interval.start(), self.problem.interval.end());
-        if end.is_finite() { end - start } else { FEWEST_STEPS * (self.t - start).max(1.0) }
+        if end.is_finite() { end - start } else { FEWEST_STEPS.0 * (self.t - start).max(1.0) }
     }
 
     fn shortest(&self) -> f64 {
@@ -135,8 +128,8 @@ impl<'a> Run<'a> {
     /// Makes one attempt, and says whether the event has come.
     fn advance(&mut self, equation: &mut dyn Equation) -> Result<bool, Failure> {
         let (t, limit, tableau) = (self.t, self.limit(), self.stepper.tableau);
-        self.pace.length =
-            self.pace.length.min(self.span() / (FEWEST_STEPS + self.path.count as f64)).max(self.shortest());
+        let fewest = FEWEST_STEPS.0 / if self.problem.goal < FEWEST_STEPS.1 { 1.0 } else { 2.0 };
+        self.pace.length = self.pace.length.min(self.span() / (fewest + self.path.count as f64)).max(self.shortest());
         let mut end = self.pace.end(t, limit).min(std::mem::replace(&mut self.short_end, f64::INFINITY));
         let heeds_switches = self.problem.has_switches && self.quarrels <= MOST_QUARRELS;
         if heeds_switches {
@@ -146,7 +139,12 @@ impl<'a> Run<'a> {
                 end = Some(t + SHORT_OF * (crossing.before - t)).filter(|end| end - t > self.shortest()).unwrap_or(end);
             }
         }
-        let mut trial = self.stepper.attempt(equation, (t, end), &self.state, self.guess(end))?;
+        let mut trial = self.stepper.attempt(
+            equation,
+            (t, end),
+            &self.state,
+            self.guided(end).unwrap_or_else(|| self.guess(end)),
+        )?;
         // Later runs know the sizes.
         let growth = if self.path.count == 0 { (self.span() / (end - t)).sqrt() } else { 1.0 };
         let excess = self.stepper.excess(&trial, growth);
@@ -156,6 +154,10 @@ impl<'a> Run<'a> {
             Some(crossing) if heeds_switches && excess <= 1.0 && crossing.before >= end.next_down() => {
                 crossing.narrow(equation, &trial.step, 0.0)?;
                 let end = crossing.time().max(end);
+                let doubts = crossing.doubts(equation, &trial.step)?;
+                for (doubt, group) in self.path.doubt.iter_mut().zip(doubts.chunks(self.problem.width)) {
+                    *doubt = doubt.hypot(largest(group.iter().copied()));
+                }
                 trial.change = trial.step.change((end - t) / trial.step.length());
                 (trial.step, self.quarrels) = (trial.step.until(end, tableau), 0);
                 return self.take(equation, trial, true);
@@ -181,6 +183,36 @@ impl<'a> Run<'a> {
         } else {
             Ok(false)
         }
+    }
+
+    /// The changes at the nodes as the run before had them.
+    fn guided(&self, end: f64) -> Option<Vec<f64>> {
+        let earlier = self.earlier.filter(|_| !self.problem.has_switches)?;
+        let (origin, width) = (earlier.step_at(self.t)?.state(self.t), self.problem.width);
+        let is_near = |(theirs, ours): (&[f64], &[f64])| {
+            largest(theirs.iter().zip(ours).map(|(a, b)| a - b)) <= NEAR * largest(ours.iter().copied())
+        };
+        if !origin.chunks(width).zip(self.state.chunks(width)).all(is_near) {
+            return None;
+        }
+        let mut changes = Vec::with_capacity(STAGES * origin.len());
+        for t in Step::times(self.stepper.tableau, (self.t, end)) {
+            changes.extend(earlier.step_at(t)?.state(t).iter().zip(&origin).map(|(y, start)| y - start));
+        }
+        Some(changes)
+    }
+
+    /// Jolts have a bias, which fades, so that they do not cancel. They keep an unknown that is at rest where it is,
+    /// and two that are equal or opposite so.
+    fn jolt(&self, unknown: usize, change: f64) -> f64 {
+        if self.earlier.is_some() || change == 0.0 {
+            return 0.0;
+        }
+        let (y, noise) = (self.state[unknown] + change, self.stepper.noise[unknown / self.problem.width]);
+        let rounding = f64::EPSILON * change.abs() + noise.min(4.0 * f64::EPSILON * y.abs());
+        let share = (1.0 + self.path.steps.len() as f64 / 4.0).sqrt().recip() + 0.7 * scramble(change.abs());
+        // A larger one would start a transient that the next step has to resolve.
+        (JOLT * rounding).min(0.1 * self.stepper.tolerances.tail * y.abs()) * share * y.signum()
     }
 
     fn guess(&self, end: f64) -> Vec<f64> {
@@ -221,10 +253,10 @@ impl<'a> Run<'a> {
             self.path.steps.extend((end > step.start).then(|| step.until(end, self.stepper.tableau)));
             return Ok(true);
         }
-        for ((y, carry), change) in self.state.iter_mut().zip(&mut self.carry).zip(change) {
-            let (before, change) = (*y, change + *carry);
-            *y += change;
-            *carry = change - (*y - before);
+        for (k, change) in change.into_iter().enumerate() {
+            let (before, change) = (self.state[k], change + self.carry[k] + self.jolt(k, change));
+            self.state[k] += change;
+            self.carry[k] = change - (self.state[k] - before);
         }
         (self.t, self.is_fresh, self.stepper.is_singular) = (step.end, false, false);
         self.path.steps.push(step);

@@ -1,11 +1,11 @@
 //! The steps of the last run with their errors, and the fun of each unknown.
 
 use super::Problem;
-use super::run::Path;
+use super::path::{Path, series};
+use crate::approx::Interval;
 use crate::approx::fun::{Chart, Fun, Part};
-use crate::approx::{Interval, Series};
 use crate::equations::stepping::{Step, largest};
-use crate::numeric::{Complex, Failure, Monitor};
+use crate::numeric::{Failure, Monitor};
 
 /// The runs are compared at these shares of each step.
 const SHARES: [f64; 4] = [0.13, 0.41, 0.77, 1.0];
@@ -86,14 +86,10 @@ impl Solution {
     /// The fun of one unknown, counted from 0. It has a piece for each step.
     pub fn fun(&self, unknown: usize) -> Fun {
         let width = self.width;
-        let number =
-            |row: &[f64]| Complex::new(row[unknown * width], if width == 2 { row[2 * unknown + 1] } else { 0.0 });
         let speed = |step: &Step| 2.0 * step.term_size(1, unknown, width) / step.length();
         let pace = largest(self.path.steps.iter().map(speed)) / self.path.sizes[unknown].max(f64::MIN_POSITIVE);
         let part = |(k, step): (usize, &Step)| {
-            let mut terms: Vec<Complex> = step.terms.chunks(step.origin.len()).map(number).collect();
-            terms[0] += number(&step.origin);
-            let series = Series::chebyshev(terms);
+            let series = series(step, unknown, width);
             let size = largest(series.values(&[-1.0, -0.7, -0.3, 0.0, 0.3, 0.7, 1.0]).iter().map(|z| z.norm()));
             // Two runs may cross on one step, but hardly on three.
             let near = &self.errors[k.saturating_sub(1)..self.errors.len().min(k + 2)];

@@ -43,7 +43,8 @@ impl Features {
         let mut formula = Formula::new(machine, equation.profile(&[]), span);
         let broken = formula
             .learn_layout(inner_point(whole.start(), whole.end()).into())
-            .and_then(|_| Request::with_switches(&whole, &mut formula, &monitor));
+            .and_then(|_| formula.search(&whole))
+            .and_then(|()| Request::with_switches(&whole, &mut formula, &monitor));
         let broken = broken.map_err(|failure| formula.explain(failure))?;
         match range {
             Some(_) => self.seeds.extend(broken.points().iter().filter(|x| x.is_finite())),

@@ -1,12 +1,17 @@
 //! The user's `(t, y) -> slope` and `stop`, compiled, as the solver of initial-value problems sees them.
 
 use super::ivp::Posed;
-use crate::approx::{Sampler, Switch, breaks};
+use crate::approx::Switch;
+use crate::approx::fun::Fun;
+use crate::builtins::equations::brief;
+use crate::builtins::funs;
+use crate::equations::Feature;
 use crate::equations::ivp::Equation;
 use crate::equations::stepping::System;
 use crate::numeric::{Complex, Failure, FailureKind, real_text};
 use crate::runtime::number::Scalar;
-use crate::runtime::{Argument, Compiled, Formula, Machine, Result, Value, adapter};
+use crate::runtime::number::nonsmooth::ABS;
+use crate::runtime::{Argument, Compiled, Lazy, Machine, Result, Value, adapter};
 use crate::syntax::Diagnostic;
 
 pub struct Slope<'a> {
@@ -54,27 +59,36 @@ impl<'a> Slope<'a> {
         self.error.take().filter(|_| failure.kind == FailureKind::Callback).unwrap_or_else(|| failure.into())
     }
 
-    /// Whether the slope makes choices, and the times at which its formula suggests something brief: a peak, or the
-    /// middle of a stretch between two switches. The state is held at its start for this.
+    /// Whether the slope makes choices, and the times at which its formula suggests something brief. The state is held
+    /// at its start for this.
     pub fn survey(&mut self) -> Result<(bool, Vec<f64>)> {
-        let Posed { slope, start, interval, is_system, .. } = self.posed;
-        let (a, b, monitor) = (interval.start(), interval.end(), self.machine.monitor().clone());
-        let has_switches = self.switches(&[a], &self.start()).is_ok_and(|found| !found[0].is_empty());
-        let (called, state, is_system) = (slope.clone(), start.clone(), *is_system);
-        let forcing = adapter(move |call| {
-            let inputs: Vec<Value> = [call.arg(0).value].into_iter().chain(state.iter().map(|&z| z.into())).collect();
-            let slopes = numbers(&called, &inputs, is_system, is_system.then_some(state.len()), call.machine)?;
-            Ok(slopes.into_iter().reduce(|sum, slope| sum + slope).unwrap_or(0.0.into()).into())
-        });
-        let mut forcing = Formula::new(self.machine, forcing, slope.span);
-        let is_plain = forcing.learn_layout(breaks::inner_point(a, b).into()).is_ok() && forcing.is_compiled();
-        let switches = if is_plain && has_switches { breaks::locate(&mut forcing, a, b, &monitor).ok() } else { None };
-        monitor.check()?;
-        let middles = switches.iter().flat_map(|times| times.windows(2)).map(|pair| pair[0].midpoint(pair[1]));
-        let peaks = forcing.landmarks().iter().filter(|mark| mark.width > 0.0).map(|mark| mark.centre);
-        let mut times: Vec<f64> = middles.chain(peaks).filter(|&t| a < t && t < b).collect();
+        let Posed { start, interval, .. } = self.posed;
+        let has_switches = self.switches(&[interval.start()], &self.start()).is_ok_and(|found| !found[0].is_empty());
+        let forcing = self.along(start.iter().map(|&z| z.into()).collect(), None);
+        let found = brief::features(forcing, interval, self.posed.slope.span, self.machine)?;
+        let mut times: Vec<f64> = found.iter().map(|feature| feature.place).collect();
         times.sort_by(f64::total_cmp);
         Ok((has_switches, times))
+    }
+
+    /// A function of the time alone, with the features of the slope, and with a kink where `stop` changes sign. Each
+    /// unknown is a number or a fun.
+    fn along(&self, unknowns: Vec<Value>, stop: Option<Argument>) -> Value {
+        let (slope, is_system) = (self.posed.slope.clone(), self.posed.is_system);
+        adapter(move |call| {
+            let mut inputs = vec![call.arg(0).value];
+            for unknown in &unknowns {
+                inputs.push(match unknown.as_number() {
+                    Some(_) => unknown.clone(),
+                    None => call.machine.call(unknown, vec![inputs[0].clone()], slope.span)?,
+                });
+            }
+            let mut terms = numbers(&slope, &inputs, is_system, is_system.then_some(unknowns.len()), call.machine)?;
+            if let Some(stop) = &stop {
+                terms.push(numbers(stop, &inputs, is_system, None, call.machine)?[0].apply(&ABS));
+            }
+            Ok(terms.into_iter().reduce(|sum, term| sum + term).unwrap_or(0.0.into()).into())
+        })
     }
 
     /// Asks one of the compiled functions, which takes a column for the time and one for each unknown.
@@ -116,6 +130,13 @@ impl System for Slope<'_> {
 impl Equation for Slope<'_> {
     fn switches(&mut self, times: &[f64], states: &[f64]) -> Result<Vec<Vec<Switch>>, Failure> {
         self.ask((times, states), |this, columns| this.slope.switches(this.machine, columns))
+    }
+
+    fn features(&mut self, unknowns: Vec<Fun>) -> Result<Vec<Feature>, Failure> {
+        let (interval, span) = (unknowns[0].interval().clone(), self.posed.slope.span);
+        let value = |fun: Fun| funs::solved(&Lazy::ready(span, fun), None, |fun| (fun.clone(), f64::INFINITY));
+        let along = self.along(unknowns.into_iter().map(value).collect(), self.posed.stop.clone());
+        brief::features(along, &interval, span, self.machine)
     }
 
     fn levels(&mut self, times: &[f64], states: &[f64]) -> Result<Vec<f64>, Failure> {

@@ -109,6 +109,15 @@ impl Search<'_> {
         violation.cbrt() * gradient.component_mul(&sizes).amax()
     }
 
+    /// What the noise of the constraints is worth in the objective.
+    pub(super) fn gain_from_noise(&mut self, point: &Point, multipliers: &Vector) -> Result<f64, Failure> {
+        if multipliers.iter().all(|&multiplier| multiplier == 0.0) {
+            return Ok(0.0);
+        }
+        let noise = self.constraints.scatter(&point.x, &point.room, &self.scales.at(&point.x), 1)?.noise;
+        Ok(multipliers.dot(&(noise * 2.0 + point.room.abs())))
+    }
+
     pub(super) fn feasible_start(&mut self, start: &Vector) -> Result<Point, Failure> {
         let mut objection = None;
         for (seed, distance) in OTHER_STARTS.into_iter().enumerate() {

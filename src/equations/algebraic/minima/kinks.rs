@@ -15,8 +15,14 @@ const EXACT_ONLY: usize = 4;
 const BALANCED: f64 = 1e-7;
 
 impl Search<'_> {
-    /// Adds a lower point to the survey, or else the error; that is infinite if nothing can be shown.
-    pub(super) fn examine_kink(&mut self, site: &Site, level: f64, survey: &mut Survey) -> Result<(), Failure> {
+    /// Adds a lower point to the survey, or else the error; that is infinite if nothing can be shown. Gives the
+    /// direction in which the gradients are nearly balanced, but not quite.
+    pub(super) fn examine_kink(
+        &mut self,
+        site: &Site,
+        level: f64,
+        survey: &mut Survey,
+    ) -> Result<Option<Vector>, Failure> {
         let (n, sizes) = (site.gradient.len(), self.scales.at(&site.point.x));
         let (metric, slopes) = (Metric::of_sizes(&sizes), site.normals.abs() * &sizes);
         let mut gradients = vec![site.gradient.component_mul(&sizes)];
@@ -29,15 +35,18 @@ impl Search<'_> {
                     gradients.iter().map(|gradient| gradient / -steepest).chain(walls.clone()).collect();
                 let room = Vector::from_fn(rows.len(), |k, _| -f64::from(k < gradients.len()));
                 let common = project(&Vector::zeros(n), &Matrix::from_columns(&rows).transpose(), &room, self.monitor)?;
-                let Some(downhill) = common.map(|common| common.point).filter(|way| way.norm() < 1.0 / BALANCED) else {
-                    survey.error += radius * steepest;
-                    return Ok(());
+                let downhill = match common {
+                    Some(common) if common.point.norm() < 1.0 / BALANCED => common.point,
+                    _ => {
+                        survey.error += radius * steepest;
+                        return Ok(common.map(|common| common.point.normalize()));
+                    }
                 };
                 let step = downhill.normalize() * radius;
                 let Some(point) = self.moved(site, &metric, &step)? else { break };
                 if point.value < site.point.value - level {
                     survey.lower = Some(self.lowest_along(site, step, point)?);
-                    return Ok(());
+                    return Ok(None);
                 }
                 let gradient = self.site(point)?.gradient.component_mul(&sizes);
                 if gradient.dot(&downhill) < -0.5 * steepest {
@@ -47,6 +56,6 @@ impl Search<'_> {
             }
         }
         survey.error = f64::INFINITY;
-        Ok(())
+        Ok(None)
     }
 }

@@ -4,6 +4,7 @@
 //! The descent stops wherever its model sees no more to gain. The point is then examined afresh, by its measured
 //! curvature and by the values around it, and the descent goes on if anything lower turns up.
 
+mod bundle;
 mod curvature;
 mod descent;
 mod feasible;
@@ -11,12 +12,15 @@ mod interval;
 mod kinks;
 mod poll;
 mod projection;
+mod valley;
 
 pub use interval::minimum_between;
 
 use super::TOLERANCE;
 use super::function::{FORWARD_STEP, Function, Matrix, Scales, Vector, is_finite};
 use crate::numeric::{Failure, Monitor};
+use curvature::Shape;
+use poll::Survey;
 
 /// The first step, relative to the size of the start.
 const FIRST_STEP: f64 = 0.2;
@@ -109,32 +113,48 @@ impl<'a> Search<'a> {
         self.is_careful = false;
         let mut site = self.site(start)?;
         self.descend(&mut site, None, first_step)?;
-        for _ in 0..MOST_ROUNDS {
+        for round in 0..MOST_ROUNDS {
             if !std::mem::replace(&mut self.is_careful, true) && !self.is_exact {
                 site = self.site(site.point)?;
             }
             let (before, level) = (site.point.value, self.noise_level(&site.point)?);
             let shape = self.shape(&site, level)?;
             self.descend(&mut site, Some(shape.hessian.clone()), first_step)?;
-            if site.point.value < before - 10.0 * level {
-                continue;
-            }
-            let promise = self.polish(&mut site, &shape.hessian, level)?;
-            let mut survey = self.poll(&site, &shape, level)?;
-            if survey.lower.is_none() {
-                match promise > 100.0 * level {
-                    true => self.examine_kink(&site, level, &mut survey)?,
-                    false => survey.error += promise,
-                }
-            }
-            let Some(lower) = survey.lower else {
-                let error = level + survey.error + self.gain_from_violation(&site);
+            let is_falling = site.point.value < before - 10.0 * level;
+            let is_creased = !self.is_exact && (round > 0 || !is_falling) && self.is_creased(&site, &shape, level)?;
+            let mut survey = match is_creased && site.gradient.len() <= bundle::MOST_UNKNOWNS {
+                true => self.cut_down(&site, level)?,
+                false if is_falling => continue,
+                false => self.examine(&mut site, &shape, level, is_creased)?,
+            };
+            let Some(lower) = survey.lower.take() else {
+                let from_constraints =
+                    self.gain_from_violation(&site) + self.gain_from_noise(&site.point, &shape.multipliers)?;
+                let error = level + survey.error + from_constraints;
                 return self.conclude(site.point, error, survey.levels_off);
             };
             site = self.site(lower)?;
             self.descend(&mut site, None, first_step)?;
         }
         Err(self.still_falling(&site.point))
+    }
+
+    fn examine(&mut self, site: &mut Site, shape: &Shape, level: f64, is_creased: bool) -> Result<Survey, Failure> {
+        let promise = self.polish(site, &shape.hessian, level)?;
+        let mut survey = self.poll(site, shape, level)?;
+        if survey.lower.is_some() {
+            return Ok(survey);
+        }
+        let valley = if is_creased || promise > 100.0 * level {
+            self.examine_kink(site, level, &mut survey)?
+        } else {
+            survey.error += promise;
+            shape.flat_axis().filter(|_| !self.is_exact)
+        };
+        if let Some(direction) = valley.filter(|_| !survey.levels_off) {
+            self.follow_valley(site, &direction, level, &mut survey)?;
+        }
+        Ok(survey)
     }
 
     fn conclude(&self, Point { x, value, .. }: Point, error: f64, levels_off: bool) -> Result<Minimum, Failure> {

@@ -1,6 +1,7 @@
 //! Newton's method in a trust region. Without exact slopes, differences are kept up to date by Broyden's formula.
 
 use super::model::Model;
+use super::verdict::linear_error;
 use super::{Outcome, Point, Search, equations_in};
 use crate::equations::algebraic::function::{Matrix, Vector, is_finite, length, secant_update};
 use crate::numeric::Failure;
@@ -19,6 +20,8 @@ const SHORT_STEP: f64 = 1e-9;
 const LONG_FALL: usize = 20;
 /// Towards a pole or along an exponential, a step of Newton leaves at least 1/e of the residual.
 const CONTRACTION: f64 = 0.25;
+/// Slopes from differences cannot be trusted to tell the error of a system with a larger condition number.
+const WELL_CONDITIONED: f64 = 1e4;
 
 #[derive(Clone, Copy)]
 pub struct Plan {
@@ -40,7 +43,7 @@ impl Search<'_> {
             let sizes = self.scales.at(&point.x);
             let model = Model::new(&point.values, &slopes, &sizes, plan.is_balanced, self.monitor)?;
             if last_ratio < CONTRACTION
-                && let Some(error) = self.tolerable_error(&model, &sizes)
+                && let Some(error) = self.tolerable_error(&model, &point.values, &sizes)
             {
                 return Ok(Outcome::Root(self.root(&point.x, error)));
             }
@@ -106,10 +109,16 @@ impl Search<'_> {
     }
 
     /// The error, if the user's tolerance is loose and the next step is well within it.
-    fn tolerable_error(&self, model: &Model, sizes: &Vector) -> Option<f64> {
+    fn tolerable_error(&self, model: &Model, values: &Vector, sizes: &Vector) -> Option<f64> {
         let tolerance = self.tolerance.filter(|&tolerance| tolerance >= SHORT_STEP)?;
         let is_met = model.full_step.amax() < 0.1 * tolerance && model.predicted_ratio(&model.full_step) < CONTRACTION;
-        is_met.then(|| 2.0 * model.full_step.component_mul(sizes).amax())
+        let condition = is_met.then(|| linear_error(model, &model.weights.map(f64::recip)).amax())?;
+        if condition > if self.is_exact { 1e-2 * tolerance / f64::EPSILON } else { WELL_CONDITIONED } {
+            return None;
+        }
+        let step =
+            if self.is_exact { model.full_step.abs() } else { model.full_step.abs().sup(&linear_error(model, values)) };
+        (step.amax() < 0.1 * tolerance).then(|| 2.0 * step.component_mul(sizes).amax())
     }
 }
 

@@ -7,7 +7,7 @@ use super::model::Model;
 use super::newton::Plan;
 use super::{Outcome, Point, Search, equations_in};
 use crate::equations::algebraic::TOLERANCE;
-use crate::equations::algebraic::function::{Matrix, Vector, fitted};
+use crate::equations::algebraic::function::{FORWARD_STEP, Matrix, Vector, fitted, scattered};
 use crate::numeric::{Complex, Failure, dense};
 
 /// Three differences can understate the noise by about this much.
@@ -19,6 +19,9 @@ const SURPLUS_SLACK: f64 = 100.0 * TOLERANCE;
 const STEEPEST: f64 = 1e3;
 /// A larger relative error leaves no digit.
 pub const NO_DIGIT: f64 = 0.1;
+/// A value is clear of the noise at so many times its level, if it comes to the second multiple a little further out.
+const CLEAR: (f64, f64) = (3.0, 10.0);
+const FURTHER: f64 = 8.0;
 
 impl Search<'_> {
     pub(super) fn verdict(&mut self, point: &Point, slopes: &Matrix, plan: Plan) -> Result<Outcome, Failure> {
@@ -44,14 +47,42 @@ impl Search<'_> {
         let size = sizes.amax();
         let mut error = linear_error(&model, &(values.abs() + &scatter.noise)).component_mul(&sizes).amax();
         if error > TOLERANCE * size {
+            // Noise is as loud a little way off, and a jump is not.
+            let is_excused = |row: usize| residual[row] > allowed[row];
+            if (0..values.len()).any(is_excused)
+                && let Some(beside) = self.point(x + &sizes * FORWARD_STEP)?
+                && let there = moduli(&self.function.scatter(&beside.x, &beside.values, &sizes, 2)?.noise)
+                && (0..values.len()).any(|row| is_excused(row) && residual[row] > STEEPEST * there[row])
+            {
+                return Ok(Outcome::Stuck(point.clone()));
+            }
             let weakest = dense::svd(&model.slopes.map(Complex::from))?.v.column(x.len() - 1).map(|z| z.re);
             let direction = weakest.component_mul(&sizes);
             let level = residual + noise + own_slope * f64::EPSILON;
             let extent = self.extent(x, &direction, &level, ROUNDING)? * direction.amax();
             // Along a curved valley a straight line rises too soon.
             error = if x.len() > 1 && error < NO_DIGIT * size { error.max(extent) } else { extent };
+            error = error.max(self.error_from_dependence(point, &equations_in(values, &slopes), &level)? * size);
         }
         Ok(if error < NO_DIGIT * size { Outcome::Root(self.root(x, error)) } else { Outcome::Level(point.clone()) })
+    }
+
+    /// If some combination of these `rows` is tiny all round a root, the equations nearly follow from each other. Slopes
+    /// cannot tell that from a multiple root, which is far better determined. Gives the least relative error.
+    fn error_from_dependence(&mut self, point: &Point, rows: &[usize], level: &Vector) -> Result<f64, Failure> {
+        let (n, sizes, mut columns) = (point.x.len(), self.scales.at(&point.x), Vec::new());
+        for seed in 0..if n > 1 && rows.len() >= n { 2 * n + 2 } else { 0 } {
+            let around = self.point(&point.x + scattered(n, seed).component_mul(&sizes) * NO_DIGIT)?;
+            columns.extend(around.map(|around| around.values.select_rows(rows)));
+        }
+        if columns.len() <= n + 1 {
+            return Ok(0.0);
+        }
+        let table = Matrix::from_columns(&columns);
+        let heights: Vec<f64> = table.row_iter().map(|row| row.amax().max(f64::MIN_POSITIVE)).collect();
+        let found = dense::svd(&table.map_with_location(|row, _, value| Complex::from(value / heights[row])))?;
+        let noise: f64 = (0..rows.len()).map(|k| found.u[(k, n - 1)].norm() * level[rows[k]] / heights[k]).sum();
+        Ok(NO_DIGIT * noise / found.values[n - 1].max(f64::EPSILON))
     }
 
     /// The multiple of `direction`, from `first` up to 1, at which on both sides some equation is well above its `level`.
@@ -62,10 +93,17 @@ impl Search<'_> {
         level: &Vector,
         first: f64,
     ) -> Result<f64, Failure> {
-        let is_clear = |values: Vector| moduli(&values).iter().zip(level).any(|(value, level)| *value > 3.0 * level);
+        let mut height = |multiple: f64| {
+            let ratio = |(&value, level): (&f64, &f64)| if value > 0.0 { value / level } else { 0.0 };
+            let highest = |values: Vector| moduli(&values).iter().zip(level).map(ratio).fold(0.0, f64::max);
+            Ok::<_, Failure>(self.function.finite(&(x + direction * multiple))?.map_or(f64::INFINITY, highest))
+        };
         let mut distance = first;
         for sign in [1.0, -1.0] {
-            while !self.function.finite(&(x + direction * (sign * distance)))?.is_none_or(is_clear) {
+            while match height(sign * distance)? {
+                here if here <= CLEAR.0 => true,
+                here => here <= CLEAR.0 * CLEAR.1 && height(FURTHER * sign * distance)? <= CLEAR.1,
+            } {
                 distance *= 4.0;
                 if distance > 1.0 {
                     return Ok(f64::INFINITY);
@@ -82,7 +120,7 @@ pub fn moduli(values: &Vector) -> Vector {
 }
 
 /// The relative change in each unknown that independent errors of these sizes in the values would cause.
-fn linear_error(model: &Model, errors: &Vector) -> Vector {
+pub(super) fn linear_error(model: &Model, errors: &Vector) -> Vector {
     let (rows, unknowns) = model.slopes.shape();
     let (mut total, mut reach) = (Vector::zeros(unknowns), Vector::zeros(unknowns));
     for row in (0..rows).filter(|&row| model.slopes.row(row).amax() > 0.0) {

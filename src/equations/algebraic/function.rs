@@ -125,13 +125,24 @@ impl dyn Function + '_ {
     /// Third differences along a short ray are all noise: Moré and Wild, "Estimating computational noise", 2011.
     /// The ray leaves out x, where there may be a kink or a jump. Each `group` of values is one number.
     pub fn scatter(&mut self, x: &Vector, at_x: &Vector, sizes: &Vector, group: usize) -> Result<Scatter, Failure> {
+        let own_sizes = x.zip_map(sizes, |x, size| if x == 0.0 { 1e-3 * size } else { x.abs() });
+        self.scatter_over(x, at_x, [&own_sizes, sizes], group)
+    }
+
+    /// The same, where the first ray is in units of `own_sizes`, and any longer ones in units of `sizes`.
+    pub fn scatter_over(
+        &mut self,
+        x: &Vector,
+        at_x: &Vector,
+        [own_sizes, sizes]: [&Vector; 2],
+        group: usize,
+    ) -> Result<Scatter, Failure> {
         let count = at_x.len();
         let mut found =
             Scatter { noise: at_x.abs() * f64::EPSILON, slope: Vector::zeros(count), varies: vec![false; count] };
         let mut waiting: Vec<usize> = (0..count).step_by(group).collect();
-        let own_sizes = x.zip_map(sizes, |x, size| if x == 0.0 { 1e-3 * size } else { x.abs() });
         for (level, spacing) in NOISE_SPACINGS.into_iter().enumerate() {
-            let lengths = if level == 0 { &own_sizes } else { sizes };
+            let lengths = if level == 0 { own_sizes } else { sizes };
             let step = scattered(x.len(), 0).map(|r| 0.75 + 0.25 * r).component_mul(lengths) * spacing;
             let ahead = self.ray(x, &step)?;
             let Some(samples) = (if ahead.is_some() { ahead } else { self.ray(x, &-step)? }) else { break };

@@ -4,7 +4,8 @@
 //! which measures residuals by the corrections that they call for, and so does not depend on how an equation is scaled.
 
 use super::element::{NODES, largest};
-use super::refinement::{coarsened, refined, roughness};
+use super::refinement::{coarsened, least_width, refined, roughness};
+use super::rounding;
 use super::solver::{Solver, Step};
 use super::state::State;
 use crate::approx::fun::simplest_between;
@@ -15,8 +16,10 @@ pub const ROUGH_GOAL: f64 = 1e-6;
 const ROUGH_SHARE: usize = 16;
 /// A correction below this that no longer shrinks is rounding.
 const ROUNDING_LIMIT: f64 = 1e-6;
-/// Roughness below this is noise if it has not halved while the mesh grew by this factor.
+/// Roughness below this, or near the effect of rounding, is noise if it has not halved while the mesh grew by this factor.
 const NOISE: (f64, usize) = (1e-7, 4);
+/// After growth by this factor, roughness that comes from an element which cannot be cut is there to stay.
+const FUTILE: usize = 16;
 /// After so many steps that were damped below this, another way is likely quicker.
 const CRAWL: (usize, f64) = (15, 0.2);
 /// Iterates that have shrunk by this factor may be on their way to zero.
@@ -106,7 +109,14 @@ impl Solver<'_> {
             if largest(&roughness) < best.0 / 2.0 {
                 best = (largest(&roughness), state.elements());
             }
-            let is_noise = largest(&roughness) < NOISE.0 && state.elements() > NOISE.1 * best.1.max(NODES);
+            let growth = state.elements() / best.1.max(NODES);
+            let is_stuck = |(element, &own): (usize, &f64)| {
+                own > goal && state.width(element) < 4.0 * least_width(state, state.points[element])
+            };
+            let noise = || self.distance(&rounding::response(self.system.problem, &trial, &step, &self.scales));
+            let is_noise = growth >= NOISE.1
+                && (largest(&roughness) < NOISE.0 || largest(&roughness) < 10.0 * noise().min(NOISE.0.sqrt()))
+                || growth >= FUTILE && roughness.iter().enumerate().any(is_stuck);
             let finer = refined(&trial, &step.linearisation.rates, &roughness, goal, breaks).filter(|_| !is_noise);
             let Some(points) = finer else { return Ok((step, goal)) };
             if points.len() > self.most_elements() / if goal < ROUGH_GOAL || is_final { 1 } else { ROUGH_SHARE } {

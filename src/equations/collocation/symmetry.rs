@@ -11,8 +11,8 @@ use super::graph::Graph;
 use super::problem::{Formulas, Part, Problem, Reading};
 use super::solution::solve_as_posed;
 use super::unbounded::is_bounded;
-use crate::approx::Interval;
-use crate::approx::fun::{Fun, scramble};
+use crate::approx::fun::{self, Chart, Fun, scramble};
+use crate::approx::{Interval, Series};
 use crate::numeric::{Complex, Failure, Monitor};
 
 const PROBES: usize = 16;
@@ -20,6 +20,8 @@ const PROBES: usize = 16;
 const LEVELS: f64 = 1024.0;
 /// A start is odd if it is so to this share of its size.
 const ODD_START: f64 = 1e-3;
+/// An end value is at rest if it is within this share of the height of the front from a constant solution.
+const AT_REST: f64 = 1e-6;
 
 /// The equation on the right half.
 struct Half<'a> {
@@ -60,6 +62,12 @@ pub fn odd_solution(
         readings: [m, b].map(|x| Reading::Point { unknown: 0, order: 0, x }).into(),
         ..problem.clone()
     };
+    let plateau = if start.is_empty() && half.has_plateau()? {
+        vec![constant(top, Interval::new(vec![m, b], false)?)]
+    } else {
+        Vec::new()
+    };
+    let start = if plateau.is_empty() { start } else { &plateau };
     let Ok(mut found) = unless_interrupted(solve_as_posed(&halved, &mut half, start, monitor))? else {
         return Ok(None);
     };
@@ -73,6 +81,12 @@ pub fn odd_solution(
         graph.mirrored(problem.interval.start(), if order == 0 { 2.0 * level } else { 0.0 }, order % 2 == 0)
     };
     Ok(half.is_odd(states)?.then(|| family.into_iter().enumerate().map(mirrored).collect()))
+}
+
+fn constant(value: f64, on: Interval) -> Rc<Fun> {
+    let (chart, series) = (Chart::Affine(on.start(), on.end()), Series::chebyshev(vec![value.into()]));
+    let part = fun::Part { chart, series, size: value.abs(), error: 0.0, slope_error: None };
+    Rc::new(Fun::of_parts(on, [part]))
 }
 
 impl<'a> Half<'a> {
@@ -106,6 +120,17 @@ impl<'a> Half<'a> {
             return Ok(None);
         }
         Ok(Some(Self { formulas, middle: (a.midpoint(b), sum / 2.0), end: (b, values[right]) }))
+    }
+
+    /// Whether the end value is a stable constant solution. That is then a far better start than a line, along which
+    /// the linearised equation may swing.
+    fn has_plateau(&mut self) -> Result<bool, Failure> {
+        let inputs = [self.middle.0.midpoint(self.end.0), self.end.1, 0.0, 0.0].map(Complex::from);
+        let found = self.formulas.linearised(Part::Equation, &inputs.chunks(1).collect::<Vec<_>>(), false);
+        Ok(unless_interrupted(found)?.is_ok_and(|found| {
+            let [residual, by_value, by_bend] = [0, 1, 3].map(|k| found[k][0].re);
+            by_value * by_bend < 0.0 && residual.abs() <= AT_REST * (by_value * (self.end.1 - self.middle.1)).abs()
+        }))
     }
 
     /// Whether the residual changes sign when these x, u, u', u'' are turned about the middle.

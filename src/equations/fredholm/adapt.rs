@@ -16,6 +16,8 @@ pub const NO_DIGIT: f64 = 0.1;
 const NOISE_MARGIN: f64 = 4.0;
 /// For the first kind a panel that has no digit spoils all the others. Those with this share of its error or less wait.
 const ECHO: f64 = 0.03;
+/// A solution that has grown so many times with the splitting, and still has no digit, is a point charge.
+const SPIKE: f64 = 1e5;
 
 impl Equation<'_> {
     /// Places spread over the interval, and more where the right-hand side has its features.
@@ -36,6 +38,7 @@ impl Equation<'_> {
         goal: f64,
         least: f64,
     ) -> Result<(Collocation, f64), Failure> {
+        let first_scale = solution.scale;
         loop {
             if solution.noise > NO_DIGIT * solution.scale {
                 return Err(self.not_unique());
@@ -47,6 +50,14 @@ impl Equation<'_> {
             }
             let worst = errors.iter().copied().filter(|&error| error > allowed).fold(0.0, f64::max);
             let echo = if self.kind == Kind::First && worst > ECHO * solution.scale { ECHO * worst } else { 0.0 };
+            if echo > 0.0 && first_scale > 0.0 && solution.scale > SPIKE * first_scale {
+                return Err(Failure::no_convergence(
+                    "the equation is ill-posed: its solution is too singular to be held",
+                )
+                .hint(
+                    "a kernel that only has a kink may need point charges at the ends, unless g meets conditions there",
+                ));
+            }
             let excesses: Vec<f64> =
                 errors.iter().map(|&error| if error > echo { error / allowed } else { 0.0 }).collect();
             let mesh = solution.mesh.refined(&excesses, least);

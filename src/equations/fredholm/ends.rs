@@ -13,6 +13,8 @@ const DISTANCES: [f64; 3] = [1e-30, 1e-60, 1e-90];
 const COARSE: f64 = 1.0 / 100.0;
 /// A milder power is taken unless it is this many times less accurate, for noise would otherwise pass for growth.
 const PREFERENCE: f64 = 30.0;
+/// Where the polynomial vanishes at an end, the next power is the right one, though it magnifies noise so much more.
+const VANISHING_PREFERENCE: f64 = 1e4;
 
 impl Equation<'_> {
     /// In general the solution has the power that the kernel dictates. For special right-hand sides it has the next, or
@@ -23,20 +25,23 @@ impl Equation<'_> {
         let (mut best, unresolved) = self.adapted(first, &self.witnesses(), 0.1 * TOLERANCE, COARSE)?;
         let at_end =
             |end: f64| best.interpolate(&best.values, best.mesh.locate(Place::at(end)).0, Place::at(end)).norm();
-        if unresolved == 0.0 && best.mesh.ends.iter().all(|&end| at_end(end) > TOLERANCE.sqrt() * best.scale) {
+        let at_ends = best.mesh.ends.map(|end| at_end(end) / best.scale);
+        if unresolved == 0.0 && at_ends.iter().all(|&value| value > TOLERANCE.sqrt()) {
             return Ok(best);
         }
         let error =
             |solution: &Collocation| solution.tails().into_iter().fold(solution.noise, f64::max) / solution.scale;
         let choices = powers.map(|power| if power < 0.0 { vec![power, 0.0, power + 1.0] } else { vec![power] });
         let mut least = error(&best);
+        let next = [0, 1].map(|end| powers[end] + f64::from(powers[end] < 0.0 && at_ends[end] <= PREFERENCE * least));
         for powers in choices[0].iter().flat_map(|&left| choices[1].iter().map(move |&right| [left, right])).skip(1) {
             let other = match self.collocate(Mesh { powers, ..best.mesh.clone() }) {
                 Err(failure) if failure.kind == FailureKind::NoConvergence => continue,
                 other => other?,
             };
             let is_milder = (0..2).all(|end| powers[end] >= best.mesh.powers[end]);
-            if error(&other) < least * if is_milder { PREFERENCE } else { 1.0 / PREFERENCE } {
+            let preference = if powers == next { VANISHING_PREFERENCE } else { PREFERENCE };
+            if error(&other) < least * if is_milder { preference } else { 1.0 / PREFERENCE } {
                 (least, best) = (least.min(error(&other)), other);
             }
         }

@@ -48,22 +48,13 @@ impl Search<'_> {
         if shape.axes.len() < 2 {
             return Ok(false);
         }
-        let (metric, shares) = (Metric::of_sizes(&self.scales.at(&site.point.x)), scattered(shape.axes.len(), 0));
-        let direction = shape
-            .axes
-            .iter()
-            .zip(&shares)
-            .fold(&site.gradient * 0.0, |sum, (axis, share)| sum + &axis.0 * (share + 0.5f64.copysign(*share)));
-        let mut bends = [0.0; 2];
-        for (bend, step) in bends.iter_mut().zip(PROBES) {
-            for sign in [step, -step] {
-                let Some(point) = self.moved(site, &metric, &(&direction * sign + &shape.pressure * step))? else {
-                    return Ok(false);
-                };
-                *bend += point.value - site.point.value;
-            }
-        }
-        Ok(bends[1] > (bends[0] / CREASED).max(CREASED * level))
+        let shares = scattered(shape.axes.len(), 0).map(|share| share + 0.5f64.copysign(share));
+        let direction =
+            shape.axes.iter().zip(&shares).fold(&site.gradient * 0.0, |sum, (axis, &share)| sum + &axis.0 * share);
+        let unit = (100.0 * self.way(site)).min(1.0);
+        let Some(wide) = self.bend(site, shape, &direction, unit * PROBES[0])? else { return Ok(false) };
+        let narrow = self.bend(site, shape, &direction, unit * PROBES[1])?;
+        Ok(narrow.is_some_and(|narrow| narrow > (wide / CREASED).max(CREASED * level)))
     }
 
     /// A lower point, or else how much lower one may be.

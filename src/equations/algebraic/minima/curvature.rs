@@ -13,7 +13,6 @@ const TOUCHING: f64 = 1e-8;
 const FIRM: f64 = 1e-6;
 /// Curvatures below this share of the largest are rounding.
 const FLATTEST: f64 = 1e-15;
-const FLAT: f64 = 1e-5;
 const MOST_SWEEPS: usize = 100_000;
 
 /// Directions are in relative units, and have length 1.
@@ -26,15 +25,6 @@ pub struct Shape {
     pub pressure: Vector,
     /// Of the constraints that hold the point back.
     pub multipliers: Vector,
-}
-
-impl Shape {
-    /// The direction of least curvature, if that is too little beside the largest for differences to follow.
-    pub fn flat_axis(&self) -> Option<Vector> {
-        let largest = self.axes.iter().map(|axis| axis.1.abs()).fold(0.0, f64::max);
-        let (axis, least) = self.axes.iter().min_by(|p, q| p.1.abs().total_cmp(&q.1.abs()))?;
-        (least.abs() < FLAT * largest).then(|| axis.clone())
-    }
 }
 
 impl Search<'_> {

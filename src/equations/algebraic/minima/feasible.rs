@@ -114,7 +114,8 @@ impl Search<'_> {
         if multipliers.iter().all(|&multiplier| multiplier == 0.0) {
             return Ok(0.0);
         }
-        let noise = self.constraints.scatter(&point.x, &point.room, &self.scales.at(&point.x), 1)?.noise;
+        let sizes = self.scales.at(&point.x);
+        let noise = self.constraints.scatter_over(&point.x, &point.room, [&sizes; 2], 1)?.noise;
         Ok(multipliers.dot(&(noise * 2.0 + point.room.abs())))
     }
 

@@ -5,6 +5,7 @@ use super::feasible::Metric;
 use super::poll::Survey;
 use super::projection::project;
 use super::{Search, Site};
+use crate::equations::algebraic::TOLERANCE;
 use crate::equations::algebraic::function::{Matrix, Vector, length};
 use crate::numeric::Failure;
 
@@ -38,7 +39,10 @@ impl Search<'_> {
                 let downhill = match common {
                     Some(common) if common.point.norm() < 1.0 / BALANCED => common.point,
                     _ => {
-                        survey.error += radius * steepest;
+                        // What slope is left may go on for as far as the point has come.
+                        let slope = common.as_ref().map_or(0.0, |common| steepest / common.point.norm());
+                        let is_precise = radius * steepest <= TOLERANCE * self.size(site.point.value);
+                        survey.error += radius * steepest + if is_precise { 0.0 } else { slope * self.way(site) };
                         return Ok(common.map(|common| common.point.normalize()));
                     }
                 };

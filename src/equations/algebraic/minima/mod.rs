@@ -66,6 +66,7 @@ struct Search<'a> {
     constraints: &'a mut dyn Function,
     scales: Scales,
     tolerance: f64,
+    start: Vector,
     first_value: f64,
     /// Whether the last gradient was exact.
     is_exact: bool,
@@ -102,6 +103,7 @@ impl<'a> Search<'a> {
             constraints,
             scales,
             tolerance,
+            start: start.clone(),
             first_value: 0.0,
             is_exact: false,
             is_careful: false,
@@ -149,10 +151,10 @@ impl<'a> Search<'a> {
             self.examine_kink(site, level, &mut survey)?
         } else {
             survey.error += promise;
-            shape.flat_axis().filter(|_| !self.is_exact)
+            self.flat_axis(site, shape, &mut survey)?
         };
-        if let Some(direction) = valley.filter(|_| !survey.levels_off) {
-            self.follow_valley(site, &direction, level, &mut survey)?;
+        if let Some(direction) = valley.filter(|_| !survey.levels_off && survey.lower.is_none()) {
+            survey.lower = self.lower_in_valley(site, &direction, level)?;
         }
         Ok(survey)
     }

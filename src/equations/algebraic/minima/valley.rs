@@ -1,27 +1,86 @@
 //! A valley whose floor slopes too gently for the gradients to show, and that no straight step stays in.
 
+use super::curvature::Shape;
 use super::feasible::Metric;
 use super::poll::Survey;
 use super::{Point, Search, Site};
 use crate::equations::algebraic::function::Vector;
 use crate::numeric::Failure;
 
-/// The relative distance at which the floor is compared, to each side.
+/// A curvature from differences may be all error below the first share of the largest. It is then measured by values
+/// over this relative step, and is flat below the last share.
+const DOUBTFUL: f64 = 1e-3;
+const PROBE: f64 = 1e-3;
+const FLAT: f64 = 2e-5;
+/// A descent by differences may stall so far above a flat floor, relative to the value.
+const STALL: f64 = 5e-13;
+/// The floor is compared at this distance to each side, as a share of the point and of the way that it has come.
 const STRIDE: f64 = 0.02;
 const MOST_DOUBLINGS: usize = 12;
 
 impl Search<'_> {
-    /// Adds a lower point to the survey, if the floor has one to either side, or where the parabola through those is least.
-    pub(super) fn follow_valley(
+    /// The direction of least curvature, if that is too little for differences to follow.
+    pub(super) fn flat_axis(
+        &mut self,
+        site: &Site,
+        shape: &Shape,
+        survey: &mut Survey,
+    ) -> Result<Option<Vector>, Failure> {
+        let size = self.size(site.point.value);
+        let largest = shape.axes.iter().map(|axis| axis.1.abs()).fold(DOUBTFUL * size, f64::max);
+        let flattest = shape.axes.iter().min_by(|p, q| p.1.abs().total_cmp(&q.1.abs()));
+        let may_hide = !self.is_exact && shape.axes.len() > 1;
+        let Some((axis, _)) = flattest.filter(|axis| may_hide && axis.1.abs() < DOUBTFUL * largest) else {
+            return Ok(None);
+        };
+        let step = PROBE * self.way(site);
+        if self.bend(site, shape, axis, step)?.is_none_or(|bend| bend > FLAT * largest * step * step) {
+            return Ok(None);
+        }
+        survey.error += STALL * size;
+        Ok(Some(axis.clone()))
+    }
+
+    /// The second difference over a relative step along the constraints.
+    pub(super) fn bend(
+        &mut self,
+        site: &Site,
+        shape: &Shape,
+        direction: &Vector,
+        step: f64,
+    ) -> Result<Option<f64>, Failure> {
+        let (metric, mut bend) = (Metric::of_sizes(&self.scales.at(&site.point.x)), 0.0);
+        for sign in [step, -step] {
+            let Some(point) = self.moved(site, &metric, &(direction * sign + &shape.pressure * step))? else {
+                return Ok(None);
+            };
+            bend += point.value - site.point.value;
+        }
+        Ok(Some(bend))
+    }
+
+    /// The relative distance from the start, within reason. The function may vary on no greater length.
+    pub(super) fn way(&self, site: &Site) -> f64 {
+        (&site.point.x - &self.start).component_div(&self.scales.at(&site.point.x)).amax().clamp(1e-6, 1.0)
+    }
+
+    pub(super) fn lower_in_valley(
         &mut self,
         site: &Site,
         direction: &Vector,
         level: f64,
-        survey: &mut Survey,
-    ) -> Result<(), Failure> {
+    ) -> Result<Option<Point>, Failure> {
+        match (self.lower_on_floor(site, &(direction * STRIDE), level)?, self.way(site)) {
+            (None, way) if way < 0.1 => self.lower_on_floor(site, &(direction * (STRIDE * way)), level),
+            (lower, _) => Ok(lower),
+        }
+    }
+
+    /// A lower point a stride or more to either side, or where the parabola through the floor there is least.
+    fn lower_on_floor(&mut self, site: &Site, stride: &Vector, level: f64) -> Result<Option<Point>, Failure> {
         let (is_lower, mut rises) = (|point: &Point| point.value < site.point.value - 4.0 * level, [0.0; 2]);
-        for (rise, sign) in rises.iter_mut().zip([STRIDE, -STRIDE]) {
-            let Some(mut floor) = self.floor_at(site, &(direction * sign))? else { return Ok(()) };
+        for (rise, sign) in rises.iter_mut().zip([1.0, -1.0]) {
+            let Some(mut floor) = self.floor_at(site, &(stride * sign))? else { return Ok(None) };
             *rise = (floor.point.value - site.point.value).max(0.0);
             if is_lower(&floor.point) {
                 for _ in 0..MOST_DOUBLINGS {
@@ -31,16 +90,14 @@ impl Search<'_> {
                         _ => break,
                     }
                 }
-                survey.lower = Some(floor.point);
-                return Ok(());
+                return Ok(Some(floor.point));
             }
         }
-        if rises[0] + rises[1] > 4.0 * level {
-            let share = (rises[1] - rises[0]) / (rises[0] + rises[1]) / 2.0;
-            survey.lower =
-                self.floor_at(site, &(direction * (STRIDE * share)))?.map(|floor| floor.point).filter(is_lower);
+        if rises[0] + rises[1] <= 4.0 * level {
+            return Ok(None);
         }
-        Ok(())
+        let share = (rises[1] - rises[0]) / (rises[0] + rises[1]) / 2.0;
+        Ok(self.floor_at(site, &(stride * share))?.map(|floor| floor.point).filter(is_lower))
     }
 
     /// Where a descent ends that starts a relative step away.

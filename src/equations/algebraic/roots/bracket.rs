@@ -12,6 +12,8 @@ const NEARLY_REAL: f64 = 1e-10;
 /// A change of sign that is this much larger than the noise, and than the change over `NARROW` beside it, is a jump.
 const JUMP: f64 = 100.0;
 const NARROW: f64 = 1e-10;
+/// The slope may change by this share from one bracket to the next, if the search is to end early.
+const STRAIGHT: f64 = 0.2;
 /// After so many steps every other one halves the number of doubles in the bracket, which ends within 128 more.
 const PLAIN_STEPS: usize = 16;
 /// Where else in the bracket to look if the function fails.
@@ -111,7 +113,7 @@ impl Bracketing<'_, '_> {
     fn narrow(&mut self, [mut newest, mut other]: [Sample; 2]) -> Result<Root, Failure> {
         let (height, mut share) = (newest.1.abs().min(other.1.abs()), 0.5);
         let peak = newest.1.abs().max(other.1.abs());
-        let mut tolerance = self.search.tolerance.unwrap_or(0.0);
+        let (mut tolerance, mut dropped) = (self.search.tolerance.unwrap_or(0.0), other);
         for count in 0.. {
             let ((a, at_a), (b, at_b)) = (newest, other);
             let (width, size) = ((b - a).abs(), a.abs().max(b.abs()));
@@ -119,8 +121,9 @@ impl Bracketing<'_, '_> {
                 break;
             }
             if width <= tolerance * size {
-                // Only a function that has fallen with the width is surely continuous.
-                if at_a.abs().max(at_b.abs()) <= tolerance * height {
+                // Only a function that has fallen with the width is surely continuous, and noise is not straight.
+                let bend = (dropped.1 - at_a) / (dropped.0 - a) / ((at_b - at_a) / (b - a)) - 1.0;
+                if at_a.abs().max(at_b.abs()) <= tolerance * height && bend.abs() < STRAIGHT {
                     return Ok(self.search.root(&single(if at_a.abs() < at_b.abs() { a } else { b }), width));
                 }
                 tolerance *= 0.1;
@@ -132,7 +135,7 @@ impl Bracketing<'_, '_> {
                 false => a + (b - a) * f64::clamp(share, margin, 1.0 - margin),
             };
             let sample = self.first_value([x].into_iter().chain(DETOURS.map(between)), [a, b], height)?;
-            let dropped = if (sample.1 < 0.0) == (at_a < 0.0) { newest } else { std::mem::replace(&mut other, newest) };
+            dropped = if (sample.1 < 0.0) == (at_a < 0.0) { newest } else { std::mem::replace(&mut other, newest) };
             newest = sample;
             share = interpolated(newest, other, dropped).unwrap_or(0.5);
         }

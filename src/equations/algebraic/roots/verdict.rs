@@ -45,7 +45,7 @@ impl Search<'_> {
         let slopes = slopes.map_with_location(|row, _, slope| if varies(row) { slope } else { 0.0 });
         let model = Model::new(values, &slopes, &sizes, plan.is_balanced, self.monitor)?;
         let size = sizes.amax();
-        let mut error = linear_error(&model, &(values.abs() + &scatter.noise)).component_mul(&sizes).amax();
+        let mut error = linear_error(&model, &(values.abs() + &scatter.noise * CLEAR.0)).component_mul(&sizes).amax();
         if error > TOLERANCE * size {
             // Noise is as loud a little way off, and a jump is not.
             let is_excused = |row: usize| residual[row] > allowed[row];
@@ -82,7 +82,7 @@ impl Search<'_> {
         let heights: Vec<f64> = table.row_iter().map(|row| row.amax().max(f64::MIN_POSITIVE)).collect();
         let found = dense::svd(&table.map_with_location(|row, _, value| Complex::from(value / heights[row])))?;
         let noise: f64 = (0..rows.len()).map(|k| found.u[(k, n - 1)].norm() * level[rows[k]] / heights[k]).sum();
-        Ok(NO_DIGIT * noise / found.values[n - 1].max(f64::EPSILON))
+        Ok(NO_DIGIT * CLEAR.0 * noise / found.values[n - 1].max(f64::EPSILON))
     }
 
     /// The multiple of `direction`, from `first` up to 1, at which on both sides some equation is well above its `level`.

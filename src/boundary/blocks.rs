@@ -187,7 +187,7 @@ fn matrix(operator: &Operator, panels: &[usize], level: f64) -> Vec<Vec<Tile>> {
             if let Some(near) = near(target, source) {
                 logarithms(&mut tile[..1], &coordinates, &[operator.mesh.panels[source].far_end], level);
                 *tile = [tile[0]; ORDER];
-                subtract_product(tile, &near.weights.0[0].as_chunks().0[0], &to_coefficients);
+                subtract_product(tile, &near.weights.real_tile(), &to_coefficients);
             } else if across < down && near(source, target).is_none() {
                 for (i, column) in rows[across][down].iter().enumerate() {
                     (0..ORDER).for_each(|j| tile[j][i] = column[j]);

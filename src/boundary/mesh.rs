@@ -247,14 +247,17 @@ impl Mesh {
         is_coarse: impl Fn(&Panel) -> bool + Sync,
         monitor: &Monitor,
     ) -> Result<Self, Failure> {
+        let mut levels = vec![1; self.panels.len()];
         loop {
             monitor.check()?;
-            let levels: Vec<u32> =
-                self.panels.par_iter().map(|panel| u32::from(is_coarse(panel) && panel.can_be_halved())).collect();
+            let untried = self.panels.par_iter().zip(&mut levels).filter(|pair| *pair.1 == 1);
+            untried.for_each(|(panel, level)| *level = u32::from(is_coarse(panel) && panel.can_be_halved()));
             if !levels.contains(&1) {
                 return Ok(self);
             }
-            self = self.refined(&levels)?.0;
+            let origins;
+            (self, origins) = self.refined(&levels)?;
+            levels = origins.iter().map(|&(old, _)| levels[old]).collect();
         }
     }
 

@@ -66,8 +66,18 @@ static OWN_RULES: LazyLock<[[Vec<PartRule>; ORDER]; 2]> = LazyLock::new(|| {
 
 /// The weights for all the nodes of a panel, laid out for vector instructions: the real and the imaginary parts of
 /// those of each coefficient, and last of the level.
-#[repr(align(32))]
-pub struct Table(pub [[Reals; ORDER + 1]; 2]);
+///
+/// Reading tables from memory is the largest cost of a step of GMRES. So the upper and the lower half of the bits of each
+/// weight lie apart, and a rough sum reads only the first.
+#[repr(align(64))]
+pub struct Table {
+    upper: [[[u32; ORDER]; ORDER + 1]; 2],
+    /// What is to be added to the bits of the rounded weight.
+    lower: [[[i32; ORDER]; ORDER + 1]; 2],
+}
+
+/// The relative error of the upper halves alone.
+pub const ROUGH_ERROR: f64 = 5e-7;
 
 /// Whether there is a real part, and whether an imaginary one.
 pub type Parts = [bool; 2];
@@ -77,22 +87,51 @@ pub type Coefficients = [[f64; ORDER + 1]; 2];
 
 impl Table {
     pub fn new(weights: &[Weights; ORDER]) -> Box<Self> {
-        let mut table = Box::new(Self([[[0.0; ORDER]; ORDER + 1]; 2]));
+        let mut table = Box::new(Self { upper: [[[0; ORDER]; ORDER + 1]; 2], lower: [[[0; ORDER]; ORDER + 1]; 2] });
         for (node, Weights { level, charge }) in weights.iter().enumerate() {
-            for k in 0..ORDER {
-                (table.0[0][k][node], table.0[1][k][node]) = (charge[0][k], charge[1][k]);
+            for (part, level) in [level.re, level.im].into_iter().enumerate() {
+                for k in 0..=ORDER {
+                    let bits = if k < ORDER { charge[part][k] } else { level }.to_bits();
+                    table.upper[part][k][node] = (bits.wrapping_add(1 << 31) >> 32) as u32;
+                    table.lower[part][k][node] = bits as i32;
+                }
             }
-            (table.0[0][ORDER][node], table.0[1][ORDER][node]) = (level.re, level.im);
         }
         table
     }
 
-    /// Memory is the limit here, and one part of the result from one part of the charge reads only half the table.
     #[inline(always)]
-    pub fn add_sums(&self, sums: &mut [Reals; 2], wanted: Parts, coefficients: &Coefficients, present: Parts) {
+    fn weight<const IS_ROUGH: bool>(&self, part: usize, k: usize, node: usize) -> f64 {
+        let rest = if IS_ROUGH { 0 } else { i64::from(self.lower[part][k][node]) };
+        f64::from_bits((u64::from(self.upper[part][k][node]) << 32).wrapping_add_signed(rest))
+    }
+
+    /// The real parts of the weights of the coefficients.
+    pub fn real_tile(&self) -> [Reals; ORDER] {
+        let mut tile = [[0.0; ORDER]; ORDER];
+        for (k, column) in tile.iter_mut().enumerate() {
+            (0..ORDER).for_each(|node| column[node] = self.weight::<false>(0, k, node));
+        }
+        tile
+    }
+
+    /// One part of the result from one part of the charge reads only half of the weights.
+    #[inline(always)]
+    pub fn add_sums<const IS_ROUGH: bool>(
+        &self,
+        sums: &mut [Reals; 2],
+        wanted: Parts,
+        coefficients: &Coefficients,
+        present: Parts,
+    ) {
         for (target, source, sign) in [(0, 0, 1.0), (0, 1, -1.0), (1, 0, 1.0), (1, 1, 1.0)] {
             if wanted[target] && present[source] {
-                let terms = combined(&self.0[target ^ source], &coefficients[source]);
+                let mut terms = [0.0; ORDER];
+                for (k, coefficient) in coefficients[source].iter().enumerate() {
+                    for (node, term) in terms.iter_mut().enumerate() {
+                        *term += coefficient * self.weight::<IS_ROUGH>(target ^ source, k, node);
+                    }
+                }
                 (0..ORDER).for_each(|j| sums[target][j] += sign * terms[j]);
             }
         }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::basis::{GAUSS, ORDER, Polynomial, Values, combined, joined, parts};
 use super::mesh::Mesh;
-use super::near::{Coefficients, Parts, Table, own_weights, weights_beside};
+use super::near::{Coefficients, Parts, ROUGH_ERROR, Table, own_weights, weights_beside};
 use crate::numeric::kernels::vectorised;
 use crate::numeric::multipole::{Cloud, Found, Pairs};
 use crate::numeric::{Complex, Failure, Fine, Monitor};
@@ -168,7 +168,12 @@ impl<'a> Operator<'a> {
                 || {
                     let mut sums = parts(values);
                     for Neighbour { source, weights } in &self.near.0[target] {
-                        weights.add_sums(&mut sums, wanted, &running[*source].coefficients, running[*source].present);
+                        let Running { ref coefficients, present, .. } = running[*source];
+                        if tolerance >= ROUGH_ERROR {
+                            weights.add_sums::<true>(&mut sums, wanted, coefficients, present);
+                        } else {
+                            weights.add_sums::<false>(&mut sums, wanted, coefficients, present);
+                        }
                     }
                     *values = joined(&sums);
                 },

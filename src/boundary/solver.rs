@@ -5,7 +5,7 @@ use super::blocks::Kept;
 use super::iteration::Progress;
 use super::mesh::{MOST_PANELS, Mesh};
 use super::problem::{Demand, Problem, Solution};
-use super::system::{LEAST_ERROR, System};
+use super::system::{Attempt, LEAST_ERROR, System};
 use crate::numeric::{Failure, Monitor};
 
 /// The residual is this far below the error that is looked for, or its roughness would pass for an error of the mesh.
@@ -77,13 +77,14 @@ impl State {
         let mesh = system.mesh();
         self.charges.resize(problem.loads.len(), vec![[0.0; ORDER]; mesh.panels.len()]);
         self.goal = if may_refine { self.goal.max(least_goal) } else { least_goal };
+        let pairs = problem.loads.iter().zip(&mut self.charges);
+        let mut attempts: Vec<_> = pairs.map(|(load, charges)| system.start(load, charges)).collect();
         loop {
-            let (mut potentials, mut residual) = (Vec::new(), 0.0f64);
-            for (load, charges) in problem.loads.iter().zip(&mut self.charges) {
-                let (potential, left) = system.solve(load, charges, self.goal, steps)?;
-                potentials.push(potential);
-                residual = residual.max(left);
+            for attempt in &mut attempts {
+                *steps += system.improve(attempt, self.goal)?;
             }
+            let potentials: Vec<_> = attempts.iter().map(|attempt| system.potential(attempt)).collect();
+            let residual = attempts.iter().map(Attempt::largest_residual).fold(0.0, f64::max);
             let values = (problem.finish)(mesh, &potentials)?;
             let errors = mesh.errors(&values)?;
             let worst = errors.iter().copied().fold(0.0, f64::max);
@@ -91,7 +92,8 @@ impl State {
                 let error = (UNDERSTATEMENT * worst.max(residual).max(mesh.error())).max(LEAST_ERROR);
                 return Ok((Solution { potentials, values, error }, errors, 3.0 * residual));
             }
-            self.goal = least_goal.max(GAIN * self.goal);
+            // A last small gain is not worth a start of its own.
+            self.goal = if GAIN * self.goal < MARGIN * least_goal { least_goal } else { GAIN * self.goal };
         }
     }
 }

@@ -34,6 +34,26 @@ struct Layer {
     sources: Vec<(Fine, Complex)>,
 }
 
+/// Some charges for a load, with their potential.
+pub struct Attempt<'a> {
+    load: &'a Load<'a>,
+    charges: &'a mut [Reals],
+    known: Vec<Values>,
+    /// The size of the data.
+    scale: f64,
+    running: Vec<Running>,
+    /// The principal values of the known function plus φ.
+    values: Vec<Values>,
+    residual: Vec<f64>,
+}
+
+impl Attempt<'_> {
+    /// Relative to the size of the data.
+    pub fn largest_residual(&self) -> f64 {
+        self.residual.iter().map(|part| part.abs()).fold(0.0, f64::max) / self.scale
+    }
+}
+
 impl<'a> System<'a> {
     pub fn new(mesh: &'a Mesh, phases: &'a [Complex], kept: Kept, monitor: &'a Monitor) -> Result<Self, Failure> {
         let operator = Operator::new(mesh, kept.near, monitor)?;
@@ -65,50 +85,53 @@ impl<'a> System<'a> {
         self.operator.running(|panel| self.with_phase(charges, panel))
     }
 
-    /// Improves the charges until the root mean square of the residual is at the goal, or stops falling. Also gives the
-    /// largest residual. Both are relative to the size of the data.
-    pub fn solve(
-        &self,
-        load: &Load,
-        charges: &mut [Reals],
-        goal: f64,
-        steps: &mut usize,
-    ) -> Result<(Potential, f64), Failure> {
-        let (operator, mesh) = (&self.operator, self.operator.mesh);
-        let known = self.known(load);
-        let scale = load.scale(&known);
+    pub fn start<'b>(&self, load: &'b Load<'b>, charges: &'b mut [Reals]) -> Attempt<'b> {
+        let (known, running, values, residual) = (self.known(load), Vec::new(), Vec::new(), Vec::new());
+        let mut attempt = Attempt { load, charges, scale: load.scale(&known), known, running, values, residual };
+        self.evaluate(&mut attempt);
+        attempt
+    }
+
+    fn evaluate(&self, attempt: &mut Attempt) {
+        self.restore_totals(attempt.charges, &attempt.load.totals);
+        attempt.running = self.running(attempt.charges);
+        attempt.values = self.operator.principal_values(&attempt.running, Need::All);
+        let values = attempt.values.as_flattened_mut().iter_mut();
+        values.zip(attempt.known.as_flattened()).for_each(|(value, known)| *value += known);
+        attempt.residual = self.real_parts(&attempt.values, &self.means(&attempt.values), -1.0);
+        attempt.residual.iter_mut().for_each(|part| *part = -*part);
+    }
+
+    /// Improves the charges until the root mean square of the residual is at the goal, which is relative to the size of
+    /// the data, or stops falling. Gives the number of steps.
+    pub fn improve(&self, attempt: &mut Attempt, goal: f64) -> Result<usize, Failure> {
         let apply = |potentials: &[f64], tolerance: f64| {
             self.monitor.check()?;
             let (charges, constants) = self.blocks.solve(potentials);
-            let values = operator.principal_values(&self.running(&charges), Need::Rough(&self.wanted, tolerance));
+            let values = self.operator.principal_values(&self.running(&charges), Need::Rough(&self.wanted, tolerance));
             Ok(self.real_parts(&values, &constants, 1.0))
         };
-        let mut restarts = Restarts::new(goal * scale);
-        let (running, values, residual) = loop {
-            self.restore_totals(charges, &load.totals);
-            let running = self.running(charges);
-            let mut values = operator.principal_values(&running, Need::All);
-            values.as_flattened_mut().iter_mut().zip(known.as_flattened()).for_each(|(value, known)| *value += known);
-            let mut residual = self.real_parts(&values, &self.means(&values), -1.0);
-            residual.iter_mut().for_each(|part| *part = -*part);
-            let Some(correction) = restarts.correction(&residual, LEAST_ERROR * scale, apply)? else {
-                break (running, values, residual);
-            };
-            let change = self.blocks.solve(&correction).0;
-            charges.as_flattened_mut().iter_mut().zip(change.as_flattened()).for_each(|(q, change)| *q += change);
-        };
-        *steps += restarts.steps;
+        let mut restarts = Restarts::new(goal * attempt.scale);
+        while let Some(correction) = restarts.correction(&attempt.residual, LEAST_ERROR * attempt.scale, apply)? {
+            let (charges, change) = (attempt.charges.as_flattened_mut(), self.blocks.solve(&correction).0);
+            charges.iter_mut().zip(change.as_flattened()).for_each(|(charge, change)| *charge += change);
+            self.evaluate(attempt);
+        }
+        Ok(restarts.steps)
+    }
+
+    pub fn potential(&self, Attempt { load, charges, running, values, .. }: &Attempt) -> Potential {
+        let banks = &self.mesh().banks;
         let on_side = |panel: usize, side: f64| running[panel].on_side(&values[panel], side);
         let mut behind = values.clone();
-        mesh.banks.iter().for_each(|bank| behind[bank.panel] = on_side(bank.panel, -bank.side));
+        banks.iter().for_each(|bank| behind[bank.panel] = on_side(bank.panel, -bank.side));
         let layer = Layer {
             sources: self.sources(load),
             charges: (0..charges.len()).map(|panel| self.with_phase(charges, panel)).collect(),
-            strengths: operator.strengths(&running),
+            strengths: self.operator.strengths(running),
         };
-        let values = mesh.banks.iter().map(|bank| on_side(bank.panel, bank.side)).collect();
-        let potential = Potential { values, constants: self.means(&behind), field: Arc::new(layer) };
-        Ok((potential, residual.iter().map(|part| part.abs()).fold(0.0, f64::max) / scale))
+        let values = banks.iter().map(|bank| on_side(bank.panel, bank.side)).collect();
+        Potential { values, constants: self.means(&behind), field: Arc::new(layer) }
     }
 
     /// The load's function on each panel, with the logarithms that integration by parts leaves of the charged rings.

@@ -1,5 +1,8 @@
-//! Tall real least-squares problems whose columns may be nearly dependent, by Householder's QR factorisation.
+//! Tall real least-squares problems whose columns may be nearly dependent, by Householder's QR factorisation. A block
+//! of reflections acts on the later columns as two products of matrices (Schreiber and Van Loan, "A storage-efficient WY
+//! representation for products of Householder transformations", 1989).
 
+use nalgebra::{DMatrix, DMatrixViewMut};
 use rayon::prelude::*;
 
 use super::kernels::{dot, vectorised};
@@ -7,12 +10,15 @@ use super::{Failure, Monitor};
 
 /// A column is left out if this little of it is new.
 const DEPENDENT: f64 = 1e-14;
-/// This many reflections are applied to a column while it is in the cache.
-const BLOCK: usize = 24;
+const BLOCK: usize = 32;
+/// A block acts on this many columns at a time, however many threads there are.
+const COLUMNS_IN_A_TASK: usize = 128;
 
 pub struct LeastSquares {
-    /// Each holds its column of R above its reflection's vector.
-    columns: Vec<Vec<f64>>,
+    /// Each column holds that of R above its reflection's vector.
+    entries: Vec<f64>,
+    rows: usize,
+    columns: usize,
     reflections: Vec<Reflection>,
 }
 
@@ -33,22 +39,35 @@ fn reflect(vector: &[f64], entries: &mut [f64]) {
     );
 }
 
+/// Reflects the last rows of some columns, each of so many rows, in each column of `vectors` in turn.
+fn reflect_all(vectors: &DMatrix<f64>, columns: &mut [f64], rows: usize) {
+    let transposed = vectors.transpose();
+    let overlaps = &transposed * vectors;
+    columns.par_chunks_mut(COLUMNS_IN_A_TASK * rows).for_each(|columns| {
+        let count = columns.len() / rows;
+        let mut whole = DMatrixViewMut::from_slice(columns, rows, count);
+        let mut last_rows = whole.rows_range_mut(rows - vectors.nrows()..);
+        let mut sizes = &transposed * &last_rows;
+        overlaps.solve_lower_triangular_with_diag_mut(&mut sizes, 1.0);
+        last_rows.gemm(-1.0, vectors, &sizes, 1.0);
+    });
+}
+
 impl LeastSquares {
-    pub fn new(mut columns: Vec<Vec<f64>>, monitor: &Monitor) -> Result<Self, Failure> {
-        let mut reflections = Vec::<Reflection>::new();
-        for first in (0..columns.len()).step_by(BLOCK) {
+    pub fn new(given: Vec<Vec<f64>>, monitor: &Monitor) -> Result<Self, Failure> {
+        let (rows, columns) = (given.first().map_or(0, Vec::len), given.len());
+        let (mut entries, mut reflections) = (Vec::with_capacity(rows * columns), Vec::<Reflection>::new());
+        given.into_iter().for_each(|column| entries.extend(column));
+        for first in (0..columns).step_by(BLOCK) {
             monitor.check()?;
-            let (end, first_row) = (columns.len().min(first + BLOCK), reflections.len());
-            let apply = |reflections: &[Reflection], done: &[Vec<f64>], column: &mut [f64]| {
-                for (row, reflection) in reflections.iter().enumerate().skip(first_row) {
-                    reflect(&done[reflection.column][row..], &mut column[row..]);
-                }
-            };
+            let (end, first_row) = (columns.min(first + BLOCK), reflections.len());
             for k in first..end {
-                let (done, rest) = columns.split_at_mut(k);
-                apply(&reflections, done, &mut rest[0]);
-                let whole = dot(&rest[0], &rest[0]).sqrt();
-                let new = &mut rest[0][reflections.len()..];
+                let (done, column) = entries[..(k + 1) * rows].split_at_mut(k * rows);
+                for (row, reflection) in reflections.iter().enumerate().skip(first_row) {
+                    reflect(&done[reflection.column * rows..][row..rows], &mut column[row..]);
+                }
+                let whole = dot(column, column).sqrt();
+                let new = &mut column[reflections.len()..];
                 let length = dot(new, new).sqrt();
                 if length > DEPENDENT * whole {
                     let (diagonal, scale) = (-length.copysign(new[0]), (length * (length + new[0].abs())).sqrt());
@@ -57,21 +76,25 @@ impl LeastSquares {
                     reflections.push(Reflection { column: k, diagonal });
                 }
             }
-            let (done, rest) = columns.split_at_mut(end);
-            rest.par_iter_mut().with_min_len(BLOCK).for_each(|column| apply(&reflections, done, column));
+            let ((done, rest), block) = (entries.split_at_mut(end * rows), &reflections[first_row..]);
+            if !rest.is_empty() && !block.is_empty() {
+                let entry = |j: usize, k: usize| if j < k { 0.0 } else { done[block[k].column * rows + first_row + j] };
+                reflect_all(&DMatrix::from_fn(rows - first_row, block.len(), entry), rest, rows);
+            }
         }
-        Ok(Self { columns, reflections })
+        Ok(Self { entries, rows, columns, reflections })
     }
 
     /// The weight of a column that was left out is zero.
     pub fn solve(&self, mut right: Vec<f64>) -> Vec<f64> {
+        let entries = |column: usize| &self.entries[column * self.rows..][..self.rows];
         for (row, reflection) in self.reflections.iter().enumerate() {
-            reflect(&self.columns[reflection.column][row..], &mut right[row..]);
+            reflect(&entries(reflection.column)[row..], &mut right[row..]);
         }
-        let mut weights = vec![0.0; self.columns.len()];
+        let mut weights = vec![0.0; self.columns];
         for (row, &Reflection { column, diagonal }) in self.reflections.iter().enumerate().rev() {
             weights[column] = right[row] / diagonal;
-            right[..row].iter_mut().zip(&self.columns[column]).for_each(|(entry, r)| *entry -= weights[column] * r);
+            right[..row].iter_mut().zip(entries(column)).for_each(|(entry, r)| *entry -= weights[column] * r);
         }
         weights
     }

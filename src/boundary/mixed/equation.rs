@@ -25,6 +25,8 @@ pub struct State {
     pub charges: Vec<[Reals; 2]>,
     constants: Vec<f64>,
     steps: usize,
+    /// The largest last terms of the residual on any panel.
+    pub roughness: f64,
 }
 
 pub struct Equation<'a> {
@@ -111,6 +113,8 @@ impl<'a> Equation<'a> {
             let Some(correction) = restarts.correction(&residual, ROUNDING * size, apply)? else {
                 (0..charges.len()).for_each(|k| state.charges[slot(k).0][slot(k).1] = charges[k]);
                 state.steps += restarts.steps;
+                let panels = residual.as_chunks().0.par_iter().with_min_len(PANELS_IN_A_LIGHT_TASK);
+                state.roughness = panels.map(|rows| Polynomial::of_reals(rows).tail()).reduce(|| 0.0, f64::max);
                 let worst = residual.iter().map(|row| row.abs()).fold(self.known.imbalance.abs(), f64::max);
                 return Ok((self.solution(layer, state), worst));
             };

@@ -31,6 +31,8 @@ const GAIN: f64 = 1e-5;
 /// The same for a large mesh, on which the steps of GMRES take most of the time.
 const THRIFTY: [f64; 2] = [1e-6, 1e-4];
 const MANY_PANELS: usize = 256;
+/// On such a mesh, last terms are the mesh's own error if they are this many times those of the residual.
+const ROUGHNESS: f64 = 10.0;
 /// Rounding leaves about this much in the values and in their last terms, relative to the largest value.
 const ROUNDING: f64 = 2e-15;
 const MOST_ROUNDS: usize = 80;
@@ -97,6 +99,9 @@ pub fn solve_mixed(
             let (mut solution, residual) = equation.solve(&mut state, goal)?;
             let (errors, threshold) = judge(&mut solution, residual, given.scale, aim)?;
             let floor = 3.0 * (residual / solution.scale).max(noise);
+            // What GMRES has left is mostly smooth, and then it hides little.
+            let rough_floor = (ROUGHNESS * state.roughness / solution.scale).max(3.0 * noise);
+            let floor = if is_large(&mesh) && goal > least_goal { floor.min(rough_floor) } else { floor };
             let levels = mesh.levels(&errors, threshold.max(floor), threshold);
             if goal <= least_goal || levels.iter().any(|&level| level > 0) {
                 break (solution, errors, levels);

@@ -32,6 +32,7 @@ const STEP_TOLERANCE: f64 = 1e-4;
 /// The same for the trapezoidal rule, whose steps cost less to start; and the steps in which that may fail to gain.
 const ROUGH_STEP_TOLERANCE: f64 = 1e-3;
 const MOST_IDLE_ROUGH_STEPS: usize = 8;
+const MOST_RETREATS: usize = 4;
 /// Circles are looked for within this many radii of a centre.
 const NEIGHBOURHOOD: f64 = 4.0;
 /// A step keeps at least this share of every gap and radius.
@@ -249,14 +250,23 @@ fn approached(
     monitor: &Monitor,
 ) -> Result<(Circles, f64), Failure> {
     let (mut circles, mut rule) = (parted(as_circles(wanted), None), Trapezoids::default());
-    let (mut best, mut idle, goal) = ((circles.clone(), 1.0), 0, 0.03 * noise);
+    let (mut best, mut idle, mut retreats, goal) = ((circles.clone(), 1.0), 0, 0, 0.03 * noise);
     for step in 1..MOST_STEPS {
         let mut ratios = vec![(NEIGHBOURHOOD - 1.0).recip(); circles.len()];
         for (j, k) in close_pairs(&circles, NEIGHBOURHOOD).into_iter().flat_map(|(j, k)| [(j, k), (k, j)]) {
             ratios[j] = ratios[j].max(circles[j].1 / ((circles[j].0 - circles[k].0).norm() - circles[k].1));
         }
         let tolerances = [noise, size * (ROUGH_STEP_TOLERANCE * best.1).clamp(0.1 * goal, 1.0)];
-        let Some(reached) = rule.measures(&circles, &ratios, tolerances, monitor)? else { break };
+        let Some(reached) = rule.measures(&circles, &ratios, tolerances, monitor)? else {
+            // A step may bring two circles far nearer than they will be in the end.
+            retreats += 1;
+            if step == 1 || retreats > MOST_RETREATS {
+                break;
+            }
+            let halfway = circles.iter().zip(&best.0).map(|(new, old)| (0.5 * (new.0 + old.0), 0.5 * (new.1 + old.1)));
+            circles = parted(halfway.collect(), Some(&best.0));
+            continue;
+        };
         let (residual, misfit) = shortfall(wanted, &reached, size);
         monitor.report(format_args!("step {step}, misfit {misfit:.0e}"));
         if reached.iter().any(|measure| !measure.is_finite()) {

@@ -42,7 +42,7 @@ impl Trapezoids {
             if ratio.is_nan() || ratio.powi((groups * GROUP) as i32) > MOST_ERROR.max(finest) {
                 return Ok(None);
             }
-            if outer.len() < groups * GROUP {
+            if !(groups..3 * groups).contains(&(outer.len() / GROUP)) {
                 *outer = vec![Complex::ZERO; groups * GROUP];
             }
             spans.push(owners.len() * GROUP..owners.len() * GROUP + outer.len());

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::basis::{GAUSS, ORDER, Reals, total};
 use super::coupling::{Coupling, Lump};
 use super::mesh::{Mesh, Origin};
-use super::operator::{Near, Operator};
+use super::operator::{Near, Operator, PANELS_IN_A_LIGHT_TASK};
 use super::tiles::{Factors, Tile, subtract_product};
 use crate::numeric::kernels::{logarithm, vectorised};
 use crate::numeric::{Complex, Failure, Fine, Monitor};
@@ -101,7 +101,7 @@ impl Blocks {
             let (conductor, capacity) = (strands[range.start].conductor, equilibrium.iter().sum());
             Ok(Run { strands: range, panels, conductor, factors, equilibrium, capacity, level })
         };
-        let runs: Vec<Run> = ranges.into_par_iter().map(run).collect::<Result<_, Failure>>()?;
+        let runs: Vec<Run> = ranges.into_par_iter().with_max_len(1).map(run).collect::<Result<_, Failure>>()?;
         let mut capacities = vec![0.0; strands.last().map_or(0, |last| last.conductor + 1)];
         runs.iter().for_each(|run| capacities[run.conductor] += run.capacity);
         Ok(Self { runs, capacities, couplings: Vec::new() })
@@ -139,7 +139,8 @@ impl Blocks {
 
     /// The same, plus the equilibrium for totals that depend on the constants.
     pub fn solve_with_totals(&self, potentials: &[f64], added: impl Fn(&[f64]) -> Vec<f64>) -> (Vec<Reals>, Vec<f64>) {
-        let mut charges = potentials.as_chunks().0.to_vec();
+        let mut charges: Vec<Reals> =
+            potentials.as_chunks().0.par_iter().with_min_len(PANELS_IN_A_LIGHT_TASK).copied().collect();
         let mut rest = &mut charges[..];
         let with_charges = |run: &'_ Run| rest.split_off_mut(..run.strands.len()).unwrap_or_default();
         let mut parts: Vec<&mut [Reals]> = self.runs.iter().map(with_charges).collect();
@@ -147,7 +148,8 @@ impl Blocks {
             run.factors.solve(charges);
             charges.iter().map(total).sum::<f64>()
         };
-        let totals: Vec<f64> = self.runs.par_iter().zip(&mut parts).with_min_len(2).map(solve).collect();
+        let totals: Vec<f64> =
+            self.runs.par_iter().zip(&mut parts).with_min_len(2).with_max_len(4).map(solve).collect();
         let mut constants = vec![0.0; self.capacities.len()];
         self.runs.iter().zip(&totals).for_each(|(run, total)| constants[run.conductor] += total);
         constants.iter_mut().zip(&self.capacities).for_each(|(constant, capacity)| *constant /= capacity);
@@ -163,7 +165,7 @@ impl Blocks {
             constants[self.runs[range.start].conductor] = constant;
         }
         let added = added(&constants);
-        self.runs.par_iter().zip(parts).zip(outside).with_min_len(64).for_each(|((run, charges), outside)| {
+        self.runs.par_iter().zip(parts).zip(outside).with_min_len(16).for_each(|((run, charges), outside)| {
             let potential = added[run.conductor] / self.capacities[run.conductor] - outside;
             let terms = charges.as_flattened_mut().iter_mut().zip(&run.equilibrium);
             terms.for_each(|(charge, unit)| *charge += potential * unit);

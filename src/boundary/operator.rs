@@ -12,9 +12,10 @@ use crate::numeric::kernels::vectorised;
 use crate::numeric::multipole::{Cloud, Found, Pairs};
 use crate::numeric::{Complex, Failure, Fine, Monitor};
 
-/// Fewer panels than this are not worth offering to another thread, to sum their tables or for light work.
+/// Fewer panels than this are not worth offering to another thread, to sum their tables or for light work. Many more of the
+/// first would leave a thread waiting at the end.
 const PANELS_IN_A_TASK: usize = 32;
-pub const PANELS_IN_A_LIGHT_TASK: usize = 256;
+pub const PANELS_IN_A_LIGHT_TASK: usize = 128;
 
 pub struct Operator<'a> {
     pub mesh: &'a Mesh,
@@ -114,7 +115,12 @@ impl<'a> Operator<'a> {
             let tables = targets.iter().copied().zip(beside.as_chunks().0.iter().map(Table::new)).chain(own);
             Ok(tables.map(|(target, weights)| (target, Neighbour { source, weights })).collect::<Vec<_>>())
         };
-        let found = targets.par_iter().enumerate().map(from_source).collect::<Result<Vec<_>, Failure>>()?;
+        let found = targets
+            .par_iter()
+            .enumerate()
+            .with_max_len(PANELS_IN_A_TASK)
+            .map(from_source)
+            .collect::<Result<Vec<_>, Failure>>()?;
         found.into_iter().flatten().for_each(|(target, neighbour)| near[target].push(neighbour));
         let pairs = cloud.pairs(|target| near[target].iter().map(|near| near.source));
         Ok(Self { mesh, nodes, cloud, pairs, near: Near(near) })
@@ -161,24 +167,26 @@ impl<'a> Operator<'a> {
     pub fn principal_values(&self, running: &[Running], need: Need) -> Vec<Values> {
         let tolerance = if let Need::Rough(_, tolerance) = need { tolerance } else { 0.0 };
         let mut values = self.cloud.sums(&self.pairs, &self.strengths(running), tolerance);
-        values.par_iter_mut().enumerate().with_min_len(PANELS_IN_A_TASK).for_each(|(target, values)| {
-            let wanted = if let Need::Rough(wanted, _) = need { wanted[target] } else { [true; 2] };
-            vectorised(
-                #[inline(always)]
-                || {
-                    let mut sums = parts(values);
-                    for Neighbour { source, weights } in &self.near.0[target] {
-                        let Running { ref coefficients, present, .. } = running[*source];
-                        if tolerance >= ROUGH_ERROR {
-                            weights.add_sums::<true>(&mut sums, wanted, coefficients, present);
-                        } else {
-                            weights.add_sums::<false>(&mut sums, wanted, coefficients, present);
+        values.par_iter_mut().enumerate().with_min_len(PANELS_IN_A_TASK / 2).with_max_len(PANELS_IN_A_TASK).for_each(
+            |(target, values)| {
+                let wanted = if let Need::Rough(wanted, _) = need { wanted[target] } else { [true; 2] };
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        let mut sums = parts(values);
+                        for Neighbour { source, weights } in &self.near.0[target] {
+                            let Running { ref coefficients, present, .. } = running[*source];
+                            if tolerance >= ROUGH_ERROR {
+                                weights.add_sums::<true>(&mut sums, wanted, coefficients, present);
+                            } else {
+                                weights.add_sums::<false>(&mut sums, wanted, coefficients, present);
+                            }
                         }
-                    }
-                    *values = joined(&sums);
-                },
-            );
-        });
+                        *values = joined(&sums);
+                    },
+                );
+            },
+        );
         values
     }
 }

@@ -3,6 +3,8 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::basis::{GAUSS, ORDER, Polynomial, Reals, Values, running_sums};
 use super::foot::solve;
 use super::mesh::Mesh;
@@ -35,8 +37,8 @@ impl Mesh {
     /// Logarithms that are continuous along each ring, but for a jump where it starts.
     pub fn logarithms(&self, values: &[Values]) -> Vec<Values> {
         let mut last = (0, 0.0);
-        let on_bank = |(bank, values): (&super::mesh::Bank, &Values)| {
-            let mut logarithms = values.map(Complex::ln);
+        let principal: Vec<Values> = values.par_iter().with_min_len(32).map(|values| values.map(Complex::ln)).collect();
+        let on_bank = |(bank, mut logarithms): (&super::mesh::Bank, Values)| {
             for k in 0..ORDER {
                 let logarithm = &mut logarithms[if bank.side > 0.0 { k } else { ORDER - 1 - k }];
                 let before = if bank.ring == last.0 { last.1 } else { 0.0 };
@@ -45,7 +47,7 @@ impl Mesh {
             }
             logarithms
         };
-        self.banks.iter().zip(values).map(on_bank).collect()
+        self.banks.iter().zip(principal).map(on_bank).collect()
     }
 
     /// The integrals of a density along each ring from its start to the nodes of every bank, and round it.

@@ -18,7 +18,7 @@ pub fn lists(
 ) -> Option<Value> {
     let is_plain = |value: &Value| matches!(value, Value::Number(z) if accepts(*z));
     let is_flat = |list: &[Value]| list.len() <= MOST_ENTRIES && list.iter().all(is_plain);
-    let number = |value: &Value| if let Value::Number(z) = value { *z } else { Complex::ZERO };
+    let number = |value: &Value| value.as_plain().unwrap_or_default();
     let results: Vec<Value> = match (a, b) {
         (Value::List(a), Value::List(b)) if a.len() == b.len() && is_flat(a) && is_flat(b) => {
             a.iter().zip(b.iter()).map(|(a, b)| operation(number(a), number(b))).collect()

@@ -74,8 +74,9 @@ impl Value {
     }
 
     /// A plain number. A formula whose argument ends up here is not compiled, and cannot be differentiated.
+    #[inline]
     pub fn as_number(&self) -> Option<Complex> {
-        self.as_scalar().map(|scalar| scalar.settle())
+        self.as_plain().or_else(|| self.as_scalar().map(|scalar| scalar.settle()))
     }
 
     /// A number that carries nothing, for shortcuts that leave every other value to the general way.
@@ -231,6 +232,10 @@ impl DerefMut for List {
 
 impl Drop for List {
     fn drop(&mut self) {
+        if self.0.iter().all(|entry| matches!(entry, Value::Number(_) | Value::Bool(_))) {
+            // They own nothing, and to drop them would be a call for each.
+            return self.0.drain(..).for_each(std::mem::forget);
+        }
         release(std::mem::take(&mut self.0));
     }
 }

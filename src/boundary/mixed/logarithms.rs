@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use crate::boundary::basis::{ORDER, Values, joined, parts};
 use crate::boundary::mesh::Mesh;
+use crate::boundary::operator::PANELS_IN_A_LIGHT_TASK;
 use crate::geometry::{BOUNDARY_SLACK, Bounds};
 use crate::numeric::complex::moderate_log;
 use crate::numeric::kernels::vectorised;
@@ -79,20 +80,25 @@ impl<'a> Logarithms<'a> {
 
     /// At the nodes of every bank.
     pub fn sums(&self, charges: &[f64]) -> Vec<Values> {
-        let Some(plan) = &self.plan else { return vec![[Complex::ZERO; ORDER]; self.mesh.banks.len()] };
+        let blank = rayon::iter::repeat_n([Complex::ZERO; ORDER], self.mesh.banks.len());
+        let mut sums: Vec<Values> = blank.with_min_len(PANELS_IN_A_LIGHT_TASK).collect();
+        let Some(plan) = &self.plan else { return sums };
         let strengths: Vec<Complex> = self.sources.iter().map(|&ring| charges[ring].into()).collect();
-        let field = Field::new(plan.clone(), &strengths);
-        let on_ring = |target: &Target| {
-            let series = target.outlook.series(&field, &strengths);
-            let on_bank = |bank: usize| series.as_ref().map_or([Complex::ZERO; ORDER], |at| self.far(target, at, bank));
-            let mut sums: Vec<Values> = target.banks.clone().map(on_bank).collect();
+        let (field, mut rest) = (Field::new(plan.clone(), &strengths), &mut sums[..]);
+        let rings: Vec<&mut [Values]> =
+            self.targets.iter().map(|target| rest.split_off_mut(..target.banks.len()).unwrap_or_default()).collect();
+        self.targets.par_iter().zip(rings).with_min_len(4).with_max_len(8).for_each(|(target, sums)| {
+            if let Some(series) = target.outlook.series(&field, &strengths) {
+                sums.iter_mut()
+                    .zip(target.banks.clone())
+                    .for_each(|(sums, bank)| *sums = self.far(target, &series, bank));
+            }
             for (&k, logarithms) in target.outlook.near.iter().zip(&target.near) {
                 let terms = logarithms.as_flattened();
                 sums.as_flattened_mut().iter_mut().zip(terms).for_each(|(sum, term)| *sum += term * strengths[k].re);
             }
-            sums
-        };
-        self.targets.par_iter().with_min_len(16).flat_map_iter(on_ring).collect()
+        });
+        sums
     }
 
     /// The charges of all the rings, with 0 for those that were not named as charged.

@@ -7,6 +7,8 @@ use std::array::from_fn;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::{Features, Found, Goal, Spot, Task, circles, outline, polygons};
 use crate::boundary::{Boundary, Correspondence, Demand, Germs, Image, Load, Mark, Mesh, ORDER};
 use crate::boundary::{Potential, Problem, Solution, Solver, Values, simulate};
@@ -291,11 +293,12 @@ impl<'a> Meshed<'a> {
 /// Of some rings, each with its direction.
 fn straight_slits(mesh: &Mesh, image: &Image, slits: impl Iterator<Item = (usize, Complex)>) -> Features {
     let ends = |(ring, direction)| mesh.extremes(&image.values, ring, direction).map(|end| image.origin + end);
-    Features { slits: slits.map(ends).collect(), ..Features::default() }
+    Features { slits: slits.collect::<Vec<_>>().into_par_iter().map(ends).collect(), ..Features::default() }
 }
 
 fn spiral_slits(mesh: &Mesh, values: &[Values], slits: impl Iterator<Item = (usize, Complex)>) -> Features {
     let logarithms = mesh.logarithms(values);
+    let slits = slits.collect::<Vec<_>>().into_par_iter();
     let ends = slits.map(|(ring, direction)| mesh.extremes(&logarithms, ring, direction));
     let (slits, sweeps) = ends.map(|ends| (ends.map(Complex::exp), ends[1] - ends[0])).unzip();
     Features { slits, sweeps, ..Features::default() }

@@ -24,6 +24,8 @@ const LEAST_COUPLED_RUNS: usize = 3;
 pub struct Strand {
     pub panel: usize,
     pub conductor: usize,
+    /// No run holds strands of two clusters.
+    pub cluster: usize,
 }
 
 pub struct Blocks {
@@ -75,7 +77,7 @@ pub fn run_length(strands: usize) -> usize {
 }
 
 impl Blocks {
-    /// The strands of one conductor stand together.
+    /// The strands of one conductor stand together, and within it those of one cluster.
     pub fn new(operator: &Operator, strands: &[Strand], mut kept: Runs, monitor: &Monitor) -> Result<Self, Failure> {
         let (mesh, mut ranges, mut first) = (operator.mesh, Vec::new(), 0);
         for together in strands.chunk_by(|a, b| a.conductor == b.conductor) {
@@ -84,7 +86,8 @@ impl Blocks {
             let size = if is_on_one_ring { mesh.boundary.rings[ring].size / mesh.boundary.unit } else { 1.0 };
             // With distances measured against more than the diameter, the matrix is definite.
             let level = (2.0 * size).ln();
-            for own in together.chunks(run_length(together.len())) {
+            let clusters = together.chunk_by(|a, b| a.cluster == b.cluster);
+            for own in clusters.flat_map(|cluster| cluster.chunks(run_length(cluster.len()))) {
                 let panels: Vec<usize> = own.iter().map(|strand| strand.panel).collect();
                 let old = kept.0.remove(&panels).filter(|old| old.level == level);
                 ranges.push((first..first + own.len(), panels, level, old));

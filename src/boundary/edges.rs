@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::grading::{Grading, Joint, angle_between};
 use crate::geometry::{BOUNDARY_SLACK, Curve, End, Piece, ROUNDING};
 use crate::numeric::{Complex, Failure};
@@ -73,7 +75,7 @@ impl Boundary {
     pub fn new(curves: &[Curve], is_bounded: bool, size: f64, marks: &[Mark]) -> Result<Self, Failure> {
         let unit = libm::scalbn(1.0, libm::frexp(size).1);
         let mut boundary = Self { edges: Vec::new(), rings: Vec::new(), conductors: Vec::new(), is_bounded, unit };
-        for (number, curve) in curves.iter().enumerate() {
+        let trace = |(number, curve): (usize, &Curve)| {
             let marks: Vec<f64> = marks.iter().filter(|mark| mark.curve == number).map(|mark| mark.t).collect();
             let mut legs = way_round(curve, is_bounded && number == 0, &marks);
             let mut twins = vec![None; legs.len()];
@@ -83,7 +85,11 @@ impl Boundary {
                 legs = cut_at_joints(&legs, curve.size());
                 twins = match_banks(&mut legs, curve.size());
             }
-            boundary.add_ring(&legs, &twins, curve.size());
+            Ok((legs, twins, curve.size()))
+        };
+        for traced in curves.par_iter().enumerate().with_min_len(8).map(trace).collect::<Vec<Result<_, Failure>>>() {
+            let (legs, twins, size) = traced?;
+            boundary.add_ring(&legs, &twins, size);
         }
         boundary.grade();
         Ok(boundary)

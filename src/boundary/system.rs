@@ -57,7 +57,7 @@ impl Attempt<'_> {
 impl<'a> System<'a> {
     pub fn new(mesh: &'a Mesh, phases: &'a [Complex], kept: Kept, monitor: &'a Monitor) -> Result<Self, Failure> {
         let operator = Operator::new(mesh, kept.near, monitor)?;
-        let strand = |panel: usize| Strand { panel, conductor: mesh.panels[panel].conductor };
+        let strand = |panel: usize| Strand { panel, conductor: mesh.panels[panel].conductor, cluster: 0 };
         let strands: Vec<Strand> = (0..mesh.panels.len()).map(strand).collect();
         let wanted =
             strands.iter().map(|strand| phases[strand.conductor]).map(|z| [z.re != 0.0, z.im != 0.0]).collect();

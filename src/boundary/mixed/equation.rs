@@ -51,7 +51,7 @@ impl<'a> Equation<'a> {
         kept: Kept,
         monitor: &'a Monitor,
     ) -> Result<Self, Failure> {
-        let wiring = Wiring::new(mesh, roles, given);
+        let mut wiring = Wiring::new(mesh, roles, given);
         let known = Known::new(mesh, &wiring, given)?;
         let sizes = known.targets.as_flattened().iter().chain(&known.totals).map(|value| value.abs());
         let scale = sizes.fold(given.scale.max(given.far_outflow.abs() / TAU), f64::max);
@@ -66,12 +66,13 @@ impl<'a> Equation<'a> {
         }
         let logarithms = Logarithms::new(mesh, (0..roles.len()).filter(|&ring| is_charged[ring]));
         let operator = Operator::new(mesh, kept.near, monitor)?;
-        let mut blocks = Blocks::new(&operator, &wiring.strands, kept.runs, monitor)?;
+        let in_order = wiring.arrange(mesh, &operator.near, is_large(mesh));
+        let mut blocks = Blocks::new(&operator, &in_order, kept.runs, monitor)?;
         if is_large(mesh) {
             blocks.couple(mesh);
         }
         let mut strands = vec![[None; 2]; mesh.panels.len()];
-        for (k, (strand, &bank)) in wiring.strands.iter().zip(&wiring.banks).enumerate() {
+        for (k, (strand, &bank)) in in_order.iter().zip(&wiring.banks).enumerate() {
             strands[strand.panel][usize::from(!wiring.is_real(bank))] = Some(k);
         }
         let parts = strands.iter().map(|strands| strands.map(|strand| strand.is_some())).collect();
@@ -88,7 +89,7 @@ impl<'a> Equation<'a> {
         let (wiring, mesh) = (&self.wiring, self.operator.mesh);
         state.charges.resize(mesh.panels.len(), [[0.0; ORDER]; 2]);
         state.constants.resize(wiring.count, 0.0);
-        let slot = |k: usize| (wiring.strands[k].panel, usize::from(!wiring.is_real(wiring.banks[k])));
+        let slot = |k: usize| (mesh.banks[wiring.banks[k]].panel, usize::from(!wiring.is_real(wiring.banks[k])));
         let mut charges: Vec<Reals> =
             (0..wiring.banks.len()).map(slot).map(|(k, part)| state.charges[k][part]).collect();
         let apply = |potentials: &[f64], tolerance: f64| {
@@ -100,11 +101,7 @@ impl<'a> Equation<'a> {
         loop {
             let mut missing = wiring.totals(&state.constants, true);
             missing[..wiring.real_count].copy_from_slice(&self.known.totals);
-            wiring
-                .strands
-                .iter()
-                .zip(&charges)
-                .for_each(|(strand, at)| missing[strand.conductor] -= at.iter().sum::<f64>());
+            wiring.banks.iter().zip(&charges).for_each(|(&bank, at)| missing[wiring.conductors[bank]] -= total(at));
             add(&mut charges, self.blocks.equilibrium(&missing));
             let layer = self.layer(&charges, Need::All);
             let residual: Vec<f64> =

@@ -4,17 +4,22 @@
 //! with a given outflow is a conductor for v, together with the arcs that face it across a slit or across the start of
 //! the ring; its charge is the rise of u along it.
 
+use std::collections::HashSet;
 use std::f64::consts::TAU;
+use std::ops::RangeInclusive;
 
 use super::{Given, Role};
 use crate::boundary::Classes;
 use crate::boundary::basis::{Polynomial, Reals};
 use crate::boundary::blocks::{Strand, run_length};
 use crate::boundary::mesh::Mesh;
+use crate::boundary::operator::Near;
 use crate::numeric::multipole::sort_by_halving;
 
+/// A conductor is parted into its clusters of close rings if it has this many. To couple them takes cubic time.
+const CLUSTERS: RangeInclusive<usize> = 3..=2500;
+
 pub struct Wiring {
-    pub strands: Vec<Strand>,
     /// The bank on which the equation of each strand holds.
     pub banks: Vec<usize>,
     /// The conductor of each bank.
@@ -61,17 +66,39 @@ impl Wiring {
         };
         let conductors: Vec<usize> = (0..mesh.banks.len()).map(conductor).collect();
         banks.sort_by_key(|&bank| conductors[bank]);
-        // A block of the preconditioner should hold both sides of a thin part.
-        for together in banks.chunk_by_mut(|&a, &b| conductors[a] == conductors[b]) {
-            sort_by_halving(together, run_length(together.len()), &|bank| mesh.panels[mesh.banks[bank].panel].centre());
-        }
-        let strand = |&bank: &usize| Strand { panel: mesh.banks[bank].panel, conductor: conductors[bank] };
         let rise = |(bank, [from, to]): (usize, [usize; 2])| {
             let rise = ends(mesh, &given.data, to)[0] - ends(mesh, &given.data, from)[1];
             (conductors[bank], [conductors[from], conductors[to]], rise)
         };
-        let (strands, rises) = (banks.iter().map(strand).collect(), arcs.into_iter().map(rise).collect());
-        Self { strands, banks, conductors, real_count, fixed, count, rises }
+        let rises = arcs.into_iter().map(rise).collect();
+        Self { banks, conductors, real_count, fixed, count, rises }
+    }
+
+    /// Puts the strands in an order that suits the preconditioner.
+    ///
+    /// A block should hold both sides of a thin part. But where blocks feel each other's whole charges, a ring that lies
+    /// apart is best a block of its own, since the rest of its field falls off quickly.
+    pub fn arrange(&mut self, mesh: &Mesh, near: &Near, is_coupled: bool) -> Vec<Strand> {
+        let (mut classes, mut strands) = (Classes::new(mesh.boundary.rings.len()), Vec::new());
+        for (target, neighbours) in near.0.iter().enumerate() {
+            neighbours.iter().for_each(|near| classes.join(mesh.ring_of(target), mesh.ring_of(near.source)));
+        }
+        let clusters: Vec<usize> = mesh.banks.iter().map(|bank| classes.find(bank.ring)).collect();
+        for together in self.banks.chunk_by_mut(|&a, &b| self.conductors[a] == self.conductors[b]) {
+            let count = together.iter().map(|&bank| clusters[bank]).collect::<HashSet<_>>().len();
+            let is_parted = is_coupled && CLUSTERS.contains(&count);
+            let cluster = |bank: usize| if is_parted { clusters[bank] } else { 0 };
+            together.sort_by_key(|&bank| cluster(bank));
+            for banks in together.chunk_by_mut(|&a, &b| cluster(a) == cluster(b)) {
+                sort_by_halving(banks, run_length(banks.len()), &|bank| mesh.panels[mesh.banks[bank].panel].centre());
+            }
+            strands.extend(together.iter().map(|&bank| Strand {
+                panel: mesh.banks[bank].panel,
+                conductor: self.conductors[bank],
+                cluster: cluster(bank),
+            }));
+        }
+        strands
     }
 
     /// Whether the charges of a bank are real.

@@ -181,7 +181,7 @@ impl Blocks {
 fn matrix(operator: &Operator, panels: &[usize], level: f64) -> Vec<Vec<Tile>> {
     let gauss = &*GAUSS;
     let to_coefficients: Tile = from_fn(|j| from_fn(|k| -gauss.to_coefficients[k][j] / gauss.weights[j]));
-    let near = |target: usize, source: usize| operator.near.0[target].iter().find(|near| near.source == source);
+    let near = &operator.near.0;
     let mut rows: Vec<Vec<Tile>> = Vec::with_capacity(panels.len());
     for (down, &target) in panels.iter().enumerate() {
         let nodes = &operator.nodes[target];
@@ -189,11 +189,11 @@ fn matrix(operator: &Operator, panels: &[usize], level: f64) -> Vec<Vec<Tile>> {
         let coordinates = coordinates.map(|coordinate| nodes.each_ref().map(coordinate));
         let mut row = vec![[[0.0; ORDER]; ORDER]; panels.len()];
         for (across, (tile, &source)) in row.iter_mut().zip(panels).enumerate() {
-            if let Some(near) = near(target, source) {
+            if let Some(weights) = near[target].real_tile(source) {
                 logarithms(&mut tile[..1], &coordinates, &[operator.mesh.panels[source].far_end], level);
                 *tile = [tile[0]; ORDER];
-                subtract_product(tile, &near.weights.real_tile(), &to_coefficients);
-            } else if across < down && near(source, target).is_none() {
+                subtract_product(tile, &weights, &to_coefficients);
+            } else if across < down && !near[source].sources.contains(&target) {
                 for (i, column) in rows[across][down].iter().enumerate() {
                     (0..ORDER).for_each(|j| tile[j][i] = column[j]);
                 }

@@ -32,6 +32,7 @@ mod simulation;
 mod solver;
 mod sources;
 mod system;
+mod tables;
 mod tiles;
 mod trace;
 

@@ -7,7 +7,8 @@ use rayon::prelude::*;
 
 use super::basis::{GAUSS, ORDER, Polynomial, Values, combined, joined, parts};
 use super::mesh::Mesh;
-use super::near::{Coefficients, Parts, ROUGH_ERROR, Table, own_weights, weights_beside};
+use super::near::{own_weights, weights_beside};
+use super::tables::{Coefficients, Parts, ROUGH_ERROR, Table, Tables};
 use crate::numeric::kernels::vectorised;
 use crate::numeric::multipole::{Cloud, Found, Pairs};
 use crate::numeric::{Complex, Failure, Fine, Monitor};
@@ -27,12 +28,7 @@ pub struct Operator<'a> {
 
 /// For each panel, the panels that are near to one of its nodes.
 #[derive(Default)]
-pub struct Near(pub Vec<Vec<Neighbour>>);
-
-pub struct Neighbour {
-    pub source: usize,
-    pub weights: Box<Table>,
-}
+pub struct Near(pub Vec<Tables>);
 
 /// How much of the principal values is wanted.
 #[derive(Clone, Copy)]
@@ -52,13 +48,13 @@ pub struct Running {
 impl Near {
     /// What holds on a finer mesh of so many panels. `numbers` are those that the unchanged panels have there.
     pub fn kept(self, numbers: &[Option<usize>], count: usize) -> Self {
-        let mut kept: Vec<_> = (0..count).map(|_| Vec::new()).collect();
-        for (neighbours, number) in self.0.into_iter().zip(numbers) {
-            let renumbered = |near: Neighbour| Some(Neighbour { source: numbers[near.source]?, ..near });
+        let mut kept: Vec<_> = (0..count).map(|_| Tables::default()).collect();
+        for (tables, number) in self.0.into_iter().zip(numbers) {
             if let Some(number) = *number {
-                kept[number] = neighbours.into_iter().filter_map(renumbered).collect();
+                kept[number] = tables;
             }
         }
+        kept.par_iter_mut().with_min_len(PANELS_IN_A_LIGHT_TASK).for_each(|tables| tables.renumber(numbers));
         Self(kept)
     }
 }
@@ -85,11 +81,11 @@ impl<'a> Operator<'a> {
     /// Some of the tables may be at hand: none, or all those among some of the panels.
     pub fn new(mesh: &'a Mesh, Near(mut near): Near, monitor: &Monitor) -> Result<Self, Failure> {
         let panels = &mesh.panels;
-        near.resize_with(panels.len(), Vec::new);
+        near.resize_with(panels.len(), Tables::default);
         let nodes: Vec<_> = panels.par_iter().with_min_len(PANELS_IN_A_LIGHT_TASK).map(|panel| panel.nodes()).collect();
         let cloud = Cloud::new(&nodes);
         let zones = cloud.zones(|k| (panels[k].centre(), panels[k].whole.reach));
-        let is_new = |panel: usize| near[panel].is_empty();
+        let is_new = |panel: usize| near[panel].sources.is_empty();
         let missing_sources = |target: usize| {
             let mut sources = Vec::new();
             zones.search(panels[target].centre(), panels[target].whole.length(), |found| {
@@ -113,7 +109,7 @@ impl<'a> Operator<'a> {
             let beside = weights_beside(&panels[source], &points);
             let own = is_new(source).then(|| (source, Table::new(&own_weights(&panels[source]))));
             let tables = targets.iter().copied().zip(beside.as_chunks().0.iter().map(Table::new)).chain(own);
-            Ok(tables.map(|(target, weights)| (target, Neighbour { source, weights })).collect::<Vec<_>>())
+            Ok(tables.map(|(target, table)| (target, (source, table))).collect::<Vec<_>>())
         };
         let found = targets
             .par_iter()
@@ -121,8 +117,10 @@ impl<'a> Operator<'a> {
             .with_max_len(PANELS_IN_A_TASK)
             .map(from_source)
             .collect::<Result<Vec<_>, Failure>>()?;
-        found.into_iter().flatten().for_each(|(target, neighbour)| near[target].push(neighbour));
-        let pairs = cloud.pairs(|target| near[target].iter().map(|near| near.source));
+        let mut added: Vec<Vec<_>> = panels.iter().map(|_| Vec::new()).collect();
+        found.into_iter().flatten().for_each(|(target, table)| added[target].push(table));
+        near.par_iter_mut().zip(added).with_min_len(PANELS_IN_A_TASK).for_each(|(tables, added)| tables.extend(added));
+        let pairs = cloud.pairs(|target| near[target].sources.iter().copied());
         Ok(Self { mesh, nodes, cloud, pairs, near: Near(near) })
     }
 
@@ -174,13 +172,11 @@ impl<'a> Operator<'a> {
                     #[inline(always)]
                     || {
                         let mut sums = parts(values);
-                        for Neighbour { source, weights } in &self.near.0[target] {
-                            let Running { ref coefficients, present, .. } = running[*source];
-                            if tolerance >= ROUGH_ERROR {
-                                weights.add_sums::<true>(&mut sums, wanted, coefficients, present);
-                            } else {
-                                weights.add_sums::<false>(&mut sums, wanted, coefficients, present);
-                            }
+                        let charge = |source: usize| (&running[source].coefficients, running[source].present);
+                        if tolerance >= ROUGH_ERROR {
+                            self.near.0[target].add_sums::<true>(&mut sums, wanted, charge);
+                        } else {
+                            self.near.0[target].add_sums::<false>(&mut sums, wanted, charge);
                         }
                         *values = joined(&sums);
                     },

@@ -165,6 +165,15 @@ impl Line {
         moderate_log(this / next)
     }
 
+    /// The real part of a multiple of that. A real multiple needs no angle.
+    fn turned_link(&self, k: usize, z: Fine, factor: Complex) -> f64 {
+        if factor.im != 0.0 {
+            return (factor * self.link(k, z)).re;
+        }
+        let [this, next] = [k, k + 1].map(|k| z.minus(self.sources.places[k]).norm_sqr());
+        0.5 * factor.re * (this / next).ln()
+    }
+
     /// At a point of the plane of its charges.
     fn value(&self, z: Fine) -> Complex {
         let own = if self.total == 0.0 { Complex::ZERO } else { self.total * self.logarithm(z) };
@@ -218,7 +227,7 @@ impl Charges {
             monitor.check()?;
             let nodes: Vec<Fine> = mesh.banks.iter().flat_map(|bank| line.sources.nodes(mesh, bank)).collect();
             let column = |k: usize| -> Vec<f64> {
-                nodes.iter().zip(turns()).map(|(&z, (_, turn))| (turn * line.phase * line.link(k, z)).re).collect()
+                nodes.iter().zip(turns()).map(|(&z, (_, turn))| line.turned_link(k, z, turn * line.phase)).collect()
             };
             columns.par_extend((0..line.sources.places.len().saturating_sub(1)).into_par_iter().map(column));
         }

@@ -8,9 +8,9 @@ use super::basis::{ORDER, Reals, Values};
 use super::blocks::{Blocks, Kept, Strand};
 use super::iteration::Restarts;
 use super::mesh::{Mesh, Origin};
-use super::near::Parts;
 use super::operator::{Need, Operator, PANELS_IN_A_LIGHT_TASK, Running};
 use super::problem::{Field, Load, Potential};
+use super::tables::Parts;
 use crate::numeric::complex::moderate_log;
 use crate::numeric::{Complex, Failure, Fine, Monitor};
 

@@ -10,7 +10,7 @@ use super::{Failure, Monitor};
 
 /// A column is left out if this little of it is new.
 const DEPENDENT: f64 = 1e-14;
-const BLOCK: usize = 32;
+const BLOCK: usize = 56;
 /// A block acts on this many columns at a time, however many threads there are.
 const COLUMNS_IN_A_TASK: usize = 128;
 

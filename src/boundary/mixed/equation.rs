@@ -14,8 +14,8 @@ use crate::boundary::blocks::{Blocks, Kept};
 use crate::boundary::harmonic::Harmonic;
 use crate::boundary::iteration::Restarts;
 use crate::boundary::mesh::{Mesh, Origin};
-use crate::boundary::near::Parts;
 use crate::boundary::operator::{Need, Operator, PANELS_IN_A_LIGHT_TASK};
+use crate::boundary::tables::Parts;
 use crate::numeric::{Complex, Failure, Monitor};
 
 /// The last solution, from which the next solve starts.

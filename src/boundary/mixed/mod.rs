@@ -32,7 +32,7 @@ const GAIN: f64 = 1e-5;
 const THRIFTY: [f64; 2] = [1e-6, 1e-4];
 const MANY_PANELS: usize = 256;
 /// On such a mesh, last terms are the mesh's own error if they are this many times those of the residual.
-const ROUGHNESS: f64 = 10.0;
+const ROUGHNESS: f64 = 3.0;
 /// Rounding leaves about this much in the values and in their last terms, relative to the largest value.
 const ROUNDING: f64 = 2e-15;
 const MOST_ROUNDS: usize = 80;

@@ -80,8 +80,8 @@ impl Wiring {
     /// apart is best a block of its own, since the rest of its field falls off quickly.
     pub fn arrange(&mut self, mesh: &Mesh, near: &Near, is_coupled: bool) -> Vec<Strand> {
         let (mut classes, mut strands) = (Classes::new(mesh.boundary.rings.len()), Vec::new());
-        for (target, neighbours) in near.0.iter().enumerate() {
-            neighbours.iter().for_each(|near| classes.join(mesh.ring_of(target), mesh.ring_of(near.source)));
+        for (target, tables) in near.0.iter().enumerate() {
+            tables.sources.iter().for_each(|&source| classes.join(mesh.ring_of(target), mesh.ring_of(source)));
         }
         let clusters: Vec<usize> = mesh.banks.iter().map(|bank| classes.find(bank.ring)).collect();
         for together in self.banks.chunk_by_mut(|&a, &b| self.conductors[a] == self.conductors[b]) {

@@ -7,11 +7,16 @@
 use std::collections::VecDeque;
 
 use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
 
 use super::kernels::dot;
 
 /// Added to the unit diagonal of the normal equations, so that nearly dependent history does no harm.
 const REGULARISATION: f64 = 1e-12;
+
+/// A thread takes products with about this many terms together, and this many entries of a step.
+const TERMS_IN_A_TASK: usize = 8192;
+const ENTRIES_IN_A_TASK: usize = 512;
 
 pub struct Anderson {
     depth: usize,
@@ -44,10 +49,13 @@ impl Anderson {
     /// The step to add to `x`, whose residual is given. The caller may shorten it.
     pub fn step(&mut self, x: &[f64], residual: &[f64]) -> Vec<f64> {
         self.remember(x, residual);
-        let mut step = residual.to_vec();
-        for (change, weight) in self.history.iter().zip(self.weights(residual).iter()) {
-            step.iter_mut().zip(&change.of_image).for_each(|(step, change)| *step -= weight * change);
-        }
+        let (mut step, weights) = (residual.to_vec(), self.weights(residual));
+        step.par_chunks_mut(ENTRIES_IN_A_TASK).enumerate().for_each(|(task, step)| {
+            for (change, weight) in self.history.iter().zip(weights.as_slice()) {
+                let changes = &change.of_image[task * ENTRIES_IN_A_TASK..];
+                step.iter_mut().zip(changes).for_each(|(step, change)| *step -= weight * change);
+            }
+        });
         step
     }
 
@@ -66,16 +74,22 @@ impl Anderson {
         of_residual.iter_mut().for_each(|change| *change *= scale);
         let of_image = x.iter().zip(&last_x).zip(&of_residual).map(|((new, old), r)| (new - old) * scale + r).collect();
         self.history.truncate(self.depth.saturating_sub(1));
-        let older = self.history.iter().map(|change| dot(&change.of_residual, &of_residual));
+        let older = self.products(&of_residual);
         let doubt = self.curvature * last_residual.iter().fold(0.0, |largest, r| r.abs().max(largest)).min(1.0);
         let products = std::iter::once(1.0 + REGULARISATION + doubt * doubt).chain(older).collect();
         self.history.push_front(Change { of_residual, of_image, products });
     }
 
+    /// With each change of the residual.
+    fn products(&self, vector: &[f64]) -> Vec<f64> {
+        let changes = self.history.par_iter().with_min_len(TERMS_IN_A_TASK.div_ceil(vector.len().max(1)));
+        changes.map(|change| dot(&change.of_residual, vector)).collect()
+    }
+
     fn weights(&self, residual: &[f64]) -> DVector<f64> {
         let count = self.history.len();
         let normal = DMatrix::from_fn(count, count, |j, k| self.history[j.min(k)].products[j.abs_diff(k)]);
-        let right = DVector::from_fn(count, |k, _| dot(&self.history[k].of_residual, residual));
+        let right = DVector::from_vec(self.products(residual));
         normal.cholesky().map_or_else(|| DVector::zeros(count), |factors| factors.solve(&right))
     }
 }

@@ -188,22 +188,22 @@ impl<'a> Problem<'a> {
     fn run(&self, best: &mut Trial, most_steps: usize, monitor: &Monitor) -> Result<usize, Failure> {
         let (mut sigma, mut residual) = (best.sigma.clone(), best.residual.clone());
         let mut anderson = Anderson::new(ANDERSON_DEPTH).curved(CURVATURE);
-        let (mut milestone, mut idle) = (best.size, 0);
+        let (mut milestone, mut idle, mut spent) = (best.size, 0, None);
         for steps in 0..most_steps {
             let stalled = PATIENCE.iter().any(|&(size, patience)| best.size <= size && idle >= patience);
             if stalled || largest(&residual).is_infinite() || self.suffices(best) {
                 return Ok(steps);
             }
             monitor.report(format_args!("step {}, error {:.0e}", steps + 1, best.size));
-            let step = anderson.step(&sigma, &residual);
+            // Freeing a trial's tree takes as long as choosing the step.
+            let last = spent.take();
+            let (step, ()) = self.both(|| anderson.step(&sigma, &residual), || drop(last));
             let fraction = (LONGEST_STEP / largest(&step)).min(1.0);
             sigma.iter_mut().zip(step).for_each(|(sigma, step)| *sigma += fraction * step);
             let trial = self.trial(sigma.clone(), best.size, monitor)?;
             residual.clone_from(&trial.residual);
             (milestone, idle) = if trial.size <= 0.5 * milestone { (trial.size, 0) } else { (milestone, idle + 1) };
-            if trial.size < best.size {
-                *best = trial;
-            }
+            spent = Some(if trial.size < best.size { std::mem::replace(best, trial) } else { trial });
         }
         Ok(most_steps)
     }
@@ -220,8 +220,7 @@ impl<'a> Problem<'a> {
         let necks = || {
             self.necks(cancellation).into_par_iter().filter(|&edge| self.can_cross(arcs[edge])).map(across).collect()
         };
-        let (lengths, necks): (_, Vec<_>) =
-            if sides < SITES_IN_A_LIGHT_TASK { (lengths(), necks()) } else { rayon::join(lengths, necks) };
+        let (lengths, necks): (_, Vec<_>) = self.both(lengths, necks);
         let mut necks = necks.into_iter().peekable();
         let mut vectors: Vec<_> = lengths?.iter().zip(&self.corners.directions).map(|(l, &way)| l.times(way)).collect();
         for (side, vector) in mesh.infinite_sites().flat_map(|site| [site - 1, site]).map(across) {
@@ -234,6 +233,11 @@ impl<'a> Problem<'a> {
         }
         let residual = self.wanted.residual(mesh, &sigma, &vectors);
         Ok(Trial { sigma, layout, arcs, vectors, size: largest(&residual), residual })
+    }
+
+    /// Side by side, unless the polygon is too small to be worth waking a thread for.
+    fn both<A: Send, B: Send>(&self, first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B + Send) -> (A, B) {
+        if self.mesh.sites.len() < SITES_IN_A_LIGHT_TASK { (first(), second()) } else { rayon::join(first, second) }
     }
 
     fn unsolved(&self, trial: &Trial, steps: usize, error: f64) -> Failure {

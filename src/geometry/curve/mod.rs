@@ -1,5 +1,6 @@
 //! Curves: smooth pieces joined end to end, run through for 0 ≤ t ≤ 1.
 
+mod hidden_corners;
 mod image;
 mod join;
 mod path;
@@ -7,7 +8,6 @@ mod plane;
 mod singular_end;
 mod skeleton;
 mod spline;
-mod standstill;
 mod trace;
 
 use std::f64::consts::TAU;

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::Curve;
+use super::hidden_corners;
 use super::join::{meet, weld};
 use super::path::{LEAST_TURN, Origin, Path, marks_of};
 use super::singular_end::{has_faint_root, regularised};
-use super::standstill;
 use crate::approx::fun::{Built, Chart, Exact, Fun, Options, Request};
 use crate::approx::{Interval, Pointwise, Sampler};
 use crate::geometry::piece::Trace;
@@ -19,6 +19,8 @@ pub const SILENT_ERROR: f64 = 1e-10;
 const SHORT_SERIES: usize = 64;
 /// A formula this close to an end has reached its limit.
 const LEAST_STEP: f64 = 1e-290;
+/// A point that has gone no more than this share of its way from an end may only be wandering within its error.
+const AT_REST: f64 = 1e-10;
 
 /// Turns a sampler into pieces.
 pub(super) struct Tracer<'a> {
@@ -60,7 +62,7 @@ impl Tracer<'_> {
         let fun = self.fun(formula, interval)?;
         let mut trace = Trace::new(fun, 1.0, self.monitor)?;
         if trace.fun().length() > SHORT_SERIES {
-            let corners = standstill::corners(formula, trace.fun(), trace.velocity())?;
+            let corners = hidden_corners::corners(formula, trace.fun(), trace.velocity())?;
             if !corners.is_empty() {
                 let fun = self.fun(formula, Request::with_breaks(trace.fun().interval(), corners)?)?;
                 trace = Trace::new(fun, 1.0, self.monitor)?;
@@ -155,8 +157,8 @@ fn end_point(formula: &mut dyn Sampler, fun: &Fun, end: f64, other: f64) -> Resu
 
 fn cut_at_cusps(piece: &Piece, [from, to]: [f64; 2]) -> Vec<(Piece, [f64; 2])> {
     // Beside an end at which the point is at rest, its velocity is only rounding.
-    let size = |end: End| magnitude(piece.end(end)) + magnitude(piece.offset(end, 0.4));
-    let has_left = |end: End, t: f64| magnitude(piece.offset(end, t)) > 16.0 * ROUNDING * size(end);
+    let noise = |end: End| 16.0 * ROUNDING * magnitude(piece.end(end)) + AT_REST * magnitude(piece.offset(end, 0.4));
+    let has_left = |end: End, t: f64| magnitude(piece.offset(end, t)) > noise(end);
     let cusps = piece.cusps().into_iter().filter(|&t| has_left(End::Start, t) && has_left(End::Finish, 1.0 - t));
     let cuts: Vec<f64> = [0.0].into_iter().chain(cusps).chain([1.0]).collect();
     let variable = |t: f64| from * (1.0 - piece.pace(t)) + to * piece.pace(t);

@@ -117,14 +117,7 @@ pub fn get(target: &Value, indices: &[Index]) -> Result<Value> {
             Picked::One(position) => list[position].clone(),
             Picked::Many(positions) => Value::long_list(positions.into_iter().map(|position| list[position].clone()))?,
         }),
-        (Value::Text(text), [index]) => {
-            let (picked, mut letters) = (index.pick(text.letter_count())?, String::new());
-            for (count, &position) in picked.positions().iter().enumerate() {
-                guard::poll_at(count)?;
-                letters.extend(text.letter(position));
-            }
-            Ok(letters.into())
-        }
+        (Value::Text(text), [index]) => Ok(text.letters_at(index.pick(text.letter_count())?.positions())?.into()),
         (Value::Matrix(matrix), [row, column]) => Ok(match (row.pick(matrix.nrows())?, column.pick(matrix.ncols())?) {
             (Picked::One(row), Picked::One(column)) => matrix[(row, column)].into(),
             (Picked::Many(rows), Picked::Many(columns)) => {

@@ -31,10 +31,16 @@ impl Text {
         letters + starts(&self.as_bytes()[byte..]).count()
     }
 
-    /// The letter at a position, from 0.
-    pub fn letter(&self, position: usize) -> Option<char> {
-        let (byte, letters) = self.block_with(position);
-        self[byte + starts(&self.as_bytes()[byte..]).nth(position - letters)?..].chars().next()
+    /// The letters at these positions, from 0. A run of them is read off without a search for each.
+    pub fn letters_at(&self, positions: &[usize]) -> Result<String> {
+        let mut letters = String::new();
+        for (count, run) in positions.chunk_by(|&a, &b| a + 1 == b).enumerate() {
+            guard::poll_at(count)?;
+            let (byte, before) = self.block_with(run[0]);
+            let first = starts(&self.as_bytes()[byte..]).nth(run[0] - before).map_or(self.len(), |start| byte + start);
+            letters.extend(self[first..].chars().take(run.len()));
+        }
+        Ok(letters)
     }
 
     /// The first byte of the block in which a letter starts, and the number of letters before that.

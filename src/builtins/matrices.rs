@@ -109,7 +109,7 @@ fn pass_on(call: &mut Call, warning: Option<String>) -> Result<()> {
 
 fn zeros(rows: usize, columns: usize) -> Result<Matrix> {
     dense::check_size(rows, columns)?;
-    Ok(Matrix::from_vec(rows, columns, guard::collect(std::iter::repeat_n(Complex::ZERO, rows * columns))?))
+    guard::matrix(rows, columns, |_, _| Complex::ZERO)
 }
 
 fn matrix(call: &mut Call) -> Result<Value> {
@@ -176,8 +176,7 @@ fn size(call: &mut Call) -> Result<Value> {
 
 fn transpose(call: &mut Call) -> Result<Value> {
     let matrix = matrix_or_column(&call.arg(0))?;
-    guard::reserve_for::<Complex>(matrix.len())?;
-    Ok(matrix.transpose().into())
+    guard::matrix(matrix.ncols(), matrix.nrows(), |j, k| matrix[(k, j)]).map(Value::from)
 }
 
 fn kron(call: &mut Call) -> Result<Value> {

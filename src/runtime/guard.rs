@@ -11,7 +11,8 @@ use std::time::Duration;
 
 use super::Result;
 use super::memory::Room;
-use crate::numeric::{Failure, Monitor};
+use crate::numeric::dense::Matrix;
+use crate::numeric::{Complex, Failure, Monitor};
 use crate::syntax::Diagnostic;
 
 /// The watcher looks again before a run that fills this many bytes a second could use up the room.
@@ -212,4 +213,15 @@ pub fn try_collect<T>(items: impl ExactSizeIterator<Item = Result<T>>) -> Result
         gathered.push(item?);
     }
     Ok(gathered)
+}
+
+/// As `Matrix::from_fn`, for a matrix that may be large.
+pub fn matrix(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> Complex) -> Result<Matrix> {
+    reserve_for::<Complex>(rows * columns)?;
+    let mut entries = Vec::with_capacity(rows * columns);
+    for column in 0..columns {
+        poll_at(column)?;
+        extend(&mut entries, (0..rows).map(|row| entry(row, column)))?;
+    }
+    Ok(Matrix::from_vec(rows, columns, entries))
 }

@@ -6,7 +6,6 @@ use super::limits::check_entries;
 use super::suggest::counted;
 use super::value::List;
 use super::{At, Result, Value, guard};
-use crate::numeric::dense::Matrix;
 use crate::numeric::{Complex, complex_text};
 use crate::syntax::{Diagnostic, Span};
 
@@ -121,8 +120,8 @@ pub fn get(target: &Value, indices: &[Index]) -> Result<Value> {
         (Value::Matrix(matrix), [row, column]) => Ok(match (row.pick(matrix.nrows())?, column.pick(matrix.ncols())?) {
             (Picked::One(row), Picked::One(column)) => matrix[(row, column)].into(),
             (Picked::Many(rows), Picked::Many(columns)) => {
-                guard::reserve_for::<Complex>(check_entries(rows.len() as f64 * columns.len() as f64)?)?;
-                Matrix::from_fn(rows.len(), columns.len(), |j, k| matrix[(rows[j], columns[k])]).into()
+                check_entries(rows.len() as f64 * columns.len() as f64)?;
+                guard::matrix(rows.len(), columns.len(), |j, k| matrix[(rows[j], columns[k])])?.into()
             }
             (Picked::One(row), Picked::Many(columns)) => Value::long_list(columns.iter().map(|&k| matrix[(row, k)]))?,
             (Picked::Many(rows), Picked::One(column)) => Value::long_list(rows.iter().map(|&j| matrix[(j, column)]))?,

@@ -134,7 +134,9 @@ fn solved(solved: Solved, machine: &mut Machine, span: Span) -> Result<Matrix> {
 /// `value'`: a derivative, or the conjugate transpose.
 pub fn prime(value: &Value, machine: &mut Machine, span: Span) -> Result<Value> {
     match value {
-        Value::Matrix(matrix) => guard::reserve_for::<Complex>(matrix.len()).map(|()| matrix.adjoint().into()),
+        Value::Matrix(matrix) => {
+            guard::matrix(matrix.ncols(), matrix.nrows(), |j, k| matrix[(k, j)].conj()).map(Value::from)
+        }
         Value::Object(object) if let Some(derivative) = object.clone().derivative(machine, span) => derivative,
         _ if let (Some(number), Some(jets)) = (value.as_scalar(), &machine.jets) => {
             jets.prime(&number).map(Value::from)

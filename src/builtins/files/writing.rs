@@ -10,7 +10,7 @@ use crate::geometry::{Curve, Domain};
 use crate::numeric::Failure;
 use crate::plot::Figure;
 use crate::runtime::replace::{folder_of, replace_file};
-use crate::runtime::{At, Call, NotData, Result, Value};
+use crate::runtime::{At, Call, NotData, Result, Value, guard};
 use crate::syntax::Diagnostic;
 
 /// How far straight sides may stray from a curve, relative to its size. A circle gets some two thousand.
@@ -61,6 +61,7 @@ fn contents(call: &mut Call, extension: &str) -> Result<Vec<u8>> {
             Diagnostic::new(format!("the format holds curves, domains and points, but this is {}", value.describe()))
                 .hint("use .csv for a table, .json for other data, and .svg or .png for a figure")
         })?;
+        guard::reserve(2 * LONGEST_NUMBER * features.iter().map(Feature::piece_count).sum::<usize>())?;
         Ok(monitor.wait_for(move || write(&features, delimiter, tolerance))??)
     };
     let text = match extension {

@@ -18,6 +18,15 @@ pub(super) enum Flat {
 }
 
 impl Feature {
+    /// No format has fewer points for it.
+    pub fn piece_count(&self) -> usize {
+        match self {
+            Self::Point(_) => 1,
+            Self::Curve(curve) => curve.piece_count(),
+            Self::Domain(domain) => domain.curves().map(Curve::piece_count).sum(),
+        }
+    }
+
     /// `tolerance` is relative to the size of each curve. A closed curve counts as its inside, if it has one.
     pub(super) fn flattened(&self, tolerance: f64) -> Result<Flat, Failure> {
         Ok(match self {

@@ -1,6 +1,6 @@
 //! Domains with holes, from their arguments.
 
-use crate::builtins::geometry::objects::checking;
+use crate::builtins::geometry::objects::{checking, reserve_vertices};
 use crate::builtins::geometry::{self, as_curve};
 use crate::builtins::maps::Shape;
 use crate::geometry::{Curve, Domain};
@@ -47,10 +47,12 @@ pub fn annulus(call: &mut Call) -> Result<Value> {
 
 /// A list of curves, or just one.
 fn curves(argument: &Argument) -> Result<Vec<Curve>> {
-    match argument.value.as_list() {
-        Some(list) if list.first().and_then(Value::as_number).is_none() => argument.each(geometry::curve),
-        _ => geometry::curve(argument).map(|curve| vec![curve]),
-    }
+    let curves = match argument.value.as_list() {
+        Some(list) if list.first().and_then(Value::as_number).is_none() => argument.each(geometry::curve)?,
+        _ => vec![geometry::curve(argument)?],
+    };
+    reserve_vertices(curves.iter().map(Curve::piece_count).sum()).at(argument.span)?;
+    Ok(curves)
 }
 
 /// The work of checking curves, in vertices of a polygon.

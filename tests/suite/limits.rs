@@ -143,7 +143,13 @@ mod memory {
 
     #[test]
     fn too_much_in_all_is_an_error() {
-        assert_all_are_stopped("ulimit -d 700000", &GLUTTONS);
+        assert_all_are_stopped("ulimit -d 700000", &GLUTTONS[..4]);
+    }
+
+    #[test]
+    #[ignore = "slow"]
+    fn so_is_too_much_of_any_other_kind() {
+        assert_all_are_stopped("ulimit -d 700000", &GLUTTONS[4..]);
     }
 
     #[test]

@@ -7,6 +7,9 @@ use super::release::release;
 use super::{Machine, Result};
 use crate::syntax::{Diagnostic, Span};
 
+/// A failure keeps only its innermost calls, since a recursion through lazy values copies it at every level.
+const MOST_CALLS_KEPT: usize = 32;
+
 type Recipe<T> = Rc<dyn Fn(&mut Machine) -> Result<T>>;
 
 /// A lazy value of any type, as an operand of another.
@@ -112,7 +115,10 @@ impl<T> Force for Lazy<T> {
         let state = match recipe(machine) {
             Ok(value) => State::Built(Rc::new(value)),
             Err(error) if error.interrupted => return Err(error),
-            Err(error) => State::Failed(error.at(self.defined_at)),
+            Err(mut error) => {
+                error.trace.truncate(MOST_CALLS_KEPT);
+                State::Failed(error.at(self.defined_at))
+            }
         };
         // What was made while the user stopped it may be wrong, and must not be kept.
         machine.monitor().check()?;

@@ -4,9 +4,8 @@ use std::cmp::Ordering;
 use std::iter::repeat_n;
 
 use super::reductions::asked_of_object;
-use crate::numeric::Complex;
 use crate::numeric::dense::Matrix;
-use crate::potential::walk::Random;
+use crate::numeric::{Complex, Random};
 use crate::runtime::limits::check_entries;
 use crate::runtime::number::Scalar;
 use crate::runtime::{Argument, At, Builtin, Call, Reduction, Result, Value, entries, guard};

@@ -8,16 +8,14 @@
 
 mod index;
 mod plane;
-mod random;
 mod solid;
 mod tally;
 
 pub use plane::Plate;
-pub use random::Random;
 pub use solid::{Polyhedron, Solid, point_text};
 pub use tally::{Data, Outcome, Request, estimate};
 
-use crate::numeric::{Complex, Failure, Monitor};
+use crate::numeric::{Complex, Failure, Monitor, Random};
 
 /// A point or a direction. In the plane the third coordinate is 0.
 pub type Vector = nalgebra::Vector3<f64>;

@@ -14,8 +14,8 @@ use std::f64::consts::{PI, TAU};
 
 use super::wall::{Wall, length};
 use crate::numeric::Complex;
+use crate::numeric::Random;
 use crate::numeric::complex::{expm1, log1p};
-use crate::potential::walk::Random;
 
 /// Curved walls that meet at a smaller angle than this are tangent.
 const TANGENT: f64 = 1e-7;

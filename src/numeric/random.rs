@@ -1,7 +1,8 @@
 //! Random numbers. The streams are promised never to change, so they are written out here.
 
-use super::Vector;
-use crate::numeric::Complex;
+use nalgebra::Vector3;
+
+use super::Complex;
 
 const INCREMENT: u64 = 0x9e37_79b9_7f4a_7c15;
 
@@ -14,7 +15,7 @@ impl Random {
     }
 
     /// Each walk has a stream of its own, so it does not matter which thread takes it.
-    pub(super) fn of_walk(seed: u64, walk: u64) -> Self {
+    pub fn of_walk(seed: u64, walk: u64) -> Self {
         Self(Self(Self(seed).bits().wrapping_add(walk.wrapping_mul(INCREMENT))).bits())
     }
 
@@ -42,20 +43,20 @@ impl Random {
         }
     }
 
-    pub(super) fn on_circle(&mut self) -> Complex {
+    pub fn on_circle(&mut self) -> Complex {
         let z = self.in_disk();
         (z * z).unscale(z.norm_sqr())
     }
 
     /// Marsaglia, Choosing a point from the surface of a sphere, 1972.
-    pub(super) fn on_sphere(&mut self) -> Vector {
+    pub fn on_sphere(&mut self) -> Vector3<f64> {
         let z = self.in_disk();
         let across = z * (2.0 * (1.0 - z.norm_sqr()).sqrt());
-        Vector::new(across.re, across.im, 1.0 - 2.0 * z.norm_sqr())
+        Vector3::new(across.re, across.im, 1.0 - 2.0 * z.norm_sqr())
     }
 
     /// Where Brownian motion from a point of the unit disk first meets the circle.
-    pub(super) fn exit_from_disk(&mut self, from: Complex) -> Complex {
+    pub fn exit_from_disk(&mut self, from: Complex) -> Complex {
         let uniform = self.on_circle();
         (uniform + from) / (1.0 + from.conj() * uniform)
     }

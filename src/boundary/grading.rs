@@ -65,7 +65,7 @@ impl Grading {
         let fitting = (1..MOST_POWER).find(fits);
         let power = match fitting {
             // Between curved sides, logarithms come with the whole powers.
-            Some(1) if !is_straight && own == 1.0 && (NEEDLE..1.0).contains(&widest) => 2,
+            Some(1) if !is_straight && own == 1.0 && (NEEDLE..1.0 - SAME_ANGLE).contains(&widest) => 2,
             Some(power) => power,
             None => ((3.0 * widest / own).ceil() as i32).min(MOST_POWER),
         };
@@ -76,7 +76,7 @@ impl Grading {
         };
         let of_data = match roughness {
             Roughness::Kink => Some(exponent(power, 1.0)),
-            Roughness::Varying if widest != 1.0 => Some(exponent(power, 0.5)),
+            Roughness::Varying if (widest - 1.0).abs() > SAME_ANGLE => Some(exponent(power, 0.5)),
             _ => None,
         };
         let of_wedge = fitting.is_none().then(|| exponent(power, widest));

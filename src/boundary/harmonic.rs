@@ -29,6 +29,8 @@ pub struct Harmonic {
     /// The range of u, or the size of the terms that were taken from its data; and the error of its values.
     pub scale: f64,
     pub error: f64,
+    /// How much larger that of v is, in a thin gap.
+    pub flux_error: f64,
     /// The relative error of the energy, if the data are constant on each conductor.
     pub energy_error: f64,
     pub steps: usize,
@@ -43,13 +45,14 @@ pub struct Reading {
     pub corner: Option<usize>,
     /// The bank, if the point is on the boundary.
     pub bank: Option<usize>,
+    pub starts_bank: bool,
 }
 
 impl Harmonic {
     /// With nothing known but the values.
     pub(super) fn new(mesh: Mesh, values: Vec<Values>) -> Self {
         let (potentials, outflows, charges) = (Vec::new(), Vec::new(), Vec::new());
-        let [level, scale, error, energy_error] = [0.0; 4];
+        let [level, scale, error, flux_error, energy_error] = [0.0; 5];
         Self {
             mesh,
             values,
@@ -59,6 +62,7 @@ impl Harmonic {
             level,
             scale,
             error,
+            flux_error,
             energy_error,
             steps: 0,
             interior: OnceLock::new(),
@@ -75,6 +79,15 @@ impl Harmonic {
         self.values.as_flattened_mut().iter_mut().for_each(|value| *value += constant);
         self.potentials.as_flattened_mut().iter_mut().for_each(|value| *value += constant);
         (self.level, self.interior) = (self.level + constant, OnceLock::new());
+    }
+
+    /// Multiplies u by a positive number.
+    pub fn magnify(&mut self, factor: f64) {
+        self.values.as_flattened_mut().iter_mut().for_each(|value| *value *= factor);
+        let reals = [self.potentials.as_flattened_mut(), self.outflows.as_flattened_mut(), &mut self.charges];
+        let single = [&mut self.level, &mut self.scale, &mut self.error, &mut self.flux_error];
+        reals.into_iter().flatten().chain(single).for_each(|value| *value *= factor);
+        self.interior = OnceLock::new();
     }
 
     /// The values are held in this unit, a power of two, since the squares of their sizes must not overflow.
@@ -105,9 +118,15 @@ impl Harmonic {
     /// At a finite point; none outside the closed domain. If there are charges, v is on the boundary that of `values`,
     /// and inside that with the principal logarithms.
     pub fn at(&self, z: Complex) -> Option<Reading> {
+        self.beside(z, Complex::ZERO)
+    }
+
+    /// The same at a point plus an offset.
+    pub fn beside(&self, z: Complex, offset: Complex) -> Option<Reading> {
         let (([from, to], sheet), unit) = (self.interior(), self.mesh.boundary.unit);
-        let place = sheet.find(&self.mesh.banks, [from, to], Fine::from(z / unit))?;
+        let place = sheet.find(&self.mesh.banks, [from, to], Fine::sum(z / unit, offset / unit))?;
         let bank = if let Place::Edge(foot) = &place { Some(foot.bank) } else { None };
+        let starts_bank = matches!(&place, Place::Edge(foot) if foot.s == Complex::ZERO);
         let (orders, corner) = match place {
             Place::Inside(orders) => (orders, None),
             Place::Edge(foot)
@@ -132,6 +151,6 @@ impl Harmonic {
             factor /= unit;
             order * factor
         };
-        Some(Reading { orders: orders.map(scaled), corner, bank })
+        Some(Reading { orders: orders.map(scaled), corner, bank, starts_bank })
     }
 }

@@ -11,6 +11,8 @@ const KRYLOV_ENTRIES: usize = 60_000_000;
 /// The tolerance of a product, as a share of the factor by which the residual has still to fall; and the largest one.
 const STRICTNESS: f64 = 0.1;
 const LOOSEST: f64 = 1e-4;
+/// No run aims below this share of the rounding, which in a thin gap is far above the goal.
+const BELOW_ROUNDING: f64 = 0.02;
 
 /// Runs of GMRES, each from the true residual. The first makes do with rough products.
 pub struct Restarts {
@@ -45,7 +47,7 @@ impl Restarts {
         let strictness = if self.runs == 0 { STRICTNESS } else { 0.0 };
         let apply = |vector: &[f64], fall: f64| apply(vector, (strictness * fall).min(LOOSEST));
         let most_steps = (KRYLOV_ENTRIES / residual.len()).min(MOST_STEPS);
-        let iterated = relaxed_gmres(apply, residual, self.goal * root, most_steps)?;
+        let iterated = relaxed_gmres(apply, residual, self.goal.max(BELOW_ROUNDING * rounding) * root, most_steps)?;
         (self.last, self.runs, self.steps) = (size, self.runs + 1, self.steps + iterated.steps);
         Ok(Some(iterated.solution))
     }

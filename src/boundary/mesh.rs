@@ -300,12 +300,12 @@ impl Mesh {
         self.boundary.conductors[self.panels[panel].conductor]
     }
 
-    /// The range of a panel's own parameter that lies within a range of its edge's, if any does.
+    /// The range of a panel's own parameter that lies within a range of its edge's, if any does. That is measured from
+    /// the end that the panel leads away from.
     pub fn overlap(&self, panel: usize, within: [f64; 2]) -> Option<[f64; 2]> {
         let Span { edge, end, range: [from, to] } = self.panels[panel].span;
         let power = f64::from(self.boundary.edges[edge].gradings[end as usize].power);
-        let own =
-            |t: f64| (((2.0 * (t - end.parameter()).abs()).powf(power.recip()) - from) / (to - from)).clamp(0.0, 1.0);
+        let own = |t: f64| (((2.0 * t).powf(power.recip()) - from) / (to - from)).clamp(0.0, 1.0);
         let [a, b] = within.map(own);
         (a != b).then_some([a.min(b), a.max(b)])
     }

@@ -43,7 +43,7 @@ pub use edges::{Boundary, Mark, Pass, Ring};
 pub use foot::solve as parameter_at;
 pub use grading::{Joint, Roughness};
 pub use harmonic::Harmonic;
-pub use mesh::{Bank, Mesh, Origin};
+pub use mesh::{Bank, Mesh, Origin, Panel};
 pub use mixed::{Aim, Given, Role, rounded, simulate_mixed, solve_mixed};
 pub use problem::{Demand, Finish, Load, Potential, Problem, Solution};
 pub use sheet::Orders;

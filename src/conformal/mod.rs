@@ -41,7 +41,7 @@ pub use image::Imaging;
 pub use mobius::{Mobius, MobiusMap};
 pub use modulus::Corners;
 pub use problem::{Posed, Problem, SolvedMap};
-pub use regions::{Canonical, Features, Found, Goal, RegionProblem, Task};
+pub use regions::{Canonical, Features, Found, Goal, RegionProblem, Task, walls};
 pub use riemann::RiemannProblem;
 pub use samples::boundary_points;
 pub use schwarz_christoffel::side_length_problem;

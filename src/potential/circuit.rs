@@ -1,6 +1,7 @@
 //! How the data of neighbouring passes meet: which passes share an unknown constant, and where the solution is rough.
 
 use super::conditions::{Condition, Data, Datum, Kind, Place};
+use super::far_ends::ends_at_two_heights;
 use super::layout::Layout;
 use crate::boundary::{Classes, Joint, Role, Roughness};
 use crate::geometry::{BOUNDARY_SLACK, End};
@@ -29,6 +30,17 @@ pub struct Circuit {
     pub level: f64,
     /// A point of a side that two curves share. No density is determined there, so only totals such as the energy hold.
     pub shared_side: Option<Complex>,
+    /// Whether there is a far field and a jump at the infinity of a wall or a coast, as `far_ends` treats them.
+    pub has_horizon: bool,
+}
+
+impl Circuit {
+    /// Not if an electrode would have to take the flux that is lost there.
+    fn can_have_horizon(&self) -> bool {
+        let ends = [self.roles[0][0], self.roles[0][self.roles[0].len() - 1]];
+        ends == [Role::Value; 2]
+            || ends == [Role::Outflow; 2] && !self.roles.iter().flatten().any(|&role| role == Role::Value)
+    }
 }
 
 /// The data at the three distances from the start of a pass and from its end, and the length up to the third.
@@ -64,6 +76,14 @@ pub fn connect(
         }
     }
     let mut circuit = Circuit { shared_side, ..wires.circuit()? };
+    let at_infinity = layout.plane.is_inverted() && layout.start(0, 0) == Complex::ZERO;
+    if let Some(joint) = at_infinity.then(|| &mut joints[0][0])
+        && data.has_background()
+        && circuit.can_have_horizon()
+        && (joint.roughness == Roughness::Jump || ends_at_two_heights(layout))
+    {
+        (circuit.has_horizon, joint.roughness) = (true, Roughness::Jump);
+    }
     for (ring, on_ring) in layout.boundary.rings.iter_mut().enumerate() {
         for (k, (pass, joint)) in on_ring.passes.iter_mut().zip(&joints[ring]).enumerate() {
             let least = if data.has_background() { Roughness::Varying } else { Roughness::Constant };
@@ -125,7 +145,7 @@ fn probe(layout: &Layout, conditions: &[Condition], data: &mut dyn Data) -> Resu
         batches[owner].0.push((ring, pass));
         for end in [End::Start, End::Finish] {
             let (anchor, first) = (piece.end(end), piece.offset(end, FOR_A_SLOPE));
-            let nearest = CLEAR_OF_A_JOINT * (anchor.l1_norm() + piece.length()) / first.norm();
+            let nearest = CLEAR_OF_A_JOINT * (layout.plane.magnitude(anchor) + piece.length()) / first.norm();
             let offsets =
                 [nearest, FURTHER * nearest, 1.0].map(|share| piece.offset(end, FOR_A_SLOPE * share.min(1.0)));
             batches[owner].1.extend(offsets.map(|offset| layout.plane.back(ring, Place { anchor, offset })));
@@ -284,6 +304,6 @@ impl Wires<'_> {
             .iter()
             .all(|condition| condition.kind != Kind::Dirichlet || condition.datum != Datum::Function);
         let level = if are_constant && low <= high && high - low < 0.5 * low.abs() { low } else { 0.0 };
-        Ok(Circuit { roles, fluxes, jumps: Vec::new(), runs, level, shared_side: None })
+        Ok(Circuit { roles, fluxes, jumps: Vec::new(), runs, level, shared_side: None, has_horizon: false })
     }
 }

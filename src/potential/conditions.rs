@@ -58,6 +58,11 @@ pub trait Data {
         false
     }
 
+    /// Whether the background is not harmonic, but solves Poisson's equation.
+    fn has_density(&self) -> bool {
+        false
+    }
+
     /// The value and the gradient at each point.
     fn background(&mut self, points: &[Complex]) -> Result<Vec<(f64, Complex)>, Failure> {
         Ok(vec![(0.0, Complex::ZERO); points.len()])

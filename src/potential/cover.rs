@@ -1,4 +1,7 @@
 //! Finds which stretches of a boundary a curve lies along.
+//!
+//! An end of the curve that is within the slack of a joint can be moved onto it, so that parts meet which were typed to
+//! ten digits. If it lay on the boundary to rounding, it may have been meant where it was.
 
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
@@ -11,6 +14,8 @@ use crate::numeric::Complex;
 const SHORT_SLACK: f64 = 1e-3;
 /// Two curves that share their ends are the same if they also agree at these parameters, which have no symmetry.
 const PROBES: [f64; 3] = [0.23, 0.52, 0.81];
+/// A formula's curve has this many times the rounding of a segment or an arc.
+const OF_A_FORMULA: f64 = 30.0;
 
 /// A range of the parameter of a pass's edge.
 #[derive(Clone, Copy)]
@@ -22,6 +27,14 @@ pub struct Stretch {
     pub ends: [Complex; 2],
     /// Within this distance two points count as one.
     pub slack: f64,
+}
+
+/// An end of a curve that lay on the boundary, and was moved along it by more than rounding.
+#[derive(Clone, Copy)]
+pub struct Move {
+    pub from: Complex,
+    /// About how much that changes a potential, relative to its size.
+    pub effect: f64,
 }
 
 pub struct Cover {
@@ -54,8 +67,15 @@ impl Cover {
         edges
     }
 
-    /// The stretches, or else a point of the curve that is not on the boundary.
-    pub fn of(&self, boundary: &Boundary, curve: &Curve, bank: Option<Bank>) -> Result<Vec<Stretch>, Complex> {
+    /// The stretches, or else a point of the curve that is not on the boundary. `moves` is told of each end that lies
+    /// on an edge next to a joint, and says whether to move it.
+    pub fn of(
+        &self,
+        boundary: &Boundary,
+        curve: &Curve,
+        bank: Option<Bank>,
+        moves: &mut dyn FnMut(Move) -> bool,
+    ) -> Result<Vec<Stretch>, Complex> {
         let mut rings: Vec<usize> =
             self.near(Bounds::of(&curve.ends()[..1]), self.slack).iter().map(|&edge| self.passes[edge][0].0).collect();
         rings.dedup();
@@ -70,13 +90,20 @@ impl Cover {
             return Ok(boundary.rings[ring].passes.iter().map(|pass| pass.edge).enumerate().map(whole).collect());
         }
         let mut stretches = Vec::new();
+        let (is_free, whole) = (|z: Complex| !curve.is_closed() && curve.ends().contains(&z), curve.size());
         for piece in curve.pieces() {
             let (bounds, length, mut found) = (piece.bounds(), piece.length(), Vec::new());
             let slack =
                 self.slack.min(SHORT_SLACK * length) + ROUNDING * bounds.low.l1_norm().max(bounds.high.l1_norm());
             for edge in self.near(bounds, slack) {
                 let own = &boundary.edges[edge].piece;
-                for (range, ends) in shared(own, &piece, slack) {
+                let mut moves = |from: Complex, end: End| {
+                    // In a wedge of angle απ a potential is like r^(1/α).
+                    let share = (own.end(end) - from).norm() / whole;
+                    !is_free(from) || moves(Move { from, effect: share.powf(self.widest(boundary, edge, end).recip()) })
+                };
+                for stops in shared(own, &piece, slack, &mut moves) {
+                    let (range, ends) = (stops.map(|stop| stop.0), stops.map(|stop| stop.1));
                     found.push(own.part(range[0], range[1]));
                     let middle = range[0].midpoint(range[1]);
                     let is_along =
@@ -99,6 +126,15 @@ impl Cover {
         Ok(stretches)
     }
 
+    /// Of the angles in the domain at an end of an edge, in units of π.
+    fn widest(&self, boundary: &Boundary, edge: usize, end: End) -> f64 {
+        let angle = |&(ring, pass): &(usize, usize)| {
+            let passes = &boundary.rings[ring].passes;
+            passes[(pass + usize::from(passes[pass].end(End::Start) != end)) % passes.len()].angle
+        };
+        self.passes[edge].iter().map(angle).fold(0.0, f64::max)
+    }
+
     /// Of some points of a piece, one that is off the boundary, if any is.
     fn stray_point(&self, boundary: &Boundary, piece: &Piece, slack: f64) -> Complex {
         let is_stray = |&z: &Complex| {
@@ -114,22 +150,34 @@ impl Cover {
     }
 }
 
-/// The ranges of an edge that lie along a piece, with their end points.
-fn shared(edge: &Piece, piece: &Piece, slack: f64) -> Vec<([f64; 2], [Complex; 2])> {
+/// How far rounding may have moved a point on an edge.
+pub fn rounding(edge: &Piece, z: Complex) -> f64 {
+    ROUNDING * (z.l1_norm() + edge.length()) * if matches!(edge, Piece::Smooth { .. }) { OF_A_FORMULA } else { 1.0 }
+}
+
+/// A parameter of an edge, and its point.
+type Stop = (f64, Complex);
+
+/// The ranges of an edge that lie along a piece.
+fn shared(edge: &Piece, piece: &Piece, slack: f64, moves: &mut dyn FnMut(Complex, End) -> bool) -> Vec<[Stop; 2]> {
     let mut stops = vec![(0.0, edge.end(End::Start)), (1.0, edge.end(End::Finish))];
     for z in piece.ends() {
-        let (t, distance) = edge.nearest(z);
-        if distance <= slack && stops.iter().all(|stop| (stop.1 - z).norm() > slack) {
+        let ((t, distance), rounding) = (edge.nearest(z), rounding(edge, z) + ROUNDING * piece.length());
+        let gap = stops.iter().map(|stop| (stop.1 - z).norm()).fold(f64::INFINITY, f64::min);
+        let is_exact = distance <= rounding && gap > 2.0 * rounding;
+        let nearer = if t < 0.5 { End::Start } else { End::Finish };
+        if distance <= slack && (gap > slack || is_exact && !moves(z, nearer)) {
             stops.push((t, if distance <= ROUNDING * z.l1_norm() { z } else { edge.point(t) }));
         }
     }
     stops.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let lies_along = |pair: &&[(f64, Complex)]| {
-        let inner = PROBES.iter().map(|share| edge.point(pair[0].0 + share * (pair[1].0 - pair[0].0)));
+    let lies_along = |&[from, to]: &[Stop; 2]| {
+        let inner = PROBES.iter().map(|share| edge.point(from.0 + share * (to.0 - from.0)));
         let is_on = |z: Complex| piece.nearest(z).1 <= slack;
-        // An edge that is shorter than the slack is near to the end of its neighbour, without being part of that.
-        let is_within = || (0.0..1.0).contains(&piece.nearest(edge.point(pair[0].0.midpoint(pair[1].0))).0.next_down());
-        inner.chain([pair[0].1, pair[1].1]).all(is_on) && (edge.length() > 2.0 * slack || is_within())
+        // A range that is shorter than the slack may be near to the end of the piece, without being part of that.
+        let (length, middle) = (edge.part(from.0, to.0).length(), edge.point(from.0.midpoint(to.0)));
+        let is_within = |(t, distance): (f64, f64)| 0.0 < t && t < 1.0 || distance < 0.25 * length;
+        inner.chain([from.1, to.1]).all(is_on) && (length > 2.0 * slack || is_within(piece.nearest(middle)))
     };
-    stops.windows(2).filter(lies_along).map(|pair| ([pair[0].0, pair[1].0], [pair[0].1, pair[1].1])).collect()
+    stops.windows(2).map(|pair| [pair[0], pair[1]]).filter(lies_along).collect()
 }

@@ -1,7 +1,7 @@
 //! The flux and the energy of a solved potential, and the cases in which they are infinite.
 
 use super::conditions::Part;
-use super::cover::Cover;
+use super::cover::{Cover, Move, Stretch};
 use super::solution::Solution;
 use crate::boundary::charges_within;
 use crate::geometry::End;
@@ -21,11 +21,15 @@ impl Solution {
                 .hint("out there the flux per length is constant; gradient(u) gives it"));
             }
         }
-        let mut stretches = layout.stretches(cover, parts, "the part")?;
+        // An end stays where it is, unless a condition had it too.
+        let was_moved = &mut |new: Move| layout.moves.iter().any(|old| old.from == new.from);
+        let mut stretches = layout.stretches(cover, parts, "the part", was_moved)?;
         stretches.sort_by(|a, b| (a.ring, a.pass).cmp(&(b.ring, b.pass)).then(a.range[0].total_cmp(&b.range[0])));
         stretches.dedup_by(|later, kept| {
             let overlaps = (later.ring, later.pass) == (kept.ring, kept.pass) && later.range[0] <= kept.range[1];
-            kept.range[1] = if overlaps { kept.range[1].max(later.range[1]) } else { kept.range[1] };
+            if overlaps && later.range[1] > kept.range[1] {
+                (kept.range[1], kept.ends[1]) = (later.range[1], later.ends[1]);
+            }
             overlaps
         });
         let reaches = |ring: usize, pass: usize, end: End| {
@@ -43,11 +47,13 @@ impl Solution {
         }
         let mut terms = Vec::new();
         for stretch in &stretches {
+            let ranges = [stretch.range, self.range_from_the_finish(stretch)];
             let first = mesh.banks.partition_point(|bank| (bank.ring, bank.pass) < (stretch.ring, stretch.pass));
             for k in (first..mesh.banks.len())
                 .take_while(|&k| (mesh.banks[k].ring, mesh.banks[k].pass) == (stretch.ring, stretch.pass))
             {
-                let Some(range) = mesh.overlap(mesh.banks[k].panel, stretch.range) else { continue };
+                let panel = mesh.banks[k].panel;
+                let Some(range) = mesh.overlap(panel, ranges[mesh.panels[panel].root().1 as usize]) else { continue };
                 if range[0] == 0.0 && self.diverges_at_infinity(k) {
                     return Err(Failure::invalid("the flux through the whole wall is infinite, or does not converge")
                         .hint("take the flux through a finite part of it"));
@@ -55,7 +61,17 @@ impl Solution {
                 terms.extend(charges_within(&self.outflows[k], range));
             }
         }
-        Ok(Estimate { value: compensated_sum(terms.into_iter()), error: self.error() })
+        Ok(Estimate { value: compensated_sum(terms.into_iter()), error: self.error() + self.harmonic.flux_error })
+    }
+
+    /// With all the digits of a short distance from there.
+    fn range_from_the_finish(&self, stretch: &Stretch) -> [f64; 2] {
+        let boundary = &self.layout.boundary;
+        let back = boundary.edges[boundary.rings[stretch.ring].passes[stretch.pass].edge].piece.reversed();
+        [0, 1].map(|k| match stretch.range[k] {
+            t if 0.99 < t && t < 1.0 => back.nearest(stretch.ends[k]).0,
+            t => 1.0 - t,
+        })
     }
 
     /// ∬|∇u|², for a u that is harmonic with its background. Else it is ∮ u ∂u/∂n.

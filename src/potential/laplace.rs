@@ -4,11 +4,13 @@ use std::f64::consts::TAU;
 
 use super::circuit::{connect, shares_a_side};
 use super::conditions::{Condition, Data, Datum, Kind, Part};
+use super::far_ends::cut_at_the_horizon;
 use super::layout::{Layout, landmarks};
 use super::plane::Plane;
 use super::probes;
 use super::sampling::Sampling;
 use super::solution::Solution;
+use super::units::in_moderate_unit;
 use crate::boundary::{Aim, Mesh, Sources, simulate_mixed, solve_mixed};
 use crate::geometry::{Curve, Domain, Outer, ROUNDING};
 use crate::numeric::{Complex, Failure, Monitor, complex_text};
@@ -85,7 +87,7 @@ impl Laplace {
 
     /// Adds the condition that u is 0 wherever none was stated.
     pub(super) fn ground_the_rest(&mut self) {
-        let Layout { plane, boundary, owners } = &mut self.layout;
+        let Layout { plane, boundary, owners, .. } = &mut self.layout;
         for (number, (ring, owners)) in boundary.rings.iter().zip(owners).enumerate() {
             for (_, owner) in ring.passes.iter().zip(owners).filter(|(pass, _)| !plane.is_cut(number, pass.piece)) {
                 owner.get_or_insert(self.conditions.len());
@@ -146,6 +148,7 @@ impl Laplace {
         let tolerance = settings.tolerance.unwrap_or(DEFAULT_TOLERANCE);
         let places: Vec<Complex> = sources.iter().map(|source| source.place).collect();
         let mesh = Mesh::coarsest(layout.boundary.clone(), &places, monitor)?;
+        let mesh = if circuit.has_horizon { cut_at_the_horizon(mesh, monitor)? } else { mesh };
         let nodes = settings.nodes.filter(|_| !settings.simulates);
         let mesh = match nodes {
             Some(nodes) => mesh.with_nodes(nodes, monitor)?,
@@ -161,9 +164,11 @@ impl Laplace {
                 )
                 .hint("leave out `method`"));
             }
-            simulate_mixed(mesh, (&curves, &places), &circuit.roles, given, (aim, settings.nodes), monitor)?
+            in_moderate_unit(given, |given| {
+                simulate_mixed(mesh.clone(), (&curves, &places), &circuit.roles, given, (aim, settings.nodes), monitor)
+            })?
         } else {
-            solve_mixed(mesh, &circuit.roles, given, aim, monitor)?
+            in_moderate_unit(given, |given| solve_mixed(mesh.clone(), &circuit.roles, given, aim, monitor))?
         };
         let known = sampling.known(&harmonic.mesh, data)?;
         Solution::new(harmonic, known, (layout, circuit), sources, (far_outflow, data.has_background()))

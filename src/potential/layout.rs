@@ -1,7 +1,7 @@
 //! A boundary that is cut so that each pass has one condition.
 
 use super::conditions::Part;
-use super::cover::{Cover, Stretch};
+use super::cover::{Cover, Move, Stretch, rounding};
 use super::plane::Plane;
 use crate::boundary::{Boundary, Origin};
 use crate::geometry::{End, Piece};
@@ -16,6 +16,8 @@ pub struct Layout {
     pub(super) boundary: Boundary,
     /// For each pass of each ring, the number of its condition. One with none is insulated.
     pub(super) owners: Vec<Vec<Option<usize>>>,
+    /// Of the ends of the conditions' parts.
+    pub(super) moves: Vec<Move>,
 }
 
 impl Layout {
@@ -24,20 +26,34 @@ impl Layout {
         let (domain, curves) = (&plane.solved, plane.solved.curves().cloned().collect::<Vec<_>>());
         let boundary = Boundary::new(&curves, domain.outer_curve().is_some(), domain.size(), &[])?;
         let owners = boundary.rings.iter().map(|ring| vec![None; ring.passes.len()]).collect();
-        let (cover, mut layout) = (Cover::new(domain, &boundary), Self { plane, boundary, owners });
+        let (cover, mut layout) = (Cover::new(domain, &boundary), Self { plane, boundary, owners, moves: Vec::new() });
         let mut claims: Vec<Vec<Vec<Origin>>> = layout.for_each_pass(Vec::new());
         let mut cuts = vec![Vec::<(f64, Complex)>::new(); layout.boundary.edges.len()];
         for (number, parts) in parts.iter().enumerate() {
-            for Stretch { ring, pass, mut range, ends, slack } in layout.stretches(&cover, parts, &name(number))? {
-                let cuts = &mut cuts[layout.boundary.rings[ring].passes[pass].edge];
+            let mut moves = Vec::new();
+            let mut note = |moved| {
+                moves.push(moved);
+                true
+            };
+            for Stretch { ring, pass, mut range, ends, slack } in
+                layout.stretches(&cover, parts, &name(number), &mut note)?
+            {
+                let edge = layout.boundary.rings[ring].passes[pass].edge;
+                let (cuts, piece) = (&mut cuts[edge], &layout.boundary.edges[edge].piece);
+                let length = piece.part(range[0], range[1]).length();
                 for (t, z) in range.iter_mut().zip(ends).filter(|(t, _)| 0.0 < **t && **t < 1.0) {
                     match cuts.iter().find(|cut| (cut.1 - z).norm() <= slack) {
-                        Some(cut) => *t = cut.0,
+                        Some(cut) => {
+                            let gap = Some((cut.1 - z).norm()).filter(|&gap| gap > 2.0 * rounding(piece, z));
+                            moves.extend(gap.map(|gap| Move { from: z, effect: gap / length }));
+                            *t = cut.0;
+                        }
                         None => cuts.push((*t, z)),
                     }
                 }
                 claims[ring][pass].push((number, range));
             }
+            layout.moves.extend(moves);
         }
         for (ring, origins) in layout.cut(cuts).into_iter().enumerate() {
             for (pass, (old, [from, to])) in origins.into_iter().enumerate() {
@@ -61,8 +77,24 @@ impl Layout {
         Ok(layout)
     }
 
+    /// What the moves, and the rounding of the plane, may do to a potential, relative to its size.
+    pub(super) fn doubt(&self) -> f64 {
+        let shortest = self.boundary.edges.iter().map(|edge| edge.piece.length()).fold(f64::INFINITY, f64::min);
+        self.effect_of_moves() + self.plane.rounding(shortest)
+    }
+
+    pub(super) fn effect_of_moves(&self) -> f64 {
+        self.moves.iter().map(|moved| moved.effect).fold(0.0, f64::max)
+    }
+
     /// The stretches that some parts lie along. `name` says whose they are.
-    pub(super) fn stretches(&self, cover: &Cover, parts: &[Part], name: &str) -> Result<Vec<Stretch>, Failure> {
+    pub(super) fn stretches(
+        &self,
+        cover: &Cover,
+        parts: &[Part],
+        name: &str,
+        moves: &mut dyn FnMut(Move) -> bool,
+    ) -> Result<Vec<Stretch>, Failure> {
         let mut stretches = Vec::new();
         for part in parts {
             let astray = |fault: String| Failure::invalid(format!("{name} does not lie along the boundary: {fault}"));
@@ -71,7 +103,7 @@ impl Layout {
                     .hint("outer(D) gives those, and holes(D) the rest")
             })?;
             let bank = if let Part::Curve(curve) = part { curve.bank() } else { None };
-            stretches.extend(cover.of(&self.boundary, &curve, bank).map_err(|stray| {
+            stretches.extend(cover.of(&self.boundary, &curve, bank, moves).map_err(|stray| {
                 let nearest = self.place_text(self.plane.solved.nearest(stray).0);
                 astray(format!("its point {} is off it", self.place_text(stray))).hint(format!(
                     "the nearest point of the boundary is {nearest}; side(c, a, b) is the part of c from a to b"

@@ -8,9 +8,10 @@ use std::f64::consts::TAU;
 use super::conditions::{Condition, Constants, Part};
 use super::laplace::{Laplace, Settings, Source};
 use super::layout::Layout;
+use super::subtended::measure_on_walls;
 use crate::conformal::{self, Corners};
-use crate::geometry::{BoundaryPoint, Curve, Domain, Outer, Shape};
-use crate::numeric::{Complex, Estimate, Failure, FailureKind, Fine, Monitor, complex_text};
+use crate::geometry::{BOUNDARY_SLACK, BoundaryPoint, Curve, Domain, Outer, Shape};
+use crate::numeric::{Complex, Estimate, Failure, FailureKind, Fine, Monitor, compensated_sum, complex_text};
 
 type Found = Result<Estimate<f64>, Failure>;
 
@@ -67,7 +68,7 @@ fn conductance(problem: &Laplace, subject: &str, tolerance: Option<f64>, monitor
         if let Some(found) =
             unless_invalid(Corners::new(problem.domain(), points).and_then(|corners| corners.modulus(monitor)))?
         {
-            return Ok(found);
+            return Ok(allowing_for_moves(found, layout));
         }
     }
     let solution =
@@ -87,8 +88,21 @@ fn changes(layout: &Layout) -> Vec<(usize, usize)> {
 
 fn has_map(layout: &Layout) -> bool {
     let domain = &layout.plane.domain;
+    // A map would take a cut that is this near to a vertex for the vertex.
+    let is_crowded = |pass: usize| {
+        let (piece, passes) = (layout.piece(0, pass), &layout.boundary.rings[0].passes);
+        let is_cut = [layout.before(0, pass), (pass + 1) % passes.len()]
+            .map(|other| passes[other].piece)
+            .contains(&passes[pass].piece);
+        is_cut && piece.length() <= 2.0 * BOUNDARY_SLACK * domain.size() && domain.as_disk().is_none()
+    };
     layout.owners.len() == 1
+        && !(0..layout.owners[0].len()).any(is_crowded)
         && (domain.as_polygon().is_some() || domain.as_disk().is_some() || domain.as_surround().is_some())
+}
+
+fn allowing_for_moves(Estimate { value, error }: Estimate<f64>, layout: &Layout) -> Estimate<f64> {
+    Estimate { value, error: error + value * layout.effect_of_moves() }
 }
 
 /// A map cannot name a point on one bank of a slit, but the integral equation can.
@@ -104,12 +118,22 @@ fn of_two_circles(domain: &Domain) -> Option<f64> {
     let curves: Vec<&Curve> = domain.curves().collect();
     let ([one, other], Outer::Curve(_) | Outer::Plane) = (&curves[..], domain.outer()) else { return None };
     let (Shape::Circle(one), Shape::Circle(other)) = (one.shape(), other.shape()) else { return None };
-    let (apart, [first, second]) = ((one.center() - other.center()).norm(), [one.radius(), other.radius()]);
+    let (offset, [first, second]) = (Fine::sum(one.center(), -other.center()), [one.radius(), other.radius()]);
     let span = Fine::sum(first.into(), (if domain.outer_curve().is_some() { -second } else { second }).into());
-    let gap = span.minus(Complex::from(apart).into()).norm();
+    let apart = offset.coarse.norm();
+    let gap = span.minus(Fine { coarse: apart.into(), rest: rest_of_length(offset, apart).into() }).norm();
     let excess = gap / first * ((span.coarse.re + apart) / (2.0 * second));
     (excess.is_normal() && domain.contacts().is_ok_and(|contacts| contacts.is_empty()))
         .then(|| TAU / (excess + excess.sqrt() * (excess + 2.0).sqrt()).ln_1p())
+}
+
+/// What the rounded length of a vector lacks.
+fn rest_of_length(vector: Fine, length: f64) -> f64 {
+    let unit = libm::scalbn(1.0, libm::frexp(length).1);
+    let (Complex { re, im }, own) = (vector.coarse / unit, length / unit);
+    let square = |x: f64| [x * x, x.mul_add(x, -x * x)];
+    let excess = compensated_sum([square(re), square(im), square(own).map(|term| -term)].into_iter().flatten());
+    if length > 0.0 { (0.5 * excess * unit + re * vector.rest.re + im * vector.rest.im) / own } else { 0.0 }
 }
 
 /// Of some parts, at each point. The errors are absolute.
@@ -120,7 +144,11 @@ pub fn harmonic_measure(
     tolerance: Option<f64>,
     monitor: &Monitor,
 ) -> Result<Vec<Estimate<f64>>, Failure> {
-    let problem = against_the_rest(domain, parts)?;
+    let problem = against_the_rest(domain, parts.clone())?;
+    let is_inside = |&z: &Complex| z.is_finite() && domain.walls().iter().all(|wall| wall.height(z) > wall.rounding(z));
+    if !domain.walls().is_empty() && domain.holes().is_empty() && points.iter().all(is_inside) {
+        return Ok(points.iter().map(|&z| measure_on_walls(domain, &parts, z)).collect());
+    }
     let outside = |z: Complex| Failure::invalid(format!("the point {} is outside the domain", complex_text(z)));
     let (layout, mut changes) = (&problem.layout, changes(&problem.layout));
     if has_map(layout) && !changes.is_empty() {
@@ -129,7 +157,11 @@ pub fn harmonic_measure(
         let ends: Vec<BoundaryPoint> =
             changes.iter().map(|&(ring, pass)| BoundaryPoint::At(layout.start(ring, pass))).collect();
         if let Some(found) = unless_invalid(conformal::harmonic_measure(domain, ends.as_chunks().0, points, monitor))? {
-            return found.into_iter().zip(points).map(|(found, &z)| found.ok_or_else(|| outside(z))).collect();
+            return found
+                .into_iter()
+                .zip(points)
+                .map(|(found, &z)| found.map(|found| allowing_for_moves(found, layout)).ok_or_else(|| outside(z)))
+                .collect();
         }
     }
     let solution = problem.solve(&mut Constants, Settings { tolerance, ..Settings::default() }, monitor)?;

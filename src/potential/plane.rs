@@ -7,12 +7,14 @@ use std::f64::consts::PI;
 
 use super::conditions::{Part, Place};
 use crate::boundary::{Orders, rounded};
-use crate::conformal::Mobius;
-use crate::geometry::{BOUNDARY_SLACK, Bounds, Curve, Domain, Line, Outer, Piece, Polygon};
+use crate::conformal::walls::{self, Inversion};
+use crate::geometry::{BOUNDARY_SLACK, Curve, Domain, Line, Outer, Piece};
 use crate::numeric::{Complex, Failure};
 
 /// What happens in a strip falls at least as exp(−π/2 · distance/width), so this many widths away it is below rounding.
 pub const WIDTHS_KEPT: f64 = 21.0;
+/// The image of a point is a joint within this share of the coordinates.
+const SAME_JOINT: f64 = 1e-13;
 
 #[derive(Clone)]
 pub struct Plane {
@@ -20,6 +22,8 @@ pub struct Plane {
     pub domain: Domain,
     pub solved: Domain,
     form: Form,
+    /// Points that the user named.
+    marks: Vec<Complex>,
 }
 
 #[derive(Clone)]
@@ -28,7 +32,6 @@ enum Form {
     /// By 1/(z − pole). The outer curve starts at 0, the image of infinity.
     Inverted {
         pole: Complex,
-        mobius: Mobius,
     },
     Shortened {
         wall: Line,
@@ -47,28 +50,24 @@ pub struct Reach {
 impl Plane {
     /// The landmarks are points that matter to the problem, beside the holes.
     pub fn new(given: &Domain, landmarks: &[Complex]) -> Result<Self, Failure> {
-        let corners = |Bounds { low, high }| [low, high, Complex::new(low.re, high.im), Complex::new(high.re, low.im)];
-        let mut marks: Vec<Complex> = given.holes().iter().flat_map(|hole| corners(hole.bounds())).collect();
-        marks.extend(landmarks.iter().filter(|z| z.is_finite()));
+        let marks = walls::landmarks(given, landmarks);
+        let inverted = |inversion: Inversion, rim: &Curve| {
+            let (solved, form) = (inversion.image_within(rim, given)?, Form::Inverted { pole: inversion.pole });
+            Ok(Self { domain: given.clone(), solved, form, marks: landmarks.to_vec() })
+        };
         match given.outer() {
             Outer::Curve(_) | Outer::Plane => {
-                Ok(Self { domain: given.clone(), solved: given.clone(), form: Form::Same })
+                Ok(Self { domain: given.clone(), solved: given.clone(), form: Form::Same, marks: Vec::new() })
             }
-            Outer::Coast(coast) => Self::inverted(given, coast.pole(), coast.rim()),
+            Outer::Coast(coast) => inverted(Inversion { pole: coast.pole() }, coast.rim()),
             Outer::HalfPlane(wall) => {
-                let bounds = Bounds::of(if marks.is_empty() { &[Complex::ZERO] } else { &marks });
-                let (foot, height) = wall.nearest(0.5 * (bounds.low + bounds.high));
-                let depth = Some(height.max(0.5 * bounds.extent().norm())).filter(|&depth| depth > 0.0).unwrap_or(1.0);
-                let down = -Complex::I * wall.direction() * depth;
-                let ends = [Complex::ZERO, -down.finv()];
+                let inversion = Inversion::behind(wall, &marks);
+                let ends = [Complex::ZERO, Complex::I * wall.direction().conj() / wall.height(inversion.pole)];
                 let halves = [0, 1].map(|k| Piece::arc_with_sweep(ends[k], ends[1 - k], PI));
-                Self::inverted(given, foot + down, &Curve::of_pieces(halves.into_iter().collect::<Result<_, _>>()?)?)
+                inverted(inversion, &Curve::of_pieces(halves.into_iter().collect::<Result<_, _>>()?)?)
             }
             Outer::Strip([wall, _]) => {
-                let along = marks.iter().map(|z| ((z - wall.point()) * wall.direction().conj()).re);
-                let range = along
-                    .fold(None, |range: Option<[f64; 2]>, x| Some(range.map_or([x, x], |[a, b]| [a.min(x), b.max(x)])));
-                Self::shortened(given, Reach { range: range.unwrap_or_default(), is_settled: [true; 2] })
+                Self::shortened(given, Reach { range: walls::span(wall, &marks), is_settled: [true; 2] })
             }
             Outer::Unbounded(_) => {
                 Err(Failure::invalid("potentials cannot be found in a polygon with vertices at infinity")
@@ -77,20 +76,14 @@ impl Plane {
         }
     }
 
-    fn inverted(given: &Domain, pole: Complex, rim: &Curve) -> Result<Self, Failure> {
-        let mobius = Mobius::new([Complex::ZERO, Complex::ONE, Complex::ONE, -pole])?;
-        let holes = given.holes().iter().map(|hole| mobius.image_of_curve(hole)).collect::<Result<_, _>>()?;
-        let domain = Domain::inside(rim)?.with_holes(holes, given.is_touching())?;
-        Ok(Self { domain: given.clone(), solved: domain, form: Form::Inverted { pole, mobius } })
-    }
-
     pub fn shortened(strip: &Domain, reach: Reach) -> Result<Self, Failure> {
         let (wall, width) = (strip.walls()[0], strip.walls()[0].height(strip.walls()[1].point()));
-        let [from, to] = [reach.range[0] - WIDTHS_KEPT * width, reach.range[1] + WIDTHS_KEPT * width];
-        let corners = [(from, 0.0), (to, 0.0), (to, width), (from, width)];
-        let rim = Polygon::new(corners.map(|(x, y)| wall.point() + wall.direction() * Complex::new(x, y)).to_vec())?;
-        let domain = Domain::from(rim).with_holes(strip.holes().to_vec(), strip.is_touching())?;
-        Ok(Self { domain: strip.clone(), solved: domain, form: Form::Shortened { wall, width, reach } })
+        let solved = walls::shortened(strip, reach.range, WIDTHS_KEPT)?.0;
+        Ok(Self { domain: strip.clone(), solved, form: Form::Shortened { wall, width, reach }, marks: Vec::new() })
+    }
+
+    pub fn is_inverted(&self) -> bool {
+        matches!(self.form, Form::Inverted { .. })
     }
 
     /// The first wall of a strip, its width, and its reach.
@@ -107,10 +100,10 @@ impl Plane {
     pub fn part(&self, part: &Part) -> Result<Option<Curve>, Failure> {
         let rim = self.solved.outer_curve();
         Ok(match (part, &self.form) {
-            (Part::Curve(curve), Form::Inverted { mobius, .. }) => {
+            (Part::Curve(curve), &Form::Inverted { pole }) => {
                 match self.domain.holes().iter().position(|hole| hole == curve) {
                     Some(hole) => Some(self.solved.holes()[hole].clone()),
-                    None => mobius.image_of_curve(curve).ok(),
+                    None => Inversion { pole }.image_of_curve(curve).ok(),
                 }
             }
             (Part::Curve(curve), _) => Some(curve.clone()),
@@ -131,7 +124,7 @@ impl Plane {
 
     /// A place on a ring, in the user's plane.
     pub fn back(&self, ring: usize, place: Place) -> Place {
-        let Form::Inverted { pole, .. } = self.form else { return place };
+        let Form::Inverted { pole } = self.form else { return place };
         let Place { anchor, offset } = place;
         let place = match offset.norm() < 0.5 * anchor.norm() {
             true => Place { anchor: pole + anchor.finv(), offset: -offset.fdiv(anchor * place.point()) },
@@ -146,7 +139,7 @@ impl Plane {
     pub fn point_back(&self, z: Complex) -> Complex {
         match self.form {
             Form::Inverted { .. } if z == Complex::ZERO => f64::INFINITY.into(),
-            Form::Inverted { pole, .. } => pole + z.finv(),
+            Form::Inverted { pole } => pole + z.finv(),
             _ => z,
         }
     }
@@ -161,7 +154,7 @@ impl Plane {
     pub fn forth(&self, z: Complex) -> Result<(Complex, f64), Failure> {
         match self.form {
             Form::Inverted { .. } if z.is_infinite() => Ok((Complex::ZERO, 0.0)),
-            Form::Inverted { pole, .. } => Ok(((z - pole).finv(), 0.0)),
+            Form::Inverted { pole } => Ok(((z - pole).finv(), 0.0)),
             Form::Shortened { wall, width, reach } if z.is_finite() => {
                 let along = ((z - wall.point()) * wall.direction().conj()).re;
                 let margins = reach.is_settled.map(|is_settled| f64::from(is_settled) * WIDTHS_KEPT * width);
@@ -197,8 +190,29 @@ impl Plane {
         ]
     }
 
-    /// What the inversion costs a piece of the boundary that has this length, relative to that.
+    /// What the inversion costs the holes, and a piece of the boundary that has this length, relative to each.
     pub fn rounding(&self, smallest: f64) -> f64 {
-        if let Form::Inverted { .. } = self.form { 0.1 * f64::EPSILON * self.solved.size() / smallest } else { 0.0 }
+        let Form::Inverted { pole } = self.form else { return 0.0 };
+        (0.1 * f64::EPSILON * self.solved.size() / smallest).max(Inversion { pole }.rounding(&self.domain))
+    }
+
+    /// The size of the coordinates, here and in the user's plane, whose rounding moves a point of this one.
+    pub fn magnitude(&self, z: Complex) -> f64 {
+        let Form::Inverted { pole } = self.form else { return z.l1_norm() };
+        z.l1_norm() + (pole * z).l1_norm() * z.l1_norm()
+    }
+
+    /// The user's point for a joint of the boundary, if that is known exactly.
+    pub fn original(&self, joint: Complex) -> Option<Complex> {
+        let Form::Inverted { pole } = self.form else { return Some(joint) };
+        let slack = SAME_JOINT * (self.magnitude(joint) + self.solved.size());
+        let distances = self.marks.iter().map(|&mark| (mark, ((mark - pole).finv() - joint).norm()));
+        distances.filter(|found| found.1 <= slack).min_by(|a, b| a.1.total_cmp(&b.1)).map(|found| found.0)
+    }
+
+    /// The vector in this plane from one of the user's points to another, with all its digits.
+    pub fn vector(&self, from: Complex, to: Complex) -> Complex {
+        let Form::Inverted { pole } = self.form else { return to - from };
+        (from - to).fdiv(to - pole).fdiv(from - pole)
     }
 }

@@ -1,6 +1,7 @@
 //! Looks at data that are formulas before any mesh is made: for their kinks, jumps and narrow peaks, and for how far
 //! along a strip they go on changing.
 
+use super::circuit::CLEAR_OF_A_JOINT;
 use super::conditions::{Condition, Data, Datum, Kind, Part, Place};
 use super::layout::Layout;
 use super::plane::{Reach, WIDTHS_KEPT};
@@ -21,6 +22,14 @@ const GROWING_STEPS: i32 = 60;
 /// An endless wall is sampled so many times in each of these decades of distance, both ways.
 const DECADES: [i32; 2] = [-10, 6];
 const PER_DECADE: i32 = 1200;
+/// If the data do their changing elsewhere, a coarse look at all the decades up to one of these finds where.
+const WIDEST: [i32; 3] = [300, 150, 50];
+const COARSELY: i32 = 8;
+/// A layer at the end of a pass is looked for at so many distances, each a quarter of the last. It shows as a difference
+/// that is above this share of the data, and this many times those further out.
+const QUARTERINGS: i32 = 21;
+const LAYER: f64 = 1e-12;
+const SUDDEN: f64 = 30.0;
 /// The step of a difference quotient across a wall.
 const ACROSS: f64 = 1e-9;
 /// More peaks than this on one side are an oscillation.
@@ -37,6 +46,42 @@ impl OnWall<'_> {
     fn point(&self, x: f64) -> Complex {
         self.wall.nearest(Complex::ZERO).0 + self.wall.direction() * x
     }
+
+    /// Those in which to look closely.
+    fn decades(&mut self, breaks: &[f64]) -> [i32; 2] {
+        let mut look = |&widest: &i32| {
+            let xs = both_ways([-widest, widest], COARSELY);
+            Some((changes(&xs, &self.sample(&xs).ok()?, breaks), xs))
+        };
+        let Some((changes, xs)) = WIDEST.iter().find_map(&mut look) else { return DECADES };
+        let total: f64 = changes.iter().sum();
+        let outwards = |k: usize| changes[xs.len() / 2 - 1 - k] + changes[xs.len() / 2 - 1 + k];
+        let mut sum = 0.0;
+        let first = (0..xs.len() / 2).find(|&k| {
+            sum += outwards(k);
+            sum > 0.25 * total
+        });
+        let Some(first) = first.filter(|_| outwards(xs.len() / 2 - 1) <= ROUGH * total) else { return DECADES };
+        let decade = xs[xs.len() / 2 + first].log10() as i32;
+        [DECADES[0].min(decade - 6).max(-WIDEST[0]), DECADES[1].max(decade + 4).min(WIDEST[0])]
+    }
+}
+
+/// Ascending, with so many distances from 0 in each decade.
+fn both_ways([from, to]: [i32; 2], count: i32) -> Vec<f64> {
+    let distances: Vec<f64> = (from * count..to * count).map(|k| 10f64.powf(f64::from(k) / f64::from(count))).collect();
+    distances.iter().rev().map(|x| -x).chain(distances.iter().copied()).collect()
+}
+
+/// Between neighbours, unless a break lies there: a jump has no scale.
+fn changes(xs: &[f64], values: &[Complex], breaks: &[f64]) -> Vec<f64> {
+    let mut changes: Vec<f64> = values.windows(2).map(|pair| (pair[1] - pair[0]).re.abs()).collect();
+    for at in breaks {
+        let around =
+            xs.partition_point(|x| x < at).saturating_sub(1)..xs.partition_point(|x| x <= at).min(xs.len() - 1);
+        changes[around].fill(0.0);
+    }
+    changes
 }
 
 impl Sampler for OnWall<'_> {
@@ -65,9 +110,7 @@ pub fn features_of_walls(
             // Endless breaks, and data that overflow far out, are left to the stretch that is solved.
             let mut found = breaks::locate(&mut along, f64::NEG_INFINITY, f64::INFINITY, monitor).unwrap_or_default();
             monitor.check()?;
-            let steps = DECADES[0] * PER_DECADE..DECADES[1] * PER_DECADE;
-            let distances: Vec<f64> = steps.map(|k| 10f64.powf(f64::from(k) / f64::from(PER_DECADE))).collect();
-            let xs: Vec<f64> = distances.iter().rev().map(|x| -x).chain(distances.iter().copied()).collect();
+            let xs = both_ways(along.decades(&found), PER_DECADE);
             // On a slanted wall the points are rounded off it, and data that are 0 there are all noise.
             let moved: Vec<Place> =
                 [-1.0, 1.0].map(|way| (along.point(0.0) + Complex::I * wall.direction() * way * ACROSS).into()).into();
@@ -75,8 +118,8 @@ pub fn features_of_walls(
             let beside = if is_slanted { along.data.values(condition, &moved).unwrap_or_default() } else { Vec::new() };
             let size = if let [below, above] = beside[..] { (above - below).abs() / ACROSS } else { 0.0 };
             if let Ok(values) = along.sample(&xs) {
-                let changes = values.windows(2).scan(0.0, |sum, pair| {
-                    *sum += (pair[1] - pair[0]).re.abs();
+                let changes = changes(&xs, &values, &found).into_iter().scan(0.0, |sum, change| {
+                    *sum += change;
                     Some(*sum)
                 });
                 let changes: Vec<f64> = changes.collect();
@@ -114,6 +157,30 @@ struct Along<'a> {
 impl Along<'_> {
     fn places(&self, parameters: &[f64]) -> Vec<Place> {
         parameters.iter().map(|&t| self.layout.plane.back(self.ring, self.piece.point(t).into())).collect()
+    }
+
+    /// A parameter just beyond a layer at an end that is too thin for the first nodes to feel.
+    fn layer(&mut self, end: End, size: f64, breaks: &[f64]) -> Result<Option<f64>, Failure> {
+        let (plane, anchor) = (&self.layout.plane, self.piece.end(end));
+        if !plane.point_back(anchor).is_finite() {
+            return Ok(None);
+        }
+        let least = 10.0 * CLEAR_OF_A_JOINT * plane.magnitude(anchor) / self.piece.length();
+        let steps: Vec<f64> = (0..QUARTERINGS).map(|k| 0.5 * 0.25f64.powi(k)).filter(|&step| step > least).collect();
+        let place = |&step: &f64| plane.back(self.ring, Place { anchor, offset: self.piece.offset(end, step) });
+        let mut values = self.data.values(self.condition, &steps.iter().map(place).collect::<Vec<_>>())?;
+        let size = values.iter().fold(size, |size, value| size.max(value.abs()));
+        // Richardson's differences leave nothing of a cubic.
+        for factor in [1.0, 0.25, 0.0625, 0.015625] {
+            values = values.windows(2).map(|pair| pair[1] - factor * pair[0]).collect();
+        }
+        let is_sudden = |&k: &usize| {
+            let further = values[k.saturating_sub(3)..k].iter().fold(0.0f64, |most, value| most.max(value.abs()));
+            values[k].abs() > (LAYER * size).max(SUDDEN * further)
+        };
+        let outside = (1..values.len()).find(is_sudden).map(|k| steps[k + 3]);
+        let is_new = |&step: &f64| breaks.iter().all(|t| (t - end.parameter()).abs() > step);
+        Ok(outside.filter(is_new).map(|step| end.parameter() + end.inward() * step))
     }
 }
 
@@ -160,8 +227,15 @@ pub fn cut_at_features(
         })?;
         let count = (SAMPLES * piece.length() / lengths[condition]) as usize;
         let parameters: Vec<f64> = (0..count).map(|k| (k as f64 + 0.5) / count as f64).collect();
-        let brackets =
-            if count > 4 * ORDER { peaks(&parameters, along.sample(&parameters)?, &found, 0.0) } else { Vec::new() };
+        let mut brackets = Vec::new();
+        if count > 4 * ORDER {
+            let values = along.sample(&parameters)?;
+            let size = values.iter().map(|value| value.re.abs()).fold(0.0, f64::max);
+            brackets = peaks(&parameters, values, &found, 0.0);
+            for end in [End::Start, End::Finish] {
+                brackets.extend(along.layer(end, size, &found)?);
+            }
+        }
         kinks.extend(found.iter().map(|&t| piece.point(t)));
         for t in found.into_iter().chain(brackets) {
             if [0.0, 1.0]

@@ -43,6 +43,11 @@ struct Search<'a, 'b> {
 
 /// Those inside the domain, from left to right.
 pub fn saddles(solution: &Solution, background: &mut Background, monitor: &Monitor) -> Result<Vec<Saddle>, Failure> {
+    let size = solution.domain().size();
+    if solution.harmonic.scale > f64::MIN_POSITIVE && !(solution.harmonic.scale / size / size / size).is_normal() {
+        return Err(Failure::invalid("the derivatives of this potential are too large or too small for a number")
+            .hint("change the units"));
+    }
     let mut search = Search { solution, background, monitor };
     let squares = squares(solution, monitor)?;
     let derivatives = search.derivatives(&squares.iter().map(|square| square.0).collect::<Vec<_>>())?;
@@ -135,8 +140,13 @@ impl Search<'_, '_> {
         let (mut z, mut last) = (start, f64::INFINITY);
         for _ in 0..MOST_STEPS {
             let Some([first, second, third]) = self.derivatives(&[z])?[0] else { return Ok(None) };
+            // In units of the reach and of their own size, so that no square overflows.
+            let terms = [first, second * reach, third * reach * reach];
+            let size = terms.iter().map(|term| term.l1_norm()).fold(f64::MIN_POSITIVE, f64::max);
+            let [first, second, third] = terms.map(|term| term / size);
             let root = (second * second - 2.0 * first * third).sqrt();
-            let step = 2.0 * first / if (second * root.conj()).re >= 0.0 { second + root } else { second - root };
+            let step =
+                2.0 * reach * first / if (second * root.conj()).re >= 0.0 { second + root } else { second - root };
             if first == Complex::ZERO || step.norm() <= 1e-13 * reach || step.norm() >= last && last < 1e-2 * reach {
                 return Ok(Some(z));
             }
@@ -164,7 +174,8 @@ impl Search<'_, '_> {
             let Some(around) = self.derivatives(&points)?.into_iter().collect::<Option<Vec<_>>>() else { break };
             let least = around.iter().map(|orders| orders[0].norm()).fold(f64::INFINITY, f64::min);
             let moment = |k: u32| {
-                let terms = around.iter().zip(&turns).map(|(orders, turn)| orders[1] / orders[0] * turn.powu(k + 1));
+                let terms =
+                    around.iter().zip(&turns).map(|(orders, turn)| orders[1].fdiv(orders[0]) * turn.powu(k + 1));
                 terms.sum::<Complex>() * radius / ON_A_CIRCLE as f64
             };
             let count = moment(0).re.round();

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 
 use super::circuit::{CLEAR_OF_A_JOINT, Circuit};
 use super::conditions::{Condition, Data, Kind, Place};
+use super::far_ends::{hold_beyond, is_beyond, nearness, weights};
 use super::laplace::Source;
 use super::layout::Layout;
 use crate::boundary::{Bank, Given, Mesh, ORDER, Polynomial, Reals, Role, Roughness, Values};
@@ -46,7 +47,7 @@ impl Sampling<'_> {
         let edge = &mesh.boundary.edges[edge];
         let anchor = edge.piece.end(end);
         let least = match edge.gradings[end as usize].roughness {
-            Roughness::Jump => CLEAR_OF_A_JOINT * (anchor.l1_norm() + edge.piece.length()),
+            Roughness::Jump => CLEAR_OF_A_JOINT * (self.layout.plane.magnitude(anchor) + edge.piece.length()),
             _ => 0.0,
         };
         mesh.vectors_from((anchor / unit).into(), bank.panel).map(|vector| {
@@ -103,24 +104,36 @@ impl Sampling<'_> {
             }
         }
         self.integrate_runs(mesh, &mut given)?;
+        let weights = if self.circuit.has_horizon { weights(mesh) } else { Vec::new() };
+        let is_near = |bank: &Bank| !weights.get(bank.panel).is_some_and(|&weight| is_beyond(weight));
         let (known, mut outflows) = (self.known(mesh, data)?, self.circuit.fluxes.clone());
         let (mut scale, mut passed) = (0.0f64, 0.0);
-        for (k, bank) in mesh.banks.iter().enumerate() {
+        for (k, bank) in mesh.banks.iter().enumerate().filter(|pair| is_near(pair.1)) {
             let role = self.circuit.roles[bank.ring][bank.pass];
             let taken = if role == Role::Outflow { &known.outflows[k] } else { &known.values[k] };
             (0..ORDER).for_each(|j| given[k][j] -= taken[j]);
             if let Role::Floating(number) = role {
                 outflows[number] -= known.outflows[k].iter().sum::<f64>();
             }
-            passed += known.outflows[k].iter().map(|outflow| outflow.abs()).sum::<f64>();
+            let nearness = nearness(self.layout, self.circuit.has_horizon, mesh, bank);
+            passed += (0..ORDER).map(|j| known.outflows[k][j].abs() * nearness[j]).sum::<f64>();
             if role != Role::Outflow {
-                scale = taken.iter().fold(scale, |scale, value| scale.max(value.abs()));
+                scale = (0..ORDER).fold(scale, |scale, j| scale.max(taken[j].abs() * nearness[j]));
             }
         }
         let strength: f64 = self.sources.iter().map(|source| source.strength).sum();
         let far_outflow = if mesh.boundary.is_bounded { 0.0 } else { self.far_outflow + strength };
         let scale = scale.max(passed / TAU / mesh.boundary.rings.len() as f64);
-        Ok(Given { data: given, outflows, far_outflow, scale })
+        let advice = if data.has_density() {
+            "this sum is less the integral of rho, which the fluxes must equal if no part is dirichlet"
+        } else {
+            "with no dirichlet part, what flows in must flow out; change a flux, or fix the potential on some part"
+        };
+        let mut given = Given { data: given, outflows, far_outflow, scale, weights, exponent: 0, advice };
+        if self.circuit.has_horizon {
+            hold_beyond(mesh, &self.circuit.roles, &mut given);
+        }
+        Ok(given)
     }
 
     /// Turns the rises over the nodes of each run of tangential data into values. Where both banks of a slit have such

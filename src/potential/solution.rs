@@ -7,20 +7,19 @@ use rayon::prelude::*;
 
 use super::circuit::{Circuit, shares_a_side};
 use super::cover::Cover;
+use super::far_ends::nearness;
+use super::joints::{Approach, Joint, singular_joints};
 use super::laplace::Source;
 use super::layout::Layout;
 use super::particular::Particular;
 use super::sampling::Known;
-use crate::boundary::{Bank, Harmonic, ORDER, Orders, Reals, Role, Roughness};
-use crate::geometry::Domain;
+use crate::boundary::{Harmonic, ORDER, Orders, Reals, Role, Roughness};
+use crate::geometry::{Domain, ROUNDING};
 use crate::numeric::complex::logarithm_orders;
 use crate::numeric::{Complex, Failure, Monitor, compensated_sum};
 
 /// A flux or a slope is taken for zero if it is within this many times the error.
 const NOISE: f64 = 30.0;
-/// Distances along a coast, in units of its size.
-const AT_HAND: f64 = 1e3;
-const ROUNDED_AWAY: f64 = 1e7;
 const POINTS_IN_A_TASK: usize = 64;
 /// An angle between curves that are given by formulas may be off by this much, in units of π.
 const ANGLE_DOUBT: f64 = 1e-7;
@@ -39,6 +38,7 @@ pub struct Solution {
     pub(super) outflows: Vec<Reals>,
     /// The least that u is taken to measure, whatever its values on the boundary.
     least_size: f64,
+    joints: Vec<Joint>,
     pub(super) cover: OnceLock<Cover>,
 }
 
@@ -59,9 +59,9 @@ impl Solution {
             let total = compensated_sum(lengths().zip(potentials.as_flattened()).map(|(length, u)| length * u));
             harmonic.raise(-total / compensated_sum(lengths()));
         }
-        let shortest = layout.boundary.edges.iter().map(|edge| edge.piece.length()).fold(f64::INFINITY, f64::min);
-        harmonic.error += layout.plane.rounding(shortest) * harmonic.scale;
-        harmonic.energy_error += layout.plane.rounding(shortest);
+        let (doubt, joints) = (layout.doubt(), singular_joints(&layout, harmonic.mesh.error() * layout.boundary.unit));
+        harmonic.error += doubt * harmonic.scale;
+        harmonic.energy_error += doubt;
         let (potentials, outflows) =
             (sum(&harmonic.potentials, &known.values), sum(&harmonic.outflows, &known.outflows));
         let (least_size, cover) = (harmonic.scale, OnceLock::new());
@@ -75,6 +75,7 @@ impl Solution {
             potentials,
             outflows,
             least_size,
+            joints,
             cover,
         })
     }
@@ -90,24 +91,25 @@ impl Solution {
 
     /// Relative to the size of u.
     pub fn accuracy(&self) -> f64 {
-        let sizes = self.potentials.as_flattened().iter().map(|u| (u + self.circuit.level).abs());
-        self.error() / sizes.fold(self.least_size, f64::max).min(self.size_near_at_hand().unwrap_or(f64::INFINITY))
+        let mesh = &self.harmonic.mesh;
+        let sizes = mesh.banks.iter().zip(&self.potentials).flat_map(|(bank, potentials)| {
+            let nearness = nearness(&self.layout, self.circuit.has_horizon, mesh, bank);
+            (0..ORDER).map(move |j| {
+                (potentials[j] + self.circuit.level).abs() * if self.has_background { nearness[j] } else { 1.0 }
+            })
+        });
+        let size = sizes.fold(if self.circuit.has_horizon { 0.0 } else { self.least_size }, f64::max);
+        // After an overflow. NaN would pass every test against a tolerance.
+        Some(self.error() / size).filter(|accuracy| !accuracy.is_nan()).unwrap_or(f64::INFINITY)
     }
 
-    /// If the mesh is graded towards the infinity of a coast, the rounding of a far field makes u seem vast out there.
-    fn size_near_at_hand(&self) -> Option<f64> {
-        let mesh = &self.harmonic.mesh;
-        let place = |bank: &Bank| mesh.panels[bank.panel].centre().coarse;
-        let is_beyond = |bank: &Bank, far: f64| place(bank).norm() * far < 1.0;
-        if self.domain().coast().is_none()
-            || !self.has_background
-            || !mesh.banks.iter().any(|bank| is_beyond(bank, ROUNDED_AWAY))
-        {
-            return None;
-        }
-        let near = (0..mesh.banks.len()).filter(|&k| !is_beyond(&mesh.banks[k], AT_HAND));
-        let values = near.flat_map(|k| self.potentials[k].into_iter().chain(self.harmonic.potentials[k]));
-        Some(values.fold(f64::MIN_POSITIVE, |size, u| size.max(u.abs())))
+    /// The share of its changes that u loses to the rounding of a large constant part. It is 0 if u is constant.
+    pub fn cancellation(&self) -> f64 {
+        let potentials = self.potentials.as_flattened().iter();
+        let [low, high] =
+            potentials.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], &u| [low.min(u), high.max(u)]);
+        let share = ROUNDING * high.max(-low) / (high - low);
+        if (high - low) > NOISE * self.error() && !self.has_background { share } else { 0.0 }
     }
 
     /// The background is this particular solution, which has an error of its own and may be far larger than u.
@@ -181,10 +183,11 @@ impl Solution {
         if let Some(place) = self.circuit.shared_side {
             return Err(shares_a_side(&self.layout, place));
         }
-        let Some(reading) = self.harmonic.at(inner) else { return Ok(None) };
-        let mut orders = reading.orders;
+        let approach = Approach::new(&self.layout, if beyond == 0.0 { &self.joints } else { &[] }, z, inner);
+        let Some(reading) = self.harmonic.beside(approach.anchor, approach.offset) else { return Ok(None) };
+        let mut orders = approach.lowered(reading.orders);
         orders[0] += self.circuit.level;
-        if reading.corner.is_some_and(|bank| self.is_stagnant(bank)) {
+        if reading.starts_bank && reading.bank.is_some_and(|bank| self.is_stagnant(bank)) {
             orders[1] = Complex::ZERO;
         }
         for source in &self.sources {

@@ -1,7 +1,7 @@
 //! How wrong a solution of the mixed problem may be, and where.
 
-use super::{Aim, MARGIN, ROUNDING, is_large};
-use crate::boundary::basis::Polynomial;
+use super::{Aim, Given, MARGIN, ROUNDING, is_large};
+use crate::boundary::basis::{ORDER, Polynomial};
 use crate::boundary::grading::Roughness;
 use crate::boundary::harmonic::Harmonic;
 use crate::boundary::iteration::Progress;
@@ -25,6 +25,10 @@ const UNRESOLVED: f64 = 1e-5;
 const WORSE: f64 = 10.0;
 /// Among many panels, each round would lift another one just over the threshold. So all may stay within this factor of it.
 const NEAR_MISS: f64 = 1.5;
+/// Where v rises along a panel by more than this many times the range of u, the panel lies in a thin gap.
+const THIN: f64 = 30.0;
+/// Terms are noise if they fall by less than this factor over four degrees.
+const FLAT: f64 = 10.0;
 
 impl Progress {
     /// Records a round of refinement, and says whether to give up.
@@ -36,8 +40,8 @@ impl Progress {
 
 /// Sets the solution's errors. Gives the last terms on each panel, and the level to which they should be brought, both
 /// relative to the solution's scale.
-pub fn judge(solution: &mut Harmonic, residual: f64, least_scale: f64, aim: Aim) -> Result<(Vec<f64>, f64), Failure> {
-    let (mesh, values) = (&solution.mesh, solution.values.as_flattened());
+pub fn judge(solution: &mut Harmonic, residual: f64, given: &Given, aim: Aim) -> Result<(Vec<f64>, f64), Failure> {
+    let (mesh, values, least_scale) = (&solution.mesh, solution.values.as_flattened(), given.scale);
     if values.iter().any(|value| !value.is_finite()) {
         return Err(Failure::no_convergence("no finite solution was found on this boundary")
             .hint("look for a gap or a feature that is below 1e-12 of the size of the domain"));
@@ -45,11 +49,21 @@ pub fn judge(solution: &mut Harmonic, residual: f64, least_scale: f64, aim: Aim)
     let (extent, size) = (Bounds::of(values).extent(), values.iter().map(|value| value.l1_norm()).fold(0.0, f64::max));
     let charge: f64 = solution.charges.iter().sum::<f64>().abs();
     let scale = extent.re.max(least_scale).max(charge).max(ROUNDING * size).max(f64::MIN_POSITIVE);
-    let mut errors = vec![0.0f64; mesh.panels.len()];
+    let (mut errors, mut worst_of_v, mut noise) = (vec![0.0f64; mesh.panels.len()], 0.0f64, 0.0f64);
     for (bank, values) in mesh.banks.iter().zip(&solution.values).filter(|pair| !is_spoilt(mesh, pair.0.panel)) {
-        errors[bank.panel] = errors[bank.panel].max(Polynomial::through(values).tail() / scale);
+        let terms = Polynomial::through(values);
+        let tail = terms.tail() / scale * given.weight(bank.panel);
+        let rise = (values[ORDER - 1] - values[0]).im.abs() / scale;
+        // In a thin gap the rounding of the nodes roughens v, which no refinement mends. u feels that only across the gap.
+        let is_flat = || terms.0[ORDER - 6..ORDER - 4].iter().all(|term| term.norm() < FLAT * terms.tail());
+        if rise > THIN && tail < THIN * ROUNDING * rise * rise && is_flat() {
+            noise = noise.max(tail * THIN / rise);
+        } else {
+            errors[bank.panel] = errors[bank.panel].max(tail);
+        }
+        worst_of_v = worst_of_v.max(tail);
     }
-    let (worst, rounding) = (errors.iter().copied().fold(0.0, f64::max), ROUNDING * size.max(least_scale) / scale);
+    let (worst, rounding) = (errors.iter().copied().fold(noise, f64::max), ROUNDING * size.max(least_scale) / scale);
     // Along a thin track v hardly varies, and an error in it is magnified in u as the track is long.
     let is_constant = extent.re <= 1e3 * ROUNDING * size;
     let conductance =
@@ -60,6 +74,7 @@ pub fn judge(solution: &mut Harmonic, residual: f64, least_scale: f64, aim: Aim)
     let energy = (solution.energy() / scale / scale).abs().max((charge / scale).powi(2));
     solution.scale = scale;
     solution.error = scale * (2.0 * worst + (residual / scale + rounding) / conductance + mesh.error());
+    solution.flux_error = 2.0 * scale * (worst_of_v - worst);
     solution.energy_error = effects / energy + (residual / scale + ROUNDING) / energy.min(1.0) + mesh.error();
     let allowed = aim.tolerance * energy;
     let threshold = match aim.is_energy {

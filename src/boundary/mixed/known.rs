@@ -34,9 +34,9 @@ impl Known {
         totals.extend(wiring.fixed.map(|_| net / TAU));
         let imbalance = if wiring.fixed.is_none() { net } else { 0.0 };
         if imbalance.abs() > UNBALANCED * size.max(given.scale) {
-            let net = rounded(net);
+            let net = rounded(libm::scalbn(net, given.exponent));
             return Err(Failure::invalid(format!("the fluxes do not balance: they add up to {net}, and not to 0"))
-                .hint("with no dirichlet part, what flows in must flow out; change a flux, or fix the potential on some part"));
+                .hint(given.advice));
         }
         if imbalance != 0.0 {
             outflows.as_flattened_mut().iter_mut().for_each(|outflow| *outflow -= imbalance * outflow.abs() / size);

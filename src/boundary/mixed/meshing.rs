@@ -16,6 +16,8 @@ const BESIDE_A_SHORT_EDGE: f64 = 8.0;
 const HOPELESS: f64 = 0.02;
 /// Data are noisy if refinement does not help, and this share of the panels wants it.
 const WIDESPREAD: f64 = 0.1;
+/// Noise spreads to at least this many panels. On fewer, last terms that do not fall are the foot of a narrow peak.
+const SPREAD: usize = 16;
 
 /// Graded towards jumps and short edges.
 pub fn for_joints(mesh: Mesh, aim: Aim) -> Result<Mesh, Failure> {
@@ -58,6 +60,7 @@ pub fn for_data(
         let errors = last_terms(&mesh, roles, &data(&mesh)?);
         let (worst, levels) = (errors.iter().copied().fold(0.0, f64::max), mesh.levels(&errors, target, target));
         let (added, has_stalled) = (levels.iter().sum::<u32>() as usize, progress.has_stalled(worst));
+        let has_stalled = has_stalled && levels.iter().filter(|&&level| level > 0).count() >= SPREAD;
         let is_too_large = errors.len() + added > MOST_PANELS / 4 && added > errors.len() / 4;
         if has_stalled && added as f64 > WIDESPREAD * errors.len() as f64 {
             return Ok((last_gain, worst));
@@ -85,7 +88,7 @@ fn last_terms(mesh: &Mesh, roles: &[Vec<Role>], given: &Given) -> Vec<f64> {
         let is_outflow = roles[bank.ring][bank.pass] == Role::Outflow;
         let values = if is_outflow { sums[k].map(|sum| sum - sums[k][0]) } else { given.data[k] };
         size = values.iter().fold(size, |size, value| size.max(value.abs()));
-        errors[bank.panel] = errors[bank.panel].max(Polynomial::of_reals(&values).tail());
+        errors[bank.panel] = errors[bank.panel].max(Polynomial::of_reals(&values).tail() * given.weight(bank.panel));
     }
     errors.into_iter().map(|error| error / size).collect()
 }

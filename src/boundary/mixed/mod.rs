@@ -35,6 +35,8 @@ const MANY_PANELS: usize = 256;
 const ROUGHNESS: f64 = 3.0;
 /// Rounding leaves about this much in the values and in their last terms, relative to the largest value.
 const ROUNDING: f64 = 2e-15;
+/// Above this tolerance the residual is not yet near to rounding.
+const LOOSE: f64 = 2e-12;
 const MOST_ROUNDS: usize = 80;
 
 /// What is given on a pass.
@@ -47,6 +49,7 @@ pub enum Role {
 }
 
 /// The data on a mesh.
+#[derive(Default)]
 pub struct Given {
     /// At the nodes of every bank: the value, or the outflow through the node's share of the bank.
     pub data: Vec<Reals>,
@@ -55,6 +58,17 @@ pub struct Given {
     pub far_outflow: f64,
     /// The size of any terms that were taken from the data. Errors need be small only beside this.
     pub scale: f64,
+    /// How much an error counts on each panel, if it does not count in full on all.
+    pub weights: Vec<f64>,
+    /// For a message: the data are in units of 2 to this power, and what to say if the outflows do not balance.
+    pub exponent: i32,
+    pub advice: &'static str,
+}
+
+impl Given {
+    fn weight(&self, panel: usize) -> f64 {
+        self.weights.get(panel).copied().unwrap_or(1.0)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -97,7 +111,7 @@ pub fn solve_mixed(
         let (solution, errors, levels) = loop {
             goal = if aim.may_refine { goal.max(least_goal) } else { least_goal };
             let (mut solution, residual) = equation.solve(&mut state, goal)?;
-            let (errors, threshold) = judge(&mut solution, residual, given.scale, aim)?;
+            let (errors, threshold) = judge(&mut solution, residual, &given, aim)?;
             let floor = 3.0 * (residual / solution.scale).max(noise);
             // What GMRES has left is mostly smooth, and then it hides little.
             let rough_floor = (ROUGHNESS * state.roughness / solution.scale).max(3.0 * noise);
@@ -111,12 +125,19 @@ pub fn solve_mixed(
         let worst = errors.iter().copied().fold(0.0, f64::max);
         monitor.report(format_args!("{} nodes, error {worst:.0e}", errors.len() * ORDER));
         let added = levels.iter().sum::<u32>() as usize;
+        let excess = error(&solution) / if aim.is_energy { 1.0 } else { solution.scale } / aim.tolerance;
+        if added == 0 && excess > 1.0 && aim.tolerance > LOOSE {
+            // Along a thin track the residual is magnified.
+            let (mut solution, residual) = equation.solve(&mut state, (0.1 * goal / excess).max(0.1 * ROUNDING))?;
+            judge(&mut solution, residual, &given, aim)?;
+            return Ok(better(best, solution));
+        }
         if added == 0 || !aim.may_refine {
             return Ok(better(best, solution));
         }
         if progress.has_stalled(worst) || round == MOST_ROUNDS || errors.len() + added > MOST_PANELS {
             let (mut solution, residual) = equation.solve(&mut state, least_goal)?;
-            judge(&mut solution, residual, given.scale, aim)?;
+            judge(&mut solution, residual, &given, aim)?;
             return Ok(better(best, solution));
         }
         best = Some(better(best, solution));

@@ -71,7 +71,7 @@ pub fn simulate_mixed(
         (values.iter().enumerate().map(outflow).collect(), values.iter().map(|at| at.map(|value| value.re)).collect());
     let mut solution =
         Harmonic { potentials, outflows, charges: totals, level, steps: fits, ..Harmonic::new(mesh.clone(), values) };
-    judge(&mut solution, 2.0 * misfits.into_iter().fold(0.0, f64::max), rows.given.scale, aim)?;
+    judge(&mut solution, 2.0 * misfits.into_iter().fold(0.0, f64::max), &rows.given, aim)?;
     Ok(solution)
 }
 

@@ -18,12 +18,15 @@ use self::object::MapObject;
 use super::geometry::domain;
 use crate::conformal::{Corners, Expansion, Signature};
 use crate::geometry::map::Region;
-use crate::numeric::{Estimate, Monitor};
+use crate::geometry::{BOUNDARY_SLACK, BoundaryPoint, Domain, ROUNDING};
+use crate::numeric::{Complex, Estimate, Monitor, complex_text};
 use crate::runtime::{Argument, At, Builtin, Call, Result, Value};
 use crate::syntax::Diagnostic;
 
 /// Without `tol`, a result warns if it misses the default of 1e-12 by more than a hundred times.
 const SILENT_ERROR: f64 = 1e-10;
+/// A corner is moved noticeably by this share of its distance from the next.
+const CROWDED: f64 = 1e-8;
 
 pub static TABLE: &[Builtin] = &[
     Builtin::new(
@@ -105,6 +108,9 @@ fn modulus(call: &mut Call) -> Result<Value> {
     let (domain, listed) = (domain(&call.arg(0))?, call.arg(call.count() - 1));
     let points =
         (call.count() == 2).then(|| exactly(&listed, "a list of four corners", point_of_boundary)).transpose()?;
+    if let Some(warning) = points.and_then(|points| moved_corner(&domain, points)) {
+        call.warn(warning)?;
+    }
     let Some(points) = points.filter(|_| !regions::needs_rectangle(&domain)) else {
         let (problem, tolerance) = (regions::of_modulus(domain, points).at(listed.span)?, call.tolerance()?);
         let advice = "digits are lost where two parts of the boundary nearly touch";
@@ -113,6 +119,25 @@ fn modulus(call: &mut Call) -> Result<Value> {
     let corners = Corners::new(&domain, points).at(listed.span)?;
     measured(call, "modulus", "corners that nearly coincide are best made vertices", |monitor| {
         Ok(corners.modulus(monitor)?)
+    })
+}
+
+/// A number within the slack of a vertex is that vertex, which is no small change if another corner is near.
+fn moved_corner(domain: &Domain, points: [BoundaryPoint; 4]) -> Option<Diagnostic> {
+    let numbers = points.map(|point| if let BoundaryPoint::At(z) = point { Some(z) } else { None });
+    let (vertices, slack) = (domain.curves().next()?.vertices(), BOUNDARY_SLACK * domain.size());
+    numbers.into_iter().flatten().find_map(|z| {
+        let distance = |other: &Complex| (other - z).norm();
+        let vertex = vertices.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+        let room = numbers.iter().flatten().filter(|&&other| other != z).map(distance).fold(f64::INFINITY, f64::min);
+        let least = (CROWDED * room).max(4.0 * ROUNDING * z.l1_norm());
+        (least < distance(vertex) && distance(vertex) <= slack).then(|| {
+            let [corner, vertex] = [z, *vertex].map(complex_text);
+            Diagnostic::new(format!(
+                "the corner {corner} may be taken for the vertex {vertex}, which changes the modulus"
+            ))
+            .hint("list it as a vertex of its own, or name the vertex exactly")
+        })
     })
 }
 

@@ -100,6 +100,10 @@ impl Data for Formulas<'_> {
         self.background.is_some()
     }
 
+    fn has_density(&self) -> bool {
+        self.background.is_some_and(|background| !background.is_analytic)
+    }
+
     fn background(&mut self, points: &[Complex]) -> Result<Vec<(f64, Complex)>, Failure> {
         let Some(Background { function, slope, span, .. }) = self.background else {
             return Ok(vec![(0.0, Complex::ZERO); points.len()]);

@@ -118,7 +118,9 @@ pub fn solve(
     let solution = problem.solve(&mut formulas, settings, &monitor).map_err(|failure| formulas.explain(failure))?;
     let advice = match settings.simulates {
         true => "charge simulation is slow to converge at corners and where conditions change; leave out `method`",
-        false => "digits are lost where curves nearly touch, and where data are noisy or have a pole",
+        false => {
+            "digits are lost where curves nearly touch, where a part ends next to a corner, and where data are noisy or have a pole"
+        }
     };
     if settings.nodes.is_none() {
         if solution.accuracy() > 0.1 {

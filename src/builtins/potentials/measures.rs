@@ -8,7 +8,8 @@ use crate::numeric::Complex;
 use crate::potential::{self, Part};
 use crate::runtime::{Argument, At, Builtin, Call, Result, Value};
 
-const ADVICE: &str = "digits are lost where two parts of the boundary nearly touch";
+const ADVICE: &str =
+    "digits are lost where two parts of the boundary nearly touch, and where a part ends next to a corner";
 /// The error of a harmonic measure counts relative to it, but for one below this only relative to this. So a tiny one
 /// warns before it has fewer than six digits.
 const SMALL_MEASURE: f64 = 1e-4;
@@ -68,8 +69,7 @@ fn harmonic_measure(call: &mut Call) -> Result<Value> {
     let is_inside = |z: Complex| !z.is_finite() || domain.nearest(z).1 > BOUNDARY_SLACK * domain.size();
     let relative = found.iter().zip(&points).filter(|pair| is_inside(*pair.1));
     let worst = relative.map(|(found, _)| found.error / (found.value / SMALL_MEASURE).min(1.0)).fold(0.0, f64::max);
-    let advice =
-        "a tiny measure keeps its digits only in a polygon or a disk without holes; full = true gives the error";
+    let advice = "a tiny measure loses digits beside curves and holes, and so does a part that ends next to a corner; full = true gives the error";
     if let Some(warning) = shortfall("harmonic measure", worst.min(1.0), tolerance, advice) {
         call.warn(warning)?;
     }

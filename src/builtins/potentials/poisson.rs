@@ -3,14 +3,14 @@
 use std::rc::Rc;
 
 use super::conditions::{Condition, conditions};
-use super::data::{Background, Formulas};
+use super::data::{Background, Formulas, NEARLY_REAL};
 use super::laplace::settings;
 use super::solution::{SolutionObject, Solved};
 use crate::builtins::geometry::{as_curve, domain};
 use crate::builtins::integrate;
 use crate::geometry::Domain;
 use crate::numeric::{Complex, Estimate, Failure, Monitor, complex_text};
-use crate::potential::particular::{Density, Particular};
+use crate::potential::particular::{Density, Particular, islands};
 use crate::potential::{Laplace, Settings};
 use crate::runtime::number::arithmetic::MULTIPLY;
 use crate::runtime::{
@@ -21,8 +21,6 @@ use crate::syntax::{Diagnostic, Span};
 const DEFAULT_TOLERANCE: f64 = 1e-10;
 /// Without a `tol`, a solution warns if it misses the default by this factor.
 const LENIENCE: f64 = 100.0;
-/// An imaginary part within this share of the largest value is rounding.
-const NEARLY_REAL: f64 = 1e-13;
 
 pub static POISSON: &[Builtin] = &[Builtin::new(&["poisson(D, rho, [conditions])"], poisson)
     .options(&["tol", "n"])
@@ -79,7 +77,7 @@ impl Problem {
         let settings = Settings { tolerance: Some(particular.tolerance_of_the_rest(tolerance)), ..self.settings };
         let mut formulas = Formulas::new(machine, &self.conditions, Some(&background));
         let solved = self.laplace.solve(&mut formulas, settings, &monitor);
-        let mut solution = solved.map_err(|failure| formulas.explain(counting_the_source(failure)))?;
+        let mut solution = solved.map_err(|failure| formulas.explain(failure))?;
         solution.allow_for(&particular);
         let advice = match particular.error > solution.error() / 2.0 {
             true => rough.as_str(),
@@ -102,8 +100,11 @@ impl Problem {
             return Ok(Particular::new(domain, Density::Constant(constant.re), tolerance, &monitor)?);
         }
         let mut formula = Formula::new(machine, self.density.value.clone(), self.density.span);
-        let mut sample = |points: &[Complex]| real_parts(&formula.values(points)?, points);
-        Particular::new(domain, Density::Varying(&mut sample), tolerance, &monitor)
+        islands(domain, &mut |points| formula.switches_at(points))
+            .and_then(|islands| {
+                let mut sample = |points: &[Complex]| real_parts(&formula.values(points)?, points);
+                Particular::new(domain, Density::Varying(&mut sample, &islands), tolerance, &monitor)
+            })
             .map_err(|failure| formula.explain(failure))
     }
 }
@@ -127,15 +128,6 @@ fn rounded(z: Complex, domain: &Domain) -> String {
     let unit = 10f64.powf((1e-3 * domain.size()).log10().floor());
     let short = |x: f64| format!("{:.14e}", (x / unit).round() * unit + 0.0).parse().unwrap_or(x);
     complex_text(Complex::new(short(z.re), short(z.im)))
-}
-
-fn counting_the_source(failure: Failure) -> Failure {
-    match failure.message.contains("do not balance") {
-        true => {
-            failure.hint("this sum is less the integral of rho, which the fluxes must equal if no part is dirichlet")
-        }
-        false => failure,
-    }
 }
 
 /// The particular solution v, or v_x − i·v_y.

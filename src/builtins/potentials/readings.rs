@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::conditions::parts;
 use super::data::Formulas;
 use super::solution::{SolutionObject, Solved};
+use crate::builtins::maps::shortfall;
 use crate::numeric::{Complex, Estimate, Failure};
 use crate::potential::{self, rounded};
 use crate::runtime::number::arithmetic::SUBTRACT;
@@ -89,23 +90,28 @@ fn analytic(call: &mut Call) -> Result<Value> {
 fn flux(call: &mut Call) -> Result<Value> {
     let (parts, solved) = (parts(&call.arg(1))?, solved(call)?);
     let found = solved.solution.flux(&parts).at(call.arg(1).span)?;
-    reported(call, found, solved.solution.accuracy())
+    reported(call, found, &solved.solution)
 }
 
 fn energy(call: &mut Call) -> Result<Value> {
     let solved = solved(call)?;
     let found = super::poisson::energy(&solved, call)?;
-    reported(call, found, solved.solution.accuracy())
+    reported(call, found, &solved.solution)
 }
 
 /// The solution has warned already if it missed its own tolerance.
-fn reported(call: &mut Call, found: Estimate<f64>, accuracy: f64) -> Result<Value> {
-    if let Some(tolerance) = call.tolerance()?.filter(|&tolerance| accuracy > tolerance) {
+fn reported(call: &mut Call, found: Estimate<f64>, solution: &potential::Solution) -> Result<Value> {
+    let (accuracy, tolerance) = (solution.accuracy(), call.tolerance()?);
+    if let Some(tolerance) = tolerance.filter(|&tolerance| accuracy > tolerance) {
         let message = format!(
             "the {} has the accuracy of its potential, {accuracy:.0e}, short of tol = {tolerance:e}",
             call.name
         );
         call.warn(Diagnostic::new(message).hint("give that `tol` where the problem is stated"))?;
+    } else if let Some(warning) =
+        shortfall(call.name, solution.cancellation(), tolerance, "the data have a large constant part; subtract it")
+    {
+        call.warn(warning)?;
     }
     let full = Value::record([("value", found.value.into()), ("error", found.error.into())]);
     Ok(if call.flag("full")? { full } else { found.value.into() })

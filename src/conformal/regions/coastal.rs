@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Curved;
+use super::walls::Inversion;
 use crate::conformal::Mobius;
 use crate::conformal::rim::{Charted, Rim};
 use crate::conformal::uniformisation::{Effort, Mappable, Method, Uniformisation};
@@ -15,10 +16,6 @@ const MAGNIFICATION: f64 = 4.0;
 
 /// Where the rim starts, at the image of infinity.
 const FAR_END: Location = Location { side: 0, fraction: 0.0 };
-
-pub fn inversion(coast: &Coast) -> Result<Mobius, Failure> {
-    Mobius::new([Complex::ZERO, Complex::ONE, Complex::ONE, -coast.pole()])
-}
 
 pub struct Coastal {
     coast: Coast,
@@ -78,7 +75,8 @@ impl Mappable for Coastal {
     }
 
     fn solve(&self, effort: &Effort, monitor: &Monitor) -> Result<Arc<dyn Uniformisation>, Failure> {
-        let (inverted, inversion) = (self.inverted.solve(effort, monitor)?, inversion(&self.coast)?);
+        let (inverted, inversion) =
+            (self.inverted.solve(effort, monitor)?, Inversion { pole: self.coast.pole() }.mobius()?);
         let far_end = inverted.boundary_preimage(FAR_END)?;
         let drift = inverted.image(far_end).point.value();
         Ok(Arc::new(Solved { inverted, inversions: [inversion.clone(), inversion.inverse()], far_end, drift }))

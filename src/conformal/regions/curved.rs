@@ -4,7 +4,8 @@ use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
 use super::channel::Channel;
-use super::prepared::{Prepared, shortened};
+use super::prepared::Prepared;
+use super::walls::{landmarks, shortened, span};
 use super::{Canonical, DEFAULT_TOLERANCE, RegionProblem, slit_maps};
 use crate::boundary::{Boundary, Correspondence, Mesh, Values};
 use crate::conformal::center::well_inside;
@@ -43,7 +44,9 @@ struct Disk {
 pub fn default_center(domain: &Domain, monitor: &Monitor) -> Result<Complex, Failure> {
     match domain.outer() {
         Outer::Plane => return Ok(f64::INFINITY.into()),
-        Outer::Strip(walls) => return default_center(&shortened(domain, walls, &[], 1.0)?.0, monitor),
+        Outer::Strip([wall, _]) => {
+            return default_center(&shortened(domain, span(wall, &landmarks(domain, &[])), 1.0)?.0, monitor);
+        }
         Outer::Curve(_) => {}
         _ => {
             let Prepared { domain, front, .. } = Prepared::new(domain, &[], monitor)?;

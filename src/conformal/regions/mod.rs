@@ -3,6 +3,8 @@
 //! `problem` checks what the user asked. `prepared` trades an unbounded outer boundary for a closed curve, which makes a
 //! [`Task`]. A method turns that into a map, and `outline` describes the image as a domain.
 
+pub mod walls;
+
 mod chain;
 mod channel;
 mod circles;

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Spot, coastal};
-use crate::conformal::{Composition, Effort, Imaging, Mobius, MobiusMap, Problem, RiemannProblem};
+use super::Spot;
+use super::walls::{Inversion, landmarks, shortened, span};
+use crate::conformal::{Composition, Effort, Imaging, MobiusMap, Problem, RiemannProblem};
 use crate::geometry::map::{Derivatives, Jet, Map, Point, Region};
-use crate::geometry::{BOUNDARY_SLACK, Bounds, Circle, Curve, Domain, Line, Outer, Polygon};
+use crate::geometry::{BOUNDARY_SLACK, Circle, Curve, Domain, Line, Outer};
 use crate::numeric::{Complex, Failure, Monitor, complex_text};
 
 /// What happens in a strip falls as exp(−π · distance/width), so this many widths away it is below rounding.
@@ -24,33 +25,28 @@ impl Prepared {
     /// The points are those of the normalisation.
     pub fn new(given: &Domain, points: &[Complex], monitor: &Monitor) -> Result<Self, Failure> {
         let regions = |domain: &Domain| [given, domain].map(|domain| Region::Domain(domain.clone()));
-        let (domain, front): (_, Arc<dyn Map>) = match given.outer() {
-            Outer::Curve(_) | Outer::Plane => return Ok(Self { domain: given.clone(), front: None, error: 0.0 }),
+        let inverted = |inversion: Inversion, domain: Domain| {
+            let [source, target] = regions(&domain);
+            let front = Arc::new(MobiusMap { mobius: inversion.mobius()?, source, target });
+            Ok(Self { domain, front: Some(front), error: inversion.rounding(given) })
+        };
+        match given.outer() {
+            Outer::Curve(_) | Outer::Plane => Ok(Self { domain: given.clone(), front: None, error: 0.0 }),
             Outer::HalfPlane(wall) => {
-                let bounds = Bounds::of(&landmarks(given, points));
-                let (foot, height) = wall.nearest(0.5 * (bounds.low + bounds.high));
-                let below = foot
-                    - Complex::I * wall.direction() * height.max(0.5 * bounds.extent().norm()).max(f64::MIN_POSITIVE);
-                let mobius = Mobius::new([Complex::ZERO, Complex::ONE, Complex::ONE, -below])?;
-                let domain = mobius.image_of_domain(given)?;
-                let [source, target] = regions(&domain);
-                (domain, Arc::new(MobiusMap { mobius, source, target }))
+                let inversion = Inversion::behind(wall, &landmarks(given, points));
+                inverted(inversion, inversion.image_of_domain(given)?)
             }
             Outer::Coast(coast) => {
-                let mobius = coastal::inversion(coast)?;
-                let holes = given.holes().iter().map(|hole| mobius.image_of_curve(hole)).collect::<Result<_, _>>()?;
-                let domain = Domain::inside(coast.rim())?.with_holes(holes, false)?;
-                let [source, target] = regions(&domain);
-                (domain, Arc::new(MobiusMap { mobius, source, target }))
+                let inversion = Inversion { pole: coast.pole() };
+                inverted(inversion, inversion.image_within(coast.rim(), given)?)
             }
-            Outer::Strip(walls) => {
-                let (domain, range) = shortened(given, walls, points, WIDTHS_KEPT)?;
-                let width = walls[0].height(walls[1].point());
-                (domain.clone(), Arc::new(Shortening { wall: walls[0], width, range, regions: regions(&domain) }))
+            &Outer::Strip([wall, other]) => {
+                let (domain, range) = shortened(given, span(&wall, &landmarks(given, points)), WIDTHS_KEPT)?;
+                let front = Shortening { wall, width: wall.height(other.point()), range, regions: regions(&domain) };
+                Ok(Self { domain, front: Some(Arc::new(front)), error: 0.0 })
             }
-            _ => return Self::through_the_disk(given, points, monitor),
-        };
-        Ok(Self { domain, front: Some(front), error: 0.0 })
+            _ => Self::through_the_disk(given, points, monitor),
+        }
     }
 
     /// The outer boundary goes to the unit circle. Holes far down a channel become tiny, and lose digits to rounding.
@@ -78,36 +74,6 @@ impl Prepared {
             jet.ok_or_else(|| Failure::invalid(format!("the point {} is outside the domain", complex_text(z))))?;
         Ok(Spot { z: point.value(), slope: derivatives.get(1), bend: derivatives.get(2) })
     }
-}
-
-/// Points that span the holes and the given points; at least one.
-fn landmarks(domain: &Domain, points: &[Complex]) -> Vec<Complex> {
-    let corners = |hole: &Curve| {
-        let Bounds { low, high } = hole.bounds();
-        [low, high, Complex::new(low.re, high.im), Complex::new(high.re, low.im)]
-    };
-    let mut marks: Vec<Complex> = domain.holes().iter().flat_map(corners).chain(points.iter().copied()).collect();
-    marks.retain(|z| z.is_finite());
-    if marks.is_empty() {
-        marks.push(domain.walls().first().map_or(Complex::ZERO, |wall| wall.point() + Complex::I * wall.direction()));
-    }
-    marks
-}
-
-/// A strip cut off this many widths beyond its holes and some points, and the range along its first wall that is left.
-pub fn shortened(
-    strip: &Domain,
-    [wall, other]: &[Line; 2],
-    points: &[Complex],
-    widths: f64,
-) -> Result<(Domain, [f64; 2]), Failure> {
-    let width = wall.height(other.point());
-    let along = landmarks(strip, points).into_iter().map(|z| ((z - wall.point()) * wall.direction().conj()).re);
-    let [from, to] = along.fold([f64::INFINITY, f64::NEG_INFINITY], |[from, to], x| [from.min(x), to.max(x)]);
-    let [from, to] = [from - widths * width, to + widths * width];
-    let corners = [(from, 0.0), (to, 0.0), (to, width), (from, width)];
-    let rim = Polygon::new(corners.map(|(x, y)| wall.point() + wall.direction() * Complex::new(x, y)).to_vec())?;
-    Ok((Domain::from(rim).with_holes(strip.holes().to_vec(), false)?, [from, to]))
 }
 
 /// The identity, but that it moves the far points of a strip to the ends of its shortened copy.

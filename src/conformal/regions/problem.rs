@@ -268,7 +268,9 @@ impl RegionProblem {
             Canonical::Straight { pole, .. } | Canonical::Spiral { pole, .. } => Some(pole),
             _ => None,
         };
-        let points: Vec<Complex> = [center, pole, self.anchor.map(|anchor| anchor.z)].into_iter().flatten().collect();
+        // An anchor far along a wall would only shrink the images of the holes.
+        let anchor = self.anchor.filter(|_| !matches!(self.domain.outer(), Outer::HalfPlane(_)));
+        let points: Vec<Complex> = [center, pole, anchor.map(|anchor| anchor.z)].into_iter().flatten().collect();
         let prepared = Prepared::new(&self.domain, &points, monitor)?;
         let spot = |z: Complex| prepared.spot(z, monitor);
         let directions =
@@ -296,10 +298,18 @@ impl RegionProblem {
 
     /// The modulus of an annulus or a rectangle.
     pub fn modulus(&self, tolerance: Option<f64>, monitor: &Monitor) -> Result<Estimate<f64>, Failure> {
-        let (task, prepared, _) = self.task(tolerance, monitor)?;
-        let (_, image, features) = slit_maps::image(&task, monitor)?;
-        let value = features.modulus.unwrap_or(f64::NAN);
-        let error = (image.error + prepared.error) * value.max(1.0);
+        let find = |tolerance: Option<f64>| {
+            let (task, prepared, _) = self.task(tolerance, monitor)?;
+            let (_, image, features) = slit_maps::image(&task, monitor)?;
+            let value = features.modulus.unwrap_or(f64::NAN);
+            Ok::<_, Failure>((value, image.error * value.max(1.0) + prepared.error * value.min(1.0)))
+        };
+        let (mut value, mut error) = find(tolerance)?;
+        // The error of a small modulus is as large as that of the map.
+        if let Some(tolerance) = tolerance.filter(|&tolerance| 0.0 < value && value < 1.0 && error > tolerance * value)
+        {
+            (value, error) = find(Some(tolerance * value))?;
+        }
         if error.is_nan() || error >= value {
             return Err(Failure::no_convergence("the modulus is too small to be told from zero")
                 .hint("two parts of the boundary nearly touch"));

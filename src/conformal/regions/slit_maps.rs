@@ -19,6 +19,10 @@ use crate::numeric::{Complex, Failure, Monitor};
 
 /// The mesh is refined this far below the tolerance, since the inverse magnifies its error.
 const MARGIN: f64 = 0.1;
+/// The error of the values changes the height of a long rectangle this many times its square as much.
+const ALONG_A_TRACK: f64 = 0.3;
+/// A rectangle is not solved again for an error below this.
+const NEAR_ROUNDING: f64 = 1e-11;
 
 /// A task with its mesh.
 pub struct Meshed<'a> {
@@ -26,6 +30,7 @@ pub struct Meshed<'a> {
     pub solver: Solver,
     /// The finite points of the normalisation.
     points: Vec<Complex>,
+    tolerance: f64,
     pub monitor: &'a Monitor,
 }
 
@@ -123,11 +128,11 @@ impl<'a> Meshed<'a> {
             Some(nodes) => mesh.with_nodes(nodes, monitor)?,
             None => mesh.faithful(MARGIN * MARGIN * task.tolerance, monitor)?,
         };
-        Ok(Self { task, solver: Solver::new(mesh), points, monitor })
+        Ok(Self { task, solver: Solver::new(mesh), points, tolerance: task.tolerance, monitor })
     }
 
     pub fn demand(&self) -> Demand {
-        Demand { tolerance: MARGIN * self.task.tolerance, may_refine: self.task.nodes.is_none() }
+        Demand { tolerance: MARGIN * self.tolerance, may_refine: self.task.nodes.is_none() }
     }
 
     fn solve(&mut self, problem: &Problem) -> Result<Solution, Failure> {
@@ -271,8 +276,14 @@ impl<'a> Meshed<'a> {
             let (height, pairs) = (height(potentials), potentials[0].values.iter().zip(&potentials[1].values));
             Ok(pairs.map(|(wide, high)| from_fn(|j| wide[j] + height * high[j])).collect())
         };
-        let Solution { potentials, values, error } =
-            self.solve(&Problem { phases: &phases, loads: &loads, finish: &finish })?;
+        let problem = Problem { phases: &phases, loads: &loads, finish: &finish };
+        let mut solution = self.solve(&problem)?;
+        let magnification = ALONG_A_TRACK * height(&solution.potentials);
+        if magnification > 1.0 && magnification * solution.error > self.tolerance.max(NEAR_ROUNDING) {
+            self.tolerance /= magnification;
+            solution = self.solve(&problem)?;
+        }
+        let Solution { potentials, values, error } = solution;
         let (mesh, height) = (&self.solver.mesh, height(&potentials));
         if height.is_nan() || height <= error * height.max(1.0) {
             return Err(Failure::no_convergence("two corners are too close together to be told apart"));
@@ -283,7 +294,7 @@ impl<'a> Meshed<'a> {
         };
         let corner = Complex::new(on_side(3).re, on_side(0).im + if upwards { 0.0 } else { height });
         let germs = Germs { at_infinity: self.at_infinity([Complex::ZERO; 2]), pole: None };
-        let image = Image { origin: -corner, values, germs, error };
+        let image = Image { origin: -corner, values, germs, error: error * (ALONG_A_TRACK * height).max(1.0) };
         let slits = (1..mesh.boundary.rings.len()).map(|ring| (ring, Complex::ONE));
         let features = Features { modulus: Some(height), ..straight_slits(mesh, &image, slits) };
         Ok((image, features))

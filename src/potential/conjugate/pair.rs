@@ -44,7 +44,7 @@ fn solve(
             _ => [0.0; ORDER],
         };
         let data = mesh.banks.iter().map(|bank| on_panel(bank.panel)).collect();
-        Ok(Given { data, outflows: outflows.clone(), far_outflow: 0.0, scale: 0.0 })
+        Ok(Given { data, outflows: outflows.clone(), ..Given::default() })
     };
     let aim = Aim { tolerance: MARGIN * task.tolerance, is_energy: false, may_refine };
     solve_mixed(mesh, &roles, &mut given, aim, monitor)

@@ -5,6 +5,7 @@
 //! the boundary, so that v is smooth even at the domain's corners. A source with a jump along a line converges slowly.
 
 mod cell;
+mod islands;
 mod polynomial;
 mod refinement;
 mod region;
@@ -17,6 +18,7 @@ use crate::geometry::Domain;
 use crate::numeric::least_squares::LeastSquares;
 use crate::numeric::{Complex, Failure, Monitor};
 use cell::Frame;
+pub use islands::islands;
 use polynomial::{Polynomial, horner};
 use region::Region;
 use square::Reading;
@@ -37,7 +39,8 @@ pub type Sampler<'a> = dyn FnMut(&[Complex]) -> Result<Vec<f64>, Failure> + 'a;
 
 pub enum Density<'a, 'b> {
     Constant(f64),
-    Varying(&'a mut Sampler<'b>),
+    /// With points at which it must be sampled.
+    Varying(&'a mut Sampler<'b>, &'a [Complex]),
 }
 
 pub struct Particular {

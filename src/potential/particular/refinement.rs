@@ -47,7 +47,7 @@ pub fn cover(region: &Region, source: Density, tolerance: f64, monitor: &Monitor
     let (root, width) = (region.root(), region.width());
     let cells = match source {
         Density::Constant(value) => vec![Cell::fit(root, false, &[(root.centre, value)], Vec::new(), monitor)?],
-        Density::Varying(source) => Refinement { region, source, monitor, work: 0 }.cells(tolerance)?,
+        Density::Varying(source, points) => Refinement { region, source, monitor, work: 0 }.cells(points, tolerance)?,
     };
     let (scale, effect) = (scale(&cells, width), |cell: &Cell| effect(cell, width));
     let error = cells.iter().map(effect).fold(0.0, f64::hypot);
@@ -70,9 +70,10 @@ fn effect(cell: &Cell, width: f64) -> f64 {
 }
 
 impl Refinement<'_, '_> {
-    fn cells(&mut self, tolerance: f64) -> Result<Vec<Cell>, Failure> {
+    fn cells(&mut self, points: &[Complex], tolerance: f64) -> Result<Vec<Cell>, Failure> {
         let (region, width) = (self.region, self.region.width());
-        let witnesses = self.sample(region.survey())?;
+        let witnesses =
+            self.sample(region.survey().into_iter().chain(points.iter().map(|&z| region.local(z))).collect())?;
         let mut leaves = self.fit(vec![Plan { frame: region.root(), boundary: region.whole_boundary(), witnesses }])?;
         loop {
             let allowed = MARGIN * tolerance * scale(leaves.iter().map(|leaf| &leaf.0), width);

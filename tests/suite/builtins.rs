@@ -1,10 +1,10 @@
 //! Every builtin in the table: its example runs, and no argument makes it panic.
 
-use koebe::Interpreter;
 use rayon::prelude::*;
 
 use crate::case::{Case, check_all};
 use crate::library::{Entry, entries};
+use crate::trial::Trial;
 
 /// Wrong types, empty lists, NaN, infinities, extreme sizes, and good values for the arguments beside them.
 const ARGUMENTS: &[&str] = &[
@@ -66,8 +66,8 @@ fn every_builtin_is_defined_once_with_help_and_an_example_that_runs() {
     check_all(&entries.iter().map(example).collect::<Vec<_>>());
 }
 
-/// All calls with up to two arguments and a sample of longer ones, with each option in turn on those that succeed.
-fn panics_of(callee: &str, most_arguments: usize, options: &[String]) -> Vec<String> {
+/// All calls with up to two arguments and a sample of longer ones.
+fn panics_of(callee: &str, most_arguments: usize) -> Vec<String> {
     let mut random = fastrand::Rng::with_seed(1);
     let mut lists = vec![String::new()];
     lists.extend(ARGUMENTS.iter().map(|&a| a.to_owned()));
@@ -82,48 +82,16 @@ fn panics_of(callee: &str, most_arguments: usize, options: &[String]) -> Vec<Str
         };
         lists.push((0..count).map(&mut pick).collect::<Vec<_>>().join(", "));
     }
-    let mut trial = Trial::new();
-    let mut accepted: Vec<String> =
-        lists.into_iter().filter(|list| trial.succeeds(&format!("{callee}({list})"))).collect();
-    random.shuffle(&mut accepted);
-    for (list, option) in accepted.iter().take(4).flat_map(|list| options.iter().map(move |option| (list, option))) {
-        for value in ARGUMENTS {
-            trial.succeeds(&format!("{callee}({list}, {option} = {value})"));
-        }
-    }
-    trial.panics
-}
-
-struct Trial {
-    koebe: Interpreter,
-    panics: Vec<String>,
-}
-
-impl Trial {
-    fn new() -> Self {
-        let mut koebe = Interpreter::new();
-        koebe.run(PRELUDE).unwrap();
-        Self { koebe, panics: Vec::new() }
-    }
-
-    /// Builds and shows the result too, since a lazy value could fail only then.
-    fn succeeds(&mut self, expression: &str) -> bool {
-        let result = self.koebe.run(&format!("build({expression})"));
-        if let Err(report) = &result {
-            assert!(!report.message().starts_with("unknown name"), "{expression}: {report}");
-            if report.message().starts_with("internal error") || report.line_and_column().is_none() {
-                self.panics.push(format!("{expression}: {report}"));
-            }
-        }
-        result.is_ok()
-    }
+    let mut trial = Trial::after(PRELUDE);
+    lists.iter().for_each(|list| drop(trial.attempt(&format!("{callee}({list})"))));
+    trial.faults
 }
 
 #[test]
 fn no_builtin_panics_on_bad_arguments() {
     let sweep = |entry: &Entry| {
         let most_arguments = entry.forms.iter().map(|form| form.matches(',').count() + 1).max().unwrap_or(0);
-        panics_of(&entry.name, most_arguments.min(4), &entry.options)
+        panics_of(&entry.name, most_arguments.min(4))
     };
     let panics: Vec<String> = entries().par_iter().with_max_len(1).flat_map(sweep).collect();
     assert!(panics.is_empty(), "{}", panics.join("\n"));
@@ -135,6 +103,6 @@ fn no_operator_or_call_panics_on_bad_operands() {
     let mut callees: Vec<String> = operators.iter().map(|operator| format!("((a, b) -> a {operator} b)")).collect();
     let others = ["a(b)", "a'(b)", "a[b]", "a[b, b]", "-a + (not b)", "\"{a:.2f} {b}\""];
     callees.extend(others.iter().map(|body| format!("((a, b) -> {body})")));
-    let panics: Vec<String> = callees.par_iter().flat_map(|callee| panics_of(callee, 2, &[])).collect();
+    let panics: Vec<String> = callees.par_iter().flat_map(|callee| panics_of(callee, 2)).collect();
     assert!(panics.is_empty(), "{}", panics.join("\n"));
 }

@@ -66,3 +66,16 @@ fn a_figure_comes_back_as_a_picture() {
     assert!(picture.to_png().unwrap().starts_with(b"\x89PNG"));
     assert!(picture.to_svg().unwrap().contains("a &lt; b"));
 }
+
+#[test]
+fn all_that_is_public_can_go_to_another_thread() {
+    let mut koebe = Interpreter::new();
+    let (mut koebe, outputs) = std::thread::spawn(move || {
+        let outputs = koebe.run("a = 3; a");
+        (koebe, outputs)
+    })
+    .join()
+    .unwrap();
+    assert!(matches!(&outputs.unwrap()[..], [Output::Value(text)] if text == "3"));
+    assert_eq!(shown(&mut koebe, "a + 1"), ["4"]);
+}

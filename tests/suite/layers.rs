@@ -40,7 +40,7 @@ const LAYERS: &[(&str, &[&str])] = &[
 const MATHEMATICS: &[&str] = &["numeric", "approx", "geometry", "boundary", "conformal", "potential", "equations"];
 const INPUT_AND_OUTPUT: &[&str] = &["std::fs", "std::io", "println!", "dbg!"];
 
-fn sources(folder: &Path) -> Vec<PathBuf> {
+pub fn sources(folder: &Path) -> Vec<PathBuf> {
     entries(folder).into_iter().flat_map(|path| if path.is_dir() { sources(&path) } else { vec![path] }).collect()
 }
 

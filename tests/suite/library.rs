@@ -4,6 +4,7 @@ use koebe::{Interpreter, Output};
 
 pub struct Entry {
     pub topic: String,
+    pub is_in_module: bool,
     pub name: String,
     pub forms: Vec<String>,
     pub options: Vec<String>,
@@ -71,6 +72,7 @@ impl Entry {
         let (help, options) = text.split_once("\n\nOptions: ").unwrap_or((text, ""));
         Self {
             topic,
+            is_in_module: false,
             name,
             forms: forms.lines().map(str::to_owned).collect(),
             options: options.split([',', ' ', '.']).filter(|word| !word.is_empty()).map(str::to_owned).collect(),
@@ -108,7 +110,7 @@ pub fn modules() -> Vec<Module> {
             let manual = help(&mut koebe, &format!("\"{function}\""));
             let own = manual.strip_prefix(&format!("After `use {name}`:\n\n"));
             let own = own.unwrap_or_else(|| panic!("`{function}` of {name} is also defined elsewhere"));
-            Entry::from_manual(name.clone(), function.to_owned(), own)
+            Entry { is_in_module: true, ..Entry::from_manual(name.clone(), function.to_owned(), own) }
         };
         Module { functions: listing.split("\n\n").skip(1).map(function).collect(), purpose: purpose.to_owned(), name }
     };

@@ -1,8 +1,10 @@
 //! The tests that use the program from outside. They are one binary, since each binary is linked on its own.
 
 mod builtins;
+mod calls;
 mod case;
 mod command_line;
+mod damaged;
 mod embedding;
 mod families;
 mod gallery;
@@ -23,4 +25,6 @@ mod reference;
 #[cfg(unix)]
 mod saving;
 mod scripts;
+mod spoiling;
 mod sweeps;
+mod trial;

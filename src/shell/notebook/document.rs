@@ -94,7 +94,13 @@ impl Notebook {
             new += &replacement;
             copied = place.end;
         }
-        Ok(new + &old[copied..])
+        new += &old[copied..];
+        // In Markdown, what a line means depends on the lines above it.
+        if new != *old && !Self::of(&self.path, new.clone()).is_ok_and(|updated| updated.has_code_of(self)) {
+            let message = format!("storing the outputs would change how the rest of {} is read", self.file.name);
+            return Err(fault(message, "indent each stored output as its code is, or remove it; then update again"));
+        }
+        Ok(new)
     }
 }
 
@@ -104,12 +110,12 @@ pub fn has_extension(path: &Path, extension: &str) -> bool {
 
 /// The line ending in use at a place in a text.
 pub fn line_ending(text: &str, at: usize) -> &'static str {
-    let end = text[..at].rfind('\n');
-    if end.is_some_and(|end| text[..end].ends_with('\r')) { "\r\n" } else { "\n" }
+    if text[..line_start(text, at)].ends_with("\r\n") { "\r\n" } else { "\n" }
 }
 
+/// To Markdown, a carriage return alone ends a line too.
 pub fn line_start(text: &str, at: usize) -> usize {
-    text[..at].rfind('\n').map_or(0, |end| end + 1)
+    text[..at].rfind(['\n', '\r']).map_or(0, |end| end + 1)
 }
 
 fn read_text(path: &Path) -> std::result::Result<String, (String, &'static str)> {

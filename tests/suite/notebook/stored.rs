@@ -130,3 +130,16 @@ mod while_it_runs {
         assert_eq!((link.is_symlink(), file.metadata().unwrap().permissions().mode() & 0o777), (true, 0o640));
     }
 }
+
+#[test]
+fn a_carriage_return_alone_is_no_part_of_a_margin() {
+    let text = |output: &str| format!("```koebe\n1\n```\n\r```koebe-output\n{output}\n```\n");
+    assert_eq!(Notebook::new(&text("2")).updated(), text("1"));
+}
+
+#[test]
+fn an_update_that_would_turn_text_into_code_is_refused() {
+    // Without the stray output above it, the indented text would be a block in the list.
+    let notebook = Notebook::new("- ```koebe\n  1\n  ```\n```koebe-output\n1\n```\n\n    ```koebe\n    2\n    ```\n");
+    notebook.fails(&["--update"], 1, &["would change how the rest"]);
+}

@@ -6,10 +6,12 @@ use rayon::prelude::*;
 
 use super::grading::{Grading, Joint, angle_between};
 use crate::geometry::{BOUNDARY_SLACK, Curve, End, Piece, ROUNDING};
-use crate::numeric::{Complex, Failure};
+use crate::numeric::{Complex, Failure, complex_text};
 
 /// Points of a curve that doubles back are the same within this fraction of its size.
 const SAME_PLACE: f64 = 1e-12;
+/// Lengths are squared, and those of a smaller share of the domain would underflow.
+const SMALLEST_PIECE: f64 = 1e-145;
 
 #[derive(Clone)]
 pub struct Boundary {
@@ -75,6 +77,12 @@ impl Boundary {
     pub fn new(curves: &[Curve], is_bounded: bool, size: f64, marks: &[Mark]) -> Result<Self, Failure> {
         let unit = libm::scalbn(1.0, libm::frexp(size).1);
         let mut boundary = Self { edges: Vec::new(), rings: Vec::new(), conductors: Vec::new(), is_bounded, unit };
+        let is_tiny = |piece: &Piece| piece.offset(End::Start, 0.5).l1_norm() < 0.5 * SMALLEST_PIECE * size;
+        if let Some(piece) = curves.iter().flat_map(Curve::pieces).find(is_tiny) {
+            let place = complex_text(piece.end(End::Start));
+            let message = format!("the boundary at {place} has a part that is too small beside the whole domain");
+            return Err(Failure::invalid(message).hint(format!("the limit is about {SMALLEST_PIECE:e} of its size")));
+        }
         let trace = |(number, curve): (usize, &Curve)| {
             let marks: Vec<f64> = marks.iter().filter(|mark| mark.curve == number).map(|mark| mark.t).collect();
             let mut legs = way_round(curve, is_bounded && number == 0, &marks);

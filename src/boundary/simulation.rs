@@ -81,6 +81,10 @@ impl Plan<'_> {
                 Line { sources, phase: Complex::ONE, total: 0.0, running: Vec::new() }
             };
             let mut charges = Charges(curves.iter().enumerate().map(line).collect());
+            if charges.0.iter().any(|line| line.sources.places.is_empty()) {
+                return Err(Failure::invalid("no place for charges was found behind the boundary")
+                    .hint("leave out `method`, or use a unit of length near the size of the domain"));
+            }
             let Some(rows) = charges.mesh_for(mesh.clone())? else { break };
             problem.fit(&mut charges, &rows)?;
             let between = rows.refined(&vec![1; rows.panels.len()])?.0;

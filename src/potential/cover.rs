@@ -43,6 +43,8 @@ pub struct Cover {
     passes: Vec<Vec<(usize, usize)>>,
     curves: Vec<Curve>,
     slack: f64,
+    /// No point of the boundary has a larger |x| + |y|.
+    magnitude: f64,
 }
 
 fn envelope(Bounds { low, high }: Bounds, slack: f64) -> AABB<[f64; 2]> {
@@ -57,7 +59,10 @@ impl Cover {
         for (ring, on_ring) in boundary.rings.iter().enumerate() {
             on_ring.passes.iter().enumerate().for_each(|(k, pass)| passes[pass.edge].push((ring, k)));
         }
-        Self { edges, passes, curves: domain.curves().cloned().collect(), slack: BOUNDARY_SLACK * domain.size() }
+        let corners = domain.curves().map(Curve::bounds).flat_map(|Bounds { low, high }| [low, high]);
+        let magnitude = 2.0 * corners.map(|z| z.l1_norm()).fold(0.0, f64::max);
+        let (curves, slack) = (domain.curves().cloned().collect(), BOUNDARY_SLACK * domain.size());
+        Self { edges, passes, curves, slack, magnitude }
     }
 
     fn near(&self, bounds: Bounds, slack: f64) -> Vec<usize> {
@@ -93,8 +98,9 @@ impl Cover {
         let (is_free, whole) = (|z: Complex| !curve.is_closed() && curve.ends().contains(&z), curve.size());
         for piece in curve.pieces() {
             let (bounds, length, mut found) = (piece.bounds(), piece.length(), Vec::new());
-            let slack =
-                self.slack.min(SHORT_SLACK * length) + ROUNDING * bounds.low.l1_norm().max(bounds.high.l1_norm());
+            // A piece that is far off must not be let in by its own rounding.
+            let magnitude = bounds.low.l1_norm().max(bounds.high.l1_norm()).min(self.magnitude);
+            let slack = self.slack.min(SHORT_SLACK * length) + ROUNDING * magnitude;
             for edge in self.near(bounds, slack) {
                 let own = &boundary.edges[edge].piece;
                 let mut moves = |from: Complex, end: End| {

@@ -16,6 +16,7 @@ pub struct Event {
     sign: f64,
     highest: f64,
     latest: f64,
+    pub has_had_a_value: bool,
 }
 
 impl Event {
@@ -30,6 +31,7 @@ impl Event {
         let times: Vec<f64> = [step.start].into_iter().chain(inner).chain([step.end]).collect();
         let levels = equation.levels(&times, &step.states(&times))?;
         let mut level_at = |t: f64| Ok::<_, Failure>(equation.levels(&[t], &step.state(t))?[0]);
+        self.has_had_a_value |= levels.iter().any(|level| !level.is_nan());
         for (k, &level) in levels.iter().enumerate() {
             if self.sign == 0.0 {
                 self.sign = if level == 0.0 || level.is_nan() { 0.0 } else { level.signum() };

@@ -105,6 +105,9 @@ impl<'a> Run<'a> {
             }
             self.check_length()?;
         }
+        if self.problem.has_event && !self.event.has_had_a_value {
+            return Err(Failure::invalid("`stop` gives nan at every time").hint("it must give a real number"));
+        }
         Ok(self.path)
     }
 

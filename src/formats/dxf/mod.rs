@@ -120,7 +120,7 @@ impl<'a> Reader<'_, 'a> {
             self.insert(entity, context)?;
         } else if !self.sheet.admits(Some(context.layer), context.is_wanted) {
         } else if entity.is("POINT") {
-            self.sheet.add_point(context.placement.point(entity.point(10)?));
+            self.sheet.add_point(context.placement.point(entity.point(10)?), entity.line)?;
         } else if let Some(stroke) = entities::stroke(entity, parts)? {
             self.sheet.add(stroke, &context.placement)?;
         }

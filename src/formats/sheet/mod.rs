@@ -66,8 +66,10 @@ impl<'a> Sheet<'a> {
         self.left_out.insert(kind);
     }
 
-    pub fn add_point(&mut self, z: Complex) {
+    pub fn add_point(&mut self, z: Complex, line: u32) -> Result<(), Failure> {
+        check_point(z, || "a point".into()).map_err(|failure| on_line(line, failure))?;
         self.points.push(z);
+        Ok(())
     }
 
     pub fn add(&mut self, mut stroke: Stroke, placement: &Affine) -> Result<(), Failure> {

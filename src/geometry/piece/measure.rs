@@ -3,6 +3,7 @@
 //! A piece is cut into cells, on each of which a short polynomial matches it to rounding level. Whatever is sought is
 //! then a turning point or an integral of a short series.
 
+use std::collections::VecDeque;
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
@@ -21,6 +22,8 @@ const CELLS_IN_A_TURN: f64 = 8.0;
 const CELLS_BETWEEN_SEAMS: usize = 32;
 /// Bounds every bisection of the parameter.
 const MOST_HALVINGS: u32 = 40;
+/// Enough for some cusps in one cell. A speed that is noisy would be halved everywhere, down to the last level.
+const HALVINGS_IN_A_CELL: u32 = 5 * MOST_HALVINGS;
 /// The start is good to many digits, and each step doubles them.
 const NEWTON_STEPS: usize = 3;
 
@@ -32,8 +35,8 @@ impl Piece {
         let cells = self.cells();
         let rough: Vec<f64> = cells.windows(2).map(|cell| self.rough_length(cell[0], cell[1])).collect();
         let tolerance = ROUNDING * rough.iter().sum::<f64>();
-        let lengths = cells.windows(2).zip(rough);
-        compensated_sum(lengths.map(|(cell, rough)| self.length_between([cell[0], cell[1]], rough, tolerance, 0)))
+        let length = |(cell, rough): (&[f64], f64)| self.length_of_cell([cell[0], cell[1]], rough, tolerance);
+        compensated_sum(cells.windows(2).zip(rough).map(length))
     }
 
     fn rough_length(&self, from: f64, to: f64) -> f64 {
@@ -41,15 +44,19 @@ impl Piece {
     }
 
     /// The speed is not smooth where it comes near zero, so the cells alone are not enough.
-    fn length_between(&self, [from, to]: [f64; 2], rough: f64, tolerance: f64, depth: u32) -> f64 {
-        let middle = from.midpoint(to);
-        let [first, second] = [self.rough_length(from, middle), self.rough_length(middle, to)];
-        if (first + second - rough).abs() > tolerance && depth < MOST_HALVINGS {
-            self.length_between([from, middle], first, tolerance, depth + 1)
-                + self.length_between([middle, to], second, tolerance, depth + 1)
-        } else {
-            first + second
+    fn length_of_cell(&self, cell: [f64; 2], rough: f64, tolerance: f64) -> f64 {
+        let (mut waiting, mut length, mut halvings) = (VecDeque::from([(cell, rough, 0)]), 0.0, 0);
+        while let Some(([from, to], rough, depth)) = waiting.pop_front() {
+            let middle = from.midpoint(to);
+            let [first, second] = [self.rough_length(from, middle), self.rough_length(middle, to)];
+            if (first + second - rough).abs() > tolerance && depth < MOST_HALVINGS && halvings < HALVINGS_IN_A_CELL {
+                waiting.extend([([from, middle], first, depth + 1), ([middle, to], second, depth + 1)]);
+                halvings += 1;
+            } else {
+                length += first + second;
+            }
         }
+        length
     }
 
     /// The signed area between the piece and its chord, in units of `scale` squared.

@@ -1,7 +1,7 @@
 //! How wrong a solution of the mixed problem may be, and where.
 
 use super::{Aim, Given, MARGIN, ROUNDING, is_large};
-use crate::boundary::basis::{ORDER, Polynomial};
+use crate::boundary::basis::{ORDER, Polynomial, Values};
 use crate::boundary::grading::Roughness;
 use crate::boundary::harmonic::Harmonic;
 use crate::boundary::iteration::Progress;
@@ -27,6 +27,8 @@ const WORSE: f64 = 10.0;
 const NEAR_MISS: f64 = 1.5;
 /// Where v rises along a panel by more than this many times the range of u, the panel lies in a thin gap.
 const THIN: f64 = 30.0;
+/// The rounding of v grows as the square of that rise, and beyond this one faster.
+const HAIRLINE: f64 = 1e4;
 /// Terms are noise if they fall by less than this factor over four degrees.
 const FLAT: f64 = 10.0;
 
@@ -35,6 +37,27 @@ impl Progress {
     pub(super) fn has_stalled(&mut self, error: f64) -> bool {
         self.record(error, self.least > UNRESOLVED);
         self.idle_rounds >= MOST_IDLE_ROUNDS || error > WORSE * self.least
+    }
+}
+
+/// The last terms on a bank, and the rise of v along it, relative to the solution's scale.
+struct Tail {
+    panel: usize,
+    size: f64,
+    rise: f64,
+    is_flat: bool,
+}
+
+impl Tail {
+    fn new(panel: usize, values: &Values, scale: f64, given: &Given) -> Self {
+        let (terms, rise) = (Polynomial::through(values), (values[ORDER - 1] - values[0]).im.abs() / scale);
+        let (tail, earlier) = (terms.tail(), &terms.0[ORDER - 6..ORDER - 4]);
+        let is_flat = earlier.iter().all(|term| term.l1_norm() < FLAT * tail);
+        Self { panel, size: tail / scale * given.weight(panel), rise, is_flat }
+    }
+
+    fn may_be_rounding(&self) -> bool {
+        self.rise > THIN && self.size < THIN * ROUNDING * self.rise * self.rise * (self.rise / HAIRLINE).max(1.0)
     }
 }
 
@@ -49,19 +72,18 @@ pub fn judge(solution: &mut Harmonic, residual: f64, given: &Given, aim: Aim) ->
     let (extent, size) = (Bounds::of(values).extent(), values.iter().map(|value| value.l1_norm()).fold(0.0, f64::max));
     let charge: f64 = solution.charges.iter().sum::<f64>().abs();
     let scale = extent.re.max(least_scale).max(charge).max(ROUNDING * size).max(f64::MIN_POSITIVE);
+    let banks = mesh.banks.iter().zip(&solution.values).filter(|pair| !is_spoilt(mesh, pair.0.panel));
+    let tails: Vec<Tail> = banks.map(|(bank, values)| Tail::new(bank.panel, values, scale, given)).collect();
+    // In a thin gap the rounding of the nodes roughens v, which no refinement mends. u feels that only across the gap.
+    let is_noisy = tails.iter().any(|tail| tail.may_be_rounding() && tail.is_flat);
     let (mut errors, mut worst_of_v, mut noise) = (vec![0.0f64; mesh.panels.len()], 0.0f64, 0.0f64);
-    for (bank, values) in mesh.banks.iter().zip(&solution.values).filter(|pair| !is_spoilt(mesh, pair.0.panel)) {
-        let terms = Polynomial::through(values);
-        let tail = terms.tail() / scale * given.weight(bank.panel);
-        let rise = (values[ORDER - 1] - values[0]).im.abs() / scale;
-        // In a thin gap the rounding of the nodes roughens v, which no refinement mends. u feels that only across the gap.
-        let is_flat = || terms.0[ORDER - 6..ORDER - 4].iter().all(|term| term.norm() < FLAT * terms.tail());
-        if rise > THIN && tail < THIN * ROUNDING * rise * rise && is_flat() {
-            noise = noise.max(tail * THIN / rise);
+    for tail in &tails {
+        if is_noisy && tail.may_be_rounding() {
+            noise = noise.max(tail.size * THIN / tail.rise);
         } else {
-            errors[bank.panel] = errors[bank.panel].max(tail);
+            errors[tail.panel] = errors[tail.panel].max(tail.size);
         }
-        worst_of_v = worst_of_v.max(tail);
+        worst_of_v = worst_of_v.max(tail.size);
     }
     let (worst, rounding) = (errors.iter().copied().fold(noise, f64::max), ROUNDING * size.max(least_scale) / scale);
     // Along a thin track v hardly varies, and an error in it is magnified in u as the track is long.
@@ -92,7 +114,7 @@ pub fn judge(solution: &mut Harmonic, residual: f64, given: &Given, aim: Aim) ->
             sorted.into_iter().take_while(fits).last().unwrap_or(0.0)
         }
     };
-    Ok((errors, threshold.max(2.0 * rounding)))
+    Ok((errors, threshold.max(2.0 * rounding).max(2.0 * noise)))
 }
 
 fn has_two_potentials_on_a_slit(solution: &Harmonic) -> bool {

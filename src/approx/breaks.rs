@@ -12,7 +12,9 @@ use crate::numeric::{Complex, Failure, FailureKind, Monitor, real_text};
 
 /// Enough for some twenty thousand breaks, in some tens of megabytes.
 const MOST_PROBES: usize = 400_000;
-const MOST_FIRST_PROBES: usize = 2000;
+/// The search for a few breaks among endless ones gets so many; and its last try so many switches.
+const MOST_PROBES_FOR_FEW: usize = 2000;
+const FEWEST_SWITCHES: usize = 5;
 /// Breaks this close, relative to their size, differ only by the rounding of two formulas for one point.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// A level that touches its threshold, as cos(x) touches 1, rounds to it over about the square root of the precision.
@@ -58,30 +60,38 @@ pub(super) fn locate_within(
     Ok(breaks)
 }
 
-/// Where [`locate`] gives up: the breaks of those of the formula's first switches that have only a few. A test of the
-/// argument may well come before a loop whose choices are without number.
-pub fn locate_first(sampler: &mut dyn Sampler, a: f64, b: f64, monitor: &Monitor) -> Result<Vec<f64>, Failure> {
-    let count = scan::quiet_switches(sampler, a, b)?;
-    match locate_within(&mut Leading { sampler, count }, a, b, MOST_FIRST_PROBES, monitor) {
-        Err(failure) if failure.kind == FailureKind::NoConvergence => Ok(Vec::new()),
-        located => located,
+/// Where [`locate`] gives up: the breaks of those switches that have only a few. A test of the argument may well come
+/// before or after a loop whose choices are without number.
+pub fn locate_few(sampler: &mut dyn Sampler, a: f64, b: f64, monitor: &Monitor) -> Result<Vec<f64>, Failure> {
+    let quiet = scan::quiet_switches(sampler, a, b)?;
+    // After a loop of varying length the same place in two lists is not the same choice, and the first try fails.
+    let leading = quiet.iter().take_while(|&&is_quiet| is_quiet).count();
+    for kept in [&quiet[..], &quiet[..leading.min(FEWEST_SWITCHES)]] {
+        match locate_within(&mut Masked { sampler, kept }, a, b, MOST_PROBES_FOR_FEW, monitor) {
+            Err(failure) if failure.kind == FailureKind::NoConvergence => {}
+            located => return located,
+        }
     }
+    Ok(Vec::new())
 }
 
-/// A function with only its first switches.
-struct Leading<'a> {
+/// A function with only some of its switches.
+struct Masked<'a> {
     sampler: &'a mut dyn Sampler,
-    count: usize,
+    kept: &'a [bool],
 }
 
-impl Sampler for Leading<'_> {
+impl Sampler for Masked<'_> {
     fn sample(&mut self, points: &[f64]) -> Result<Vec<Complex>, Failure> {
         self.sampler.sample(points)
     }
 
     fn switches(&mut self, points: &[f64]) -> Result<Vec<Vec<Switch>>, Failure> {
         let mut switches = self.sampler.switches(points)?;
-        switches.iter_mut().for_each(|list| list.truncate(self.count));
+        for list in &mut switches {
+            let mut kept = self.kept.iter();
+            list.retain(|_| kept.next() == Some(&true));
+        }
         Ok(switches)
     }
 }

@@ -209,7 +209,7 @@ impl<'a> Job<'a> {
             && !self.sampler.may_hide_rounding(false)
             && let Some(integral) = single::integrate(self, [a, b], outside)?
         {
-            return Ok(Integral { scale: integral.scale + outside, ..integral });
+            return Ok(integral);
         }
         self.total(piece::pieces(interval.points()), Integral { scale: outside, ..Integral::default() })
     }
@@ -281,7 +281,7 @@ impl<'a> Job<'a> {
                 }
                 Err(_) if let Some(side) = infinite_side => self.take_tail(pieces, End { piece: index, side }, rest)?,
                 Err(_) => {
-                    let points = breaks::locate_first(self.sampler, piece.ends[0], piece.ends[1], self.monitor)?;
+                    let points = breaks::locate_few(self.sampler, piece.ends[0], piece.ends[1], self.monitor)?;
                     let parts = piece.cut(&points);
                     pieces.splice(index..=index, parts);
                 }

@@ -1,6 +1,7 @@
 //! Numbers in, numbers out: kernels, transforms, solvers and special functions.
 
 pub mod anderson;
+pub mod columns;
 pub mod complex;
 pub mod dense;
 pub mod fft;

@@ -1,6 +1,6 @@
 //! Chooses the points at which the switches are read.
 
-use super::{Probe, clearance, comparable, first_change};
+use super::{Probe, clearance, comparable, differ, first_change};
 use crate::approx::fun::scramble;
 use crate::approx::{Sampler, Switch};
 use crate::numeric::{Failure, Monitor};
@@ -110,12 +110,16 @@ fn has_more_changes(sampler: &mut dyn Sampler, gaps: &[[f64; 2]], count: usize) 
     Ok(true)
 }
 
-/// How many of the formula's first switches change in only a few places.
-pub(super) fn quiet_switches(sampler: &mut dyn Sampler, a: f64, b: f64) -> Result<usize, Failure> {
+/// For each place in the lists of switches, whether the choice there changes only a few times.
+pub(super) fn quiet_switches(sampler: &mut dyn Sampler, a: f64, b: f64) -> Result<Vec<bool>, Failure> {
     let probes = probes_at(sampler, &first_points(a, b))?;
-    let mut indices: Vec<usize> = probes.windows(2).filter_map(|pair| first_change(&pair[0], &pair[1])).collect();
-    indices.sort_unstable();
-    Ok(indices.get(FEW_CHANGES).or(indices.last()).copied().unwrap_or(0))
+    let longest = probes.iter().map(|probe| probe.switches.len()).max().unwrap_or(0);
+    let is_quiet = |index: usize| {
+        let switches: Vec<Switch> = probes.iter().filter_map(|probe| probe.switches.get(index).copied()).collect();
+        let changes = switches.windows(2).filter(|pair| differ(pair[0], pair[1])).count();
+        changes <= FEW_CHANGES
+    };
+    Ok((0..longest).map(is_quiet).collect())
 }
 
 fn probes_at(sampler: &mut dyn Sampler, points: &[f64]) -> Result<Vec<Probe>, Failure> {

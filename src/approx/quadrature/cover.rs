@@ -130,14 +130,14 @@ struct Mark {
 }
 
 impl Mark {
-    /// The widest panel from `edge` on whose Bernstein ellipse of parameter 3.4, which the rule needs for all its
-    /// digits, holds no pole at the mark's width from its place.
+    /// The widest panel from `edge` on whose Bernstein ellipse of parameter 3.9 holds no pole at the mark's width
+    /// from its place. With less, the last coefficients are so often too large that the splitting costs more.
     fn step(&self, edge: f64) -> f64 {
         let ahead = self.offset - edge;
         if ahead > 0.0 {
-            (0.7 * ahead).max(ahead.min(1.5 * self.width)).max(1.2 * self.width).max(ahead - self.reach)
+            (0.65 * ahead).max(ahead.min(1.3 * self.width)).max(1.2 * self.width).max(ahead - self.reach)
         } else if -ahead < 0.99 * self.reach {
-            (1.5 * self.width - 2.3 * ahead).min((self.reach + ahead).max(self.width))
+            (1.3 * self.width - 1.85 * ahead).min((self.reach + ahead).max(self.width))
         } else {
             f64::INFINITY
         }

@@ -5,9 +5,9 @@
 //! panel's ancestors took inside it. So nothing that one sample has seen is lost by splitting.
 
 use super::piece::Zone;
-use super::rule::{Digest, GAUSS, HALF};
+use super::rule::{Digest, GAUSS};
 use super::stretch::Stretch;
-use super::values::{Measures, Values};
+use super::values::{HALF, Measures, Values};
 use crate::numeric::Complex;
 
 /// A sample this many times larger than those around it may be the foot of a peak, however small it is.
@@ -22,9 +22,9 @@ const LARGEST_SHIFT: f64 = 2e-4;
 /// A sample that is no node: an offset, and the integrand there.
 pub(super) type Witness = (f64, Complex);
 
-pub(super) struct Fit {
+pub(super) struct Fit<'a> {
     /// The integrand times the derivative of the offset, at each node.
-    pub values: Values,
+    values: &'a Values,
     /// ∫f and ∫|f|.
     pub sum: Complex,
     pub magnitude: f64,
@@ -36,9 +36,9 @@ pub(super) struct Fit {
     blur: f64,
 }
 
-impl Fit {
+impl<'a> Fit<'a> {
     #[inline(always)]
-    pub fn new(mut values: Values, stretch: Stretch, zone: &Zone, is_near: bool) -> Self {
+    pub fn new(values: &'a mut Values, stretch: Stretch, zone: &Zone, is_near: bool) -> Self {
         let Measures { mut sum, magnitude, variation, stands_out: has_foot } = values.measures(&GAUSS.weights, STEEP);
         if magnitude == 0.0 {
             return Self {
@@ -51,14 +51,14 @@ impl Fit {
                 blur: 0.0,
             };
         }
-        let mut digest = GAUSS.digest(&values);
+        let mut digest = GAUSS.digest(values);
         let resolution = stretch.resolution(zone, is_near);
         let blur = resolution * variation;
         // Unlike rounding within the formula, that of the nodes is known and can be undone.
         let is_blurred = (4.0 * f64::EPSILON * magnitude..blur).contains(&digest.tail);
         if stretch.is_even() && is_blurred && resolution < LARGEST_SHIFT {
-            values = GAUSS.unshifted(&values, &stretch.shifts(zone, is_near));
-            (sum, digest) = (values.measures(&GAUSS.weights, STEEP).sum, GAUSS.digest(&values));
+            GAUSS.unshift(values, &stretch.shifts(zone, is_near));
+            (sum, digest) = (values.measures(&GAUSS.weights, STEEP).sum, GAUSS.digest(values));
         }
         Self { values, sum, magnitude, digest, has_foot, variation, blur }
     }
@@ -86,12 +86,14 @@ impl Fit {
     }
 
     /// The cost of missing a witness.
+    #[inline(never)]
     pub fn surprise(&self, (offset, sample): Witness, stretch: Stretch) -> f64 {
         let u = stretch.position(offset);
-        self.cost(sample * stretch.slope(offset) - GAUSS.interpolate(&self.values, u), GAUSS.gap(u))
+        self.cost(sample * stretch.slope(offset) - GAUSS.interpolate(self.values, u), GAUSS.gap(u))
     }
 
     /// The cost of missing the sample at one edge, which at an anchor lies just inside.
+    #[inline(always)]
     pub fn edge_surprise(&self, side: usize, (offset, sample): Witness, stretch: Stretch) -> f64 {
         let is_inside = side == 0 && stretch.low == 0.0 && offset > 2.0 * f64::EPSILON * stretch.high;
         if is_inside && self.variation * offset > f64::EPSILON * self.magnitude * stretch.high {
@@ -103,13 +105,13 @@ impl Fit {
     /// For one half of a panel whose values are `whole`, and whose offsets grow 1/`share` times as fast: the node of the
     /// whole that costs most to miss, with that cost.
     pub fn worst_of_whole(&self, whole: &Values, side: usize, share: f64) -> (f64, usize) {
-        let (mut worst, level) = ((0.0, side * HALF), self.values.level());
-        let (expected, gaps) = GAUSS.at_parents_nodes(&self.values, side);
-        for (k, &gap) in gaps.iter().enumerate() {
-            let j = side * HALF + k;
-            let cost = self.cost(whole.at(j) * share - (expected.at(k) + level), gap);
-            if cost > worst.0 {
-                worst = (cost, j);
+        let (expected, gaps) = GAUSS.at_parents_nodes(self.values, side);
+        let misses = whole.misses(side * HALF, share, &expected, self.values.level());
+        let mut worst = (0.0, side * HALF);
+        for (k, (miss, gap)) in misses.iter().zip(gaps).enumerate() {
+            let cost = (miss - 4.0 * self.blur) * gap;
+            if cost > worst.0 && cost < f64::INFINITY {
+                worst = (cost, side * HALF + k);
             }
         }
         worst

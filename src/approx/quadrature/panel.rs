@@ -6,6 +6,7 @@ use super::piece::Zone;
 use super::rule::GAUSS;
 use super::stretch::{FEWEST_DOUBLES, LOGARITHMIC_RATIO, Stretch};
 use super::values::{NODES, Values};
+use crate::approx::series::larger;
 use crate::numeric::Complex;
 
 /// An error below this counts as none, since numbers so small begin to lose digits.
@@ -100,6 +101,7 @@ pub(super) enum State {
 }
 
 impl Panel {
+    #[inline(always)]
     pub fn new(plan: Plan, value: Complex, magnitude: f64, error: f64, state: State) -> Self {
         Self {
             plan,
@@ -125,19 +127,38 @@ impl Panel {
         samples: &[Complex],
         parent: Option<&Self>,
     ) -> Self {
-        let fit = Fit::new(stretch.values(offsets, samples), stretch, zone, plan.is_near);
+        let mut panel = Self::empty(plan);
+        panel.fit(stretch, zone, offsets, samples, parent);
+        panel
+    }
+
+    /// Room for [`Panel::fit`], since a panel takes about as long to move as to make.
+    #[inline(always)]
+    pub fn empty(plan: Plan) -> Self {
+        Self::new(plan, Complex::ZERO, 0.0, 0.0, State::Open)
+    }
+
+    /// Makes an empty panel the one that [`Panel::gauss`] would give.
+    pub fn fit(&mut self, stretch: Stretch, zone: &Zone, offsets: &[f64], samples: &[Complex], parent: Option<&Self>) {
+        let (plan, values) = (&self.plan, self.values.insert(Values::ZERO));
+        stretch.load(values, offsets, samples);
+        let fit = Fit::new(values, stretch, zone, plan.is_near);
         let edge = |side: usize| Some((*offsets.get(NODES + side)?, *samples.get(NODES + side)?));
         // Plain samples may be spoilt by the very cancellation that offsets avoid.
         let parent = parent.filter(|parent| parent.plan.is_near == plan.is_near || parent.is_rough());
         let worst = parent.and_then(|parent| parent.cross_examine(&fit, stretch));
-        let at_edge = |side: usize| edge(side).map_or(0.0, |edge| fit.edge_surprise(side, edge, stretch));
-        let surprise = worst.map_or(0.0, |(cost, _)| cost).max(at_edge(0)).max(at_edge(1));
-        let witness = worst.map(|(_, witness)| witness);
+        let mut surprise = worst.map_or(0.0, |(cost, _)| cost);
+        for side in [0, 1] {
+            if let Some(edge) = edge(side) {
+                surprise = larger(surprise, fit.edge_surprise(side, edge, stretch));
+            }
+        }
+        self.witness = worst.map(|(_, witness)| witness);
         let is_blind = stretch.low == 0.0 && edge(0).is_some_and(|(_, sample)| !sample.is_finite());
         let caution = if fit.is_rough() { CAUTION[usize::from(is_blind)] } else { 1.0 };
         let error = (caution * fit.digest.tail).max(surprise);
         let has_lost_a_foot = surprise > STEEP * fit.magnitude && stretch.low > 0.0;
-        let state = if plan.generation < FOLLOWED && (has_lost_a_foot || fit.has_foot) {
+        self.state = if plan.generation < FOLLOWED && (has_lost_a_foot || fit.has_foot) {
             State::Suspect
         } else if error <= 2.0 * f64::EPSILON * fit.magnitude
             || (surprise <= 2.0 * fit.digest.tail && fit.is_noise(stretch, zone, plan.is_near))
@@ -148,16 +169,8 @@ impl Panel {
         } else {
             State::Open
         };
-        let (value, magnitude, values) = (fit.sum, fit.magnitude, Some(fit.values));
-        let is_followed = fit.digest.before < SLOW * error;
-        Self {
-            values,
-            stretch: Some(stretch),
-            is_followed,
-            trail: error,
-            witness,
-            ..Self::new(plan, value, magnitude, error, state)
-        }
+        (self.value, self.magnitude, self.error, self.stretch) = (fit.sum, fit.magnitude, error, Some(stretch));
+        (self.is_followed, self.trail) = (fit.digest.before < SLOW * error, error);
     }
 
     /// Of the samples that this panel knows within a child, the one that the child's fit explains worst; and the cost.

@@ -9,7 +9,7 @@ mod fold;
 use super::piece::{self, Piece};
 use super::rule::GAUSS;
 use super::values::{NODES, Values};
-use super::{Cause, Describe, Integral, Job, NO_DIGIT, Options, Trouble, cover};
+use super::{Cause, Describe, Integral, Job, NO_DIGIT, Options, Trouble, cover, single};
 use crate::approx::{Interval, Landmark, Sampler};
 use crate::numeric::{Complex, Failure, FailureKind, Monitor};
 use fold::Fold;
@@ -26,7 +26,7 @@ const RESOLVED: f64 = 1e-3;
 const NOISY: f64 = 1e-7;
 
 /// How far, relative to its size, rounding may move a pole.
-const BLUR: f64 = 16.0 * f64::EPSILON;
+pub(super) const BLUR: f64 = 16.0 * f64::EPSILON;
 
 /// A point that the path runs through.
 #[derive(Clone, Copy, Debug)]
@@ -50,12 +50,20 @@ pub fn principal_value(
         return super::integrate(sampler, interval, options, describe, monitor);
     }
     let _task = monitor.begin("integrating");
+    let mut job = Job::new(sampler, options, describe, monitor);
+    if let (&[a, b], [pole]) = (interval.points(), poles)
+        && pole.places[0] == pole.places[1]
+        && pole.ratio == 1.0
+        && !job.sampler.may_hide_rounding(false)
+        && let Some(integral) = single::principal_value(&mut job, [a, b], pole.places[0])?
+    {
+        return Ok(Integral { evaluations: job.evaluations, ..integral });
+    }
     let places = || poles.iter().flat_map(|pole| pole.places);
     let given = Interval::new(sorted(interval.points().iter().copied().chain(places())), false)?;
-    let known = super::with_breaks(sampler, &given, monitor)?;
-    // A gap holds no landmark but its pole, which rounding may have put in a slightly different place.
-    let is_pole = |mark: &Landmark| places().any(|x| (x - mark.centre).abs() <= mark.slack + BLUR * mark.centre.abs());
-    let marks = sampler.landmarks().iter().filter(|mark| !is_pole(mark));
+    let known = super::with_breaks(job.sampler, &given, monitor)?;
+    // A gap holds no landmark but its pole.
+    let marks = job.sampler.landmarks().iter().filter(|mark| !places().any(|x| is_at(mark, x)));
     let is_sharp = |mark: &&Landmark| {
         cover::is_break(mark) || places().any(|x| (x - mark.centre).abs() > 2.0 * mark.width && mark.width > 0.0)
     };
@@ -66,7 +74,6 @@ pub fn principal_value(
         }
     }
     let points = &sorted(points.into_iter());
-    let mut job = Job::new(sampler, options, describe, monitor);
     let (mut inside, mut gaps) = (Integral::default(), Vec::new());
     for &pole in poles {
         monitor.check()?;
@@ -86,6 +93,11 @@ pub fn principal_value(
     pieces.iter_mut().for_each(|piece| piece.is_searched = known.is_some());
     let integral = job.total(pieces, inside)?;
     job.verdict(Integral { evaluations: job.evaluations, ..integral })
+}
+
+/// Whether the landmark is at the pole, which rounding may have put in a slightly different place.
+pub(super) fn is_at(mark: &Landmark, pole: f64) -> bool {
+    (pole - mark.centre).abs() <= mark.slack + BLUR * mark.centre.abs()
 }
 
 fn sorted(points: impl Iterator<Item = f64>) -> Vec<f64> {

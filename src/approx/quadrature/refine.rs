@@ -9,6 +9,7 @@ use super::stretch::Stretch;
 use super::values::NODES;
 use super::{Cause, Integral, Job, Layout, MOST_EVALUATIONS, TOLERANCE, Trouble, cover, remainder};
 use crate::approx::Sampler;
+use crate::numeric::kernels::vectorised;
 use crate::numeric::{Complex, Failure, compensated_sum};
 use diagnose::Fault;
 
@@ -161,9 +162,11 @@ impl Refinement {
             job.monitor.check()?;
             let (starts, offsets) = self.offsets(batch);
             let mut samples = self.sample(job, batch, &starts, &offsets)?;
+            let bound = size_bound(&samples);
             for (index, &plan) in batch.iter().enumerate() {
                 let (range, parent) = (starts[index]..starts[index + 1], parents.get((first + index) / 2));
-                let Err(fault) = self.add_panel(plan, &offsets[range.clone()], &mut samples[range], parent) else {
+                let Err(fault) = self.add_panel(plan, &offsets[range.clone()], &mut samples[range], bound, parent)
+                else {
                     continue;
                 };
                 // A formula such as x^3/(exp(x/1e13) - 1) divides by zero only because it cancels.
@@ -172,7 +175,7 @@ impl Refinement {
                     let near = Plan { is_near: true, ..plan };
                     let (starts, offsets) = self.offsets(&[near]);
                     let mut samples = self.sample(job, &[near], &starts, &offsets)?;
-                    offsets_may_help = self.add_panel(near, &offsets, &mut samples, None).is_ok();
+                    offsets_may_help = self.add_panel(near, &offsets, &mut samples, f64::NAN, None).is_ok();
                     if offsets_may_help {
                         continue;
                     }
@@ -188,16 +191,17 @@ impl Refinement {
         plan: Plan,
         offsets: &[f64],
         samples: &mut [Complex],
+        bound: f64,
         parent: Option<&Panel>,
     ) -> Result<(), Fault> {
         let zone = &self.zones[plan.zone];
-        if let Some(fault) = Fault::find(plan.zone, zone, offsets, samples) {
+        if let Some(fault) = Fault::find(plan.zone, zone, offsets, samples, bound) {
             return Err(fault);
         }
-        self.panels.push(match plan.span.stretch() {
-            Some(stretch) => Panel::gauss(plan, stretch, zone, offsets, samples, parent),
-            None => remainder::panel(plan, zone, offsets, samples),
-        });
+        match plan.span.stretch() {
+            Some(stretch) => self.panels.push_mut(Panel::empty(plan)).fit(stretch, zone, offsets, samples, parent),
+            None => self.panels.push(remainder::panel(plan, zone, offsets, samples)),
+        }
         Ok(())
     }
 
@@ -226,24 +230,28 @@ impl Refinement {
         offsets: &[f64],
     ) -> Result<Vec<Complex>, Failure> {
         let anchor_of = |index: &usize| plans[*index].is_near.then_some(plans[*index].zone);
+        let mut points = Vec::with_capacity(offsets.len());
+        let mut sample_group = |group: &mut dyn Iterator<Item = usize>, near: Option<usize>| {
+            points.clear();
+            for index in group {
+                let Zone { anchor, direction, .. } = self.zones[plans[index].zone];
+                let (origin, own) =
+                    (if near.is_some() { 0.0 } else { anchor }, &offsets[starts[index]..starts[index + 1]]);
+                points.extend(own.iter().map(|offset| origin + direction * offset));
+            }
+            match near {
+                Some(zone) => job.sample_near(self.zones[zone].anchor, &points),
+                None => job.sample(&points),
+            }
+        };
+        if (1..plans.len()).all(|index| anchor_of(&index) == anchor_of(&0)) {
+            return sample_group(&mut (0..plans.len()), anchor_of(&0));
+        }
         let mut order: Vec<usize> = (0..plans.len()).collect();
         order.sort_by_key(anchor_of);
-        let mut samples = Vec::new();
+        let mut samples = vec![Complex::ZERO; offsets.len()];
         for group in order.chunk_by(|a, b| anchor_of(a) == anchor_of(b)) {
-            let near = anchor_of(&group[0]).map(|zone| self.zones[zone].anchor);
-            let mut points = Vec::with_capacity(group.len() * (NODES + 2));
-            for &index in group {
-                let zone = &self.zones[plans[index].zone];
-                let origin = if near.is_some() { 0.0 } else { zone.anchor };
-                points.extend(
-                    offsets[starts[index]..starts[index + 1]].iter().map(|offset| origin + zone.direction * offset),
-                );
-            }
-            let values = if let Some(anchor) = near { job.sample_near(anchor, &points)? } else { job.sample(&points)? };
-            if group.len() == plans.len() {
-                return Ok(values);
-            }
-            samples.resize(offsets.len(), Complex::ZERO);
+            let values = sample_group(&mut group.iter().copied(), anchor_of(&group[0]))?;
             let mut values = values.as_slice();
             for &index in group {
                 let own;
@@ -261,13 +269,13 @@ impl Refinement {
         let weight = |panel: &Panel| {
             if panel.state == State::Final(Cause::Divergence) { 1e3 * panel.error } else { panel.error }
         };
-        let worst = self.panels.iter().max_by(|a, b| weight(a).total_cmp(&weight(b)));
+        let worst = self.panels.iter().map(|panel| (weight(panel), panel)).max_by(|a, b| a.0.total_cmp(&b.0));
         let mut total = Integral {
             value: compensated_sum(self.panels.iter().map(|panel| panel.value)),
             error: fixed + open + f64::EPSILON * scale,
             scale,
             evaluations: 0,
-            worst: worst.map(|panel| self.trouble(panel)).unwrap_or_default(),
+            worst: worst.map(|(_, panel)| self.trouble(panel)).unwrap_or_default(),
         };
         total += self.hidden;
         for panel in self.panels.iter().filter(|panel| panel.plan.is_near) {
@@ -318,4 +326,19 @@ impl Refinement {
                 .map(move |(offset, term)| (zone.anchor - origin + zone.direction * offset, term))
         })
     }
+}
+
+/// At least the 1-norm of every sample, or NaN if one is.
+fn size_bound(samples: &[Complex]) -> f64 {
+    vectorised(
+        #[inline(always)]
+        || {
+            // The leading bits of doubles without their signs are in the order of the numbers, with NaN above them all.
+            let mut largest = 0;
+            for sample in samples {
+                largest = largest.max(((sample.re.abs() + sample.im.abs()).abs().to_bits() >> 32) as u32);
+            }
+            f64::from_bits(u64::from(largest) << 32 | u64::from(u32::MAX))
+        },
+    )
 }

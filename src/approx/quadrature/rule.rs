@@ -3,14 +3,13 @@
 use std::array::from_fn;
 use std::sync::LazyLock;
 
-use super::values::{Columns, NODES, Row, Values};
+use super::values::{Columns, HALF, MirroredColumns, NODES, Row, Values};
 use crate::approx::series::larger;
 use crate::numeric::Complex;
 use crate::numeric::gauss::Rule;
 
 /// How many of the last Legendre coefficients measure the error. One or two could vanish by chance.
 const TAIL: usize = 5;
-pub(super) const HALF: usize = NODES / 2;
 
 pub(super) static GAUSS: LazyLock<Gauss> = LazyLock::new(Gauss::new);
 
@@ -19,11 +18,12 @@ pub(super) struct Gauss {
     pub nodes: Row,
     pub weights: Row,
     barycentric: Row,
-    /// The last 2 × `TAIL` coefficients in orthonormal Legendre polynomials, and then the polynomial at 0 and at 1.
-    digest: Columns<{ 2 * TAIL + 2 }>,
+    /// The last 2 × `TAIL` coefficients in orthonormal Legendre polynomials, and then the even and the odd part of the
+    /// polynomial at 0.
+    digest: MirroredColumns<{ 2 * TAIL + 2 }>,
     coefficients: Columns<NODES>,
-    /// The derivative at each node.
-    slopes: Columns<NODES>,
+    /// At each lower node, the derivative of the even part and that of the odd part.
+    slopes: MirroredColumns<NODES>,
     /// For the lower and the upper half of a panel, the polynomial at the nodes of the whole that lie in it; and the
     /// gap round each of those.
     halves: [(Columns<HALF>, [f64; HALF]); 2],
@@ -46,11 +46,12 @@ impl Gauss {
         let barycentric: Row =
             from_fn(|j| (0..NODES).filter(|&k| k != j).map(|k| 0.25 / (nodes[j] - nodes[k])).product());
         let coefficient = |degree| from_fn(|j| weights[j] * legendre(degree, 2.0 * nodes[j] - 1.0));
-        let digest = columns(|row| match row.checked_sub(2 * TAIL) {
-            Some(edge) => lagrange(&nodes, &barycentric, edge as f64),
-            None => coefficient(NODES - 2 * TAIL + row),
+        let digest = mirrored_columns(|row| match row < 2 * TAIL {
+            true => coefficient(NODES - 2 * TAIL + row),
+            false => lagrange(&nodes, &barycentric, 0.0),
         });
-        let slopes = columns(|j| {
+        let slopes = mirrored_columns(|row| {
+            let j = row / 2;
             let entry = |k| if k == j { 0.0 } else { barycentric[k] / barycentric[j] / (nodes[j] - nodes[k]) };
             let mut row: Row = from_fn(entry);
             row[j] = -row.iter().sum::<f64>();
@@ -71,11 +72,13 @@ impl Gauss {
         coefficients
     }
 
+    #[inline(always)]
     pub fn digest(&self, values: &Values) -> Digest {
-        let image = values.image(&self.digest);
+        let image = values.mirrored_image(&self.digest);
         let (sizes, level) = (image.sizes(), values.level());
         let largest = |from: usize| sizes[from..from + TAIL].iter().copied().fold(0.0, larger);
-        let edges = [image.at(2 * TAIL) + level, image.at(2 * TAIL + 1) + level];
+        let (even, odd) = (image.at(2 * TAIL), image.at(2 * TAIL + 1));
+        let edges = [level + (even + odd), level + (even - odd)];
         Digest { tail: largest(TAIL), before: largest(0), edges }
     }
 
@@ -94,9 +97,14 @@ impl Gauss {
         (values.image(columns), gaps)
     }
 
-    /// The values at the nodes, to first order, of a function that was sampled at the nodes plus `shifts`.
-    pub fn unshifted(&self, values: &Values, shifts: &Row) -> Values {
-        values.less(shifts, &values.image(&self.slopes))
+    /// Moves values that were sampled at the nodes plus `shifts` back to the nodes, to first order.
+    pub fn unshift(&self, values: &mut Values, shifts: &Row) {
+        values.subtract_slopes(shifts, &values.mirrored_image(&self.slopes));
+    }
+
+    pub fn nearest(&self, u: f64) -> usize {
+        let above = self.nodes[..NODES - 1].partition_point(|&node| node < u).max(1);
+        above - usize::from(u < self.nodes[above - 1].midpoint(self.nodes[above]))
     }
 
     /// The distance between the nodes on either side of u: the most that a feature there can cover unseen.
@@ -113,6 +121,12 @@ fn gap(nodes: &Row, u: f64) -> f64 {
 fn columns<const N: usize>(row: impl Fn(usize) -> Row) -> Columns<N> {
     let rows: [Row; N] = from_fn(row);
     from_fn(|j| from_fn(|k| rows[k][j]))
+}
+
+/// Of each even row its even part, and of each odd row its odd part.
+fn mirrored_columns<const N: usize>(row: impl Fn(usize) -> Row) -> MirroredColumns<N> {
+    let columns: Columns<N> = columns(row);
+    from_fn(|j| from_fn(|k| columns[j][k].midpoint([1.0, -1.0][k % 2] * columns[NODES - 1 - j][k])))
 }
 
 /// The Lagrange polynomials at u, by the barycentric formula.

@@ -23,6 +23,7 @@ pub(super) struct Stretch {
 }
 
 impl Stretch {
+    #[inline]
     pub fn new(low: f64, high: f64) -> Self {
         Self { low, high, growth: (low > 0.0 && high >= LOGARITHMIC_RATIO * low).then(|| (high / low).ln()) }
     }
@@ -44,34 +45,43 @@ impl Stretch {
     }
 
     pub fn nodes(self) -> Row {
-        let mut nodes = GAUSS.nodes;
-        vectorised(
-            #[inline(always)]
-            || match self.growth {
-                None => {
-                    for node in &mut nodes {
-                        *node = self.low + (self.high - self.low) * *node;
-                    }
-                }
-                Some(growth) if growth < LARGEST_GROWTH => {
-                    for node in &mut nodes {
-                        *node = self.low * exponential(growth * *node);
-                    }
-                }
-                Some(_) => nodes = nodes.map(|u| self.offset(u)),
-            },
-        );
+        let mut nodes = [0.0; NODES];
+        self.place_nodes(&mut nodes);
         nodes
     }
 
-    /// The samples at the nodes, times the derivative of the offset.
     #[inline(always)]
-    pub fn values(self, offsets: &[f64], samples: &[Complex]) -> Values {
-        let mut slopes = [self.high - self.low; NODES];
-        if let Some(growth) = self.growth {
-            slopes.iter_mut().zip(&offsets[..NODES]).for_each(|(slope, offset)| *slope = growth * offset);
+    fn place_nodes(self, offsets: &mut Row) {
+        let nodes = &GAUSS.nodes;
+        match self.growth {
+            None => vectorised(
+                #[inline(always)]
+                move || {
+                    for j in 0..NODES {
+                        offsets[j] = self.low + (self.high - self.low) * nodes[j];
+                    }
+                },
+            ),
+            Some(growth) if growth < LARGEST_GROWTH => vectorised(
+                #[inline(always)]
+                move || {
+                    for j in 0..NODES {
+                        offsets[j] = self.low * exponential(growth * nodes[j]);
+                    }
+                },
+            ),
+            Some(_) => *offsets = nodes.map(|u| self.offset(u)),
         }
-        Values::scaled(samples, &slopes)
+    }
+
+    /// Loads the samples at the nodes, times the derivative of the offset.
+    #[inline(always)]
+    pub fn load(self, values: &mut Values, offsets: &[f64], samples: &[Complex]) {
+        let (offsets, width) = (&offsets[..NODES], self.high - self.low);
+        match self.growth {
+            None => values.load(samples, move |_| width),
+            Some(growth) => values.load(samples, move |j| growth * offsets[j]),
+        }
     }
 
     /// If this is the lower or the upper half of `whole`, with the same kind of map: which, and the ratio of the slopes.
@@ -84,7 +94,8 @@ impl Stretch {
 
     /// The nodes and then the two edges. The edge at the anchor is moved just inside, where it sees a thin layer.
     pub fn push_offsets(self, zone: &Zone, is_near: bool, offsets: &mut Vec<f64>) {
-        offsets.extend_from_slice(&self.nodes());
+        offsets.extend_from_slice(&[0.0; NODES]);
+        offsets.last_chunk_mut().into_iter().for_each(|nodes| self.place_nodes(nodes));
         let size = match zone.anchor.abs() {
             0.0 => self.high,
             // With offsets it can lie well within the anchor's own rounding, where the true edge of a window may be.

@@ -12,12 +12,15 @@ use crate::numeric::Complex;
 use crate::numeric::kernels::vectorised;
 
 pub(super) const NODES: usize = 32;
+pub(super) const HALF: usize = NODES / 2;
 /// Sums run in so many lanes, whatever the processor.
 const LANES: usize = 8;
 
 pub(super) type Row = [f64; NODES];
 /// A linear map from the values to `N` numbers: what each node adds to each of them.
 pub(super) type Columns<const N: usize> = [[f64; N]; NODES];
+/// The same for the sums and the differences of mirror nodes, which in turn make the `N` numbers. It takes half the work.
+pub(super) type MirroredColumns<const N: usize> = [[f64; N]; HALF];
 
 /// Complex numbers, with no room for their imaginary parts if all are zero.
 #[derive(Clone, Debug)]
@@ -63,25 +66,26 @@ impl<const N: usize> Values<N> {
 }
 
 impl Values {
-    /// Each of the first samples times its factor.
-    #[inline(never)]
-    pub fn scaled(samples: &[Complex], factors: &Row) -> Self {
-        let (samples, mut values) = (&samples[..NODES], Self { re: [0.0; NODES], im: None });
+    pub const ZERO: Self = Self { re: [0.0; NODES], im: None };
+
+    /// Takes each of the first samples times its factor.
+    #[inline(always)]
+    pub fn load(&mut self, samples: &[Complex], factor: impl Fn(usize) -> f64) {
+        let samples = &samples[..NODES];
         let imaginary_bits = vectorised(
             #[inline(always)]
             || {
                 let mut bits = 0;
-                for j in 0..NODES {
-                    values.re[j] = samples[j].re * factors[j];
-                    bits |= samples[j].im.to_bits();
+                for (j, (re, sample)) in self.re.iter_mut().zip(samples).enumerate() {
+                    *re = sample.re * factor(j);
+                    bits |= sample.im.to_bits();
                 }
                 bits
             },
         );
         if f64::from_bits(imaginary_bits) != 0.0 {
-            values.im = Some(Box::new(from_fn(|j| samples[j].im * factors[j])));
+            self.im = Some(Box::new(from_fn(|j| samples[j].im * factor(j))));
         }
-        values
     }
 
     /// A value stands out if it is `steep` times larger.
@@ -97,15 +101,41 @@ impl Values {
     }
 
     #[inline(always)]
+    pub fn mirrored_image<const N: usize>(&self, columns: &MirroredColumns<N>) -> Values<N> {
+        let product = |row| mirrored_product(columns, row);
+        Values { re: product(&self.re), im: self.im.as_deref().map(|im| Box::new(product(im))) }
+    }
+
+    #[inline(always)]
     pub fn level(&self) -> Complex {
         self.at(NODES / 2)
     }
 
-    /// Each value less its factor times that of `other`.
-    pub fn less(&self, factors: &Row, other: &Self) -> Self {
-        let part = |own: &Row, other: &Row| from_fn(|j| own[j] - factors[j] * other[j]);
-        let im = self.im.as_ref().zip(other.im.as_ref()).map(|(own, other)| Box::new(part(own, other)));
-        Self { re: part(&self.re, &other.re), im }
+    /// By how much `share` times each value from the `first` on misses the `expected` one plus `level`, in the 1-norm.
+    pub fn misses(&self, first: usize, share: f64, expected: &Values<HALF>, level: Complex) -> [f64; HALF] {
+        let mut misses = [0.0; HALF];
+        let mut add = |own: &Row, expected: &[f64; HALF], level: f64| {
+            for ((miss, own), expected) in misses.iter_mut().zip(&own[first..first + HALF]).zip(expected) {
+                *miss += (own * share - (expected + level)).abs();
+            }
+        };
+        add(&self.re, &expected.re, level.re);
+        if self.im.is_some() || expected.im.is_some() {
+            add(self.im.as_deref().unwrap_or(&[0.0; NODES]), expected.im.as_deref().unwrap_or(&[0.0; HALF]), level.im);
+        }
+        misses
+    }
+
+    /// Takes from each value its factor times a slope. `parts` are the odd and the even part of each lower node's slope.
+    pub fn subtract_slopes(&mut self, factors: &Row, parts: &Self) {
+        let subtract = |own: &mut Row, parts: &Row| {
+            for j in 0..HALF {
+                own[j] -= factors[j] * (parts[2 * j + 1] + parts[2 * j]);
+                own[NODES - 1 - j] -= factors[NODES - 1 - j] * (parts[2 * j + 1] - parts[2 * j]);
+            }
+        };
+        subtract(&mut self.re, &parts.re);
+        self.im.iter_mut().zip(&parts.im).for_each(|(own, parts)| subtract(own, parts));
     }
 
     /// The barycentric formula at u, which is no node.
@@ -152,7 +182,8 @@ fn steps<S: Simd>(simd: S, row: &Row) -> f64 {
 #[inline(always)]
 fn dot<S: Simd>(simd: S, left: &Row, right: &Row) -> f64 {
     let mut lanes = [0.0; LANES];
-    for (left, right) in left.as_chunks::<LANES>().0.iter().zip(right.as_chunks::<LANES>().0) {
+    for first in (0..NODES / LANES).map(|group| group * LANES) {
+        let (left, right) = (&left[first..first + LANES], &right[first..first + LANES]);
         let factors = S::as_simd_f64s(left).0.iter().zip(S::as_simd_f64s(right).0);
         for (sum, (&left, &right)) in S::as_mut_simd_f64s(&mut lanes).0.iter_mut().zip(factors) {
             *sum = simd.add_f64s(*sum, simd.mul_f64s(left, right));
@@ -194,17 +225,40 @@ impl<const N: usize> WithSimd for Product<'_, N> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> [f64; N] {
         let (Self(columns, row), mut sums) = (self, [0.0; N]);
-        let level = simd.splat_f64s(row[NODES / 2]);
-        for (column, &value) in columns.iter().zip(row) {
-            let ((vectors, rest), (entries, last_entries)) = (S::as_mut_simd_f64s(&mut sums), S::as_simd_f64s(column));
-            let factor = simd.sub_f64s(simd.splat_f64s(value), level);
-            for (sum, &entry) in vectors.iter_mut().zip(entries) {
-                *sum = simd.add_f64s(*sum, simd.mul_f64s(entry, factor));
-            }
-            for (sum, entry) in rest.iter_mut().zip(last_entries) {
-                *sum += entry * (value - row[NODES / 2]);
+        for first in (0..NODES / LANES).map(|group| group * LANES) {
+            let changes: [f64; LANES] = from_fn(|k| row[first + k] - row[HALF]);
+            for (column, change) in columns[first..first + LANES].iter().zip(changes) {
+                let ((vectors, rest), (entries, last_entries)) =
+                    (S::as_mut_simd_f64s(&mut sums), S::as_simd_f64s(column));
+                for (sum, &entry) in vectors.iter_mut().zip(entries) {
+                    *sum = simd.add_f64s(*sum, simd.mul_f64s(entry, simd.splat_f64s(change)));
+                }
+                rest.iter_mut().zip(last_entries).for_each(|(sum, entry)| *sum += entry * change);
             }
         }
         sums
     }
+}
+
+#[inline(never)]
+fn mirrored_product<const N: usize>(columns: &MirroredColumns<N>, row: &Row) -> [f64; N] {
+    let mut sums = [0.0; N];
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut parts = [[0.0; 2]; HALF];
+            for (j, parts) in parts.iter_mut().enumerate() {
+                let (lower, upper) = (row[j] - row[HALF], row[NODES - 1 - j] - row[HALF]);
+                *parts = [lower + upper, lower - upper];
+            }
+            let mut running = [0.0; N];
+            for (column, parts) in columns.iter().zip(parts) {
+                for k in 0..N {
+                    running[k] += column[k] * parts[k % 2];
+                }
+            }
+            sums = running;
+        },
+    );
+    sums
 }

@@ -6,7 +6,7 @@ use super::program::Program;
 use super::run::Outcome;
 use crate::approx::Switch;
 use crate::numeric::{Complex, Failure, Monitor};
-use crate::runtime::number::{Near, Recording, Slot};
+use crate::runtime::number::{Near, RealNear, Recording, Slot};
 
 /// One way through the function.
 pub struct Path {
@@ -59,6 +59,16 @@ impl Point for Near {
     }
 
     fn run(program: &Program, points: &[Near], monitor: &Monitor) -> Result<Outcome, Failure> {
+        program.run(OffsetRegisters::new(program, points.len()), points, monitor)
+    }
+}
+
+impl Point for RealNear {
+    fn near(self) -> Near {
+        self.into()
+    }
+
+    fn run(program: &Program, points: &[RealNear], monitor: &Monitor) -> Result<Outcome, Failure> {
         program.run(OffsetRegisters::new(program, points.len()), points, monitor)
     }
 }

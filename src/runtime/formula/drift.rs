@@ -7,7 +7,7 @@ use super::rounding::is_round;
 use crate::approx::fun::scramble;
 use crate::numeric::{Complex, Wide};
 use crate::runtime::number::arithmetic::LARGEST_PRODUCT;
-use crate::runtime::number::{Binary, Near, Node, Operation, Scalar, Slope, Unary};
+use crate::runtime::number::{Binary, Near, Node, Operation, Scalar, Slope, Test, Unary};
 
 /// A sum hides rounding if it is this much smaller than a term, or this much larger than a term that varies.
 const CANCELLED: f64 = 64.0;
@@ -27,8 +27,15 @@ pub(super) fn absorbs(nodes: &[Node]) -> bool {
         Operation::Input => size(sum) > ABSORBED * size(term),
         _ => size(sum) > ABSORBED * size(term) || CANCELLED * size(sum) < size(term),
     };
+    // The difference that a comparison leaves before its guard goes into no value.
+    let is_level = |slot: usize| {
+        let next = nodes[slot + 1..].iter().find(|node| !matches!(node.operation, Operation::Constant));
+        next.is_some_and(|node| matches!(node.operation, Operation::Guard(Test::Less | Test::LessOrEqual, ..)))
+    };
     nodes.iter().enumerate().any(|(slot, node)| match node.operation {
-        Operation::Binary(row, a, b) => matches!(row.name, "+" | "-" | "%") && (is_lost(a, slot) || is_lost(b, slot)),
+        Operation::Binary(row, a, b) => {
+            matches!(row.name, "+" | "-" | "%") && (is_lost(a, slot) || is_lost(b, slot)) && !is_level(slot)
+        }
         _ => false,
     })
 }

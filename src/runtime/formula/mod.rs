@@ -37,7 +37,7 @@ pub use outline::landmarks_of;
 pub use relief::Relief;
 pub use table::Table;
 
-use super::number::{Near, Node, Operation, Recording, Scalar, Slot, Tape};
+use super::number::{Near, Node, Operation, RealNear, Recording, Scalar, Slot, Tape};
 use super::{Machine, Value};
 use crate::approx::breaks::inner_point;
 use crate::approx::{Degree, Interval, Landmark, Sampler, Switch, Wave};
@@ -267,7 +267,7 @@ impl Sampler for Formula<'_> {
     }
 
     fn sample_near(&mut self, anchor: f64, offsets: &[f64]) -> Result<Vec<Complex>, Failure> {
-        self.values_near(&offsets.iter().map(|&offset| Near::new(anchor.into(), offset.into())).collect::<Vec<_>>())
+        self.numbers(&offsets.iter().map(|&offset| RealNear::new(anchor, offset)).collect::<Vec<_>>())
     }
 
     fn switches(&mut self, points: &[f64]) -> Result<Vec<Vec<Switch>>, Failure> {

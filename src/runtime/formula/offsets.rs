@@ -1,20 +1,23 @@
 //! Registers of end-plus-offset numbers.
 
+use std::marker::PhantomData;
+
 use super::program::{Link, Operand, Program, Register, Step};
 use super::run::{Registers, call_on_living};
 use crate::numeric::Complex;
 use crate::runtime::number::{Lanes, Near, RealNear};
 
 /// In the real bank a value that is not real is NaN, as in plain arithmetic: the later steps were chosen for reals.
-pub struct OffsetRegisters {
+pub struct OffsetRegisters<P> {
     real: Vec<RealNear>,
     complex: Vec<Near>,
     /// The running value of a run.
     running: Vec<RealNear>,
     length: usize,
+    points: PhantomData<P>,
 }
 
-impl OffsetRegisters {
+impl<P> OffsetRegisters<P> {
     pub fn new(program: &Program, points: usize) -> Self {
         let length = program.block_length(points);
         Self {
@@ -22,6 +25,7 @@ impl OffsetRegisters {
             complex: vec![Near::default(); length * program.complex_registers],
             running: Vec::with_capacity(length),
             length,
+            points: PhantomData,
         }
     }
 
@@ -82,11 +86,16 @@ fn is_real(operand: Operand) -> bool {
     }
 }
 
-impl Registers<'_> for OffsetRegisters {
-    type Point = Near;
+impl<P: Copy + Into<Near> + Into<RealNear>> Registers<'_> for OffsetRegisters<P> {
+    type Point = P;
 
-    fn load(&mut self, register: Register, points: &[Near]) {
-        points.iter().enumerate().for_each(|(lane, &point)| self.set(register, lane, point));
+    fn load(&mut self, register: Register, points: &[P]) {
+        match register {
+            Register::Real(index) => {
+                self.real[index * self.length..].iter_mut().zip(points).for_each(|(x, &point)| *x = point.into());
+            }
+            _ => points.iter().enumerate().for_each(|(lane, &point)| self.set(register, lane, point.into())),
+        }
     }
 
     fn execute(&mut self, step: &Step, alive: &mut [bool]) {
@@ -122,9 +131,12 @@ impl Registers<'_> for OffsetRegisters {
 
     fn store(&mut self, output: Operand, column: &mut Vec<Complex>, alive: &mut [bool]) {
         if let Lanes::Each(values) = self.reals(output) {
-            let values = values[..alive.len()].iter().map(|x| x.value());
-            alive.iter_mut().zip(values.clone()).for_each(|(alive, value)| *alive &= !value.is_nan());
-            return column.extend(values.map(Complex::from));
+            let start = column.len();
+            column.extend(values[..alive.len()].iter().map(|x| Complex::from(x.value())));
+            if column[start..].iter().fold(false, |any, value| any | value.re.is_nan()) {
+                alive.iter_mut().zip(&column[start..]).for_each(|(alive, value)| *alive &= !value.is_nan());
+            }
+            return;
         }
         for (lane, alive) in alive.iter_mut().enumerate() {
             let value = self.entry(output, lane).value();

@@ -74,6 +74,7 @@ impl<P> PlainRegisters<'_, P> {
         &mut self.real[index]
     }
 
+    #[inline(always)]
     pub fn reals(&self, operand: Operand) -> Option<Lanes<'_, f64>> {
         match operand {
             Operand::Register(Register::Real(index)) => Some(Lanes::Each(self.column(index))),
@@ -109,6 +110,7 @@ impl<P> PlainRegisters<'_, P> {
         }
     }
 
+    #[inline(always)]
     fn stage(&self, link: &Link) -> Option<Stage<'_>> {
         let (instruction, other, reversed) = match *link {
             Link::Unary(row) => (row.instruction, None, false),
@@ -184,7 +186,11 @@ impl<'a, P: PlainPoint> Registers<'a> for PlainRegisters<'a, P> {
             Step::Run(..) => alive.fill(false),
             Step::Unary(row, Operand::Register(Register::Real(x)), Register::Real(target)) => {
                 self.fill(target, |registers, output| {
-                    output[..count].iter_mut().zip(registers.column(x)).for_each(|(out, &x)| *out = (row.real)(x));
+                    let (input, output) = (&registers.column(x)[..count], &mut output[..count]);
+                    match row.real_column {
+                        Some(of_each) => of_each(input, output),
+                        None => output.iter_mut().zip(input).for_each(|(out, &x)| *out = (row.real)(x)),
+                    }
                 });
             }
             Step::Unary(row, x, target) => {

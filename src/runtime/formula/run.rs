@@ -49,7 +49,7 @@ impl Program {
         let mut columns: Vec<_> = self.outputs.iter().map(|_| Vec::with_capacity(points.len())).collect();
         let mut unanswered = Vec::new();
         let block_length = self.block_length(points.len());
-        let mut flags = vec![true; block_length];
+        let mut flags = [false; Self::BLOCK];
         for (index, block) in points.chunks(block_length).enumerate() {
             monitor.check()?;
             let alive = &mut flags[..block.len()];

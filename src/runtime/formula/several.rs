@@ -53,7 +53,7 @@ impl Point for &[Near] {
     }
 
     fn run(program: &Program, points: &[Self], monitor: &Monitor) -> Result<Outcome, Failure> {
-        let (registers, set) = (OffsetRegisters::new(program, points.len()), OffsetRegisters::set);
+        let (registers, set) = (OffsetRegisters::<Near>::new(program, points.len()), OffsetRegisters::set);
         program.run(Spread { registers, further: &program.further_inputs, set, points: PhantomData }, points, monitor)
     }
 }

@@ -164,6 +164,7 @@ fn programs_on_offsets_give_the_evaluators_bits() {
         "f(x) = (1 - x)^-0.3*x^0.7/(2 - x*x)",
         "f(x) = log(abs(1 - x^2)) - sqrt(abs(x))/(x - 1)",
         "f(x) = -(3*x - 1)^2/(1e-30 + (x - 1/3)^2) + min(x, 1)",
+        "f(x) = sin(pi*x)*exp(3*x) + (1 - cos(x))/x - cos(pi*x/2)",
     ] {
         with_formula(code, |formula| {
             let offsets: Vec<f64> = (1..200).map(|k| (-0.3f64).powi(k)).collect();

@@ -6,7 +6,7 @@ use super::arithmetic::DIVIDE;
 use super::complex::{self, over_i, reciprocal, times_i};
 use super::near::without_rounding;
 use super::{Instruction, Near, Scalar, Unary};
-use crate::numeric::Complex;
+use crate::numeric::{Complex, columns};
 
 const ONE: Near = Near { anchor: Complex::ONE, offset: Complex::ZERO };
 /// Past this size the rounding of an angle is too coarse to tell a zero of its sine from a small value.
@@ -20,11 +20,12 @@ pub static SQRT: Unary = Unary::analytic("sqrt", f64::sqrt, complex::sqrt, |_, r
     })
     .instruction(Instruction::Sqrt);
 
-pub static EXP: Unary = Unary::analytic("exp", exp, complex::exp, |_, exp| exp.clone()).near(|x| {
-    let at_anchor = EXP.at(x.anchor);
-    let anchored = Near::checked(at_anchor, at_anchor * EXPM1.at(x.offset));
-    anchored.filter(|_| at_anchor != Complex::ZERO)
-});
+pub static EXP: Unary =
+    Unary::analytic("exp", columns::exp, complex::exp, |_, exp| exp.clone()).column(columns::exp_of_each).near(|x| {
+        let at_anchor = EXP.at(x.anchor);
+        let anchored = Near::checked(at_anchor, at_anchor * EXPM1.at(x.offset));
+        anchored.filter(|_| at_anchor != Complex::ZERO)
+    });
 
 pub static EXPM1: Unary = Unary::analytic("expm1", f64::exp_m1, complex::expm1, |x, _| x.apply(&EXP));
 
@@ -46,10 +47,12 @@ pub static LOG2: Unary = Unary::analytic("log2", f64::log2, |z| complex::log(z) 
 pub static LOG10: Unary = Unary::analytic("log10", f64::log10, |z| complex::log(z) / LN_10, |x, _| 1.0 / (x * LN_10))
     .near(|x| Some(x.apply(&LOG) / Near::constant(LN_10)));
 
-pub static SIN: Unary = Unary::analytic("sin", f64::sin, sin, |x, _| x.apply(&COS))
+pub static SIN: Unary = Unary::analytic("sin", columns::sin, sin, |x, _| x.apply(&COS))
+    .column(columns::sin_of_each)
     .near(|x| addition_formula(x, (SIN.at(x.anchor), COS.at(x.anchor)), &SIN, -1.0));
 
-pub static COS: Unary = Unary::analytic("cos", f64::cos, cos, |x, _| -x.apply(&SIN))
+pub static COS: Unary = Unary::analytic("cos", columns::cos, cos, |x, _| -x.apply(&SIN))
+    .column(columns::cos_of_each)
     .near(|x| addition_formula(x, (COS.at(x.anchor), -SIN.at(x.anchor)), &SIN, -1.0));
 
 pub static TAN: Unary =
@@ -71,7 +74,8 @@ pub static SINH: Unary = Unary::analytic("sinh", f64::sinh, complex::sinh, |x, _
 pub static COSH: Unary = Unary::analytic("cosh", f64::cosh, complex::cosh, |x, _| x.apply(&SINH))
     .near(|x| addition_formula(x, (COSH.at(x.anchor), SINH.at(x.anchor)), &SINH, 1.0));
 
-pub static TANH: Unary = Unary::analytic("tanh", f64::tanh, complex::tanh, |x, _| square(x.apply(&SECH)));
+pub static TANH: Unary =
+    Unary::analytic("tanh", columns::tanh, complex::tanh, |x, _| square(x.apply(&SECH))).column(columns::tanh_of_each);
 
 pub static SECH: Unary =
     Unary::analytic("sech", |x| 1.0 / x.cosh(), |z| reciprocal(complex::cosh(z)), |x, y| -(y * x.apply(&TANH)))
@@ -141,11 +145,6 @@ static COS_OF_ASIN: Unary = Unary::analytic(
     |x, y| -(x / y),
 )
 .near(|x| Some(((ONE - x) * (ONE + x)).apply(&SQRT)).filter(|root| root.is_real()));
-
-/// The library takes its time over an underflow, which is most of the samples of a decaying function.
-fn exp(x: f64) -> f64 {
-    if x < -746.0 { 0.0 } else { x.exp() }
-}
 
 fn square(x: Scalar) -> Scalar {
     &x * &x

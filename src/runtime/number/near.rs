@@ -71,6 +71,7 @@ impl Near {
         if self.is_constant() { self.anchor } else { self.anchor + self.offset }
     }
 
+    #[inline]
     pub fn apply(self, row: &Unary) -> Self {
         if self.is_constant() {
             return Self::constant(row.at(self.anchor));
@@ -81,6 +82,7 @@ impl Near {
         })
     }
 
+    #[inline]
     pub fn combine(self, row: &Binary, other: Self) -> Self {
         if self.is_constant() && other.is_constant() {
             return Self::constant(row.at(self.anchor, other.anchor));

@@ -5,6 +5,7 @@ use super::arithmetic::POWER;
 use super::elementary::{COS, EXP, LARGEST_ANCHOR, LOG, SIN, SQRT};
 use super::near::ROUNDING;
 use super::{Binary, Instruction, Near, Unary};
+use crate::numeric::columns::{cos, sin};
 
 /// A [`Near`] on the real axis, or NaN for one that is not.
 #[derive(Clone, Copy, Default)]
@@ -32,6 +33,12 @@ impl From<RealNear> for Near {
 }
 
 impl RealNear {
+    /// As [`Near::new`].
+    #[inline]
+    pub fn new(anchor: f64, offset: f64) -> Self {
+        Self::settled(anchor, offset, || anchor + offset).unwrap_or(Self { anchor: anchor + offset, offset: 0.0 })
+    }
+
     #[inline(always)]
     pub fn value(self) -> f64 {
         if self.offset == 0.0 { self.anchor } else { self.anchor + self.offset }
@@ -75,8 +82,8 @@ impl RealNear {
         let reach = self.anchor.abs().min(LARGEST_ANCHOR);
         let without_rounding = |x: f64, other: f64| if x.abs() <= ROUNDING * (reach * other.abs()) { 0.0 } else { x };
         let (value, slope) = (without_rounding(value, slope), without_rounding(slope, value));
-        let half = (0.5 * self.offset).sin();
-        let change = if slope == 0.0 { 0.0 } else { slope * self.offset.sin() } + -2.0 * value * half * half;
+        let half = sin(0.5 * self.offset);
+        let change = if slope == 0.0 { 0.0 } else { slope * sin(self.offset) } + -2.0 * value * half * half;
         Self::settled(value, change, || value + change)
     }
 
@@ -92,11 +99,11 @@ impl RealNear {
                 apply_rule(row, column, |x| Self::grown(at_anchor(x.anchor), x.offset));
             }
             _ if is(&SIN) => {
-                let mut at_anchor = remembered(|anchor| (anchor.sin(), anchor.cos()));
+                let mut at_anchor = remembered(|anchor| (sin(anchor), cos(anchor)));
                 apply_rule(row, column, |x| if x.anchor == 0.0 { plain(x) } else { x.turned(at_anchor(x.anchor)) });
             }
             _ if is(&COS) => {
-                let mut at_anchor = remembered(|anchor| (anchor.cos(), -anchor.sin()));
+                let mut at_anchor = remembered(|anchor| (cos(anchor), -sin(anchor)));
                 apply_rule(row, column, |x| x.turned(at_anchor(x.anchor)));
             }
             _ => apply_rule(row, column, |_| None),

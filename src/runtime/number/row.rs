@@ -19,7 +19,11 @@ pub struct Unary {
     pub gives_real: bool,
     /// The vector instruction that gives `real`, if there is one.
     pub instruction: Option<Instruction>,
+    /// A loop over a column that gives the bits of `real` more quickly, if there is one.
+    pub real_column: Option<RealColumn>,
 }
+
+type RealColumn = fn(&[f64], &mut [f64]);
 
 pub enum Slope {
     /// f'(x), given x and f(x).
@@ -45,7 +49,17 @@ impl Unary {
     }
 
     pub const fn new(name: &'static str, real: fn(f64) -> f64, complex: fn(Complex) -> Complex, slope: Slope) -> Self {
-        Self { name, real, complex, slope, near: |_| None, kink: None, gives_real: false, instruction: None }
+        Self {
+            name,
+            real,
+            complex,
+            slope,
+            near: |_| None,
+            kink: None,
+            gives_real: false,
+            instruction: None,
+            real_column: None,
+        }
     }
 
     pub const fn near(self, near: fn(Near) -> Option<Near>) -> Self {
@@ -62,6 +76,10 @@ impl Unary {
 
     pub const fn instruction(self, instruction: Instruction) -> Self {
         Self { instruction: Some(instruction), ..self }
+    }
+
+    pub const fn column(self, column: RealColumn) -> Self {
+        Self { real_column: Some(column), ..self }
     }
 
     /// The value: real where it can be, and never with a negative zero as its imaginary part.

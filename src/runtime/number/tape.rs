@@ -115,15 +115,19 @@ impl Tape {
     }
 
     /// Anything that is not on this tape is a constant to it, and an outer tape cannot follow it here.
+    #[inline(always)]
     fn slot_of(&self, x: &Scalar) -> Slot {
-        match x.as_traced() {
-            Some(traced) if traced.tape.serial == self.serial => traced.slot,
-            _ => {
-                x.settle();
-                let value = x.peek_near().as_parameter();
-                self.push(Operation::Constant, value, value.is_real())
-            }
+        match (x.as_traced(), x) {
+            (Some(traced), _) if traced.tape.serial == self.serial => traced.slot,
+            (_, &Scalar::Plain(z)) => self.push(Operation::Constant, Near::constant(z), z.im == 0.0),
+            _ => self.parameter(x),
         }
+    }
+
+    fn parameter(&self, x: &Scalar) -> Slot {
+        x.settle();
+        let value = x.peek_near().as_parameter();
+        self.push(Operation::Constant, value, value.is_real())
     }
 
     fn is_real(&self, slot: Slot) -> bool {

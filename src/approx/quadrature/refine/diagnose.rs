@@ -35,27 +35,25 @@ pub(super) struct Fault {
 
 impl Fault {
     /// A singular point too near the anchor to become a break is no fault: its sample is dropped, and the panel is rough.
-    pub fn find(index: usize, zone: &Zone, offsets: &[f64], samples: &mut [Complex]) -> Option<Self> {
+    /// No sample is larger than `bound`.
+    #[inline(always)]
+    pub fn find(index: usize, zone: &Zone, offsets: &[f64], samples: &mut [Complex], bound: f64) -> Option<Self> {
+        let farthest = if zone.length.is_infinite() { offsets[offsets.len().min(NODES) - 1].max(1.0) } else { 1.0 };
+        if bound * farthest < HUGE { None } else { Self::among(index, zone, offsets, samples) }
+    }
+
+    fn among(index: usize, zone: &Zone, offsets: &[f64], samples: &mut [Complex]) -> Option<Self> {
         let reach = |offset: f64| if zone.length.is_infinite() { offset.max(1.0) } else { 0.0 };
         let count = offsets.len().min(NODES);
-        let limit = HUGE / reach(offsets[count - 1]).max(1.0);
-        // The total is NaN or too large if any sample is.
-        let sizes = |[a, b]: [Complex; 2], pair: &[Complex; 2]| {
-            let size = |sample: Complex| Complex::new(sample.re.abs(), sample.im.abs());
-            [a + size(pair[0]), b + size(pair[1])]
-        };
-        if let (pairs, []) = samples[..count].as_chunks()
-            && pairs.iter().fold([Complex::ZERO; 2], sizes).iter().sum::<Complex>().l1_norm() < limit
-        {
+        let is_sound = |k: usize| samples[k].is_finite() && samples[k].l1_norm() * reach(offsets[k]) < HUGE;
+        if (0..count).all(is_sound) {
             return None;
         }
-        let is_sound = |k: usize| samples[k].is_finite() && samples[k].l1_norm() * reach(offsets[k]) < HUGE;
         let bad: Vec<usize> = (0..count).filter(|&k| !is_sound(k)).collect();
         let at_bad_point = |k: usize| bad.first().is_some_and(|&j| zone.point(offsets[j]) == zone.point(offsets[k]));
         let is_inside =
             samples.len() > NODES && (NODES..samples.len()).all(|k| samples[k].is_finite() || at_bad_point(k));
         match bad[..] {
-            [] => None,
             [k] if is_inside && zone.point(offsets[k]) == zone.anchor => {
                 samples[k] = Complex::ZERO;
                 None
@@ -189,8 +187,8 @@ impl Refinement {
         if scale == 0.0 && job.options.distrusts_zero {
             return self.search_densely(job);
         }
-        match self.panels.iter().max_by(|a, b| a.error.total_cmp(&b.error)) {
-            Some(worst) if has_missed && worst.state != State::Final(Cause::Divergence) => {
+        match has_missed.then(|| self.panels.iter().max_by(|a, b| a.error.total_cmp(&b.error))).flatten() {
+            Some(worst) if worst.state != State::Final(Cause::Divergence) => {
                 self.try_whole(job, self.zones[worst.plan.zone].end.piece)
             }
             _ => Ok(()),

@@ -69,7 +69,10 @@ pub fn for_data(
             return Err(Failure::no_convergence("the boundary data are too rough to be resolved")
                 .hint("look for a pole, a branch cut, noise or an endless oscillation in them"));
         }
-        if added == 0 || has_stalled || round == MOST_ROUNDS {
+        if has_stalled {
+            return Ok((mesh, worst));
+        }
+        if added == 0 || round == MOST_ROUNDS {
             break;
         }
         if progress.idle_rounds == 0 {

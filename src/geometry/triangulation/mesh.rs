@@ -4,6 +4,7 @@
 use std::collections::VecDeque;
 
 use super::Site;
+use crate::numeric::{Failure, Monitor};
 
 /// A diagonal is flipped only if it fails the Delaunay test by this much, so that rounding cannot flip it back.
 const FLIP_MARGIN: f64 = 1e-9;
@@ -33,11 +34,12 @@ impl Mesh {
     /// The constrained Delaunay triangulation, from ears in the order in which they were clipped. They are put back
     /// from the last to the first, so coarse to fine, and each calls for few flips (after Chew, "Building Voronoi
     /// diagrams for convex polygons in linear expected time", 1990).
-    pub fn new(sites: Vec<Site>, ears: &[[usize; 3]]) -> Self {
+    pub fn new(sites: Vec<Site>, ears: &[[usize; 3]], monitor: &Monitor) -> Result<Self, Failure> {
         let edges = 3 * ears.len();
         let mut mesh =
             Self { origins: Vec::with_capacity(edges), twins: vec![None; edges], sides: vec![0; sites.len()], sites };
         for &ear in ears.iter().rev() {
+            monitor.check()?;
             let fresh = mesh.origins.len();
             mesh.origins.extend(ear);
             mesh.join(fresh + 2, (fresh > 0).then(|| mesh.sides[ear[0]]));
@@ -45,7 +47,7 @@ impl Mesh {
             mesh.join(fresh + 1, None);
             mesh.flip_from([fresh + 2].into());
         }
-        mesh
+        Ok(mesh)
     }
 
     pub fn origin(&self, edge: usize) -> usize {

@@ -79,7 +79,7 @@ impl Triangulation {
             let message = format!("the side at {} is too short to be mapped", complex_text(start * unit));
             return Err(Failure::invalid(message).hint("leave out one of its two vertices"));
         }
-        let mut mesh = Mesh::new(drawing.sites.clone(), &ears::clip(points, monitor)?);
+        let mut mesh = Mesh::new(drawing.sites.clone(), &ears::clip(points, monitor)?, monitor)?;
         if let Some(vertex) = refine::split_sides(&mut mesh, &drawing, monitor)? {
             let place = complex_text(mesh.sites[vertex].rounded() * unit);
             return Err(Failure::invalid(format!("the polygon is too narrow to be mapped near {place}"))

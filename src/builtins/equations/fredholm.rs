@@ -1,5 +1,6 @@
 //! The builtin `fredholm`.
 
+use super::brief;
 use crate::approx::Interval;
 use crate::approx::fun::{Built, Fun, Request};
 use crate::builtins::integrate::LEEWAY;
@@ -12,6 +13,8 @@ use crate::syntax::{Diagnostic, Span};
 
 /// Each break costs two panels of a dense system.
 const MOST_BREAKS: usize = 60;
+/// The integrals may pass over a peak that is narrower than this share of the interval.
+const NARROW: f64 = 3e-3;
 
 pub static TABLE: &[Builtin] = &[Builtin::new(&["fredholm(K, g, I)"], fredholm)
     .options(&["kind", "tol"])
@@ -70,7 +73,7 @@ fn fredholm(call: &mut Call) -> Result<Value> {
     Ok(funs::solved(&solution, Some(ends), Clone::clone))
 }
 
-/// The kinks and jumps of the kernel in either argument that stay put as the other moves.
+/// The kinks, jumps and narrow peaks of the kernel in either argument that stay put as the other moves.
 fn fixed_breaks(kernel: &Argument, interval: &Interval, machine: &mut Machine) -> Result<Vec<f64>> {
     let (mut breaks, monitor) = (Vec::new(), machine.monitor().clone());
     for position in 0..2 {
@@ -82,12 +85,14 @@ fn fixed_breaks(kernel: &Argument, interval: &Interval, machine: &mut Machine) -
                 arguments.insert(position, call.arg(0).value);
                 call.machine.call(&function, arguments, call.site.span)
             });
+            let mut peaks = brief::peaks(slice.clone(), interval, kernel.span, machine)?;
+            peaks.retain(|peak| peak.width < NARROW * (interval.end() - interval.start()));
             let mut formula = Formula::new(machine, slice, kernel.span);
-            slices.push(
-                Request::with_switches(interval, &mut formula, &monitor).map_err(|failure| formula.explain(failure))?,
-            );
+            let broken =
+                Request::with_switches(interval, &mut formula, &monitor).map_err(|failure| formula.explain(failure))?;
+            slices.push(broken.points().iter().copied().chain(peaks.iter().map(|peak| peak.place)).collect::<Vec<_>>());
         }
-        breaks.extend(slices[0].points().iter().filter(|x| slices[1].points().contains(x)));
+        breaks.extend(slices[0].iter().filter(|x| slices[1].contains(x)));
     }
     Ok(breaks)
 }

@@ -58,6 +58,8 @@ pub struct Problem {
     pub times: Vec<f64>,
     /// Ascending times at which the equation or the conditions jump.
     pub switches: Vec<f64>,
+    /// Times that no step may pass over, since something brief may happen there.
+    pub landmarks: Vec<f64>,
     /// The highest derivative of each unknown among the inputs.
     pub orders: Vec<usize>,
     /// For each rate and each unknown, the highest derivative that it depends on.

@@ -99,8 +99,8 @@ impl<'a> Run<'a> {
 
     /// The unknowns at each time after the first.
     pub fn finish(mut self, evolution: &mut dyn Evolution) -> Result<Vec<Vec<Part>>, Failure> {
-        let Problem { times, switches, start, .. } = self.problem;
-        let mut limits = [&times[1..], switches].concat();
+        let Problem { times, switches, landmarks, start, .. } = self.problem;
+        let mut limits = [&times[1..], switches, landmarks].concat();
         limits.sort_by(f64::total_cmp);
         limits.dedup();
         let (mut results, mut stage) = (Vec::new(), self.start(evolution, start, times[0], limits[0])?);

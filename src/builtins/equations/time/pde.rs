@@ -3,6 +3,7 @@
 use super::{DEFAULT_TOL, LEEWAY, NO_DIGIT, judge};
 use crate::approx::fun::{Fun, Options, simplest_between};
 use crate::approx::{Interval, breaks};
+use crate::builtins::equations::brief;
 use crate::builtins::equations::posed::{Conditions, Equation, Reading, Setting};
 use crate::builtins::funs;
 use crate::equations::pde::{self, Evolution, Problem, Solution};
@@ -12,6 +13,8 @@ use crate::syntax::Diagnostic;
 
 /// The coefficients are resolved to this, only to show the first grid where they are narrow.
 const PROFILE_TOL: f64 = 1e-9;
+/// Steps may pass over a pulse that lasts less than this share of the whole time.
+const BRIEF: f64 = 0.05;
 
 struct Posed {
     rate: Argument,
@@ -99,9 +102,12 @@ fn solve(posed: &Posed, machine: &mut Machine) -> Result<Solution> {
         Reading::Integral { .. } => Err(Diagnostic::new("the conditions of `pde` cannot hold an integral")
             .hint("use values and derivatives at points")),
     };
+    let profile = profile(posed, &equation, &interval, machine)?;
+    let [switches, landmarks] = moments(posed, &equation, middle, machine)?;
     let mut problem = Problem {
-        profile: profile(posed, &equation, &interval, machine)?,
-        switches: switches(posed, &equation, middle, machine)?,
+        profile,
+        switches,
+        landmarks,
         times: posed.times.clone(),
         orders: equation.orders().to_vec(),
         signature: equation.signature.clone(),
@@ -161,8 +167,8 @@ fn profile(posed: &Posed, equation: &Equation, interval: &Interval, machine: &mu
     Ok(built.ok().map(|built| built.fun).filter(|fun| is_regular(fun) && is_closed(fun)))
 }
 
-/// The times at which the rate at x, or the conditions on the start, make another choice.
-fn switches(posed: &Posed, equation: &Equation, x: f64, machine: &mut Machine) -> Result<Vec<f64>> {
+/// The times at which the rate at x, or the conditions on the start, make another choice; and those of their pulses.
+fn moments(posed: &Posed, equation: &Equation, x: f64, machine: &mut Machine) -> Result<[Vec<f64>; 2]> {
     let on_start = |conditions: &Argument| {
         let (conditions, start) = (conditions.clone(), posed.start.clone());
         adapter(move |call| {
@@ -171,17 +177,19 @@ fn switches(posed: &Posed, equation: &Equation, x: f64, machine: &mut Machine) -
         })
     };
     let (monitor, mut times) = (machine.monitor().clone(), Vec::new());
+    let (first, last, mut pulses) = (posed.times[0], posed.times[posed.times.len() - 1], Vec::new());
     for function in [equation.history(x)].into_iter().chain(posed.conditions.as_ref().map(on_start)) {
+        let found =
+            brief::peaks(function.clone(), &Interval::new(vec![first, last], false)?, posed.rate.span, machine)?;
+        pulses.extend(found.iter().filter(|peak| peak.width < BRIEF * (last - first)).map(|peak| peak.place));
         let mut formula = Formula::new(machine, function, posed.rate.span);
-        times.extend(
-            breaks::locate(&mut formula, posed.times[0], posed.times[posed.times.len() - 1], &monitor)
-                .unwrap_or_default(),
-        );
+        times.extend(breaks::locate(&mut formula, first, last, &monitor).unwrap_or_default());
     }
     monitor.check()?;
     // A switch within rounding of a time that was asked for is at that time.
     let snapped = |t: f64| posed.times.iter().copied().find(|asked| (asked - t).abs() <= 1e-12 * t.abs()).unwrap_or(t);
-    Ok(times.into_iter().map(snapped).filter(|&t| t > posed.times[0]).collect())
+    pulses.retain(|pulse| times.iter().all(|t| (pulse - t).abs() > 1e-9 * (last - first)));
+    Ok([times, pulses].map(|times| times.into_iter().map(snapped).filter(|&t| t > first).collect()))
 }
 
 struct Functions<'a> {

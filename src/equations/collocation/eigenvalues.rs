@@ -85,7 +85,7 @@ impl Eigensolver<'_> {
     /// The search starts again with each well that it has passed over.
     fn in_all_wells(&mut self) -> Result<Vec<Pair>, Failure> {
         let (problem, target, count) = (self.solver.system.problem, self.search.target, self.search.count);
-        let (mut joints, mut growth) = (Vec::new(), 1.0);
+        let (mut joints, mut growth, mut before) = (Vec::new(), 1.0, Vec::new());
         for _ in 0..MOST_SEARCHES {
             let mut pairs =
                 self.resolved(self.solver.first_mesh(cut_ends(problem, growth), &joints, 6 + count * 3 / 4))?;
@@ -95,7 +95,7 @@ impl Eigensolver<'_> {
             let (mesh, last) = (&pairs[0].states[0].points, pairs[count - 1].value);
             let top = pairs[..count].iter().map(|pair| pair.value.re).fold(last.re, f64::max);
             joints = self.solver.hidden_wells(mesh, top)?;
-            if joints.is_empty() {
+            if joints.is_empty() || !before.is_empty() && largest(&self.changes(&before, &pairs)) < problem.tol {
                 return Ok(pairs);
             }
             joints.extend(mesh.iter());
@@ -103,7 +103,7 @@ impl Eigensolver<'_> {
             while !is_within(cut_ends(problem, growth)) {
                 growth *= 2.0;
             }
-            self.search = Search::new(target, count);
+            (self.search, before) = (Search::new(target, count), pairs);
         }
         Err(Failure::no_convergence("the potential has narrow wells that could not all be found")
             .hint("put a break at the bottom of each, as in domain([a, c, b])"))

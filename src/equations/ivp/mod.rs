@@ -34,6 +34,8 @@ const MOST_LUCK: f64 = 100.0;
 const MOST_SEARCHED: usize = 24;
 /// Each brief feature that is found may move the later ones.
 const MOST_SEARCHES: usize = 12;
+/// A relative change below this does not move them.
+const SLIGHT: f64 = 1e-6;
 
 pub trait Equation: System {
     /// The choices that the rates make at each state, as in [`crate::approx::Sampler::switches`].
@@ -85,11 +87,18 @@ pub fn solve(equation: &mut dyn Equation, problem: &Problem, monitor: &Monitor) 
     }
 }
 
-/// It is repeated, with more landmarks, until its steps have passed over nothing that the formulas show.
+/// It is repeated, with more landmarks, until its steps have passed over nothing that the formulas show, or that matters.
 fn first_run(equation: &mut dyn Equation, problem: &mut Problem, tol: f64, monitor: &Monitor) -> Result<Path, Failure> {
-    let mut first_missed = problem.interval.start();
+    let (mut first_missed, mut before) = (problem.interval.start(), None);
     for _ in 0..MOST_SEARCHES {
-        let path = Run::new(problem, tol, None, monitor).finish(equation)?;
+        let mut path = Run::new(problem, tol, None, monitor).finish(equation)?;
+        if let Some(before) = &before {
+            let compared = Solution::compared(path, before, problem, monitor)?;
+            if compared.accuracy() <= SLIGHT.max(10.0 * tol) {
+                return Ok(compared.path);
+            }
+            path = compared.path;
+        }
         if path.sizes.len() > MOST_SEARCHED || path.steps.is_empty() {
             return Ok(path);
         }
@@ -101,6 +110,7 @@ fn first_run(equation: &mut dyn Equation, problem: &mut Problem, tol: f64, monit
         first_missed = missed.iter().map(|feature| feature.place).fold(f64::INFINITY, f64::min);
         problem.landmarks.extend(missed.iter().map(|feature| feature.place));
         problem.landmarks.sort_by(f64::total_cmp);
+        before = Some(path);
     }
     let message = format!("the slope has too many brief pulses to follow past t = {}", real_text(first_missed));
     Err(Failure::no_convergence(message).hint("solve over shorter intervals, each from the end of the last"))

@@ -68,7 +68,7 @@ impl dyn Function + '_ {
     }
 
     /// The step as it was rounded, and the change in the values.
-    fn change(&mut self, x: &Vector, at_x: &Vector, k: usize, step: f64) -> Result<Option<(f64, Vector)>, Failure> {
+    pub fn change(&mut self, x: &Vector, at_x: &Vector, k: usize, step: f64) -> Result<Option<(f64, Vector)>, Failure> {
         let mut moved = x.clone();
         moved[k] += step;
         Ok(self.finite(&moved)?.map(|values| (moved[k] - x[k], values - at_x)))

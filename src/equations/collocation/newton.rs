@@ -114,9 +114,13 @@ impl Solver<'_> {
                 own > goal && state.width(element) < 4.0 * least_width(state, state.points[element])
             };
             let noise = || self.distance(&rounding::response(self.system.problem, &trial, &step, &self.scales));
-            let is_noise = growth >= NOISE.1
-                && (largest(&roughness) < NOISE.0 || largest(&roughness) < 10.0 * noise().min(NOISE.0.sqrt()))
+            let worst = largest(&roughness);
+            let is_futile = growth >= NOISE.1 && worst >= NOISE.0 && worst < 10.0 * noise().min(NOISE.0.sqrt())
                 || growth >= FUTILE && roughness.iter().enumerate().any(is_stuck);
+            if is_futile && self.system.problem.is_linear {
+                self.lasting_roughness = worst;
+            }
+            let is_noise = is_futile || worst < 10.0 * self.lasting_roughness || growth >= NOISE.1 && worst < NOISE.0;
             let finer = refined(&trial, &step.linearisation.rates, &roughness, goal, breaks).filter(|_| !is_noise);
             let Some(points) = finer else { return Ok((step, goal)) };
             if points.len() > self.most_elements() / if goal < ROUGH_GOAL || is_final { 1 } else { ROUGH_SHARE } {

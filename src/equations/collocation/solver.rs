@@ -24,6 +24,8 @@ pub struct Solver<'a> {
     pub scales: Vec<f64>,
     /// The same for each of their derivatives that is continuous.
     derivative_scales: Vec<((usize, usize), f64)>,
+    /// What refining has been seen not to lessen.
+    pub lasting_roughness: f64,
     work: f64,
 }
 
@@ -45,7 +47,14 @@ impl<'a> Solver<'a> {
         fixed.extend(seeds);
         fixed.sort_by(f64::total_cmp);
         fixed.dedup();
-        Self { scales: vec![1.0; system.layout.orders.len()], derivative_scales: Vec::new(), system, fixed, work: 0.0 }
+        Self {
+            scales: vec![1.0; system.layout.orders.len()],
+            derivative_scales: Vec::new(),
+            system,
+            fixed,
+            lasting_roughness: 0.0,
+            work: 0.0,
+        }
     }
 
     pub fn most_elements(&self) -> usize {

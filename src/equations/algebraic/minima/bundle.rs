@@ -117,8 +117,11 @@ impl Search<'_> {
         for (attempt, offset) in OFFSETS.into_iter().enumerate() {
             let x = &point.x + scattered(n, OFFSETS.len() * seed + attempt).component_mul(sizes) * (offset * step);
             let Some(values) = self.objective.finite(&x)? else { continue };
-            let slopes =
-                self.objective.forward_slopes(&x, &values, &(sizes * step))?.row(0).transpose().component_mul(sizes);
+            let mut slopes = Vector::repeat(n, f64::NAN);
+            for k in 0..n {
+                let Some((moved, change)) = self.objective.change(&x, &values, k, step * sizes[k])? else { break };
+                slopes[k] = change[0] / moved * sizes[k];
+            }
             // Across a crease forward differences are too high, so they do not foretell a step back.
             let back = &x - sizes * step;
             let Some(behind) = self.objective.finite(&back)? else { continue };

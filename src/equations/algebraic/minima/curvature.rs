@@ -8,6 +8,8 @@ use crate::numeric::Failure;
 /// The relative steps over which exact gradients are compared, and those from differences.
 const EXACT_STEP: f64 = 1e-7;
 const ROUGH_STEP: f64 = 1e-4;
+/// A function that rises by this share of its size over such a step varies on a shorter length than its unknowns.
+const MOST_RISE: f64 = 1e-3;
 /// A constraint holds a point back if it is this near, and its force is this share of the function's size.
 const TOUCHING: f64 = 1e-8;
 const FIRM: f64 = 1e-6;
@@ -29,6 +31,18 @@ pub struct Shape {
 
 impl Search<'_> {
     pub(super) fn shape(&mut self, site: &Site, level: f64) -> Result<Shape, Failure> {
+        let mut step = if self.is_exact { EXACT_STEP } else { ROUGH_STEP };
+        loop {
+            let shape = self.shape_over(site, step, level)?;
+            let rise = shape.axes.iter().map(|axis| axis.1.abs() * step * step).fold(0.0, f64::max);
+            if step <= EXACT_STEP || rise <= MOST_RISE * self.size(site.point.value) {
+                return Ok(shape);
+            }
+            step /= 100.0;
+        }
+    }
+
+    fn shape_over(&mut self, site: &Site, step: f64, level: f64) -> Result<Shape, Failure> {
         let (n, sizes) = (site.gradient.len(), self.scales.at(&site.point.x));
         let multipliers = self.firm_multipliers(site, &sizes, level)?;
         let firm = (0..multipliers.len()).filter(|&k| multipliers[k] > 0.0);
@@ -39,7 +53,6 @@ impl Search<'_> {
         extend_basis(&mut basis, (0..n).map(|j| Vector::from_fn(n, |k, _| f64::from(j == k))), 0.5 / (n as f64).sqrt());
         let tangents = Matrix::from_fn(n, basis.len() - held, |row, column| basis[held + column][row]);
         let mut changes = tangents.clone() * 0.0;
-        let step = if self.is_exact { EXACT_STEP } else { ROUGH_STEP };
         for (k, tangent) in basis[held..].iter().enumerate() {
             for step in [step, -step] {
                 let x = &site.point.x + tangent.component_mul(&sizes) * step;

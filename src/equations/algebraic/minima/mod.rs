@@ -147,12 +147,12 @@ impl<'a> Search<'a> {
         if survey.lower.is_some() {
             return Ok(survey);
         }
-        let valley = if is_creased || promise > 100.0 * level {
-            self.examine_kink(site, level, &mut survey)?
-        } else {
-            survey.error += promise;
-            self.flat_axis(site, shape, &mut survey)?
-        };
+        let mut valley = None;
+        match is_creased || promise > 100.0 * level {
+            true => valley = self.examine_kink(site, level, &mut survey)?,
+            false => survey.error += promise,
+        }
+        let valley = self.flat_axis(site, shape, &mut survey)?.or(valley);
         if let Some(direction) = valley.filter(|_| !survey.levels_off && survey.lower.is_none()) {
             survey.lower = self.lower_in_valley(site, &direction, level)?;
         }

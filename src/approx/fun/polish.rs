@@ -270,10 +270,10 @@ fn brackets(source: &mut dyn Source, points: &[f64]) -> Result<Vec<Bracket>, Fai
 fn steady_roots(source: &mut dyn Source, brackets: &[Bracket], ends: (f64, f64)) -> Result<Vec<f64>, Failure> {
     let mut roots = Vec::new();
     for (x, [p, q]) in bisected(source, brackets.to_vec())?.into_iter().zip(brackets) {
-        roots.extend(
-            steady_value(source, x, if p.0 * q.0 > 0.0 { (q.0 - p.0).min(x.abs()) } else { q.0 - p.0 }, ends)?
-                .map(|_| x),
-        );
+        let cell = if p.0 * q.0 > 0.0 { (q.0 - p.0).min(x.abs()) } else { q.0 - p.0 };
+        // The points that are compared must be different doubles.
+        let cell = cell.max(4.0 * f64::EPSILON * x.abs() / STEADY_STEP);
+        roots.extend(steady_value(source, x, cell, ends)?.map(|_| x));
     }
     Ok(roots)
 }

@@ -1,7 +1,7 @@
 //! How the data of neighbouring passes meet: which passes share an unknown constant, and where the solution is rough.
 
 use super::conditions::{Condition, Data, Datum, Kind, Place};
-use super::far_ends::ends_at_two_heights;
+use super::far_ends::{ends_at_two_heights, horizon};
 use super::layout::Layout;
 use crate::boundary::{Classes, Joint, Role, Roughness};
 use crate::geometry::{BOUNDARY_SLACK, End};
@@ -30,8 +30,8 @@ pub struct Circuit {
     pub level: f64,
     /// A point of a side that two curves share. No density is determined there, so only totals such as the energy hold.
     pub shared_side: Option<Complex>,
-    /// Whether there is a far field and a jump at the infinity of a wall or a coast, as `far_ends` treats them.
-    pub has_horizon: bool,
+    /// Set if a far field along a wall or a coast is followed only so far, as `far_ends` says.
+    pub horizon: Option<f64>,
 }
 
 impl Circuit {
@@ -55,6 +55,7 @@ pub fn connect(
     layout: &mut Layout,
     conditions: &[Condition],
     kinks: &[Complex],
+    wants_horizon: bool,
     data: &mut dyn Data,
 ) -> Result<Circuit, Failure> {
     let contacts = cut_at_contacts(layout)?;
@@ -80,9 +81,9 @@ pub fn connect(
     if let Some(joint) = at_infinity.then(|| &mut joints[0][0])
         && data.has_background()
         && circuit.can_have_horizon()
-        && (joint.roughness == Roughness::Jump || ends_at_two_heights(layout))
+        && (wants_horizon || joint.roughness == Roughness::Jump || ends_at_two_heights(layout))
     {
-        (circuit.has_horizon, joint.roughness) = (true, Roughness::Jump);
+        (circuit.horizon, joint.roughness) = (Some(horizon(layout)), Roughness::Jump);
     }
     for (ring, on_ring) in layout.boundary.rings.iter_mut().enumerate() {
         for (k, (pass, joint)) in on_ring.passes.iter_mut().zip(&joints[ring]).enumerate() {
@@ -304,6 +305,6 @@ impl Wires<'_> {
             .iter()
             .all(|condition| condition.kind != Kind::Dirichlet || condition.datum != Datum::Function);
         let level = if are_constant && low <= high && high - low < 0.5 * low.abs() { low } else { 0.0 };
-        Ok(Circuit { roles, fluxes, jumps: Vec::new(), runs, level, shared_side: None, has_horizon: false })
+        Ok(Circuit { roles, fluxes, jumps: Vec::new(), runs, level, shared_side: None, horizon: None })
     }
 }

@@ -15,10 +15,13 @@ const FAR_OUT: f64 = 1e-5;
 const LEVEL: f64 = 1e-6;
 /// They run one way if their directions agree to this.
 const PARALLEL: f64 = 1e-3;
-/// The horizon is the size of the coast over this number. No panel before it reaches further beyond than the second says.
-const HORIZON: f64 = 1e-12;
-const OVERSHOOT: f64 = 10.0;
-/// So many sizes of a coast are near at hand, without a horizon and with one.
+/// The horizon is the size of the coast over the first number, or over the second if its far heights are noisy. No panel
+/// before it reaches more than so many times as far.
+const HORIZONS: [f64; 2] = [1e-12, 1e-5];
+const OVERSHOOT: f64 = 3.0;
+/// Heights are noisy if they change by the second number beyond the size over the first.
+const NOISY: [f64; 2] = [1e-9, 1e-3];
+/// So many sizes of a coast are near at hand, and so many close by.
 const AT_HAND: [f64; 2] = [1e3, 3.0];
 
 /// In units of the coast's size, at about that size over `share` from it.
@@ -42,18 +45,22 @@ pub fn ends_at_two_heights(layout: &Layout) -> bool {
     turn.norm() < PARALLEL && (limit(End::Start) - limit(End::Finish)).abs() > LEVEL
 }
 
+/// The size of the coast over the distance up to which it is followed.
+pub fn horizon(layout: &Layout) -> f64 {
+    let is_noisy = |rim: &Curve| {
+        let change = |end: End| height(rim, end, NOISY[0]) - height(rim, end, 0.1 * NOISY[0]);
+        [End::Start, End::Finish].into_iter().any(|end| change(end).abs() > NOISY[1])
+    };
+    HORIZONS[usize::from(layout.plane.domain.coast().map(Coast::rim).is_some_and(is_noisy))]
+}
+
 /// Halves the panels that reach from before the horizon to far beyond it.
-pub fn cut_at_the_horizon(mesh: Mesh, monitor: &Monitor) -> Result<Mesh, Failure> {
-    let horizon = HORIZON * mesh.boundary.rings[0].size / mesh.boundary.unit;
+pub fn cut_at_the_horizon(mesh: Mesh, horizon: f64, monitor: &Monitor) -> Result<Mesh, Failure> {
+    let horizon = horizon * mesh.boundary.rings[0].size / mesh.boundary.unit;
     let straddles = |panel: &Panel| {
         panel.far_end.coarse.norm() >= horizon && OVERSHOOT * panel.trace.anchor.coarse.norm() < horizon
     };
     mesh.halved_while(straddles, monitor)
-}
-
-/// Of a panel with this weight.
-pub fn is_beyond(weight: f64) -> bool {
-    weight < HORIZON
 }
 
 /// How much an error on each panel counts: the coast's size over its distance.
@@ -68,20 +75,20 @@ pub fn weights(mesh: &Mesh) -> Vec<f64> {
 
 /// How much the values at the nodes of a bank count towards the size of u. Along a wall or a coast a far field has no
 /// bound, and counts as it is near at hand.
-pub fn nearness(layout: &Layout, has_horizon: bool, mesh: &Mesh, bank: &Bank) -> Reals {
+pub fn nearness(layout: &Layout, close_by: bool, mesh: &Mesh, bank: &Bank) -> Reals {
     if bank.ring > 0 || !layout.plane.is_inverted() {
         return [1.0; ORDER];
     }
-    let reach = AT_HAND[usize::from(has_horizon)] * mesh.boundary.unit / mesh.boundary.rings[0].size;
+    let reach = AT_HAND[usize::from(close_by)] * mesh.boundary.unit / mesh.boundary.rings[0].size;
     mesh.panels[bank.panel].nodes().map(|z| (reach * z.coarse.norm()).min(1.0))
 }
 
 /// Beyond the horizon, values stay as they last were, and nothing flows out. With no electrode to take it, the flux that
 /// is left over passes through the two panels at infinity.
-pub fn hold_beyond(mesh: &Mesh, roles: &[Vec<Role>], given: &mut Given) {
+pub fn hold_beyond(horizon: f64, mesh: &Mesh, roles: &[Vec<Role>], given: &mut Given) {
     let (banks, role) = (mesh.banks_of(0), |k: usize| roles[mesh.banks[k].ring][mesh.banks[k].pass]);
     for order in [banks.clone().collect::<Vec<_>>(), banks.clone().rev().collect()] {
-        let count = order.iter().take_while(|&&k| is_beyond(given.weights[mesh.banks[k].panel])).count();
+        let count = order.iter().take_while(|&&k| given.weights[mesh.banks[k].panel] < horizon).count();
         let last = order.get(count).filter(|&&k| role(k) == Role::Value);
         let held = last.map_or(0.0, |&k| Polynomial::of_reals(&given.data[k]).ends()[0].re);
         order[..count].iter().for_each(|&k| given.data[k] = [if role(k) == Role::Value { held } else { 0.0 }; ORDER]);

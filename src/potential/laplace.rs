@@ -16,6 +16,8 @@ use crate::geometry::{Curve, Domain, Outer, ROUNDING};
 use crate::numeric::{Complex, Failure, Monitor, complex_text};
 
 const DEFAULT_TOLERANCE: f64 = 1e-12;
+/// By this factor the default may be missed.
+const LENIENCE: f64 = 100.0;
 /// The panels follow the curves to this share of the tolerance.
 const FAITHFUL: f64 = 0.01;
 
@@ -122,9 +124,28 @@ impl Laplace {
 
     pub fn solve(&self, data: &mut dyn Data, settings: Settings, monitor: &Monitor) -> Result<Solution, Failure> {
         let _task = monitor.begin("solving for the potential");
+        let first = self.attempt(data, settings, false, monitor)?;
+        let is_far_field = self.domain().coast().is_some() && data.has_background() && first.circuit.horizon.is_none();
+        let wanted = settings.tolerance.unwrap_or(LENIENCE * DEFAULT_TOLERANCE);
+        if !is_far_field || settings.nodes.is_some() || settings.simulates || first.accuracy_within(true) <= wanted {
+            return Ok(first);
+        }
+        // The far field has magnified the errors of the coast's ends.
+        let second = self.attempt(data, settings, true, monitor);
+        monitor.check()?;
+        Ok(second.ok().filter(|second| second.error() < first.error() && second.accuracy() <= wanted).unwrap_or(first))
+    }
+
+    fn attempt(
+        &self,
+        data: &mut dyn Data,
+        settings: Settings,
+        wants_horizon: bool,
+        monitor: &Monitor,
+    ) -> Result<Solution, Failure> {
         let mut layout = self.layout_for(data, monitor)?;
         let kinks = probes::cut_at_features(&mut layout, &self.conditions, data, monitor)?;
-        let circuit = connect(&mut layout, &self.conditions, &kinks, data)?;
+        let circuit = connect(&mut layout, &self.conditions, &kinks, wants_horizon, data)?;
         let (finite, far): (Vec<Source>, Vec<Source>) =
             self.sources.iter().partition(|source| source.place.is_finite());
         let moved = |source: &Source| Ok(Source { place: layout.plane.forth(source.place)?.0, ..*source });
@@ -148,7 +169,7 @@ impl Laplace {
         let tolerance = settings.tolerance.unwrap_or(DEFAULT_TOLERANCE);
         let places: Vec<Complex> = sources.iter().map(|source| source.place).collect();
         let mesh = Mesh::coarsest(layout.boundary.clone(), &places, monitor)?;
-        let mesh = if circuit.has_horizon { cut_at_the_horizon(mesh, monitor)? } else { mesh };
+        let mesh = if let Some(horizon) = circuit.horizon { cut_at_the_horizon(mesh, horizon, monitor)? } else { mesh };
         let nodes = settings.nodes.filter(|_| !settings.simulates);
         let mesh = match nodes {
             Some(nodes) => mesh.with_nodes(nodes, monitor)?,

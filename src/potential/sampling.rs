@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 
 use super::circuit::{CLEAR_OF_A_JOINT, Circuit};
 use super::conditions::{Condition, Data, Kind, Place};
-use super::far_ends::{hold_beyond, is_beyond, nearness, weights};
+use super::far_ends::{hold_beyond, nearness, weights};
 use super::laplace::Source;
 use super::layout::Layout;
 use crate::boundary::{Bank, Given, Mesh, ORDER, Polynomial, Reals, Role, Roughness, Values};
@@ -104,8 +104,8 @@ impl Sampling<'_> {
             }
         }
         self.integrate_runs(mesh, &mut given)?;
-        let weights = if self.circuit.has_horizon { weights(mesh) } else { Vec::new() };
-        let is_near = |bank: &Bank| !weights.get(bank.panel).is_some_and(|&weight| is_beyond(weight));
+        let weights = if self.circuit.horizon.is_some() { weights(mesh) } else { Vec::new() };
+        let is_near = |bank: &Bank| self.circuit.horizon.is_none_or(|horizon| weights[bank.panel] >= horizon);
         let (known, mut outflows) = (self.known(mesh, data)?, self.circuit.fluxes.clone());
         let (mut scale, mut passed) = (0.0f64, 0.0);
         for (k, bank) in mesh.banks.iter().enumerate().filter(|pair| is_near(pair.1)) {
@@ -115,7 +115,7 @@ impl Sampling<'_> {
             if let Role::Floating(number) = role {
                 outflows[number] -= known.outflows[k].iter().sum::<f64>();
             }
-            let nearness = nearness(self.layout, self.circuit.has_horizon, mesh, bank);
+            let nearness = nearness(self.layout, self.circuit.horizon.is_some(), mesh, bank);
             passed += (0..ORDER).map(|j| known.outflows[k][j].abs() * nearness[j]).sum::<f64>();
             if role != Role::Outflow {
                 scale = (0..ORDER).fold(scale, |scale, j| scale.max(taken[j].abs() * nearness[j]));
@@ -129,9 +129,10 @@ impl Sampling<'_> {
         } else {
             "with no dirichlet part, what flows in must flow out; change a flux, or fix the potential on some part"
         };
-        let mut given = Given { data: given, outflows, far_outflow, scale, weights, exponent: 0, advice };
-        if self.circuit.has_horizon {
-            hold_beyond(mesh, &self.circuit.roles, &mut given);
+        let grows_noisy = data.has_background() && self.layout.plane.is_inverted();
+        let mut given = Given { grows_noisy, data: given, outflows, far_outflow, scale, weights, exponent: 0, advice };
+        if let Some(horizon) = self.circuit.horizon {
+            hold_beyond(horizon, mesh, &self.circuit.roles, &mut given);
         }
         Ok(given)
     }

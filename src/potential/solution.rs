@@ -91,14 +91,21 @@ impl Solution {
 
     /// Relative to the size of u.
     pub fn accuracy(&self) -> f64 {
-        let mesh = &self.harmonic.mesh;
-        let sizes = mesh.banks.iter().zip(&self.potentials).flat_map(|(bank, potentials)| {
-            let nearness = nearness(&self.layout, self.circuit.has_horizon, mesh, bank);
-            (0..ORDER).map(move |j| {
-                (potentials[j] + self.circuit.level).abs() * if self.has_background { nearness[j] } else { 1.0 }
-            })
-        });
-        let size = sizes.fold(if self.circuit.has_horizon { 0.0 } else { self.least_size }, f64::max);
+        self.accuracy_within(self.circuit.horizon.is_some())
+    }
+
+    /// A far field counts as it is near at hand, or `close_by`.
+    pub(super) fn accuracy_within(&self, close_by: bool) -> f64 {
+        let (mesh, mut size) = (&self.harmonic.mesh, if close_by { 0.0 } else { self.least_size });
+        for (k, bank) in mesh.banks.iter().enumerate() {
+            let nearness =
+                if self.has_background { nearness(&self.layout, close_by, mesh, bank) } else { [1.0; ORDER] };
+            for (j, nearness) in nearness.into_iter().enumerate() {
+                // u may vanish on the boundary, where its far field does not.
+                let bounded = if close_by { self.harmonic.potentials[k][j].abs() } else { 0.0 };
+                size = size.max((self.potentials[k][j] + self.circuit.level).abs().max(bounded) * nearness);
+            }
+        }
         // After an overflow. NaN would pass every test against a tolerance.
         Some(self.error() / size).filter(|accuracy| !accuracy.is_nan()).unwrap_or(f64::INFINITY)
     }

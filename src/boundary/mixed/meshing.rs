@@ -57,10 +57,12 @@ pub fn for_data(
     let target = (MARGIN * aim.tolerance).max(10.0 * ROUNDING);
     for round in 1.. {
         monitor.check()?;
-        let errors = last_terms(&mesh, roles, &data(&mesh)?);
+        let given = data(&mesh)?;
+        let errors = last_terms(&mesh, roles, &given);
         let (worst, levels) = (errors.iter().copied().fold(0.0, f64::max), mesh.levels(&errors, target, target));
         let (added, has_stalled) = (levels.iter().sum::<u32>() as usize, progress.has_stalled(worst));
-        let has_stalled = has_stalled && levels.iter().filter(|&&level| level > 0).count() >= SPREAD;
+        let has_stalled =
+            has_stalled && (given.grows_noisy || levels.iter().filter(|&&level| level > 0).count() >= SPREAD);
         let is_too_large = errors.len() + added > MOST_PANELS / 4 && added > errors.len() / 4;
         if has_stalled && added as f64 > WIDESPREAD * errors.len() as f64 {
             return Ok((last_gain, worst));
@@ -70,7 +72,7 @@ pub fn for_data(
                 .hint("look for a pole, a branch cut, noise or an endless oscillation in them"));
         }
         if has_stalled {
-            return Ok((mesh, worst));
+            return Ok((mesh, if given.grows_noisy { 0.0 } else { worst }));
         }
         if added == 0 || round == MOST_ROUNDS {
             break;

@@ -60,6 +60,8 @@ pub struct Given {
     pub scale: f64,
     /// How much an error counts on each panel, if it does not count in full on all.
     pub weights: Vec<f64>,
+    /// Whether their noise grows towards some point, as that of a far field does towards infinity.
+    pub grows_noisy: bool,
     /// For a message: the data are in units of 2 to this power, and what to say if the outflows do not balance.
     pub exponent: i32,
     pub advice: &'static str,

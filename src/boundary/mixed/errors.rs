@@ -79,7 +79,7 @@ pub fn judge(solution: &mut Harmonic, residual: f64, given: &Given, aim: Aim) ->
     let (mut errors, mut worst_of_v, mut noise) = (vec![0.0f64; mesh.panels.len()], 0.0f64, 0.0f64);
     for tail in &tails {
         if is_noisy && tail.may_be_rounding() {
-            noise = noise.max(tail.size * THIN / tail.rise);
+            noise = noise.max(tail.size * THIN / tail.rise.min(0.5 * HAIRLINE));
         } else {
             errors[tail.panel] = errors[tail.panel].max(tail.size);
         }

@@ -46,14 +46,20 @@ pub fn read(bytes: &[u8], request: &Request) -> Result<Drawing, Failure> {
         return Err(Failure::invalid("the file is empty"));
     }
     let layer = request.layer.as_deref();
-    match detect::format_of(&text, &request.extension) {
+    let has_layout = request.layout != delimited::Layout::default();
+    let mut drawing = match detect::format_of(&text, &request.extension) {
         // An option for delimited text also settles what the file is.
-        _ if layer.is_none() && request.layout != delimited::Layout::default() => listing::read(&text, &request.layout),
+        _ if layer.is_none() && has_layout => listing::read(&text, &request.layout),
         Format::Svg => svg::read(&text, layer),
         Format::Dxf => dxf::read(&text, layer),
         _ if layer.is_some() => Err(Failure::invalid("the option `layer` is only for DXF and SVG files")),
         Format::Wkt => wkt::read(&text),
         Format::GeoJson => geojson::read(&text),
         Format::Listing => listing::read(&text, &request.layout),
+    }?;
+    if layer.is_some() && has_layout {
+        let warning = Failure::invalid("the options for delimited text have no effect on a drawing");
+        drawing.warnings.push(warning.hint("leave out columns, delimiter, decimal, skip and header"));
     }
+    Ok(drawing)
 }

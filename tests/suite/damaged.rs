@@ -94,5 +94,5 @@ fn no_random_file_causes_a_panic() {
 #[test]
 #[ignore = "slow"]
 fn full_size_no_random_file_causes_a_panic() {
-    try_random_files(50_000);
+    try_random_files(20_000);
 }

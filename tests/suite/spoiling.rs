@@ -1,4 +1,5 @@
-//! Spoils one input of a good call at a time. No value may cause a panic or a hang, and a useless one must be refused.
+//! Spoils one input of a good call at a time. No value may cause a panic or a hang, and a useless one must be refused
+//! or warned of.
 //! With `KOEBE_CALL` and `--nocapture` every answer is shown, for reading.
 
 use std::ops::Range;
@@ -133,8 +134,11 @@ fn faults_of(call: &GoodCall, size: Size) -> Vec<String> {
         for value in spoilers(call, input, size).iter().filter(|value| !is_left_out(call, input, value, size)) {
             let spoilt = call.with(Some((position, value)));
             let result = trial.attempt(&spoilt);
-            if result.is_ok() && must_be_refused(call, input, value) {
-                trial.faults.push(format!("{spoilt} is accepted"));
+            let is_warning = |output: &Output| matches!(output, Output::Warning(_));
+            if result.as_ref().is_ok_and(|outputs| !outputs.iter().any(is_warning))
+                && must_be_refused(call, input, value)
+            {
+                trial.faults.push(format!("{spoilt} is accepted without a word"));
             }
             if is_read {
                 println!("{spoilt}: {}", result.map_or_else(|report| format!("error: {}", report.message()), answer));

@@ -7,6 +7,9 @@ use crate::numeric::{Complex, Failure};
 /// CAD programs stop at 11 or 25. The work for a span grows with the cube of the degree.
 const HIGHEST_DEGREE: usize = 25;
 
+/// With weights further apart, a span is run through in less than its parameter can resolve.
+const WIDEST_WEIGHTS: f64 = 1e6;
+
 /// A control point times its weight, and the weight.
 type Weighted = (Complex, f64);
 
@@ -20,6 +23,10 @@ pub(super) fn stroke(entity: &Record) -> Result<Stroke, Failure> {
     let weights = Some(entity.numbers(41)?).filter(|given| !given.is_empty()).unwrap_or(vec![1.0; controls.len()]);
     if weights.len() != controls.len() || weights.iter().any(|&weight| weight <= 0.0) {
         return Err(entity.error("needs one positive weight for each control point"));
+    }
+    if weights.windows(2).any(|pair| pair[0].max(pair[1]) > WIDEST_WEIGHTS * pair[0].min(pair[1])) {
+        let complaint = format!("has neighbouring weights that differ by a factor of more than {WIDEST_WEIGHTS:e}");
+        return Err(entity.error(complaint).hint("it is a polyline in all but name: draw it as one"));
     }
     if !(1..=HIGHEST_DEGREE).contains(&degree) || knots.len() != controls.len() + degree + 1 || !knots.is_sorted() {
         let counts = format!("{} control points and {} knots", controls.len(), knots.len());

@@ -100,6 +100,11 @@ impl Refinement {
                 let is_due = |panel: &&mut Panel| panel.is_followed && panel.error > TOLERANCE * scale;
                 let due = self.panels.iter_mut().filter(is_due).filter(|panel| panel.state == State::Open);
                 due.for_each(|panel| panel.state = State::Suspect);
+                // Round a strong singular point, the last coefficients may understate the error several times.
+                let is_rough = |panel: &Panel| panel.state == State::Open && panel.is_rough();
+                if self.panels.iter().any(is_rough) {
+                    allowance /= 8.0;
+                }
             }
             let room = MOST_EVALUATIONS.saturating_sub(job.evaluations) / (2 * NODES);
             let parents = self.take_worst(open, allowance, room);

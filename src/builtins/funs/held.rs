@@ -153,12 +153,21 @@ impl Held {
         let is_endless = (self.fun.interval().end() - self.fun.interval().start()).is_infinite();
         let is_poor = |scale: f64| integral.error > POOR_INTEGRAL * scale;
         let is_doubtful = || is_endless || is_poor(integral.value.norm()) && is_poor(self.fun.mass());
-        if self.function.is_some()
-            && is_doubtful()
-            && let Some(other) = self.integral_of_function(machine)?
+        let tried = if self.function.is_some() && is_doubtful() { self.integral_of_function(machine)? } else { None };
+        if let Some(other) = tried
             && other.error < integral.error.max((other.value - integral.value).norm() / 100.0)
         {
             integral = other;
+        }
+        // Both ways have been tried, so the error is no mere bound.
+        let scale = || integral.value.norm().max(self.fun.mass());
+        if tried.is_some()
+            && integral.error > DEFAULT_LIMIT * scale()
+            && integral.error <= limit_after(self.accepted) * scale()
+        {
+            let message = format!("the integral reached a relative accuracy of only {:.0e}", integral.error / scale());
+            machine
+                .warn(Diagnostic::new(message).hint("change the variable, or subtract the leading term").at(span))?;
         }
         let size = integral.value.norm();
         if integral.error > limit_after(self.accepted) * size {

@@ -40,7 +40,11 @@ fn fields_of(call: &GoodCall) -> Vec<String> {
         call.with(None)
     );
     let outputs = koebe::fuzzing::stoppable().0.run(&code).unwrap().into_iter();
-    outputs.filter_map(|output| if let Output::Printed(line) = output { Some(line) } else { None }).collect()
+    let lines = outputs.filter_map(|output| if let Output::Printed(line) = output { Some(line) } else { None });
+    // The call may print too.
+    lines
+        .filter(|line| ["field", "parameters"].iter().any(|kind| line.starts_with(&format!("{name} {kind} "))))
+        .collect()
 }
 
 fn constants() -> Vec<String> {

@@ -9,6 +9,8 @@ const MOST_CORRECTIONS: usize = 20;
 const MOST_ENTRY_STEPS: usize = 200;
 /// A relative correction that has stopped shrinking below this is the noise of the constraints.
 const NOISY: f64 = 1e-11;
+/// A point that is this far beyond a constraint, relatively, is no answer.
+const OUTSIDE: f64 = 1e-3;
 /// How far other starts lie from the given one, relative to its size.
 const OTHER_STARTS: [f64; 7] = [0.0, 0.01, -0.3, 1.0, -1.0, 3.0, -10.0];
 
@@ -101,6 +103,10 @@ impl Search<'_> {
     pub(super) fn gain_from_violation(&self, Site { point, gradient, normals }: &Site) -> f64 {
         let (room, sizes) = (&point.room, self.scales.at(&point.x));
         let relative = scaled(&room.map(|_| 1.0), normals, &sizes);
+        // The slopes by which the point passed for feasible were only guesses.
+        if (0..room.len()).any(|k| room[k] < -OUTSIDE * relative.row(k).amax()) {
+            return f64::INFINITY;
+        }
         let violated = (0..room.len()).filter(|&k| room[k] < 0.0 && !room.iter().any(|&other| other == -room[k]));
         let active = || (0..room.len()).filter(|&k| room[k] <= NOISY * relative.row(k).amax());
         let is_opposed =

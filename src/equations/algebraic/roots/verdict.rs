@@ -41,7 +41,9 @@ impl Search<'_> {
             return Ok(Outcome::Stuck(point.clone()));
         }
         // The slope of an equation whose computed value never changes, as `1 - tanh(x)` at 20, pins nothing down.
-        let varies = |row: usize| scatter.varies[row] || scatter.varies[row ^ 1];
+        // Nor does that of a ripple, which its values do not follow.
+        let is_ripple = |row: usize| is_pole(row) && x.len() == 1;
+        let varies = |row: usize| (scatter.varies[row] || scatter.varies[row ^ 1]) && !is_ripple(row);
         let slopes = slopes.map_with_location(|row, _, slope| if varies(row) { slope } else { 0.0 });
         let model = Model::new(values, &slopes, &sizes, plan.is_balanced, self.monitor)?;
         let size = sizes.amax();

@@ -13,8 +13,6 @@ const LANDMARK_SPACING: usize = 5;
 const LONG: (usize, f64) = (48, 1e-13);
 /// A fun whose error is more than this many times what was expected is tried again at rounding level.
 const FAITHFUL: f64 = 30.0;
-/// And then at this tolerance, which hides the place where a slow decay was cut off.
-const LOOSE: f64 = 1e-11;
 
 #[derive(Clone)]
 pub struct Graph {
@@ -117,22 +115,13 @@ impl Graph {
             }
             _ => f64::INFINITY,
         };
-        let (tol, mut best) = (request.options.tol, first);
-        let at_rounding = tol.map(|tol| (None, tol));
-        let is_poor = !best.as_ref().is_ok_and(|built| built.fun.accuracy() <= 10.0 * LOOSE);
-        let loosely = (is_poor && tol.is_none_or(|tol| tol < LOOSE)).then_some((Some(LOOSE), LOOSE));
-        for (other, expected) in at_rounding.into_iter().chain(loosely) {
-            if request.options.points.is_some() || error(&best) <= FAITHFUL * (self.error + self.size * expected) {
-                break;
-            }
-            request.options.tol = other;
-            let next = Fun::build(&mut &*self, &request, monitor);
-            monitor.check()?;
-            if error(&next) < error(&best) {
-                best = next;
-            }
+        let Some(tol) = request.options.tol.take() else { return first };
+        if request.options.points.is_some() || error(&first) <= FAITHFUL * (self.error + self.size * tol) {
+            return first;
         }
-        best
+        let second = Fun::build(&mut &*self, &request, monitor);
+        monitor.check()?;
+        if error(&second) < error(&first) { second } else { first }
     }
 
     /// The samples at `anchor + offset`.

@@ -60,9 +60,8 @@ impl Nodes {
             || {
                 (0..ORDER).for_each(|j| legendre[1][j] = 2.0 * at[j] - 1.0);
                 for (k, (rise, fall)) in RECURRENCE.into_iter().enumerate().skip(1) {
-                    for j in 0..ORDER {
-                        legendre[k + 1][j] = rise * legendre[1][j] * legendre[k][j] - fall * legendre[k - 1][j];
-                    }
+                    let next = |j: usize| rise * legendre[1][j] * legendre[k][j] - fall * legendre[k - 1][j];
+                    legendre[k + 1] = std::array::from_fn(next);
                 }
             },
         );

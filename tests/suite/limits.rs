@@ -16,7 +16,7 @@ enum Source {
     /// So does that of the program with these arguments, of which `huge` is a file of 2 GB.
     Arguments(&'static [&'static str]),
     /// Going past it takes long, so it is read from this file: the name of a constant, and a factor.
-    Constant(&'static str, &'static str, u64),
+    Constant(&'static str, &'static str, u32),
 }
 
 use Source::{Arguments, Code, Constant, Repeated};
@@ -48,6 +48,8 @@ const ROWS: &[(&str, Source)] = &[
     ("maps in a composition", Code("f = map(disk, rectangle(0, 1 + i)); f = inverse(f) ∘ f; while true f = f ∘ f end")),
     ("coefficients from", Code("taylor(map(disk, rectangle(0, 1 + i)), 100001)")),
     ("nodes on a boundary", Constant("boundary/mesh.rs", "MOST_PANELS", 16)),
+    ("size of a hole", Constant("boundary/edges.rs", "SMALLEST_PIECE", 1)),
+    ("ratio of neighbouring weights", Constant("formats/dxf/spline.rs", "WIDEST_WEIGHTS", 1)),
     ("`n` of a map", Code("map(domain(ellipse(0, 2, 1)), disk, n = 500001)")),
     ("triangles in the mesh", Constant("potential/drum/mesh/mod.rs", "MOST_TRIANGLES", 1)),
     ("steps of one walk", Constant("potential/walk/mod.rs", "MOST_STEPS", 1)),
@@ -67,18 +69,18 @@ const ROWS: &[(&str, Source)] = &[
     ("letters in a title", Code("plot([1, 2], title = \"{1:201}\")")),
 ];
 
-/// Written as `12_000` or `1 << 15`.
-fn constant(file: &str, name: &str) -> u64 {
+/// Written as `12_000`, `1e6` or `1 << 15`.
+fn constant(file: &str, name: &str) -> f64 {
     let code = read_to_string(root().join("src").join(file)).unwrap();
     let (_, definition) = code.split_once(&format!("const {name}:")).unwrap_or_else(|| panic!("{file} has no {name}"));
     let value = definition.split(['=', ';']).nth(1).unwrap().replace(['_', ' '], "");
-    value.strip_prefix("1<<").map_or_else(|| value.parse().unwrap(), |power| 1 << power.parse::<u32>().unwrap())
+    value.strip_prefix("1<<").map_or_else(|| value.parse().unwrap(), |power| 2f64.powi(power.parse().unwrap()))
 }
 
 fn said_by(source: &Source) -> String {
     let folder = Folder::new();
     let run = match *source {
-        Constant(file, name, factor) => return (factor * constant(file, name)).to_string(),
+        Constant(file, name, factor) => return (f64::from(factor) * constant(file, name)).to_string(),
         Code(code) => {
             code.contains("huge").then(|| make_huge(&folder));
             folder.run(&["-e", code])
@@ -108,8 +110,8 @@ fn the_page_states_the_limits_that_the_program_has() {
     let rows: Vec<_> = rows.filter(|&(what, _)| what != "what").collect();
     assert_eq!(rows.len(), ROWS.len());
     rows.par_iter().zip(ROWS).for_each(|((what, limit), (start, source))| {
-        let (said, limit) = (said_by(source), limit.replace(',', ""));
-        let is_named = said.split(|c: char| !c.is_ascii_digit()).any(|number| number == limit);
+        let (said, limit) = (said_by(source), limit.replace(',', "").parse::<f64>().unwrap());
+        let is_named = said.split(|c: char| !c.is_ascii_digit() && c != '.').any(|number| number.parse() == Ok(limit));
         assert!(what.starts_with(start) && is_named, "{what}: the page has {limit}, and the program {said}");
     });
 }

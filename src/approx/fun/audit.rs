@@ -1,11 +1,12 @@
-//! Rounding within a formula that its fun has taken for a part of the function.
+//! Errors of a fun that its samples did not show.
 //!
 //! Where `(1e15 + x) - 1e15` is a staircase, the fun holds each step to the last bit, and no sample shows an error.
 
 use super::Fun;
+use super::piece::Piece;
 use crate::approx::Sampler;
 use crate::approx::series::modulus;
-use crate::numeric::Failure;
+use crate::numeric::{Complex, Failure};
 
 /// So many points are looked at, and the second number of them must show hidden rounding.
 const PROBES: (usize, usize) = (9, 3);
@@ -13,8 +14,22 @@ const PROBES: (usize, usize) = (9, 3);
 const HIDDEN: f64 = 64.0;
 /// A fun of which rounding has left nothing is given this many times its error as its size. It may be meant to be zero.
 const LEAST_SIZE: f64 = 4.0;
+/// A known value is missed if the fun is further from it than this many times its error.
+const MISSED: f64 = 4.0;
 
 impl Fun {
+    /// Raises the error to what the fun misses of a value at an end, where a layer a few roundings wide gets no sample.
+    pub fn confront(&mut self, end: f64, value: Complex) {
+        let miss = modulus(self.samples(&[end])[0].value - value);
+        let holds_end = |piece: &&mut Piece| {
+            let (a, b) = piece.chart.ends();
+            piece.chart.tail().is_none() && (a == end || b == end)
+        };
+        if let Some(piece) = self.pieces.iter_mut().find(holds_end).filter(|piece| miss > MISSED * piece.error) {
+            (piece.error, piece.roughest) = (miss, Some((end, end)));
+        }
+    }
+
     /// Raises the error to the rounding that the fun shares with its formula.
     pub(super) fn audit(&mut self, formula: &mut dyn Sampler) -> Result<(), Failure> {
         let all = self.landmarks(1.0);

@@ -106,7 +106,7 @@ impl Graph {
         let landmarks =
             self.points.windows(2).flat_map(|ends| nodes().map(|t| ends[0] + t * (ends[1] - ends[0]))).collect();
         let mut request = Request { interval: interval.clone(), options, scan: 0, landmarks };
-        let first = Fun::build(&mut &*self, &request, monitor);
+        let first = self.fitted(&request, monitor);
         // Under a tolerance a very thin layer at an end may be taken for a singularity, and the end value be lost.
         let error = |outcome: &Result<Built, Failure>| match outcome {
             Ok(Built { fun, shortfall: None }) => {
@@ -119,9 +119,16 @@ impl Graph {
         if request.options.points.is_some() || error(&first) <= FAITHFUL * (self.error + self.size * tol) {
             return first;
         }
-        let second = Fun::build(&mut &*self, &request, monitor);
+        let second = self.fitted(&request, monitor);
         monitor.check()?;
         if error(&second) < error(&first) { second } else { first }
+    }
+
+    fn fitted(&self, request: &Request, monitor: &Monitor) -> Result<Built, Failure> {
+        let (mut built, last) = (Fun::build(&mut &*self, request, monitor)?, self.series.len());
+        built.fun.confront(self.points[0], self.series[0].value(-1.0));
+        built.fun.confront(self.points[last], self.series[last - 1].value(1.0));
+        Ok(built)
     }
 
     /// The samples at `anchor + offset`.

@@ -89,9 +89,10 @@ impl Solution {
         self.harmonic.error
     }
 
-    /// Relative to the size of u.
+    /// Relative to the size of u. The far field of a coast has no bound, so its size is taken close by.
     pub fn accuracy(&self) -> f64 {
-        self.accuracy_within(self.circuit.horizon.is_some())
+        let follows_coast = self.has_background && self.layout.plane.domain.coast().is_some();
+        self.accuracy_within(follows_coast || self.circuit.horizon.is_some())
     }
 
     /// A far field counts as it is near at hand, or `close_by`.

@@ -15,6 +15,7 @@ const MOST_PROBES: usize = 400_000;
 /// The search for a few breaks among endless ones gets so many; and its last try so many switches.
 const MOST_PROBES_FOR_FEW: usize = 2000;
 const FEWEST_SWITCHES: usize = 5;
+const MOST_TRIED_ALONE: usize = 8;
 /// Breaks this close, relative to their size, differ only by the rounding of two formulas for one point.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// A level that touches its threshold, as cos(x) touches 1, rounds to it over about the square root of the precision.
@@ -72,7 +73,18 @@ pub fn locate_few(sampler: &mut dyn Sampler, a: f64, b: f64, monitor: &Monitor) 
             located => return located,
         }
     }
-    Ok(Vec::new())
+    // A switch may seem quiet and yet chatter in the rounding beside one point. That must not hide the others.
+    let mut breaks = Vec::new();
+    for index in (0..quiet.len()).filter(|&index| quiet[index]).take(MOST_TRIED_ALONE) {
+        let kept: Vec<bool> = (0..=index).map(|other| other == index).collect();
+        match locate_within(&mut Masked { sampler, kept: &kept }, a, b, MOST_PROBES_FOR_FEW, monitor) {
+            Err(failure) if failure.kind == FailureKind::NoConvergence => {}
+            located => breaks.extend(located?),
+        }
+    }
+    breaks.sort_by(f64::total_cmp);
+    breaks.dedup_by(|later, kept| within_rounding(*later, *kept));
+    Ok(breaks)
 }
 
 /// A function with only some of its switches.

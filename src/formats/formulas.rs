@@ -13,7 +13,9 @@ fn is_formula(text: &str) -> bool {
 }
 
 pub fn disarmed(text: &str) -> Cow<'_, str> {
-    if is_formula(text) { [MARKS[0], text, MARKS[1]].concat().into() } else { text.into() }
+    // A formatted number must stay a number to other programs.
+    let is_number = || text.trim().parse::<f64>().is_ok_and(f64::is_finite);
+    if is_formula(text) && !is_number() { [MARKS[0], text, MARKS[1]].concat().into() } else { text.into() }
 }
 
 /// Undoes [`disarmed`].

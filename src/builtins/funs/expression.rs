@@ -19,6 +19,8 @@ pub type Cell = Rc<Lazy<Rc<Held>>>;
 
 /// A sum that is this small beside its terms has cancelled.
 const CANCELLED: f64 = 1e-3;
+/// What is this small beside its largest step is still a remainder, whatever was added after the cancellation.
+const FAINT: f64 = 1e-9;
 /// A cancelled sum is a fair remainder if its error is this small beside the functions that went into it.
 const FAIR_REMAINDER: f64 = 1e-9;
 /// A higher power can make a spike out of a smooth function.
@@ -135,7 +137,8 @@ impl Ready {
             Self::Unary(row, operand) => matches!(row.name, "real" | "imag") && size(step) <= CANCELLED * size(operand),
             _ => false,
         };
-        self.stems_from(&has_cancelled)
+        let is_faint = || size(self) <= FAINT * self.steps().into_iter().map(size).fold(0.0, f64::max);
+        self.stems_from(&has_cancelled) || (is_faint() && self.steps().into_iter().any(has_cancelled))
     }
 
     /// Whether some step passes the test, and no other function has been added to it since.

@@ -24,6 +24,9 @@ const POINTS_IN_A_TASK: usize = 64;
 /// An angle between curves that are given by formulas may be off by this much, in units of π.
 const ANGLE_DOUBT: f64 = 1e-7;
 
+/// What the rounding of a coast's far ends, and their cut at the horizon, may cost without showing in any residual.
+const FAR_ENDS_OF_A_COAST: f64 = 5e-12;
+
 /// u is the real part of an analytic function F, plus the background, which is not held here.
 pub struct Solution {
     pub(super) harmonic: Harmonic,
@@ -92,7 +95,8 @@ impl Solution {
     /// Relative to the size of u. The far field of a coast has no bound, so its size is taken close by.
     pub fn accuracy(&self) -> f64 {
         let follows_coast = self.has_background && self.layout.plane.domain.coast().is_some();
-        self.accuracy_within(follows_coast || self.circuit.horizon.is_some())
+        let unseen = if follows_coast { FAR_ENDS_OF_A_COAST } else { 0.0 };
+        self.accuracy_within(follows_coast || self.circuit.horizon.is_some()).max(unseen)
     }
 
     /// A far field counts as it is near at hand, or `close_by`.

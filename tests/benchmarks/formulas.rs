@@ -32,7 +32,10 @@ fn compare(formula: &str, in_rust: impl Fn(f64) -> f64) -> bool {
     let points: Vec<f64> = (0..POINTS).map(|k| (PI * k as f64 / (POINTS - 1) as f64).cos()).collect();
     let native = |points: &[f64]| points.iter().map(|&x| in_rust(x)).collect::<Vec<f64>>();
     let [compiled, native] = with_compiled(&format!("f(x) = {formula}"), |compiled| {
-        assert!(compiled(&points).iter().zip(native(&points)).all(|(a, b)| *a == b.into()), "{formula} differs");
+        // The last bit of `exp` and `sin` may differ, and the poles of the third formula magnify that.
+        let agree =
+            compiled(&points).iter().zip(native(&points)).all(|(a, b)| (a - b).norm() <= 1e-12 * b.abs().max(1.0));
+        assert!(agree, "{formula} differs");
         let mut run_compiled = || (0..BATCHES).for_each(|_| drop(black_box(compiled(black_box(&points)))));
         let mut run_native = || (0..BATCHES).for_each(|_| drop(black_box(native(black_box(&points)))));
         best_times(ROUNDS, [&mut run_compiled, &mut run_native])

@@ -85,7 +85,21 @@ impl<'a> Translator<'a> {
             (Some(Instruction::Multiply), false) => Code::ComplexMultiply,
             (_, false) => Code::OfComplexes(row),
         };
-        self.compute(code, [a, b], is_real)
+        self.joined_to_product(code, a, b).or_else(|| self.compute(code, [a, b], is_real))
+    }
+
+    /// Makes one operation of a sum and the product just before it.
+    fn joined_to_product(&mut self, sum: Code, a: Operand, b: Operand) -> Option<Operand> {
+        let (product, other) = [(a, b), (b, a)].into_iter().find(|(each, _)| self.latest == Some(each.register))?;
+        let last = self.routine.program.operations.last_mut()?;
+        last.code = match (last.code, sum) {
+            (Code::Multiply, Code::Add) => Code::ProductPlus(other.register),
+            (Code::Multiply, Code::Subtract) if product.register == a.register => Code::ProductMinus(other.register),
+            (Code::Multiply, Code::Subtract) => Code::MinusProduct(other.register),
+            (Code::ComplexMultiply, Code::ComplexAdd) => Code::ComplexProductPlus(other.register),
+            _ => return None,
+        };
+        Some(product)
     }
 
     fn choice(&mut self, branches: &'a [(Expr, Block)], otherwise: &'a Block) -> Option<Operand> {
@@ -281,6 +295,8 @@ impl<'a> Translator<'a> {
     fn inline(&mut self, closure: &'a Closure, arguments: &'a [Expr]) -> Option<Operand> {
         let body = sole_expression(&closure.code.body).filter(|_| arguments.len() == closure.code.parameters.len())?;
         let arguments = arguments.iter().map(|argument| self.number(argument)).collect::<Option<_>>()?;
+        // An argument may be read many times.
+        self.latest = None;
         let outer = self.inlined.replace((closure, arguments));
         let result = self.number(body);
         self.inlined = outer;

@@ -34,6 +34,10 @@ pub enum Code {
     Subtract,
     Multiply,
     Divide,
+    /// A product and the sum that it goes into, with their two roundings. That spares a trip through memory.
+    ProductPlus(Register),
+    ProductMinus(Register),
+    MinusProduct(Register),
     Negate,
     Abs,
     Sqrt,
@@ -42,6 +46,7 @@ pub enum Code {
     ComplexAdd,
     ComplexSubtract,
     ComplexMultiply,
+    ComplexProductPlus(Register),
     OfComplex(&'static Unary),
     OfComplexes(&'static Binary),
     Copy,
@@ -108,6 +113,13 @@ impl Program {
                 Code::Subtract => registers[to].re = registers[a].re - registers[b].re,
                 Code::Multiply => registers[to].re = registers[a].re * registers[b].re,
                 Code::Divide => registers[to].re = registers[a].re / registers[b].re,
+                Code::ProductPlus(c) => registers[to].re = registers[a].re * registers[b].re + registers[c as usize].re,
+                Code::ProductMinus(c) => {
+                    registers[to].re = registers[a].re * registers[b].re - registers[c as usize].re
+                }
+                Code::MinusProduct(c) => {
+                    registers[to].re = registers[c as usize].re - registers[a].re * registers[b].re
+                }
                 Code::Negate => registers[to].re = -registers[a].re,
                 Code::Abs => registers[to].re = registers[a].re.abs(),
                 Code::Sqrt => registers[to].re = registers[a].re.sqrt(),
@@ -116,6 +128,9 @@ impl Program {
                 Code::ComplexAdd => registers[to] = whole(registers[a] + registers[b])?,
                 Code::ComplexSubtract => registers[to] = whole(registers[a] - registers[b])?,
                 Code::ComplexMultiply => registers[to] = whole(product(registers[a], registers[b]))?,
+                Code::ComplexProductPlus(c) => {
+                    registers[to] = whole(product(registers[a], registers[b]) + registers[c as usize])?;
+                }
                 Code::OfComplex(row) => registers[to] = whole(row.at(whole(registers[a])?))?,
                 Code::OfComplexes(row) => registers[to] = whole(row.at(whole(registers[a])?, whole(registers[b])?))?,
                 Code::Copy => registers[to] = Complex::new(registers[a].re, registers[a].im),

@@ -21,7 +21,7 @@ pub struct Translator<'a> {
     pub inlined: Option<(&'a Closure, Vec<Operand>)>,
     /// By register, whether it holds a constant.
     constants: Vec<bool>,
-    /// The register that the last operation filled, if nothing else fills it.
+    /// The register that the last operation filled, if nothing else fills it and it is read only once.
     pub latest: Option<Register>,
     visits: usize,
 }

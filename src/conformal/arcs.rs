@@ -3,6 +3,7 @@
 use std::f64::consts::FRAC_PI_2;
 
 use crate::numeric::scaled::Scaled;
+use crate::numeric::two_sum;
 
 /// An arc is a difference of angles in twice the precision if it is longer than this, or than the second number for
 /// each of its gaps. A shorter one is a sum of gaps.
@@ -22,8 +23,8 @@ impl Arcs {
         let pairs =
             |level: &Vec<Scaled>| (level.len() > 1).then(|| level.chunks_exact(2).map(|two| two[0] + two[1]).collect());
         let advance = |angle: &mut [f64; 2], gap: &Scaled| {
-            let [high, lost] = exact_sum(angle[0], gap.value());
-            *angle = exact_sum(high, lost + angle[1]);
+            let [high, lost] = two_sum(angle[0], gap.value());
+            *angle = two_sum(high, lost + angle[1]);
             Some(*angle)
         };
         Self {
@@ -90,10 +91,4 @@ impl Arcs {
         }
         (point, arc)
     }
-}
-
-fn exact_sum(a: f64, b: f64) -> [f64; 2] {
-    let sum = a + b;
-    let from_b = sum - a;
-    [sum, (a - (sum - from_b)) + (b - from_b)]
 }

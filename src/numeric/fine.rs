@@ -1,6 +1,6 @@
 //! Points of the plane with twice the usual digits, so that the vector between two close ones keeps all of its own.
 
-use super::Complex;
+use super::{Complex, two_sum};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Fine {
@@ -16,11 +16,10 @@ impl From<Complex> for Fine {
 }
 
 impl Fine {
-    /// The exact sum, by Knuth's two-sum.
+    /// The exact sum.
     pub fn sum(a: Complex, b: Complex) -> Self {
-        let coarse = a + b;
-        let b_part = coarse - a;
-        Self { coarse, rest: (a - (coarse - b_part)) + (b - b_part) }
+        let [coarse, rest] = two_sum(a, b);
+        Self { coarse, rest }
     }
 
     pub fn plus(self, vector: Complex) -> Self {

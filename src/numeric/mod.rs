@@ -29,7 +29,7 @@ pub use failure::{Failure, FailureKind};
 pub use fine::Fine;
 pub use monitor::Monitor;
 pub use random::Random;
-pub use summation::{Sum, compensated_sum};
+pub use summation::{Sum, compensated_sum, two_sum};
 pub use text::{complex_text, real_text};
 pub use wide::Wide;
 

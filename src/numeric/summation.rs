@@ -2,6 +2,14 @@
 
 use num_complex::ComplexFloat;
 
+/// The rounded sum, and exactly what its rounding lost (Knuth).
+#[inline(always)]
+pub fn two_sum<T: ComplexFloat>(a: T, b: T) -> [T; 2] {
+    let sum = a + b;
+    let from_b = sum - a;
+    [sum, (a - (sum - from_b)) + (b - from_b)]
+}
+
 /// A running sum of real or complex terms, which carries its rounding errors along.
 #[derive(Clone, Copy, Default)]
 pub struct Sum<T> {
@@ -11,10 +19,8 @@ pub struct Sum<T> {
 
 impl<T: ComplexFloat> Sum<T> {
     pub fn add(&mut self, term: T) {
-        let total = self.total + term;
-        let taken = total - self.total;
-        self.lost = self.lost + ((self.total - (total - taken)) + (term - taken));
-        self.total = total;
+        let [total, lost] = two_sum(self.total, term);
+        *self = Self { total, lost: self.lost + lost };
     }
 
     pub fn value(self) -> T {

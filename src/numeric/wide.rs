@@ -3,6 +3,8 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+use super::two_sum;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Wide {
     /// The nearest double.
@@ -53,9 +55,8 @@ impl<T: Into<Wide>> Add<T> for Wide {
     #[inline]
     fn add(self, other: T) -> Self {
         let other = other.into();
-        let sum = self.high + other.high;
-        let taken = sum - self.high;
-        Self::of_parts(sum, (self.high - (sum - taken)) + (other.high - taken) + (self.low + other.low))
+        let [sum, lost] = two_sum(self.high, other.high);
+        Self::of_parts(sum, lost + (self.low + other.low))
     }
 }
 

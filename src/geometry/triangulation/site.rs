@@ -4,7 +4,7 @@
 //! that of its coordinates. The arithmetic is Dekker's ("A floating-point technique for extending the available
 //! precision", 1971).
 
-use crate::numeric::Complex;
+use crate::numeric::{Complex, two_sum};
 
 /// The exact sum of two parts, of which the second is below the rounding of the first.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,9 +22,8 @@ impl From<Complex> for Site {
 impl Site {
     /// The exact sum of two numbers.
     pub fn sum(a: Complex, b: Complex) -> Self {
-        let high = a + b;
-        let from_b = high - a;
-        Self { high, low: (a - (high - from_b)) + (b - from_b) }
+        let [high, low] = two_sum(a, b);
+        Self { high, low }
     }
 
     pub fn rounded(self) -> Complex {

@@ -1,4 +1,4 @@
-//! Polynomials held by their values at Gauss nodes, of any order up to 32.
+//! Legendre polynomials, and polynomials held by their values at Gauss nodes, of any order up to 32.
 
 use std::sync::OnceLock;
 
@@ -29,15 +29,11 @@ impl Legendre {
         let Rule { nodes, weights } = Rule::singular_start(order, 1.0);
         let product = |j: usize| (0..order).filter(|&k| k != j).map(|k| 0.25 / (nodes[j] - nodes[k])).product();
         let barycentric = (0..order).map(product).collect();
-        let (mut previous, mut current) = (vec![0.0; order], vec![1.0; order]);
-        let mut rows = Vec::with_capacity(order);
-        for k in (0..order).map(|k| k as f64) {
-            rows.push(current.iter().zip(&weights).map(|(p, weight)| p * weight * (2.0 * k + 1.0).sqrt()).collect());
-            for j in 0..order {
-                previous[j] = ((2.0 * k + 1.0) * (2.0 * nodes[j] - 1.0) * current[j] - k * previous[j]) / (k + 1.0);
-            }
-            std::mem::swap(&mut previous, &mut current);
-        }
+        let at_nodes: Vec<[f64; HIGHEST_ORDER]> = nodes.iter().map(|node| polynomials(2.0 * node - 1.0)).collect();
+        let row = |k: usize| {
+            at_nodes.iter().zip(&weights).map(|(p, weight)| p[k] * weight * ((2 * k + 1) as f64).sqrt()).collect()
+        };
+        let rows = (0..order).map(row).collect();
         let table = Self { nodes, weights, barycentric, rows, edges: Default::default() };
         Self { edges: [table.lagrange(0.0), table.lagrange(1.0)], ..table }
     }
@@ -70,6 +66,17 @@ impl Legendre {
         let largest = |rows: &[Vec<f64>]| rows.iter().map(|row| dot(row, &centred).l1_norm()).fold(0.0, f64::max);
         (largest(&self.rows[order - length..]), largest(&self.rows[order - 2 * length..order - length]))
     }
+}
+
+/// The first N Legendre polynomials at x. N is at least 2.
+#[inline]
+pub fn polynomials<const N: usize>(x: f64) -> [f64; N] {
+    let mut values = [1.0; N];
+    values[1] = x;
+    for k in 1..N - 1 {
+        values[k + 1] = ((2 * k + 1) as f64 * x * values[k] - k as f64 * values[k - 1]) / (k + 1) as f64;
+    }
+    values
 }
 
 pub fn dot(row: &[f64], values: &[Complex]) -> Complex {

@@ -9,6 +9,7 @@ mod reach;
 
 use std::sync::LazyLock;
 
+use super::legendre::polynomials;
 use super::{Interval, Sampler, breaks};
 use crate::numeric::gauss::{Atom, Recurrence, Rule};
 use crate::numeric::{Failure, Monitor, Wide, compensated_sum, real_text};
@@ -27,8 +28,8 @@ const HOPELESS: f64 = 1e-3;
 /// The last few orthonormal Legendre polynomials at the nodes of a panel.
 static LAST_DEGREES: LazyLock<Vec<[f64; 3]>> = LazyLock::new(|| {
     let last_three = |t: &f64| {
-        let next = |[_, p, q]: [f64; 3], k: f64| [p, q, ((2.0 * k - 1.0) * (2.0 * t - 1.0) * q - (k - 1.0) * p) / k];
-        (1..NODES).map(|k| k as f64).fold([0.0, 0.0, 1.0], next).map(|p| p * (2.0 * NODES as f64).sqrt())
+        let [.., p, q, r] = polynomials::<NODES>(2.0 * t - 1.0);
+        [p, q, r].map(|value| value * (2.0 * NODES as f64).sqrt())
     };
     reach::GAUSS.nodes.iter().map(last_three).collect()
 });

@@ -4,6 +4,7 @@ use std::array::from_fn;
 use std::sync::LazyLock;
 
 use super::values::{Columns, HALF, MirroredColumns, NODES, Row, Values};
+use crate::approx::legendre::polynomials;
 use crate::approx::series::larger;
 use crate::numeric::Complex;
 use crate::numeric::gauss::Rule;
@@ -138,7 +139,5 @@ fn lagrange(nodes: &Row, barycentric: &Row, u: f64) -> Row {
 
 /// The Legendre polynomial at x, scaled to have mean square 1.
 fn legendre(degree: usize, x: f64) -> f64 {
-    let step =
-        |(previous, current): (f64, f64), k: f64| (current, ((2.0 * k + 1.0) * x * current - k * previous) / (k + 1.0));
-    (0..degree).map(|k| k as f64).fold((0.0, 1.0), step).1 * (2.0 * degree as f64 + 1.0).sqrt()
+    polynomials::<NODES>(x)[degree] * (2.0 * degree as f64 + 1.0).sqrt()
 }

@@ -3,6 +3,7 @@
 use std::array::from_fn;
 use std::sync::LazyLock;
 
+use crate::approx::legendre::polynomials;
 use crate::numeric::Complex;
 
 /// A source is fitted by polynomials of this total degree. Much higher, powers would lose digits.
@@ -17,18 +18,9 @@ pub fn degrees() -> impl Iterator<Item = [usize; 2]> + Clone {
     (0..=DEGREE).flat_map(|total| (0..=total).map(move |j| [j, total - j]))
 }
 
-fn legendre(x: f64) -> [f64; DEGREE + 1] {
-    let mut values = [1.0; DEGREE + 1];
-    values[1] = x;
-    for k in 1..DEGREE {
-        values[k + 1] = ((2 * k + 1) as f64 * x * values[k] - k as f64 * values[k - 1]) / (k + 1) as f64;
-    }
-    values
-}
-
 /// The Legendre products at a point.
 pub fn products(w: Complex) -> impl Iterator<Item = f64> {
-    let (across, up) = (legendre(w.re), legendre(w.im));
+    let (across, up) = (polynomials::<{ DEGREE + 1 }>(w.re), polynomials::<{ DEGREE + 1 }>(w.im));
     degrees().map(move |[j, k]| across[j] * up[k])
 }
 

@@ -8,7 +8,7 @@ mod scan;
 pub use scan::inner_point;
 
 use super::{Sampler, Switch};
-use crate::numeric::{Complex, Failure, FailureKind, Monitor, real_text};
+use crate::numeric::{Complex, Failure, FailureKind, Monitor, real_text, to_digits};
 
 /// Enough for some twenty thousand breaks, in some tens of megabytes.
 const MOST_PROBES: usize = 400_000;
@@ -200,7 +200,7 @@ fn within_rounding(x: f64, y: f64) -> bool {
 
 /// The nearest number of fifteen digits: the user wrote 0.3, not its neighbour.
 fn short_decimal(x: f64) -> f64 {
-    format!("{x:.14e}").parse().unwrap_or(x)
+    to_digits(x, 15)
 }
 
 #[cfg(test)]

@@ -44,7 +44,7 @@ pub use foot::solve as parameter_at;
 pub use grading::{Joint, Roughness};
 pub use harmonic::Harmonic;
 pub use mesh::{Bank, Mesh, Origin, Panel};
-pub use mixed::{Aim, Given, Role, rounded, simulate_mixed, solve_mixed};
+pub use mixed::{Aim, Given, Role, simulate_mixed, solve_mixed};
 pub use problem::{Demand, Finish, Load, Potential, Problem, Solution};
 pub use sheet::Orders;
 pub use simulation::simulate;

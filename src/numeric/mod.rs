@@ -30,7 +30,7 @@ pub use fine::Fine;
 pub use monitor::Monitor;
 pub use random::Random;
 pub use summation::{Sum, compensated_sum, two_sum};
-pub use text::{complex_text, real_text};
+pub use text::{complex_text, ends_text, place_text, real_text, rounded_text, to_digits};
 pub use wide::Wide;
 
 /// The language's one kind of number.

@@ -1,4 +1,4 @@
-//! Numbers as text, in the shortest form that reads back exactly.
+//! Numbers as text, in the shortest form that reads back exactly, and rounded for messages.
 
 use super::Complex;
 
@@ -27,6 +27,27 @@ pub fn complex_text(z: Complex) -> String {
     }
     let sign = if z.im < 0.0 { '-' } else { '+' };
     format!("{}{sign}{}{unit}", real_text(z.re), real_text(z.im.abs()))
+}
+
+pub fn ends_text(ends: impl Into<[f64; 2]>) -> String {
+    let [a, b] = ends.into();
+    format!("[{}, {}]", real_text(a), real_text(b))
+}
+
+/// The nearest number with this many significant decimal digits.
+pub fn to_digits(x: f64, digits: usize) -> f64 {
+    format!("{x:.*e}", digits - 1).parse().unwrap_or(x)
+}
+
+pub fn rounded_text(x: f64, digits: usize) -> String {
+    real_text(to_digits(x, digits))
+}
+
+/// A point, rounded to the largest power of ten within `resolution`.
+pub fn place_text(z: Complex, resolution: f64) -> String {
+    let unit = 10f64.powf(resolution.log10().floor());
+    let short = |x: f64| to_digits((x / unit).round() * unit + 0.0, 15);
+    complex_text(Complex::new(short(z.re), short(z.im)))
 }
 
 #[cfg(test)]

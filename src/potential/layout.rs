@@ -5,7 +5,7 @@ use super::cover::{Cover, Move, Stretch, rounding};
 use super::plane::Plane;
 use crate::boundary::{Boundary, Origin};
 use crate::geometry::{End, Piece};
-use crate::numeric::{Complex, Failure, complex_text};
+use crate::numeric::{Complex, Failure, complex_text, to_digits};
 
 /// A place is reported to this many digits of the domain's size.
 const DIGITS_OF_A_PLACE: i32 = 9;
@@ -160,7 +160,7 @@ impl Layout {
     /// A point of the solved plane, as the user knows it.
     pub(super) fn place_text(&self, z: Complex) -> String {
         let step = 10f64.powi(DIGITS_OF_A_PLACE - self.plane.domain.size().log10().floor() as i32);
-        let rounded = |x: f64| format!("{:.12e}", (x * step).round() / step + 0.0).parse().unwrap_or(x);
+        let rounded = |x: f64| to_digits((x * step).round() / step + 0.0, 13);
         let z = self.plane.point_back(z);
         complex_text(Complex::new(rounded(z.re), rounded(z.im)))
     }

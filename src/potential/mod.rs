@@ -27,7 +27,6 @@ mod subtended;
 mod tracing;
 mod units;
 
-pub use crate::boundary::rounded;
 pub use conditions::{Condition, Data, Datum, Kind, Part, Place};
 pub use conjugate::{Findings, conjugate_map};
 pub use field_lines::field_lines;

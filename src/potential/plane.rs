@@ -6,10 +6,10 @@
 use std::f64::consts::PI;
 
 use super::conditions::{Part, Place};
-use crate::boundary::{Orders, rounded};
+use crate::boundary::Orders;
 use crate::conformal::walls::{self, Inversion};
 use crate::geometry::{BOUNDARY_SLACK, Curve, Domain, Line, Outer, Piece};
-use crate::numeric::{Complex, Failure};
+use crate::numeric::{Complex, Failure, rounded_text};
 
 /// What happens in a strip falls at least as exp(−π/2 · distance/width), so this many widths away it is below rounding.
 pub const WIDTHS_KEPT: f64 = 21.0;
@@ -165,7 +165,7 @@ impl Plane {
                 if !reach.is_settled[usize::from(along > kept)] && (along - kept).abs() > BOUNDARY_SLACK * width {
                     return Err(Failure::invalid(format!(
                         "the data on the walls do not settle, so the solution is known only from {} to {} along the strip",
-                        rounded(reach.range[0]), rounded(reach.range[1])
+                        rounded_text(reach.range[0], 6), rounded_text(reach.range[1], 6)
                     ))
                     .hint("give the part of a wall that you need as a condition of its own, which widens that range"));
                 }

@@ -15,7 +15,7 @@ mod strip;
 
 use std::sync::Arc;
 
-use crate::numeric::{Complex, Failure, real_text};
+use crate::numeric::{Complex, Failure, ends_text};
 use jet::{Anchored, Number};
 use stage::Stage;
 
@@ -237,8 +237,4 @@ fn steepest(stage: &Stage) -> f64 {
 
 pub fn is_bounded([a, b]: [f64; 2]) -> bool {
     (b - a).is_finite()
-}
-
-pub fn ends_text([a, b]: [f64; 2]) -> String {
-    format!("[{}, {}]", real_text(a), real_text(b))
 }

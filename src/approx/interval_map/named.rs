@@ -7,9 +7,9 @@ use super::closed_forms::{DoubleExponential, Polynomial, Sine, Sinh};
 use super::comb::Comb;
 use super::stage::{Formula, Stage};
 use super::strip::Strip;
-use super::{Description, IntervalMap, STANDARD, ends_text, heights, is_bounded};
+use super::{Description, IntervalMap, STANDARD, heights, is_bounded};
 use crate::approx::pinch::{Pinch, decay_rate};
-use crate::numeric::{Complex, Failure, Monitor, complex_text, real_text};
+use crate::numeric::{Complex, Failure, Monitor, complex_text, ends_text, real_text};
 
 const HIGHEST_DEGREE: usize = 999;
 /// The work of finding a slit map grows like the cube of the number of tips, and that of a pinch map like the square.

@@ -6,7 +6,7 @@ use super::Given;
 use super::wiring::{Wiring, ends};
 use crate::boundary::basis::{ORDER, Reals, Values};
 use crate::boundary::mesh::Mesh;
-use crate::numeric::{Complex, Failure, real_text};
+use crate::numeric::{Complex, Failure, rounded_text};
 
 /// Outflows that miss their balance by this share of their size are a mistake. A smaller miss counts as an error.
 const UNBALANCED: f64 = 1e-7;
@@ -34,7 +34,7 @@ impl Known {
         totals.extend(wiring.fixed.map(|_| net / TAU));
         let imbalance = if wiring.fixed.is_none() { net } else { 0.0 };
         if imbalance.abs() > UNBALANCED * size.max(given.scale) {
-            let net = rounded(libm::scalbn(net, given.exponent));
+            let net = rounded_text(libm::scalbn(net, given.exponent), 6);
             return Err(Failure::invalid(format!("the fluxes do not balance: they add up to {net}, and not to 0"))
                 .hint(given.advice));
         }
@@ -62,9 +62,4 @@ impl Known {
         }
         Ok(Self { outflows, ring_outflows, imbalance, targets, running, totals })
     }
-}
-
-/// To six digits, for a message.
-pub fn rounded(x: f64) -> String {
-    real_text(format!("{x:.5e}").parse().unwrap_or(x))
 }

@@ -20,7 +20,6 @@ use super::mesh::{MOST_PANELS, Mesh};
 use crate::numeric::{Failure, Monitor};
 use equation::{Equation, State};
 use errors::judge;
-pub use known::rounded;
 pub use simulated::simulate_mixed;
 
 /// The last terms on a panel are brought this far below the tolerance.

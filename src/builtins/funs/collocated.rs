@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use super::held::{Ends, Held, Origin, ends_text};
+use super::held::{Ends, Held, Origin};
 use super::value::FunValue;
 use crate::approx::fun::{Fun, Options};
 use crate::approx::{Interval, Pointwise};
 use crate::equations::collocation::Graph;
+use crate::numeric::ends_text;
 use crate::runtime::{Argument, Formula, Machine, Result, Value};
 use crate::syntax::Span;
 
@@ -62,7 +63,7 @@ pub fn sketch(guess: &Argument, interval: &Interval, machine: &mut Machine) -> R
         let fun = given.held(machine, guess.span)?.fun.clone();
         return match ends.iter().all(|&end| fun.inside(end) == Some(end)) {
             true => Ok(fun),
-            false => Err(guess.error(format!("this fun does not cover the interval {}", ends_text(ends.into())))),
+            false => Err(guess.error(format!("this fun does not cover the interval {}", ends_text(ends)))),
         };
     }
     let interval = Interval::new(ends.into(), false)?;

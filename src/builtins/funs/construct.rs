@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::fun_argument;
-use super::held::{DEFAULT_LIMIT, Ends, Origin, ends_of, ends_text};
+use super::held::{DEFAULT_LIMIT, Ends, Origin, ends_of};
 use super::inspect::ChartMap;
 use super::value::FunValue;
 use crate::approx::fun::{Fun, Mapping, Options};
@@ -11,7 +11,7 @@ use crate::approx::{Interval, Pointwise, Sampler};
 use crate::builtins::geometry;
 use crate::builtins::integrate::underflows;
 use crate::builtins::interval_maps::interval_map;
-use crate::numeric::Complex;
+use crate::numeric::{Complex, ends_text};
 use crate::runtime::number::{Near, Tape};
 use crate::runtime::{Argument, At, Call, Formula, Machine, Result, Value};
 use crate::syntax::{Diagnostic, Span};

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use crate::approx::fun::{Built, Chart, Fun, Sample, simplest_between};
 use crate::approx::{Interval, quadrature};
-use crate::numeric::{Complex, Estimate, Failure, Monitor, complex_text, real_text};
+use crate::numeric::{Complex, Estimate, Failure, Monitor, complex_text, ends_text, real_text};
 use crate::runtime::number::{BatchValues, Scalar, Tape};
 use crate::runtime::{Argument, BatchFunction, Formula, Machine, Result};
 use crate::syntax::{Diagnostic, Span};
@@ -263,8 +263,4 @@ pub type Ends = (f64, f64);
 
 pub fn ends_of(interval: &Interval) -> Ends {
     (interval.start(), interval.end())
-}
-
-pub fn ends_text((a, b): Ends) -> String {
-    format!("[{}, {}]", real_text(a), real_text(b))
 }

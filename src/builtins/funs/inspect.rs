@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use super::held::{Held, ends_of, ends_text};
+use super::held::{Held, ends_of};
 use crate::approx::fun::{Chart, Fun};
 use crate::approx::{Interval, modulus};
 use crate::builtins::figures::graphs;
 use crate::builtins::operations;
-use crate::numeric::{Complex, Failure, Monitor, complex_text};
+use crate::numeric::{Complex, Failure, Monitor, complex_text, ends_text};
 use crate::plot::Figure;
 use crate::runtime::{Argument, BatchFunction, Call, Machine, Object, Result, Value};
 use crate::syntax::{Diagnostic, Span};

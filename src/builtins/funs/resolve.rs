@@ -3,10 +3,10 @@
 use std::rc::Rc;
 
 use super::expression::{Expression, Ready};
-use super::held::{DEFAULT_LIMIT, Ends, Held, Origin, ends_of, ends_text};
+use super::held::{DEFAULT_LIMIT, Ends, Held, Origin, ends_of};
 use crate::approx::fun::{Built, Fun, Options, Request, simplest_between};
 use crate::approx::{Interval, Sampler, Switch, modulus};
-use crate::numeric::{Complex, Failure, FailureKind, Monitor};
+use crate::numeric::{Complex, Failure, FailureKind, Monitor, ends_text};
 use crate::runtime::number::Scalar;
 use crate::runtime::number::arithmetic::{ADD, DIVIDE, SUBTRACT};
 use crate::runtime::{Machine, Result, landmarks_of};

@@ -6,7 +6,7 @@ use super::several;
 use crate::approx::Switch;
 use crate::approx::cubature::{self, Integrand, Nodes, Region};
 use crate::geometry::{Domain, Patch, ROUNDING};
-use crate::numeric::{Complex, Failure, complex_text};
+use crate::numeric::{Complex, Failure, place_text};
 use crate::runtime::number::Near;
 use crate::runtime::{Argument, Call, Formula, Relief, Result, Value};
 
@@ -75,10 +75,7 @@ impl Integrand for OverPatches<'_, '_> {
     }
 
     fn describe(&self, patch: usize, point: &[f64]) -> String {
-        let z = self.patches[patch].point(point[0], point[1]);
-        let unit = 10f64.powf((1e-6 * self.size).log10().floor());
-        let short = |x: f64| format!("{:.14e}", (x / unit).round() * unit + 0.0).parse().unwrap_or(x);
-        complex_text(Complex::new(short(z.re), short(z.im)))
+        place_text(self.patches[patch].point(point[0], point[1]), 1e-6 * self.size)
     }
 
     fn mirror(&self, patch: usize, inner: &[f64], face: &[f64]) -> Option<(usize, Vec<f64>)> {

@@ -7,7 +7,7 @@ use crate::approx::breaks::inner_point;
 use crate::approx::cubature::{self, Integrand, MOST_VARIABLES, Nodes, Region, Side};
 use crate::approx::{Interval, Switch};
 use crate::builtins::geometry;
-use crate::numeric::{Complex, Failure, FailureKind, real_text};
+use crate::numeric::{Complex, Failure, FailureKind, rounded_text};
 use crate::runtime::number::Near;
 use crate::runtime::{Argument, At, Call, Formula, Layout, Relief, Result, Value, adapter};
 use crate::syntax::Diagnostic;
@@ -140,7 +140,7 @@ impl Integrand for InBox<'_, '_> {
     }
 
     fn describe(&self, _: usize, point: &[f64]) -> String {
-        let short = |&x: &f64| real_text(format!("{x:.9e}").parse().unwrap_or(x));
+        let short = |&x: &f64| rounded_text(x, 10);
         format!("({})", point.iter().map(short).collect::<Vec<_>>().join(", "))
     }
 }

@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use super::{composed, picture};
 use crate::approx::IntervalMap;
-use crate::approx::interval_map::{HIGHEST_ORDER, ends_text};
+use crate::approx::interval_map::HIGHEST_ORDER;
 use crate::builtins::funs::ends_of_fun;
-use crate::numeric::{Complex, Failure, Monitor, complex_text};
+use crate::numeric::{Complex, Failure, Monitor, complex_text, ends_text};
 use crate::plot::Figure;
 use crate::runtime::number::Near;
 use crate::runtime::{Argument, BatchFunction, Call, Machine, Object, Result, Value, compose};

@@ -9,7 +9,7 @@ use super::solution::{SolutionObject, Solved};
 use crate::builtins::geometry::{as_curve, domain};
 use crate::builtins::integrate;
 use crate::geometry::Domain;
-use crate::numeric::{Complex, Estimate, Failure, Monitor, complex_text};
+use crate::numeric::{Complex, Estimate, Failure, Monitor, complex_text, place_text};
 use crate::potential::particular::{Density, Particular, islands};
 use crate::potential::{Laplace, Settings};
 use crate::runtime::number::arithmetic::MULTIPLY;
@@ -65,7 +65,7 @@ impl Problem {
         let particular = Rc::new(self.particular(tolerance, machine).at(self.density.span)?);
         let rough = format!(
             "rho is not resolved near {}: look for a jump, a singularity or a fast oscillation",
-            rounded(particular.roughest, self.laplace.domain())
+            place_text(particular.roughest, 1e-3 * self.laplace.domain().size())
         );
         if particular.is_hopeless() {
             return Err(self.density.error("this source could not be resolved to a single digit").hint(rough));
@@ -121,13 +121,6 @@ fn real_parts(values: &[Complex], points: &[Complex]) -> Result<Vec<f64>, Failur
     } else {
         failure
     })
-}
-
-/// To a thousandth of the domain.
-fn rounded(z: Complex, domain: &Domain) -> String {
-    let unit = 10f64.powf((1e-3 * domain.size()).log10().floor());
-    let short = |x: f64| format!("{:.14e}", (x / unit).round() * unit + 0.0).parse().unwrap_or(x);
-    complex_text(Complex::new(short(z.re), short(z.im)))
 }
 
 /// The particular solution v, or v_x − i·v_y.

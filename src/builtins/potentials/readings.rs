@@ -6,8 +6,8 @@ use super::conditions::parts;
 use super::data::Formulas;
 use super::solution::{SolutionObject, Solved};
 use crate::builtins::maps::shortfall;
-use crate::numeric::{Complex, Estimate, Failure};
-use crate::potential::{self, rounded};
+use crate::numeric::{Complex, Estimate, Failure, rounded_text};
+use crate::potential;
 use crate::runtime::number::arithmetic::SUBTRACT;
 use crate::runtime::number::nonsmooth::CONJ;
 use crate::runtime::{At, Builtin, Call, Result, Value, adapter, entries, prime};
@@ -78,7 +78,7 @@ fn analytic(call: &mut Call) -> Result<Value> {
     if let Some((curve, period)) = solved.solution.period().filter(|_| !may_branch) {
         let error = call.arg(0).error(format!(
             "the conjugate function is many-valued: it changes by {} round {curve}",
-            rounded(period.abs())
+            rounded_text(period.abs(), 6)
         ));
         return Err(error.hint("its derivative u' has one value; branch = true gives one of its values at each point"));
     }

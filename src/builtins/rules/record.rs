@@ -1,11 +1,10 @@
 //! A rule as the language sees it: `{nodes, weights}`, with further fields where they are needed.
 
 use super::ends_of;
-use crate::approx::interval_map::ends_text;
 use crate::approx::placed_rule::{PlacedRule, half_length};
 use crate::builtins::geometry;
 use crate::numeric::gauss::Rule;
-use crate::numeric::real_text;
+use crate::numeric::{ends_text, real_text};
 use crate::runtime::{Argument, Result, Value};
 use crate::syntax::Diagnostic;
 

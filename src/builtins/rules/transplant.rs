@@ -1,12 +1,11 @@
 //! The option `map`: a rule is transplanted by an interval map, or by any increasing formula.
 
 use super::record::{RuleValue, STANDARD, Weight, is_same_interval};
-use crate::approx::interval_map::ends_text;
 use crate::approx::placed_rule::{PlacedRule, Split, half_length};
 use crate::approx::{Interval, IntervalMap};
 use crate::builtins::interval_maps::interval_map;
 use crate::numeric::gauss::Rule;
-use crate::numeric::{Complex, complex_text, real_text};
+use crate::numeric::{Complex, complex_text, ends_text, real_text};
 use crate::runtime::number::Near;
 use crate::runtime::{Argument, At, Call, Formula, Result, Value, prime};
 use crate::syntax::Diagnostic;

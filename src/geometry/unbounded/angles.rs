@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 
 use crate::geometry::piece::cis_turns;
 use crate::geometry::{ROUNDING, check_point, magnitude, unit};
-use crate::numeric::{Complex, Failure, complex_text, real_text};
+use crate::numeric::{Complex, Failure, complex_text, real_text, rounded_text};
 
 /// Angles that set the direction of an infinite side must agree to this, in units of π.
 pub const ANGLE_SLACK: f64 = 1e-9;
@@ -194,5 +194,5 @@ fn turn(angle: f64) -> Complex {
 }
 
 fn rounded(angle: f64) -> String {
-    real_text(format!("{angle:.11e}").parse().unwrap_or(angle))
+    rounded_text(angle, 12)
 }

@@ -5,7 +5,7 @@
 use super::angles::{ANGLE_SLACK, Bend};
 use super::{Cut, Outlet, Ray, circle_round, cut_off, outlets_of};
 use crate::geometry::outline::{Outline, first_meeting};
-use crate::numeric::{Complex, Failure, complex_text};
+use crate::numeric::{Complex, Failure, complex_text, to_digits};
 
 const IN_ORDER: &str = "the vertices must go round the boundary in order, with the domain on the left";
 
@@ -75,8 +75,7 @@ fn renumbered(failure: Failure, points: &[Complex], owners: &[usize], bends: &[B
         [from, to] => format!("the side from vertex {from} to {to}"),
     };
     let [first, second] = starts.map(name);
-    let digits =
-        |x: f64| format!("{:.9e}", if x.abs() < 1e-9 * meeting.place.norm() { 0.0 } else { x }).parse().unwrap_or(x);
+    let digits = |x: f64| to_digits(if x.abs() < 1e-9 * meeting.place.norm() { 0.0 } else { x }, 10);
     let place = complex_text(Complex::new(digits(meeting.place.re), digits(meeting.place.im)));
     Failure::invalid(format!("{first} crosses or touches {second} at {place}")).hint(IN_ORDER)
 }

@@ -19,8 +19,7 @@ impl Mesh {
     pub(super) fn errors(&self, values: &[Values]) -> Result<Vec<f64>, Failure> {
         let extent = Bounds::of(values.as_flattened()).extent();
         if values.as_flattened().iter().any(|value| !value.is_finite()) || extent == Complex::ZERO {
-            return Err(Failure::no_convergence("no finite solution was found on this boundary")
-                .hint("look for a gap or a feature that is below 1e-12 of the size of the domain"));
+            return Err(no_finite_solution());
         }
         let mut errors = vec![0.0f64; self.panels.len()];
         for (bank, values) in self.banks.iter().zip(values) {
@@ -67,4 +66,9 @@ impl Mesh {
         }
         unreachable!("the last round returns")
     }
+}
+
+pub(super) fn no_finite_solution() -> Failure {
+    Failure::no_convergence("no finite solution was found on this boundary")
+        .hint("look for a gap or a feature that is below 1e-12 of the size of the domain")
 }

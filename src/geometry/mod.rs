@@ -21,6 +21,13 @@ mod similarity;
 mod slabs;
 mod surround;
 mod sweep;
+/// How far rounding may have moved two points across a direction. Across an axis only the other coordinate counts.
+#[inline]
+fn rounding_across(direction: Complex, [a, b]: [Complex; 2]) -> f64 {
+    let across = |z: Complex| magnitude(Complex::new(z.re * direction.im, z.im * direction.re));
+    ROUNDING * across(a).max(across(b))
+}
+
 #[cfg(test)]
 mod tests;
 mod unbounded;

@@ -100,7 +100,7 @@ impl Interpreter {
         self.ask(job, show).unwrap_or_else(|| {
             let diagnostic = Diagnostic::new("the interpreter's threads could not start")
                 .hint("the machine may be out of memory: ask for fewer with --threads");
-            Err(Report { diagnostic, sources: Vec::new() })
+            Err(Report::unplaced(diagnostic))
         })
     }
 

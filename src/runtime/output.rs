@@ -45,6 +45,11 @@ pub struct Report {
 }
 
 impl Report {
+    /// For an error that has no place in any code.
+    pub(crate) fn unplaced(diagnostic: Diagnostic) -> Self {
+        Self { diagnostic, sources: Vec::new() }
+    }
+
     /// What went wrong. The wording may change between releases.
     pub fn message(&self) -> &str {
         &self.diagnostic.message

@@ -39,7 +39,7 @@ impl Console {
                 && let Err(diagnostic) = self.show(output, figures, &monitor)
             {
                 monitor.interrupt();
-                unshown = Some(Report { diagnostic, sources: Vec::new() });
+                unshown = Some(Report::unplaced(diagnostic));
             }
         };
         let outcome = self.with_progress(&monitor, || interpreter.run_script(script, show));
@@ -109,7 +109,7 @@ impl Console {
 
     /// Reports an error that has no place in any code.
     pub fn complain(&self, message: &str, hint: &str) -> Status {
-        self.report(Severity::Error, &Report { diagnostic: Diagnostic::new(message).hint(hint), sources: Vec::new() });
+        self.report(Severity::Error, &Report::unplaced(Diagnostic::new(message).hint(hint)));
         Status::Failure
     }
 

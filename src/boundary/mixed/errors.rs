@@ -6,6 +6,7 @@ use crate::boundary::grading::Roughness;
 use crate::boundary::harmonic::Harmonic;
 use crate::boundary::iteration::Progress;
 use crate::boundary::mesh::Mesh;
+use crate::boundary::refinement::no_finite_solution;
 use crate::geometry::Bounds;
 use crate::numeric::Failure;
 
@@ -66,8 +67,7 @@ impl Tail {
 pub fn judge(solution: &mut Harmonic, residual: f64, given: &Given, aim: Aim) -> Result<(Vec<f64>, f64), Failure> {
     let (mesh, values, least_scale) = (&solution.mesh, solution.values.as_flattened(), given.scale);
     if values.iter().any(|value| !value.is_finite()) {
-        return Err(Failure::no_convergence("no finite solution was found on this boundary")
-            .hint("look for a gap or a feature that is below 1e-12 of the size of the domain"));
+        return Err(no_finite_solution());
     }
     let (extent, size) = (Bounds::of(values).extent(), values.iter().map(|value| value.l1_norm()).fold(0.0, f64::max));
     let charge: f64 = solution.charges.iter().sum::<f64>().abs();

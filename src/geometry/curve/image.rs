@@ -77,7 +77,7 @@ struct Along<'a, 'f> {
 impl Sampler for Along<'_, '_> {
     fn sample(&mut self, points: &[f64]) -> Result<Vec<Complex>, Failure> {
         let point = |&t: &f64| {
-            let (end, t) = if t <= 0.5 { (End::Start, t) } else { (End::Finish, 1.0 - t) };
+            let (end, t) = End::nearer(t);
             Point { offset: self.piece.offset(end, t).into(), ..self.piece.end(end).into() }
         };
         (self.function)(&points.iter().map(point).collect::<Vec<_>>())

@@ -1,6 +1,6 @@
 //! The straight walls of half-planes and strips.
 
-use crate::geometry::{ROUNDING, Similarity, check_point, magnitude, unit};
+use crate::geometry::{Similarity, check_point, rounding_across, unit};
 use crate::numeric::{Complex, Failure};
 
 /// A whole straight line, with its domain on the left.
@@ -49,10 +49,9 @@ impl Line {
         (z - Complex::I * self.direction * height, height.abs())
     }
 
-    /// How far rounding may have changed [`Self::height`]. A line along an axis feels only the other coordinate.
+    /// How far rounding may have changed [`Self::height`].
     pub fn rounding(&self, z: Complex) -> f64 {
-        let across = |z: Complex| magnitude(Complex::new(z.re * self.direction.im, z.im * self.direction.re));
-        ROUNDING * across(z).max(across(self.point))
+        rounding_across(self.direction, [z, self.point])
     }
 
     /// The parallel line through a point.

@@ -142,7 +142,7 @@ impl Piece {
 
     /// z(t) − `z`, as accurately as the piece's size allows, however far both are from zero.
     pub(in crate::geometry) fn seen_from(&self, z: Complex, t: f64) -> Complex {
-        let (end, t) = if t <= 0.5 { (End::Start, t) } else { (End::Finish, 1.0 - t) };
+        let (end, t) = End::nearer(t);
         (self.end(end) - z) + self.offset(end, t)
     }
 

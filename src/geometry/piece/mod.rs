@@ -27,6 +27,12 @@ pub enum End {
 }
 
 impl End {
+    /// The end that is nearer to a parameter, and how far the parameter is from it.
+    #[inline]
+    pub fn nearer(t: f64) -> (Self, f64) {
+        if t <= 0.5 { (Self::Start, t) } else { (Self::Finish, 1.0 - t) }
+    }
+
     pub fn parameter(self) -> f64 {
         if self == Self::Start { 0.0 } else { 1.0 }
     }
@@ -99,7 +105,7 @@ impl Piece {
     }
 
     pub fn point(&self, t: f64) -> Complex {
-        let (end, t) = if t <= 0.5 { (End::Start, t) } else { (End::Finish, 1.0 - t) };
+        let (end, t) = End::nearer(t);
         self.end(end) + self.offset(end, t)
     }
 

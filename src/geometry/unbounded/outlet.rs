@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_8, PI, TAU};
 
 use crate::geometry::piece::cis_turns;
 use crate::geometry::triangulation::Site;
-use crate::geometry::{ROUNDING, magnitude};
+use crate::geometry::{ROUNDING, magnitude, rounding_across};
 use crate::numeric::Complex;
 
 /// An outlet that opens by less than this, in units of π, is cut straight across, and a wider one along a circle.
@@ -49,10 +49,9 @@ impl Ray {
         if local.re > 0.0 { (local.re, local.im.abs()) } else { (0.0, local.norm()) }
     }
 
-    /// How far rounding may have changed the height of a point. A ray along an axis feels only the other coordinate.
+    /// How far rounding may have changed the height of a point.
     pub fn rounding(&self, z: Complex) -> f64 {
-        let across = |z: Complex| magnitude(Complex::new(z.re * self.direction.im, z.im * self.direction.re));
-        ROUNDING * across(z).max(across(self.start))
+        rounding_across(self.direction, [z, self.start])
     }
 
     /// The angle from the ray round to a point, by way of the domain: from 0 to 2π.

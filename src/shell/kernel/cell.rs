@@ -140,5 +140,5 @@ impl<'a> Screen<'a> {
 fn draw(picture: Picture, monitor: &Monitor) -> Result<Value, Report> {
     let drawn = monitor.check().and_then(|()| monitor.wait_for(move || bundle::of_picture(&picture)));
     let drawn = drawn.map_err(Diagnostic::from).and_then(|bundle| bundle.map_err(Diagnostic::new));
-    drawn.map_err(|diagnostic| Report { diagnostic, sources: Vec::new() })
+    drawn.map_err(Report::unplaced)
 }

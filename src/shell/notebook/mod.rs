@@ -41,11 +41,11 @@ pub fn run(request: &Request, interpreter: &mut Interpreter, console: &Console) 
 
 /// An error that has no place in the notebook.
 fn fault(message: impl Into<String>, hint: &str) -> Report {
-    Report { diagnostic: Diagnostic::new(message).hint(hint), sources: Vec::new() }
+    Report::unplaced(Diagnostic::new(message).hint(hint))
 }
 
 fn stop_if_interrupted(monitor: &Monitor) -> Result<()> {
-    monitor.check().map_err(|failure| Report { diagnostic: failure.into(), sources: Vec::new() })
+    monitor.check().map_err(|failure| Report::unplaced(failure.into()))
 }
 
 struct Job<'a> {

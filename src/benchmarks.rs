@@ -8,11 +8,11 @@ use crate::numeric::{Complex, Failure, Monitor, kernels, multipole};
 use crate::runtime::{Formula, Script, Session};
 
 pub use crate::conformal::side_length_problem;
-pub use kernels::scalar_log_chord_sum;
+pub use kernels::polygon::scalar_log_chord_sum;
 
 /// Σ weight · ln|2 sin(angle/2)|, as the polygon solver computes it.
 pub fn log_chord_sum(angles: &[f64], weights: &[f64]) -> f64 {
-    kernels::log_chord_sum(angles, weights).value()
+    kernels::polygon::log_chord_sum(angles, weights).value()
 }
 
 /// Σ q_j/(z − z_j) over the other points, at each point, with the tree built afresh. The count is a multiple of 16.

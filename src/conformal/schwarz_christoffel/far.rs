@@ -17,7 +17,7 @@ use super::patch::REACH;
 use super::view::{Corners, Window};
 use crate::conformal::arcs::Arcs;
 use crate::numeric::Complex;
-use crate::numeric::kernels::add_log_squares;
+use crate::numeric::kernels::polygon::add_log_squares;
 use crate::numeric::multipole::{Field, Plan, Points, Surroundings};
 use crate::numeric::scaled::{Logarithm, Scaled};
 

@@ -9,7 +9,7 @@ use super::open_end::OpenEnd;
 use super::view::{Layout, POLE_WEIGHT, View, Window};
 use crate::geometry::map::{Derivatives, HIGHEST_ORDER};
 use crate::numeric::Complex;
-use crate::numeric::kernels::{add_power_sums, add_shifted_power_sums};
+use crate::numeric::kernels::polygon::{add_power_sums, add_shifted_power_sums};
 use crate::numeric::power_series::{LANES, product_series, taylor};
 use crate::numeric::scaled::Scaled;
 

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::view::{Corners, Layout, POLE_WEIGHT, View, Window};
 use crate::numeric::gauss::Rule;
-use crate::numeric::kernels::{add_log_factors, add_log_squares, add_power_sums, weighted_exponential_sum};
+use crate::numeric::kernels::polygon::{add_log_factors, add_log_squares, add_power_sums, weighted_exponential_sum};
 use crate::numeric::scaled::Scaled;
 use crate::numeric::{Failure, Monitor};
 

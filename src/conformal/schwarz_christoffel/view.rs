@@ -19,7 +19,7 @@ use std::sync::Arc;
 use super::far::{Far, Multipoles};
 use crate::geometry::triangulation::Triangulation;
 use crate::numeric::Complex;
-use crate::numeric::kernels::{log_chord_sum, scaled_half_cotangents};
+use crate::numeric::kernels::polygon::{log_chord_sum, scaled_half_cotangents};
 use crate::numeric::scaled::{LINEAR_EXPONENT, Logarithm, Scaled};
 
 /// Down to this exponent a gap is a double with room to spare, and those that underflow do not matter beside it.

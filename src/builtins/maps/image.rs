@@ -1,6 +1,7 @@
 //! Curves and domains moved by a map.
 
-use super::object::{MapObject, outside};
+use super::evaluator::outside;
+use super::object::MapObject;
 use crate::builtins::geometry::{domain_under_mobius, image_under_mobius};
 use crate::conformal::{Imaging, Signature};
 use crate::geometry::map::Region;

@@ -2,6 +2,7 @@
 
 mod construct;
 mod doubt;
+mod evaluator;
 mod formula;
 mod image;
 mod normalise;

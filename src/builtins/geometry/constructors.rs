@@ -1,6 +1,6 @@
 //! The builtins that make curves.
 
-use super::objects::{checking, reserve_vertices};
+use super::effort::{checking, reserve_vertices};
 use super::{curves, unbounded};
 use crate::geometry::{Circle, Curve, Piece, Polygon};
 use crate::numeric::Complex;

@@ -2,7 +2,7 @@
 
 use super::constructors::points;
 use super::curve;
-use super::objects::{checking, reserve_vertices};
+use super::effort::{checking, reserve_vertices};
 use crate::approx::Interval;
 use crate::geometry::{Coast, Curve, Domain, Origin, SILENT_ERROR, Shape, SplineOptions};
 use crate::numeric::Complex;

@@ -3,14 +3,17 @@
 mod constructors;
 mod curves;
 mod domains;
+mod effort;
+mod motions;
 mod objects;
+mod parametrisation;
 mod queries;
 mod summary;
 mod unbounded;
 
 pub use constructors::CONSTRUCTORS;
-pub use domains::{DOMAINS, domain_under_mobius};
-pub use objects::image_under_mobius;
+pub use domains::DOMAINS;
+pub use motions::{domain_under_mobius, image_under_mobius};
 pub use queries::QUERIES;
 
 use crate::approx::Interval;

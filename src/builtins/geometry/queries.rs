@@ -1,6 +1,6 @@
 //! The builtins that measure curves and domains, or take them apart.
 
-use super::objects::parameter;
+use super::parametrisation::parameter;
 use super::{curve, domain};
 use crate::approx::Interval;
 use crate::geometry::{Curve, Domain, Line, Outer, check_point};

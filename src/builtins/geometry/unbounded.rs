@@ -1,6 +1,6 @@
 //! Polygons with vertices at infinity, from their arguments and back to text.
 
-use super::objects::checking;
+use super::effort::checking;
 use super::summary::MOST_VERTICES_SHOWN;
 use crate::geometry::{Domain, Polygon, UnboundedPolygon};
 use crate::numeric::{Complex, complex_text, real_text};

@@ -6,8 +6,8 @@ mod regions;
 mod summary;
 mod wall;
 
-pub use object::domain_under_mobius;
 pub use parts::Vertex;
+pub use regions::cost;
 
 use super::constructors::circle;
 use crate::approx::Interval;

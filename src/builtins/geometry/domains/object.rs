@@ -5,10 +5,9 @@ use std::rc::Rc;
 use super::regions::cost;
 use super::summary;
 use crate::builtins::figures;
-use crate::builtins::geometry::objects::{checking, inversion, is_same, motions, moved, reduce, unary_motion};
-use crate::conformal::Mobius;
+use crate::builtins::geometry::motions::{domain_under_mobius, inversion, motions, moved, unary_motion};
+use crate::builtins::geometry::objects::{is_same, reduce};
 use crate::geometry::Domain;
-use crate::numeric::{Failure, Monitor};
 use crate::plot::Figure;
 use crate::runtime::number::{Binary, Unary};
 use crate::runtime::{Argument, Call, Machine, Object, Reduction, Result, Value};
@@ -58,9 +57,4 @@ impl Object for Domain {
     fn plot(self: Rc<Self>, _: &Argument, _: &mut Call) -> Option<Result<Figure>> {
         Some(Ok(figures::of_domain(&self)))
     }
-}
-
-pub fn domain_under_mobius(domain: &Domain, mobius: &Mobius, monitor: &Monitor) -> Result<Domain, Failure> {
-    let (cost, domain, mobius) = (cost(domain.curves()), domain.clone(), mobius.clone());
-    checking(cost, monitor, move || mobius.image_of_domain(&domain))
 }

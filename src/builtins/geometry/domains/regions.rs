@@ -1,6 +1,6 @@
 //! Domains with holes, from their arguments.
 
-use crate::builtins::geometry::objects::{checking, reserve_vertices};
+use crate::builtins::geometry::effort::{checking, reserve_vertices};
 use crate::builtins::geometry::{self, as_curve};
 use crate::builtins::maps::Shape;
 use crate::geometry::{Curve, Domain};

@@ -1,6 +1,6 @@
 //! Domains in a few words: as they could be typed, if that is short.
 
-use crate::builtins::geometry::objects::describe;
+use crate::builtins::geometry::summary::describe;
 use crate::builtins::geometry::unbounded;
 use crate::geometry::{Curve, Domain, Line, Outer, Shape};
 use crate::numeric::{Complex, complex_text, real_text};

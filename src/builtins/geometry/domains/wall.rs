@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use super::summary;
-use crate::builtins::geometry::objects::{is_same, motions, moved, unary_motion};
+use crate::builtins::geometry::motions::{motions, moved, unary_motion};
+use crate::builtins::geometry::objects::is_same;
 use crate::geometry::Line;
 use crate::runtime::number::{Binary, Unary};
 use crate::runtime::{Machine, Object, Result, Value};

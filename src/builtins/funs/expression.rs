@@ -6,9 +6,10 @@
 
 use std::rc::Rc;
 
+use super::bounded::{Bounded, Number};
 use super::held::Held;
 use crate::approx::Interval;
-use crate::approx::fun::{Fun, Sample, Source, Split, scramble};
+use crate::approx::fun::{Fun, Sample, Source, Split};
 use crate::approx::modulus;
 use crate::numeric::{Complex, Failure};
 use crate::runtime::number::{Binary, Near, Unary};
@@ -25,10 +26,6 @@ const FAINT: f64 = 1e-9;
 const FAIR_REMAINDER: f64 = 1e-9;
 /// A higher power can make a spike out of a smooth function.
 const MILD_POWER: f64 = 16.0;
-/// A difference quotient takes at least this relative step, which leaves it three digits.
-const STEP: f64 = 1024.0 * f64::EPSILON;
-/// It takes the bound on the error as its step, unless that is this many times what was drawn.
-const LARGEST_STEP: f64 = 1000.0;
 
 /// `Leaf` is a [`Cell`] until the formula is needed, and a built fun from then on.
 pub enum Expression<Leaf> {
@@ -197,128 +194,5 @@ impl Source for &Ready {
             Sample { value: value.value(), noise: noise + rounding, error: error + rounding, draw }
         };
         Ok(self.column(offsets.len(), &variable, &of_fun).into_iter().map(sample).collect())
-    }
-}
-
-/// A plain number, or one held as anchor plus offset.
-trait Number: Copy {
-    fn constant(z: Complex) -> Self;
-    fn apply(self, row: &Unary) -> Self;
-    fn combine(self, row: &Binary, other: Self) -> Self;
-    /// The part that rounding acts on.
-    fn varying(self) -> Complex;
-    fn shifted(self, step: Complex) -> Self;
-    fn minus(self, other: Self) -> Complex;
-}
-
-impl Number for Complex {
-    fn constant(z: Complex) -> Self {
-        z
-    }
-
-    fn apply(self, row: &Unary) -> Self {
-        row.at(self)
-    }
-
-    fn combine(self, row: &Binary, other: Self) -> Self {
-        row.at(self, other)
-    }
-
-    fn varying(self) -> Complex {
-        self
-    }
-
-    fn shifted(self, step: Complex) -> Self {
-        self + step
-    }
-
-    fn minus(self, other: Self) -> Complex {
-        self - other
-    }
-}
-
-impl Number for Near {
-    fn constant(z: Complex) -> Self {
-        Near::constant(z)
-    }
-
-    fn apply(self, row: &Unary) -> Self {
-        Near::apply(self, row)
-    }
-
-    fn combine(self, row: &Binary, other: Self) -> Self {
-        Near::combine(self, row, other)
-    }
-
-    fn varying(self) -> Complex {
-        self.offset
-    }
-
-    fn shifted(self, step: Complex) -> Self {
-        Near::new(self.anchor, self.offset + step)
-    }
-
-    fn minus(self, other: Self) -> Complex {
-        (self - other).value()
-    }
-}
-
-/// A number with the errors of a [`Sample`].
-#[derive(Clone, Copy)]
-struct Bounded<N> {
-    value: N,
-    noise: f64,
-    error: f64,
-    draw: Complex,
-}
-
-impl<N: Number> Bounded<N> {
-    fn rounded(value: N) -> Self {
-        let varying = if value.varying().is_finite() { value.varying() } else { Complex::ZERO };
-        let rounding = f64::EPSILON / 2.0 * modulus(varying);
-        Self { value, noise: rounding, error: rounding, draw: varying * (f64::EPSILON / 2.0 * scramble(varying.re)) }
-    }
-
-    fn apply(self, row: &Unary) -> Self {
-        let result = Self::rounded(self.value.apply(row));
-        result.inheriting(self, self.gain(result.value, row.kink.is_some(), |x| x.apply(row)))
-    }
-
-    /// `sign` is that of `other`, if the operation is a sum or a difference.
-    fn combine(self, row: &Binary, other: Self, sign: Option<f64>) -> Self {
-        let result = Self::rounded(self.value.combine(row, other.value));
-        if let Some(sign) = sign {
-            return result.inheriting(self, Complex::ONE).inheriting(other, sign.into());
-        }
-        let by_left = self.gain(result.value, row.kink.is_some(), |x| x.combine(row, other.value));
-        let by_right = other.gain(result.value, row.kink.is_some(), |y| self.value.combine(row, y));
-        result.inheriting(self, by_left).inheriting(other, by_right)
-    }
-
-    /// The slope of `operation` in the direction of this number's error. A difference quotient stays right where the
-    /// slope is infinite. If the operation has jumps, the side without one counts.
-    fn gain(self, result: N, may_jump: bool, operation: impl Fn(N) -> N) -> Complex {
-        if self.error == 0.0 {
-            return Complex::ZERO;
-        }
-        let direction = if self.draw.im == 0.0 { Complex::ONE } else { self.draw / self.draw.norm() };
-        let size = self.error.min(LARGEST_STEP * modulus(self.draw)).max(STEP * modulus(self.value.varying()));
-        let quotient =
-            |size: f64| operation(self.value.shifted(direction * size)).minus(result) * direction.conj() / size;
-        let forward = quotient(size);
-        if !may_jump && forward.is_finite() {
-            return forward;
-        }
-        let backward = quotient(-size);
-        if modulus(forward) <= modulus(backward) || backward.is_nan() { forward } else { backward }
-    }
-
-    fn inheriting(self, operand: Self, gain: Complex) -> Self {
-        // A result that has overflowed has no error to speak of.
-        if !gain.is_finite() || gain == Complex::ZERO {
-            return self;
-        }
-        let (size, draw) = (modulus(gain), self.draw + gain * operand.draw);
-        Self { noise: self.noise + size * operand.noise, error: self.error + size * operand.error, draw, ..self }
     }
 }

@@ -1,5 +1,6 @@
 //! Funs: making them, and the functions that only they have.
 
+mod bounded;
 mod collocated;
 mod composition;
 mod construct;

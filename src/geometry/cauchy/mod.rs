@@ -3,6 +3,7 @@
 //! The curve is cut into Gauss panels on which both it and f are polynomials (`resolve`). Those far from z are summed
 //! by multipole series, and the others with their singularity subtracted (`panel`).
 
+mod cuts;
 mod panel;
 mod resolve;
 

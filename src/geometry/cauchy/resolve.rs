@@ -1,16 +1,16 @@
 //! Cuts a curve into panels that are nearly straight, and on which a function is a polynomial.
 //!
-//! The curve is first cut at its corners, at zero, at the formula's own kinks and jumps, and round its narrow peaks.
+//! The curve is first cut at its corners, and where the function has its features (`cuts`).
 //! Panels are then halved, and are measured from the nearer of those cuts, so that they can follow a singularity there
 //! down to 1e-280.
 
+use super::cuts::{cut, cut_at_breaks};
 use super::panel::{NODES, Panel, REACH, Row, table};
 use super::{Density, Spot};
 use crate::approx::legendre::dot;
-use crate::approx::{Sampler, Switch, breaks};
-use crate::geometry::{Curve, End, Piece, ROUNDING, magnitude};
+use crate::geometry::{Curve, End, Piece, magnitude};
 use crate::numeric::complex::divide;
-use crate::numeric::{Complex, Failure, FailureKind, Monitor, complex_text};
+use crate::numeric::{Complex, Failure, Monitor, complex_text};
 
 /// How many panels first cover the whole curve.
 const FIRST_PANELS: f64 = 16.0;
@@ -20,8 +20,6 @@ const MOST_PANELS: usize = 50_000;
 const MOST_CUTS: usize = 500;
 /// Where a piece is first split: near the middle, but not where a user would put a spike.
 const MEETING: f64 = 0.493_713_5;
-/// The curve is cut so many widths from a narrow peak.
-const FLANKS: [f64; 3] = [1.0, 8.0, 64.0];
 /// No panel is shorter than this.
 const SHORTEST: f64 = 1e-280;
 /// A panel this small a share of its piece is straight enough, as it must be taken to be where the curve stands still.
@@ -77,86 +75,6 @@ fn typical_size(density: &mut dyn Density, curve: &Curve) -> Result<f64, Failure
     let mut sizes: Vec<f64> = density.values(Complex::ZERO, &points)?.iter().map(|value| value.norm()).collect();
     sizes.sort_by(f64::total_cmp);
     Ok(sizes[..100].iter().filter(|size| size.is_finite()).sum::<f64>() / 100.0)
-}
-
-/// A piece as a function of one real variable: its parameter, or on a segment the coordinate that changes more, so
-/// that a break is the very number that the user wrote.
-struct Transect<'a> {
-    density: &'a mut dyn Density,
-    piece: &'a Piece,
-}
-
-impl Transect<'_> {
-    fn is_upright(&self) -> bool {
-        let span = self.piece.velocity(0.0);
-        span.im.abs() > span.re.abs()
-    }
-
-    fn range(&self) -> [f64; 2] {
-        match self.piece.is_straight() {
-            true => self.piece.ends().map(|z| if self.is_upright() { z.im } else { z.re }),
-            false => [0.0, 1.0],
-        }
-    }
-
-    /// The parameter and the point.
-    fn place(&self, x: f64) -> (f64, Complex) {
-        let [from, to] = self.range();
-        let t = (x - from) / (to - from);
-        match self.piece.point(t) {
-            z if !self.piece.is_straight() => (t, z),
-            z if self.is_upright() => (t, Complex::new(z.re, x)),
-            z => (t, Complex::new(x, z.im)),
-        }
-    }
-
-    fn points(&self, xs: &[f64]) -> Vec<Complex> {
-        xs.iter().map(|&x| self.place(x).1).collect()
-    }
-}
-
-impl Sampler for Transect<'_> {
-    fn sample(&mut self, xs: &[f64]) -> Result<Vec<Complex>, Failure> {
-        self.density.values(Complex::ZERO, &self.points(xs))
-    }
-
-    fn switches(&mut self, xs: &[f64]) -> Result<Vec<Vec<Switch>>, Failure> {
-        self.density.switches(&self.points(xs))
-    }
-}
-
-fn cut_at_breaks(density: &mut dyn Density, piece: &Piece, monitor: &Monitor) -> Result<Vec<Piece>, Failure> {
-    let mut transect = Transect { density, piece };
-    let [from, to] = transect.range();
-    let found = match breaks::locate(&mut transect, from.min(to), from.max(to), monitor) {
-        Err(failure) if failure.kind == FailureKind::NoConvergence => Vec::new(),
-        found => found?,
-    };
-    let mut places: Vec<(f64, Complex)> = found.into_iter().map(|x| transect.place(x)).collect();
-    if piece.is_straight() && piece.nearest(Complex::ZERO).1 <= ROUNDING * piece.length() {
-        places.insert(0, (piece.nearest(Complex::ZERO).0, Complex::ZERO));
-    }
-    for peak in density.peaks(&|t| piece.point(t))? {
-        let flanks =
-            FLANKS.into_iter().flat_map(|widths| [-widths, widths]).map(|widths| peak.centre + widths * peak.width);
-        places.extend(flanks.filter(|t| (0.0..1.0).contains(t)).map(|t| (t, piece.point(t))));
-    }
-    places.retain(|&(t, _)| ROUNDING < t && t < 1.0 - ROUNDING);
-    places.sort_by(|a, b| a.0.total_cmp(&b.0));
-    places.dedup_by(|later, kept| later.0 - kept.0 <= ROUNDING);
-    Ok(cut(piece, &places))
-}
-
-/// The parts between ascending parameters, which meet at the given points.
-fn cut(piece: &Piece, places: &[(f64, Complex)]) -> Vec<Piece> {
-    let marks = [&[(0.0, piece.end(End::Start))], places, &[(1.0, piece.end(End::Finish))]].concat();
-    let part = |pair: &[(f64, Complex)]| {
-        let mut part = piece.part(pair[0].0, pair[1].0);
-        part.pin(End::Start, pair[0].1);
-        part.pin(End::Finish, pair[1].1);
-        part
-    };
-    marks.windows(2).map(part).filter(|part| !part.is_straight() || part.length() > 0.0).collect()
 }
 
 /// A range of distances of the parameter from one end of a piece.

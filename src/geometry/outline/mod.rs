@@ -3,6 +3,7 @@
 //! Following the list and cancelling every stretch that doubles back leaves a ring, with trees of slits attached. The
 //! polygon is valid if that graph is drawn without crossings, and the inner angles at each of its nodes do not overlap.
 
+mod snap;
 mod spikes;
 
 use std::cmp::Ordering;
@@ -10,11 +11,9 @@ use std::f64::consts::PI;
 
 use super::predicates::left_to_right;
 use super::sweep::{Meeting, find_meetings};
-use super::{Bounds, ROUNDING, magnitude, orientation, unit};
+use super::{orientation, unit};
 use crate::numeric::{Complex, Failure, complex_text};
-
-/// Points are never identified across more than this fraction of the outline's thickness, however coarse the rounding.
-const LARGEST_SNAP: f64 = 1e-6;
+pub(super) use snap::Snap;
 
 /// So many contacts are looked for, so that a file with a few flaws can be mended in one go.
 const MOST_FAULTS_NAMED: usize = 4;
@@ -79,52 +78,6 @@ pub(super) fn first_meeting(listed: &[Complex]) -> Option<(Meeting, [usize; 2])>
 
 fn leftmost(points: &[Complex]) -> usize {
     (0..points.len()).min_by(|&j, &k| left_to_right(points[j], points[k])).unwrap_or(0)
-}
-
-/// Decides which points differ by rounding alone.
-#[derive(Clone, Copy)]
-pub(super) struct Snap {
-    limit: f64,
-}
-
-impl Snap {
-    pub fn new(points: &[Complex]) -> Self {
-        let extent = Bounds::of(points).extent();
-        Self { limit: LARGEST_SNAP * extent.re.min(extent.im) }
-    }
-
-    pub fn same(self, a: Complex, b: Complex) -> bool {
-        magnitude(a - b) <= self.slack(&[a, b])
-    }
-
-    fn slack(self, points: &[Complex]) -> f64 {
-        self.limit.min(ROUNDING * points.iter().map(|&z| magnitude(z)).fold(0.0, f64::max))
-    }
-
-    /// If the way from `b` to `c` runs back along the side from `a` to `b`: how its length compares with that side's.
-    fn doubles_back(self, a: Complex, b: Complex, c: Complex) -> Option<Ordering> {
-        if a == c {
-            return Some(Ordering::Equal);
-        }
-        let (back, on) = (a - b, c - b);
-        let [back_scaled, on_scaled] = [back, on].map(|z| z.unscale(magnitude(z)));
-        let turn = on_scaled * back_scaled.conj();
-        if turn.re <= turn.im.abs() {
-            return None;
-        }
-        let slack = self.slack(&[a, b, c]);
-        let (back_length, on_length) = (back.norm(), on.norm());
-        let shorter = back_length.min(on_length);
-        let within_rounding = shorter * unit(turn).im.abs() <= slack && slack <= LARGEST_SNAP * shorter;
-        if within_rounding && magnitude(a - c) <= slack {
-            return Some(Ordering::Equal);
-        }
-        (within_rounding || orientation(a, b, c).is_eq()).then(|| match left_to_right(a, c) {
-            _ if on_length != back_length => on_length.total_cmp(&back_length),
-            order if order == left_to_right(a, b) => Ordering::Less,
-            _ => Ordering::Greater,
-        })
-    }
 }
 
 /// One arrival of the boundary at a node. The nodes of a slit are visited once from each bank.

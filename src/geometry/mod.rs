@@ -21,13 +21,6 @@ mod similarity;
 mod slabs;
 mod surround;
 mod sweep;
-/// How far rounding may have moved two points across a direction. Across an axis only the other coordinate counts.
-#[inline]
-fn rounding_across(direction: Complex, [a, b]: [Complex; 2]) -> f64 {
-    let across = |z: Complex| magnitude(Complex::new(z.re * direction.im, z.im * direction.re));
-    ROUNDING * across(a).max(across(b))
-}
-
 #[cfg(test)]
 mod tests;
 mod unbounded;
@@ -80,4 +73,11 @@ fn magnitude(z: Complex) -> f64 {
 /// The direction of `z`, without overflow or underflow.
 fn unit(z: Complex) -> Complex {
     z.unscale(z.norm())
+}
+
+/// How far rounding may have moved two points across a direction. Across an axis only the other coordinate counts.
+#[inline]
+fn rounding_across(direction: Complex, [a, b]: [Complex; 2]) -> f64 {
+    let across = |z: Complex| magnitude(Complex::new(z.re * direction.im, z.im * direction.re));
+    ROUNDING * across(a).max(across(b))
 }

@@ -61,7 +61,10 @@ impl Solution {
                 terms.extend(charges_within(&self.outflows[k], range));
             }
         }
-        Ok(Estimate { value: compensated_sum(terms.into_iter()), error: self.error() + self.harmonic.flux_error })
+        // Across a narrow gap, a small error in u drives a large flux.
+        let value: f64 = compensated_sum(terms.into_iter());
+        let driven = if self.has_background || !self.sources.is_empty() { 0.0 } else { self.accuracy() * value.abs() };
+        Ok(Estimate { value, error: self.error().max(driven) + self.harmonic.flux_error })
     }
 
     /// With all the digits of a short distance from there.

@@ -7,6 +7,8 @@ use crate::numeric::{Complex, Failure, Monitor, complex_text, dense};
 const SPURIOUS: f64 = 1e-13;
 /// The support points are left out in this many groups.
 const FOLDS: usize = 3;
+/// A pole is looked at from this share of the gap that it lies in.
+const BESIDE_POLE: f64 = 1e-4;
 
 type Sample = (Complex, Complex);
 
@@ -122,7 +124,7 @@ impl Fit {
         let is_support = |k: &usize| self.rational.support.contains(&self.samples[*k].0);
         let support: Vec<usize> = (0..self.samples.len()).filter(is_support).collect();
         let top = largest(self.samples.iter().map(|sample| sample.1.norm())).1.max(1.0);
-        let mut worst = self.error.max(f64::EPSILON);
+        let (mut worst, beside_poles) = (self.error.max(f64::EPSILON), self.beside_poles());
         for fold in 0..FOLDS.min(support.len()) {
             let left_out: Vec<usize> = support.iter().copied().skip(fold).step_by(FOLDS).collect();
             let kept = (0..self.samples.len()).filter(|k| !left_out.contains(k));
@@ -133,8 +135,22 @@ impl Fit {
             let (rival, _) = best(kept, self.goal, self.most_degree, monitor)?;
             let misses = left_out.iter().map(|&k| (rival.value(self.samples[k].0) - self.samples[k].1).norm() / top);
             worst = misses.fold(worst, |worst, miss| if miss.is_nan() { 1.0 } else { worst.max(miss) });
+            // Beside a pole that the rest do not confirm, the fit is wrong by about its own size.
+            let both = beside_poles.iter().map(|&z| (self.rational.value(z), rival.value(z)));
+            let doubts = both.filter(|(own, other)| (own - other).norm() > other.norm().max(top));
+            worst = doubts.fold(worst, |worst, (own, _)| worst.max(own.norm() / top));
         }
         Ok(worst)
+    }
+
+    /// A point just beside each pole that lies between two real samples.
+    fn beside_poles(&self) -> Vec<Complex> {
+        let beside = |pole: Complex| {
+            let next = self.samples.partition_point(|sample| sample.0.re < pole.re);
+            let gap = (self.samples.get(next)?.0 - self.samples[next.checked_sub(1)?].0).re;
+            (pole.im.abs() < gap).then(|| (pole.re + BESIDE_POLE * gap).into())
+        };
+        self.range().map_or_else(Vec::new, |_| self.rational.poles().into_iter().filter_map(beside).collect())
     }
 }
 

@@ -10,6 +10,8 @@ use crate::numeric::{Complex, Failure};
 
 /// So many points are looked at, and the second number of them must show hidden rounding.
 const PROBES: (usize, usize) = (9, 3);
+/// A share of the way between two points that is in no special place.
+const ASKEW: f64 = 0.381_966;
 /// Rounding is hidden if it is this many times the distance of the fun from the sample, and its own error.
 const HIDDEN: f64 = 64.0;
 /// A fun of which rounding has left nothing is given this many times its error as its size. It may be meant to be zero.
@@ -34,7 +36,7 @@ impl Fun {
     pub(super) fn audit(&mut self, formula: &mut dyn Sampler) -> Result<(), Failure> {
         let all = self.landmarks(1.0);
         let pick = |k: usize| all.get(k * all.len() / PROBES.0..).and_then(|rest| rest.first_chunk());
-        let points: Vec<f64> = (0..PROBES.0).filter_map(pick).map(|[a, b]| a + 0.381_966 * (b - a)).collect();
+        let points: Vec<f64> = (0..PROBES.0).filter_map(pick).map(|[a, b]| a + ASKEW * (b - a)).collect();
         let (scale, mut hidden) = (self.scale(), Vec::new());
         for ((&x, given), held) in points.iter().zip(formula.sample(&points)?).zip(self.samples(&points)) {
             let lost = modulus(formula.rounding_at(x, 0.0)?);
@@ -47,6 +49,15 @@ impl Fun {
             for piece in self.pieces.iter_mut().filter(|piece| piece.chart.tail().is_none()) {
                 (piece.error, piece.integral) = (piece.error.max(error), None);
                 piece.size = if scale == 0.0 { LEAST_SIZE * error } else { piece.size };
+            }
+        }
+        // Where rounding has left nothing of the function, the piece is too short a series to draw a probe.
+        let is_empty = |piece: &&mut Piece| scale > 0.0 && piece.size == 0.0 && piece.chart.tail().is_none();
+        for piece in self.pieces.iter_mut().filter(is_empty).take(PROBES.0) {
+            let (a, b) = piece.chart.ends();
+            let lost = modulus(formula.rounding_at(a + ASKEW * (b - a), 0.0)?);
+            if lost > piece.error + HIDDEN * f64::EPSILON * scale {
+                (piece.error, piece.integral) = (lost, None);
             }
         }
         Ok(())

@@ -50,6 +50,15 @@ pub fn weights(integrations: i32) -> &'static [Nodal] {
     })
 }
 
+/// The same at the nodes alone, with a row for each value that is weighted.
+pub fn transposed_weights(integrations: i32) -> &'static [Nodal; NODES] {
+    static TABLES: [OnceLock<Box<[Nodal; NODES]>>; 2 * MOST_STEPS + 1] =
+        [const { OnceLock::new() }; 2 * MOST_STEPS + 1];
+    TABLES[(integrations + MOST_STEPS as i32) as usize].get_or_init(|| {
+        Box::new(std::array::from_fn(|node| std::array::from_fn(|place| weights(integrations)[place][node])))
+    })
+}
+
 /// The polynomial as a Chebyshev series on [-1, 1].
 pub fn series(values: &Nodal) -> Series {
     static ROWS: OnceLock<Vec<Nodal>> = OnceLock::new();
@@ -79,7 +88,22 @@ pub fn dot(weights: &Nodal, values: &Nodal) -> f64 {
     (sums[0] + sums[2]) + (sums[1] + sums[3])
 }
 
+/// What `dot` gives for each column of the rows, to the last bit.
+#[inline(always)]
+pub fn dots(rows: &[Nodal; NODES], values: &Nodal) -> Nodal {
+    let mut sums = [[0.0; NODES]; 4];
+    for (lane, sums) in sums.iter_mut().enumerate() {
+        for k in (0..NODES / 4).map(|block| 4 * block + lane) {
+            sums.iter_mut().zip(&rows[k]).for_each(|(sum, weight)| *sum += weight * values[k]);
+        }
+    }
+    std::array::from_fn(|place| (sums[0][place] + sums[2][place]) + (sums[1][place] + sums[3][place]))
+}
+
 #[inline(always)]
 pub fn largest(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |most, value| if value.abs() > most { value.abs() } else { most })
+    let larger = |most: f64, value: &f64| if value.abs() > most { value.abs() } else { most };
+    let (blocks, rest) = values.as_chunks::<8>();
+    let lanes = blocks.iter().fold([0.0; 8], |most, block| std::array::from_fn(|k| larger(most[k], &block[k])));
+    lanes.iter().chain(rest).fold(0.0, larger)
 }

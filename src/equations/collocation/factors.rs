@@ -113,7 +113,9 @@ impl Factors {
         for (element, (matrix, _)) in each_element() {
             local[inner..].copy_from_slice(&joints[element * joint..][..2 * joint]);
             for (k, row) in matrix.chunks(width).take(inner).enumerate().rev() {
-                local[k] = (inners[element * inner + k] - dot(&row[k + 1..], &local[k + 1..])) / row[k];
+                // The newest number comes last, so that the rest of the sum need not wait for it.
+                let known: f64 = row[k + 1..].iter().zip(&local[k + 1..]).rev().map(|(a, b)| a * b).sum();
+                local[k] = (inners[element * inner + k] - known) / row[k];
             }
             inners[element * inner..][..inner].copy_from_slice(&local[..inner]);
         }
@@ -173,7 +175,7 @@ fn eliminate(matrix: &mut [f64], origins: &mut [(usize, f64)], units: &[f64], co
             take_multiple(row, &done[k * width..], k);
         }
     }
-    matrix.iter().sum::<f64>().is_finite()
+    matrix.iter().fold(true, |all, entry| all & entry.is_finite())
 }
 
 /// Clears a row's entry under the pivot at k, and leaves the multiplier in its place.

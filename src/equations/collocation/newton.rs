@@ -47,7 +47,7 @@ impl Solver<'_> {
         let (first_size, mut crawled) = (largest(&self.system.sizes(start)), 0);
         for iterations in 1..=effort.iterations {
             let (step, goal) = self.resolved_step(&mut state, effort)?;
-            let (size, length) = (self.distance(&step.change), self.norm(&step.change));
+            let (size, length) = (self.distance(&step.change), if is_linear { 0.0 } else { self.norm(&step.change) });
             damping = if is_linear { 1.0 } else { f64::min(1.0, 4.0 * damping) };
             let (trial, correction) = loop {
                 let trial = state.plus(damping, &step.change);

@@ -9,6 +9,7 @@ use crate::approx::fun::scramble;
 /// Where an unknown is zero it counts as this share of its size. A solution that hangs on exponentially small terms
 /// may be flat and wrong there, and must not pass for insensitive.
 const FLOOR: f64 = 1e-6;
+const STRETCH: f64 = f64::EPSILON / 4.0;
 
 /// The change that a rounding error in each term would make. `sizes` are those of the unknowns.
 pub fn response(problem: &Problem, state: &State, step: &Step, sizes: &[f64]) -> State {
@@ -18,6 +19,13 @@ pub fn response(problem: &Problem, state: &State, step: &Step, sizes: &[f64]) ->
         // The errors of constants are the same everywhere, and the rest scatter. Neither has any symmetry.
         let steady = if k < nodes { 0.25 + 0.5 * (k / inner) as f64 / state.elements() as f64 } else { 0.0 };
         *error *= f64::EPSILON * (steady + 0.5 * scramble(1.0 + k as f64));
+    }
+    // The errors of an element's weights stretch it. They have the sign of the solution, so they add up near resonance.
+    for rate in step.linearisation.rates.iter().filter(|rate| rate.derivative.1 > 0) {
+        let (unknown, order) = rate.derivative;
+        for (k, (rate_here, value)) in rate.column.iter().zip(state.column(unknown, order)).enumerate() {
+            errors[k / NODES * inner + rate.row * NODES + k % NODES] += STRETCH * order as f64 * rate_here * value;
+        }
     }
     step.factors.correction(&errors)
 }

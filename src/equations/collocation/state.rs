@@ -119,15 +119,12 @@ impl State {
 
     /// None is rounded onto a joint, where a coefficient may be infinite.
     pub fn nodes(&self) -> Vec<f64> {
-        let nodes = &element::rule().nodes;
-        self.points
-            .windows(2)
-            .flat_map(|ends| {
-                nodes
-                    .iter()
-                    .map(|t| (ends[0] + t * (ends[1] - ends[0])).max(ends[0].next_up()).min(ends[1].next_down()))
-            })
-            .collect()
+        let nodes = &element::positions()[..NODES];
+        let in_element = |ends: &[f64]| -> Nodal {
+            let (first, last) = (ends[0].next_up(), ends[1].next_down());
+            std::array::from_fn(|k| (ends[0] + nodes[k] * (ends[1] - ends[0])).max(first).min(last))
+        };
+        self.points.windows(2).map(in_element).collect::<Vec<_>>().into_flattened()
     }
 
     /// The nodes that rounding moves by a share of their element that may matter: for each its position, the double on the
@@ -166,13 +163,17 @@ impl State {
         &self.numbers[element * self.layout.inner + unknown * NODES..].as_chunks().0[0]
     }
 
-    /// A derivative at `N` places of an element, from `first` on.
+    /// A derivative at places of an element, from the weighted sums of its top derivative there.
     #[inline(always)]
-    fn at_places<const N: usize>(&self, (unknown, order): (usize, usize), element: usize, first: usize) -> [f64; N] {
-        let (top, lower, width) = (self.top(element, unknown), self.at_joint(element, unknown), self.width(element));
-        let integrations = lower.len() as i32 - order as i32;
-        let (weights, places) = (&element::weights(integrations)[first..][..N], &element::positions()[first..][..N]);
-        let (mut values, power) = ([0.0; N], width.powi(integrations));
+    fn at_places<const N: usize>(
+        &self,
+        (unknown, order): (usize, usize),
+        element: usize,
+        places: &[f64],
+        sums: [f64; N],
+    ) -> [f64; N] {
+        let (lower, width, places) = (self.at_joint(element, unknown), self.width(element), &places[..N]);
+        let (mut values, power) = ([0.0; N], width.powi(lower.len() as i32 - order as i32));
         for higher in (order..lower.len()).rev() {
             let step = width / (higher - order + 1) as f64;
             for k in 0..N {
@@ -180,30 +181,41 @@ impl State {
             }
         }
         for k in 0..N {
-            values[k] += power * element::dot(&weights[k], top);
+            values[k] += power * sums[k];
         }
         values
     }
 
+    fn integrations(&self, (unknown, order): (usize, usize)) -> i32 {
+        self.layout.orders[unknown] as i32 - order as i32
+    }
+
     /// A derivative at all the nodes.
     pub fn column(&self, unknown: usize, order: usize) -> Vec<f64> {
-        let mut values = vec![0.0; self.elements() * NODES];
+        let integrations = self.integrations((unknown, order));
+        let (weights, places) = (element::transposed_weights(integrations), element::positions());
+        let mut values: Vec<Nodal> = Vec::with_capacity(self.elements());
         vectorised(
             #[inline(always)]
             || {
-                for (element, values) in values.as_chunks_mut().0.iter_mut().enumerate() {
-                    let (top, is_top) = (self.top(element, unknown), order == self.layout.orders[unknown]);
+                for element in 0..self.elements() {
+                    let top = self.top(element, unknown);
                     let is_zero = top.iter().chain(self.at_joint(element, unknown)).all(|&number| number == 0.0);
-                    *values = if is_top || is_zero { *top } else { self.at_places((unknown, order), element, 0) };
+                    values.push(match integrations == 0 || is_zero {
+                        true => *top,
+                        false => self.at_places((unknown, order), element, places, element::dots(weights, top)),
+                    });
                 }
             },
         );
-        values
+        values.into_flattened()
     }
 
     /// A derivative at the left or the right end of an element, as the element itself has it.
     pub fn at_end(&self, derivative: (usize, usize), element: usize, is_right: bool) -> f64 {
-        self.at_places::<1>(derivative, element, if is_right { RIGHT } else { LEFT })[0]
+        let weights = &element::weights(self.integrations(derivative))[if is_right { RIGHT } else { LEFT }];
+        let sum = element::dot(weights, self.top(element, derivative.0));
+        self.at_places(derivative, element, &[f64::from(is_right)], [sum])[0]
     }
 
     /// The largest size of a derivative.

@@ -49,6 +49,13 @@ impl Refinement {
                 *found += self.blame(panel, lost * weight / PLAIN_PANELS as f64);
             }
         }
+        // No share of the mass leads to a panel of which rounding has left nothing.
+        let empty: Vec<&Panel> = panels.into_iter().filter(|panel| mass > 0.0 && panel.magnitude == 0.0).collect();
+        let stride = empty.len().div_ceil(PLAIN_PANELS).max(1);
+        for panel in empty.iter().step_by(stride) {
+            let lost = self.losses(job, panel, &SPOTS[..1])?[0].l1_norm();
+            *found += self.blame(panel, lost * stride as f64);
+        }
         Ok(())
     }
 

@@ -10,6 +10,8 @@ const EXACT_STEP: f64 = 1e-7;
 const ROUGH_STEP: f64 = 1e-4;
 /// A function that rises by this share of its size over such a step varies on a shorter length than its unknowns.
 const MOST_RISE: f64 = 1e-3;
+/// A rise of this many times the noise is still clear over a hundredth of the step.
+const CLEAR_RISE: f64 = 1e8;
 /// A constraint holds a point back if it is this near, and its force is this share of the function's size.
 const TOUCHING: f64 = 1e-8;
 const FIRM: f64 = 1e-6;
@@ -35,7 +37,9 @@ impl Search<'_> {
         loop {
             let shape = self.shape_over(site, step, level)?;
             let rise = shape.axes.iter().map(|axis| axis.1.abs() * step * step).fold(0.0, f64::max);
-            if step <= EXACT_STEP || rise <= MOST_RISE * self.size(site.point.value) {
+            // So may one whose minimum was reached by a short way. A shorter step is then taken while the noise allows.
+            let is_long = step > 10.0 * ROUGH_STEP * self.way(site) && rise > CLEAR_RISE * level;
+            if step <= EXACT_STEP || rise <= MOST_RISE * self.size(site.point.value) && !is_long {
                 return Ok(shape);
             }
             step /= 100.0;

@@ -28,9 +28,10 @@ impl Search<'_> {
     ) -> Result<Option<Vector>, Failure> {
         let size = self.size(site.point.value);
         let largest = shape.axes.iter().map(|axis| axis.1.abs()).fold(DOUBTFUL * size, f64::max);
-        let flattest = shape.axes.iter().min_by(|p, q| p.1.abs().total_cmp(&q.1.abs()));
+        // At a minimum, a negative curvature is all error too.
+        let flattest = shape.axes.iter().min_by(|p, q| p.1.total_cmp(&q.1));
         let may_hide = !self.is_exact && shape.axes.len() > 1;
-        let Some((axis, _)) = flattest.filter(|axis| may_hide && axis.1.abs() < DOUBTFUL * largest) else {
+        let Some((axis, _)) = flattest.filter(|axis| may_hide && axis.1 < DOUBTFUL * largest) else {
             return Ok(None);
         };
         let step = PROBE * self.way(site);

@@ -56,7 +56,10 @@ impl Routine {
         if !self.guards.iter().all(|guard| guard.holds(frame)) {
             return Err(Miss::Unsuited);
         }
-        self.inputs.iter().try_for_each(|&(holder, operand)| put(holder.get(frame), operand, &mut self.registers))
+        for &(holder, operand) in &self.inputs {
+            put(holder.get(frame), operand, &mut self.registers)?;
+        }
+        Ok(())
     }
 
     #[inline(never)]

@@ -43,7 +43,7 @@ impl Search<'_> {
                 let (is_balanced, reach) = (slope <= BALANCED * steepest, radius * steepest);
                 // The planes bound the function from below. What slope is left may go on for as far as the point has come.
                 let near = if walls.is_empty() { reach.min(2.0 * clearance) } else { reach };
-                let error = near + if is_balanced && reach <= enough { 0.0 } else { slope * self.way(site) };
+                let error = near + slope * self.way(site);
                 if error < best.0 && (is_balanced || self.is_exact) {
                     best = (error, common.as_ref().map(|common| common.point.normalize()));
                 }

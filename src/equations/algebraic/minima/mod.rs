@@ -31,6 +31,8 @@ const FAR: f64 = 1e40;
 const NO_DIGIT: f64 = 1e-3;
 /// Over a step of a central difference, a function that varies on the scale of its unknowns bends far less than this.
 const MOST_BEND: f64 = 1e-7;
+/// What a descent may leave: this share of the value without derivatives, and this share of a given tolerance.
+const UNSEEN: (f64, f64) = (1e-13, 0.25);
 
 pub struct Minimum {
     pub x: Vector,
@@ -132,7 +134,7 @@ impl<'a> Search<'a> {
             let Some(lower) = survey.lower.take() else {
                 let from_constraints =
                     self.gain_from_violation(&site) + self.gain_from_noise(&site.point, &shape.multipliers)?;
-                let error = level + survey.error + from_constraints;
+                let error = (level + survey.error + from_constraints).max(self.least_error(&site.point));
                 return self.conclude(site.point, error, survey.levels_off);
             };
             site = self.site(lower)?;
@@ -157,6 +159,13 @@ impl<'a> Search<'a> {
             survey.lower = self.lower_in_valley(site, &direction, level)?;
         }
         Ok(survey)
+    }
+
+    /// Gains too small to follow may add up along a valley, where no test at its end sees them.
+    fn least_error(&self, point: &Point) -> f64 {
+        let by_differences = if self.is_exact { 0.0 } else { UNSEEN.0 };
+        let share = if point.x.len() > 1 { by_differences.max(UNSEEN.1 * self.tolerance) } else { 0.0 };
+        share * self.size(point.value)
     }
 
     fn conclude(&self, Point { x, value, .. }: Point, error: f64, levels_off: bool) -> Result<Minimum, Failure> {

@@ -10,7 +10,7 @@ use crate::equations::algebraic::function::{Matrix, Vector, length};
 use crate::numeric::Failure;
 
 /// The relative distances at which gradients are gathered. Differences cannot tell the sides apart at the first few.
-const RADII: [f64; 7] = [1e-14, 1e-13, 1e-12, 1e-10, 1e-8, 1e-6, 1e-4];
+const RADII: [f64; 9] = [1e-14, 1e-13, 1e-12, 1e-10, 1e-8, 1e-7, 1e-6, 1e-5, 1e-4];
 const EXACT_ONLY: usize = 4;
 /// A common slope below this share of the steepest would gain about its square.
 const BALANCED: f64 = 1e-7;

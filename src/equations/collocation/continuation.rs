@@ -29,7 +29,8 @@ impl Solver<'_> {
     pub fn search(&mut self, starts: &[State], goal: f64) -> Result<Converged, Failure> {
         let (mut at_start, mut later) = (None, None);
         for start in starts {
-            if let Err(failure) = unless_interrupted(self.system.linearise(start, true))? {
+            let has_choice = starts.len() > 1 || !self.system.problem.is_linear;
+            if has_choice && let Err(failure) = unless_interrupted(self.system.linearise(start, true))? {
                 at_start = at_start.or(Some(failure));
                 continue;
             }

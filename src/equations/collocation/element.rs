@@ -51,11 +51,10 @@ pub fn weights(integrations: i32) -> &'static [Nodal] {
 }
 
 /// The same at the nodes alone, with a row for each value that is weighted.
-pub fn transposed_weights(integrations: i32) -> &'static [Nodal; NODES] {
-    static TABLES: [OnceLock<Box<[Nodal; NODES]>>; 2 * MOST_STEPS + 1] =
-        [const { OnceLock::new() }; 2 * MOST_STEPS + 1];
+pub fn transposed_weights(integrations: i32) -> &'static [Nodal] {
+    static TABLES: [OnceLock<Vec<Nodal>>; 2 * MOST_STEPS + 1] = [const { OnceLock::new() }; 2 * MOST_STEPS + 1];
     TABLES[(integrations + MOST_STEPS as i32) as usize].get_or_init(|| {
-        Box::new(std::array::from_fn(|node| std::array::from_fn(|place| weights(integrations)[place][node])))
+        (0..NODES).map(|node| std::array::from_fn(|place| weights(integrations)[place][node])).collect()
     })
 }
 
@@ -88,16 +87,16 @@ pub fn dot(weights: &Nodal, values: &Nodal) -> f64 {
     (sums[0] + sums[2]) + (sums[1] + sums[3])
 }
 
-/// What `dot` gives for each column of the rows, to the last bit.
+/// The sum of the rows, each times its value.
 #[inline(always)]
-pub fn dots(rows: &[Nodal; NODES], values: &Nodal) -> Nodal {
-    let mut sums = [[0.0; NODES]; 4];
-    for (lane, sums) in sums.iter_mut().enumerate() {
-        for k in (0..NODES / 4).map(|block| 4 * block + lane) {
-            sums.iter_mut().zip(&rows[k]).for_each(|(sum, weight)| *sum += weight * values[k]);
+pub fn combination(rows: &[Nodal], values: &Nodal) -> Nodal {
+    let mut sums = [0.0; NODES];
+    for (row, value) in rows.iter().zip(values) {
+        for place in 0..NODES {
+            sums[place] += row[place] * value;
         }
     }
-    std::array::from_fn(|place| (sums[0][place] + sums[2][place]) + (sums[1][place] + sums[3][place]))
+    sums
 }
 
 #[inline(always)]

@@ -10,6 +10,9 @@ use super::system::{Functional, Rate};
 use crate::numeric::kernels::vectorised;
 use crate::numeric::{Failure, Monitor, real_text};
 
+/// The columns of an element, for one unknown of second order.
+const USUAL_WIDTH: usize = NODES + 4;
+
 pub struct Factors {
     /// For each element a matrix by rows. Its columns are the inner numbers, the left joint and the right one.
     matrices: Vec<f64>,
@@ -171,8 +174,13 @@ fn eliminate(matrix: &mut [f64], origins: &mut [(usize, f64)], units: &[f64], co
             done[k * width..].swap_with_slice(&mut rest[(best - k - 1) * width..][..width]);
             origins.swap(k, best);
         }
-        for row in rest.chunks_exact_mut(width) {
-            take_multiple(row, &done[k * width..], k);
+        match <&[f64; USUAL_WIDTH]>::try_from(&done[k * width..]) {
+            Ok(pivot) => take_whole_multiples(rest.as_chunks_mut().0, pivot, k),
+            Err(_) => {
+                for row in rest.chunks_exact_mut(width) {
+                    take_multiple(row, &done[k * width..], k);
+                }
+            }
         }
     }
     matrix.iter().fold(true, |all, entry| all & entry.is_finite())
@@ -185,6 +193,19 @@ fn take_multiple(row: &mut [f64], pivot: &[f64], k: usize) {
         let multiple = row[k] / pivot[k];
         row[k] = multiple;
         row[k + 1..].iter_mut().zip(&pivot[k + 1..]).for_each(|(entry, above)| *entry -= multiple * above);
+    }
+}
+
+/// The same for all the rows. With zeros in front of the pivot row, every one is the same few vector instructions.
+#[inline(always)]
+fn take_whole_multiples<const WIDTH: usize>(rows: &mut [[f64; WIDTH]], pivot: &[f64; WIDTH], k: usize) {
+    let after: [f64; WIDTH] = std::array::from_fn(|column| if column > k { pivot[column] } else { 0.0 });
+    for row in rows {
+        let multiple = row[k] / pivot[k];
+        for column in 0..WIDTH {
+            row[column] -= multiple * after[column];
+        }
+        row[k] = multiple;
     }
 }
 

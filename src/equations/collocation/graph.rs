@@ -133,18 +133,19 @@ impl Graph {
 
     /// The samples at `anchor + offset`.
     fn beside(&self, anchor: f64, offsets: &[f64]) -> Vec<Sample> {
-        let (mut samples, last) = (Vec::with_capacity(offsets.len()), self.series.len());
+        let (mut samples, mut coordinates, last) = (Vec::with_capacity(offsets.len()), Vec::new(), self.series.len());
         while let [first, rest @ ..] = &offsets[samples.len()..] {
             let element = self.points[1..last].partition_point(|point| point - anchor <= *first);
             let (left, right) = (self.points[element] - anchor, self.points[element + 1] - anchor);
             let run =
                 &offsets[samples.len()..][..=rest.iter().take_while(|offset| (left..right).contains(offset)).count()];
-            let coordinates: Vec<f64> =
-                run.iter().map(|x| (((x - left) - (right - x)) / (right - left)).clamp(-1.0, 1.0)).collect();
+            coordinates.clear();
+            coordinates.extend(run.iter().map(|x| (((x - left) - (right - x)) / (right - left)).clamp(-1.0, 1.0)));
             for (offset, value) in run.iter().zip(self.series[element].values(&coordinates)) {
                 let slope = self.slopes[usize::from(*offset > right)];
                 let rise = if slope == Complex::ZERO { slope } else { slope * (offset - offset.clamp(left, right)) };
-                let growth = if self.size > 0.0 { 1.0 + modulus(rise) / self.size } else { 1.0 };
+                let growth =
+                    if self.size > 0.0 && rise != Complex::ZERO { 1.0 + modulus(rise) / self.size } else { 1.0 };
                 samples.push(Sample::within(value + rise, growth * self.noise, growth * self.error));
             }
         }

@@ -203,7 +203,7 @@ impl State {
                     let is_zero = top.iter().chain(self.at_joint(element, unknown)).all(|&number| number == 0.0);
                     values.push(match integrations == 0 || is_zero {
                         true => *top,
-                        false => self.at_places((unknown, order), element, places, element::dots(weights, top)),
+                        false => self.at_places((unknown, order), element, places, element::combination(weights, top)),
                     });
                 }
             },

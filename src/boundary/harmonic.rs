@@ -8,6 +8,7 @@ use super::foot::Foot;
 use super::mesh::Mesh;
 use super::sheet::{Orders, Place, Sheet};
 use super::trace::Trace;
+use crate::numeric::scaled::Scaled;
 use crate::numeric::{Complex, Fine, compensated_sum};
 
 /// Whether a gradient has no bound at a corner is seen between these two shares of the first panel.
@@ -92,7 +93,7 @@ impl Harmonic {
 
     /// The values are held in this unit, a power of two, since the squares of their sizes must not overflow.
     fn unit(&self) -> f64 {
-        libm::scalbn(1.0, libm::frexp(self.scale.max(self.level.abs())).1)
+        libm::scalbn(1.0, libm::frexp(self.scale.max(self.level.abs())).1.min(f64::MAX_EXP - 1))
     }
 
     /// Prepares for [`Self::at`], which would otherwise do so on whichever thread came first.
@@ -146,10 +147,16 @@ impl Harmonic {
             }
             Place::Edge(foot) => (foot.orders([from, to]), None),
         };
-        let mut factor = self.unit() * unit;
+        // A product of the two units may overflow or vanish, where the reading does not.
+        let mut factor = Scaled::<f64>::from(self.unit());
         let scaled = |order: Complex| {
-            factor /= unit;
-            order * factor
+            let value = match factor.value() {
+                plain if plain.is_normal() => order * plain,
+                _ if order.is_finite() => (Scaled::<Complex>::from(order) * factor).value(),
+                _ => order,
+            };
+            factor = factor.times(unit.recip());
+            value
         };
         Some(Reading { orders: orders.map(scaled), corner, bank, starts_bank })
     }

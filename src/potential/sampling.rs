@@ -13,6 +13,8 @@ use crate::numeric::{Complex, Failure};
 
 /// Tangential data may miss the potentials at their ends by this share of the data.
 const MISMATCH: f64 = 1e-7;
+/// A stream along the boundary has outflows that are all rounding. So this share of it counts as if it passed through.
+const GRAZING: f64 = 0.02;
 
 pub struct Sampling<'a> {
     pub layout: &'a Layout,
@@ -27,6 +29,8 @@ pub struct Sampling<'a> {
 pub struct Known {
     pub values: Vec<Reals>,
     pub outflows: Vec<Reals>,
+    /// The size of the background's gradient, integrated over the boundary close by.
+    swept: f64,
 }
 
 /// The steps of the nodes of a bank in the user's plane, with the domain on their left.
@@ -58,6 +62,7 @@ impl Sampling<'_> {
 
     pub fn known(&self, mesh: &Mesh, data: &mut dyn Data) -> Result<Known, Failure> {
         let (mut values, mut outflows) = (vec![[0.0; ORDER]; mesh.banks.len()], vec![[0.0; ORDER]; mesh.banks.len()]);
+        let mut swept = 0.0;
         if data.has_background() {
             let points: Vec<Complex> =
                 mesh.banks.iter().flat_map(|bank| self.places(mesh, bank)).map(Place::point).collect();
@@ -65,6 +70,11 @@ impl Sampling<'_> {
                 let steps = steps(self.layout, mesh, &mesh.banks[k]);
                 values[k] = at_nodes.map(|(value, _)| value);
                 outflows[k] = from_fn(|j| (at_nodes[j].1.conj() * steps[j]).im);
+                let nearness = nearness(self.layout, true, mesh, &mesh.banks[k]);
+                let close_by = (0..ORDER).filter(|&j| nearness[j] == 1.0);
+                // An outflow that is exactly 0 has no rounding.
+                let rounded = close_by.filter(|&j| outflows[k][j] != 0.0);
+                swept += rounded.map(|j| (at_nodes[j].1 * steps[j]).norm()).sum::<f64>();
             }
         }
         for (k, bank) in mesh.banks.iter().enumerate() {
@@ -80,7 +90,7 @@ impl Sampling<'_> {
                 }
             }
         }
-        Ok(Known { values, outflows })
+        Ok(Known { values, outflows, swept })
     }
 
     pub fn given(&self, mesh: &Mesh, data: &mut dyn Data) -> Result<Given, Failure> {
@@ -123,14 +133,16 @@ impl Sampling<'_> {
         }
         let strength: f64 = self.sources.iter().map(|source| source.strength).sum();
         let far_outflow = if mesh.boundary.is_bounded { 0.0 } else { self.far_outflow + strength };
-        let scale = scale.max(passed / TAU / mesh.boundary.rings.len() as f64);
+        let scale = scale.max(passed.max(GRAZING * known.swept) / TAU / mesh.boundary.rings.len() as f64);
         let advice = if data.has_density() {
             "this sum is less the integral of rho, which the fluxes must equal if no part is dirichlet"
         } else {
             "with no dirichlet part, what flows in must flow out; change a flux, or fix the potential on some part"
         };
         let grows_noisy = data.has_background() && self.layout.plane.is_inverted();
-        let mut given = Given { grows_noisy, data: given, outflows, far_outflow, scale, weights, exponent: 0, advice };
+        let Known { swept, .. } = known;
+        let mut given =
+            Given { grows_noisy, data: given, outflows, far_outflow, scale, swept, weights, exponent: 0, advice };
         if let Some(horizon) = self.circuit.horizon {
             hold_beyond(horizon, mesh, &self.circuit.roles, &mut given);
         }

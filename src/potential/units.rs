@@ -39,5 +39,5 @@ pub fn in_moderate_unit(
 
 fn numbers(given: &mut Given) -> impl Iterator<Item = &mut f64> {
     let lists = given.data.as_flattened_mut().iter_mut().chain(&mut given.outflows);
-    lists.chain([&mut given.far_outflow, &mut given.scale])
+    lists.chain([&mut given.far_outflow, &mut given.scale, &mut given.swept])
 }

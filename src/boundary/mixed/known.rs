@@ -33,7 +33,7 @@ impl Known {
         let mut totals: Vec<f64> = given.outflows.iter().map(|outflow| -outflow / TAU).collect();
         totals.extend(wiring.fixed.map(|_| net / TAU));
         let imbalance = if wiring.fixed.is_none() { net } else { 0.0 };
-        if imbalance.abs() > UNBALANCED * size.max(given.scale) {
+        if imbalance.abs() > UNBALANCED * size.max(given.scale).max(given.swept) {
             let net = rounded_text(libm::scalbn(net, given.exponent), 6);
             return Err(Failure::invalid(format!("the fluxes do not balance: they add up to {net}, and not to 0"))
                 .hint(given.advice));

@@ -57,6 +57,8 @@ pub struct Given {
     pub far_outflow: f64,
     /// The size of any terms that were taken from the data. Errors need be small only beside this.
     pub scale: f64,
+    /// The size of any flow along the boundary, whose rounding may upset the balance of the outflows.
+    pub swept: f64,
     /// How much an error counts on each panel, if it does not count in full on all.
     pub weights: Vec<f64>,
     /// Whether their noise grows towards some point, as that of a far field does towards infinity.

@@ -15,6 +15,9 @@ const FIRST_GOAL: f64 = 1e-6;
 const GAIN: f64 = 1e-3;
 /// Against closed forms, the error at corners and at the ends of panels is up to a few times the last terms.
 const UNDERSTATEMENT: f64 = 2.0;
+/// In a corner below this angle, in units of π, the residual is magnified by their quotient, up to the second number.
+const SHARP: f64 = 0.1;
+const MOST_LEVERAGE: f64 = 30.0;
 const MOST_ROUNDS: usize = 60;
 /// Refinement ends after this many rounds that did not halve the error.
 const MOST_IDLE_ROUNDS: usize = 6;
@@ -40,7 +43,8 @@ impl Solver {
 
     pub fn solve(&mut self, problem: &Problem, demand: Demand, monitor: &Monitor) -> Result<Solution, Failure> {
         let target = demand.tolerance.max(LEAST_ERROR);
-        let (least_goal, mut progress, mut kept) = (target / MARGIN, Progress::START, Kept::default());
+        let least_goal = target / MARGIN / leverage(&self.mesh);
+        let (mut progress, mut kept) = (Progress::START, Kept::default());
         for round in 1.. {
             let system = System::new(&self.mesh, problem.phases, kept, monitor)?;
             let (solution, errors, noise) =
@@ -62,6 +66,12 @@ impl Solver {
         }
         unreachable!("the last round returns")
     }
+}
+
+/// The two sides of a thin wedge nearly cancel, so a smooth residual there turns its tip against the rest.
+fn leverage(mesh: &Mesh) -> f64 {
+    let sharpest = mesh.banks.iter().filter_map(|bank| bank.corner).map(|corner| corner.0).fold(SHARP, f64::min);
+    SHARP / sharpest.max(SHARP / MOST_LEVERAGE)
 }
 
 impl State {
@@ -89,7 +99,9 @@ impl State {
             let errors = mesh.errors(&values)?;
             let worst = errors.iter().copied().fold(0.0, f64::max);
             if self.goal <= least_goal || worst > 10.0 * MARGIN * self.goal.max(residual) {
-                let error = (UNDERSTATEMENT * worst.max(residual).max(mesh.error())).max(LEAST_ERROR);
+                // What lies far above the goal is rounding, which is rough and is not magnified.
+                let magnified = leverage(mesh) * residual.min(3.0 * self.goal);
+                let error = (UNDERSTATEMENT * worst.max(residual).max(magnified).max(mesh.error())).max(LEAST_ERROR);
                 return Ok((Solution { potentials, values, error }, errors, 3.0 * residual));
             }
             // A last small gain is not worth a start of its own.

@@ -6,6 +6,7 @@
 //! by the inverse of the circles' own S. Unlike Koebe's iteration, a step costs O(N) however many holes there are.
 
 use std::array::from_fn;
+use std::cell::Cell;
 use std::f64::consts::PI;
 use std::sync::Arc;
 
@@ -41,6 +42,8 @@ const KEPT: f64 = 0.25;
 const FIRST_GAP: f64 = 0.02;
 /// A misfit above this is no solution.
 const MOST_MISFIT: f64 = 1e-3;
+/// The error along the circles is about this many times that across them.
+const ALONG_THE_CIRCLES: f64 = 2.0;
 
 pub type Circles = Vec<(Complex, f64)>;
 
@@ -69,16 +72,27 @@ pub fn standard(
     let exact = own_circles(meshed, pole, &own);
     let Match { circles, inverse, steps } = matched(&meshed.solver.mesh, &own, exact, demand.tolerance, monitor)?;
     let (hub, reach) = circles[0];
+    // How far the values lay off their circles, relative to the image. Beside a center that is close to the boundary, S is
+    // far larger than on the outer curve, and its own errors say little of those there.
+    let astray = Cell::new(0.0);
     let finish = |mesh: &Mesh, potentials: &[Potential]| {
         let points: Vec<Point> = mean(potentials).as_flattened().iter().map(|&value| value.into()).collect();
-        let jets = inverse.evaluate(&points, monitor)?;
+        let (jets, mut furthest) = (inverse.evaluate(&points, monitor)?, 0.0f64);
         let on_bank = |(bank, jets): (&Bank, &[Option<_>; ORDER])| {
             let (middle, radius) = circles[bank.ring];
-            let on_circle = |jet: Jet| Complex::from_polar(radius, (jet.point.value() - middle).arg());
             let placed = |out: Complex| if pole.is_some() { reach / (middle - hub + out) } else { middle + out };
-            jets.map(|jet| jet.map_or(f64::NAN.into(), on_circle)).map(placed)
+            let mut on_circle = |jet: Jet| {
+                let out = jet.point.value() - middle;
+                let value = placed(Complex::from_polar(radius, out.arg()));
+                furthest = furthest.max((placed(out) - value).norm());
+                value
+            };
+            jets.map(|jet| jet.map_or(f64::NAN.into(), &mut on_circle))
         };
-        Ok(mesh.banks.iter().zip(jets.as_chunks().0).map(on_bank).collect())
+        let values: Vec<Values> = mesh.banks.iter().zip(jets.as_chunks().0).map(on_bank).collect();
+        let extent = Bounds::of(values.as_flattened()).extent();
+        astray.set(furthest / extent.re.max(extent.im));
+        Ok(values)
     };
     let demand = Demand { tolerance: demand.tolerance.max(inverse.accuracy()), ..demand };
     let Solution { values, error, .. } = span(&mut meshed.solver, pole, origin, &finish, demand, monitor)?;
@@ -88,7 +102,7 @@ pub fn standard(
         Some(_) => [(Complex::ZERO, 1.0)].into_iter().chain(circles[1..].iter().map(inverted)).collect(),
         None => circles.clone(),
     };
-    Ok((circles, values, error.max(inverse.accuracy())))
+    Ok((circles, values, error.max(inverse.accuracy()).max(ALONG_THE_CIRCLES * astray.get())))
 }
 
 /// From that standard form to the user's.

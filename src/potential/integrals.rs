@@ -1,11 +1,14 @@
-//! The flux and the energy of a solved potential, and the cases in which they are infinite.
+//! The flux, the energy and the integral of a solved potential, and the cases in which they are infinite.
 
 use super::conditions::Part;
 use super::cover::{Cover, Move, Stretch};
 use super::solution::Solution;
-use crate::boundary::charges_within;
+use crate::boundary::{ORDER, charges_within};
 use crate::geometry::End;
-use crate::numeric::{Estimate, Failure, compensated_sum, complex_text};
+use crate::numeric::{Complex, Estimate, Failure, compensated_sum, complex_text};
+
+/// The errors of the conjugate function are rough, so that at most this share of them survives in an integral.
+const UNCANCELLED: f64 = 0.1;
 
 impl Solution {
     /// The integral of the outward derivative over some parts of the boundary.
@@ -98,6 +101,35 @@ impl Solution {
         let value = compensated_sum(potentials.iter().zip(outflows).map(|(u, outflow)| (u - level) * outflow));
         let passed: f64 = outflows.iter().map(|outflow| outflow.abs()).sum();
         Ok(Estimate { value, error: self.error() * passed.max(self.error()) })
+    }
+
+    /// ∬ h over a bounded domain, where h is u less its background; by Green's identity with a quadratic q that has
+    /// Δq = 1. Changes of q along the boundary magnify the errors of the outflows, so q is level on the ellipse of inertia.
+    pub fn integral_of_harmonic_part(&self) -> Estimate<f64> {
+        let (harmonic, mesh) = (&self.harmonic, &self.harmonic.mesh);
+        let (unit, origin, area) = (mesh.boundary.unit, mesh.panels[0].centre(), self.domain().area());
+        let nodes = || {
+            mesh.banks.iter().flat_map(|bank| {
+                let (vectors, steps) = (mesh.vectors_from(origin, bank.panel), mesh.panels[bank.panel].whole.steps);
+                (0..ORDER).map(move |j| (vectors[j], steps[j] * bank.side))
+            })
+        };
+        let moment = |f: &dyn Fn(Complex) -> Complex| nodes().map(|(z, step)| f(z) * step.norm()).sum::<Complex>();
+        let centre = moment(&|z| z) / moment(&|_| Complex::ONE);
+        let skew = moment(&|z| (z - centre).powi(2)) / moment(&|z| (z - centre).norm_sqr().into());
+        let (turn, along) = (Complex::cis(-0.5 * skew.arg()), 0.5 * (1.0 - skew.norm()));
+        let readings = harmonic.potentials.as_flattened().iter().zip(harmonic.outflows.as_flattened());
+        let mut variation = 0.0;
+        let terms = nodes().zip(readings).map(|((z, step), (h, outflow))| {
+            let z = (z - centre) * turn;
+            let slope = Complex::new(along * z.re, (along - 1.0) * z.im);
+            let change = slope * step * turn;
+            variation += change.re.abs();
+            h * change.im - 0.5 * (slope * z).re * outflow
+        });
+        let value = compensated_sum(terms) * unit * unit + self.circuit.level * area;
+        let magnified = UNCANCELLED * (self.error() + harmonic.flux_error) * variation * unit * unit;
+        Estimate { value, error: (self.error() * area).max(magnified) }
     }
 
     /// Whether a bank starts at the infinity of a half-plane or a coast, with an outflow that grows towards there.

@@ -132,20 +132,6 @@ impl Solution {
         }
     }
 
-    /// ∬ h over a bounded domain, where h is u less its background; by Green's identity with |z − centre|²/4.
-    pub fn integral_of_harmonic_part(&self) -> f64 {
-        let (harmonic, mesh) = (&self.harmonic, &self.harmonic.mesh);
-        let (unit, centre) = (mesh.boundary.unit, mesh.panels[0].centre());
-        let terms = mesh.banks.iter().enumerate().flat_map(|(k, bank)| {
-            let (vectors, steps) = (mesh.vectors_from(centre, bank.panel), mesh.panels[bank.panel].whole.steps);
-            (0..ORDER).map(move |j| {
-                let outflow = bank.side * (vectors[j].conj() * steps[j]).im / 2.0;
-                harmonic.potentials[k][j] * outflow - vectors[j].norm_sqr() / 4.0 * harmonic.outflows[k][j]
-            })
-        });
-        compensated_sum(terms) * unit * unit + self.circuit.level * self.domain().area()
-    }
-
     /// ∬ h Δu, where h is u less its background; by Green's identity.
     pub fn harmonic_part_times_source(&self) -> f64 {
         let harmonic = self.harmonic.potentials.as_flattened().iter().zip(self.harmonic.outflows.as_flattened());

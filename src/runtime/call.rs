@@ -112,6 +112,13 @@ impl<'a> Call<'a> {
         Ok(Formula::new(self.machine, argument.function()?, argument.span))
     }
 
+    /// Calls another function with the option `tol`.
+    pub fn call_within(&mut self, callee: &Value, mut values: Vec<Value>, tolerance: f64, span: Span) -> Result<Value> {
+        let option = OptionSite { name: "tol".into(), name_span: span, value_span: span };
+        values.push(tolerance.into());
+        self.machine.call_at(callee, values, &Site { options: vec![option], ..Site::bare(span) })
+    }
+
     pub fn monitor(&self) -> Monitor {
         self.machine.monitor().clone()
     }

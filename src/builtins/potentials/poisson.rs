@@ -11,7 +11,7 @@ use crate::builtins::integrate;
 use crate::geometry::Domain;
 use crate::numeric::{Complex, Estimate, Failure, Monitor, complex_text, place_text};
 use crate::potential::particular::{Density, Particular, islands};
-use crate::potential::{Laplace, Settings};
+use crate::potential::{Laplace, Settings, Solution};
 use crate::runtime::number::arithmetic::MULTIPLY;
 use crate::runtime::{
     Argument, At, BatchFunction, Builtin, Call, Formula, Lazy, Machine, Object, Result, Value, adapter, entries,
@@ -21,6 +21,8 @@ use crate::syntax::{Diagnostic, Span};
 const DEFAULT_TOLERANCE: f64 = 1e-10;
 /// Without a `tol`, a solution warns if it misses the default by this factor.
 const LENIENCE: f64 = 100.0;
+/// An integral then warns too, if it is this many times less accurate than its potential.
+const NOTABLE_LOSS: f64 = 3.0;
 
 pub static POISSON: &[Builtin] = &[Builtin::new(&["poisson(D, rho, [conditions])"], poisson)
     .options(&["tol", "n"])
@@ -175,7 +177,7 @@ pub fn energy(solved: &Solved, call: &mut Call) -> Result<Estimate<f64>> {
         let value = call.machine.call(&Value::Object(field.clone()), point, span)?;
         entries::combine(&MULTIPLY, &value, &density, call.machine, span)
     });
-    let inside = over_domain(product, solution.domain(), call)?;
+    let inside = over_domain(product, solution, call)?;
     let value = on_boundary.value - solution.harmonic_part_times_source() - inside;
     Ok(Estimate { value, error: 2.0 * on_boundary.error })
 }
@@ -189,17 +191,28 @@ pub fn integral(u: &Argument, domain: &Domain, call: &mut Call) -> Result<Option
     let Some(background) = solved.background.as_ref().filter(|background| !background.is_analytic) else {
         return Ok(None);
     };
-    let accuracy = solved.solution.accuracy();
-    if let Some(tolerance) = call.tolerance()?.filter(|&tolerance| accuracy > tolerance) {
+    let (accuracy, harmonic) = (solved.solution.accuracy(), solved.solution.integral_of_harmonic_part());
+    let (tolerance, loss) = (call.tolerance()?, harmonic.error / (solved.solution.error() * domain.area()));
+    if let Some(tolerance) = tolerance.filter(|&tolerance| accuracy > tolerance) {
         let message =
             format!("the integral has the accuracy of its potential, {accuracy:.0e}, short of tol = {tolerance:e}");
         call.warn(Diagnostic::new(message).hint("give that `tol` where the problem is stated"))?;
+    } else if accuracy * loss > tolerance.unwrap_or((LENIENCE * DEFAULT_TOLERANCE).max(NOTABLE_LOSS * accuracy)) {
+        let message = format!("the integral reached an accuracy of only {:.0e}", accuracy * loss);
+        call.warn(Diagnostic::new(message).hint("digits are lost in a domain that is thin and bent"))?;
     }
-    let value = solved.solution.integral_of_harmonic_part() + over_domain(background.function.clone(), domain, call)?;
-    Ok(Some(Estimate { value, error: solved.solution.error() * domain.area() }))
+    let value = harmonic.value + over_domain(background.function.clone(), &solved.solution, call)?;
+    Ok(Some(Estimate { value, ..harmonic }))
 }
 
-fn over_domain(function: Value, domain: &Domain, call: &mut Call) -> Result<f64> {
-    let (arguments, span) = (vec![function, Value::object(domain.clone())], call.arg(0).span);
-    Ok(call.machine.call(&Value::Builtin(&integrate::TABLE[0]), arguments, span)?.as_number().unwrap_or_default().re)
+/// On a thin domain the particular solution is noisy, and its integral need be no better than the potential.
+fn over_domain(function: Value, solution: &Solution, call: &mut Call) -> Result<f64> {
+    let (arguments, span) = (vec![function, Value::object(solution.domain().clone())], call.arg(0).span);
+    let integrate = Value::Builtin(&integrate::TABLE[0]);
+    let (first, warnings) = call.machine.holding_warnings(|machine| machine.call(&integrate, arguments.clone(), span));
+    let value = match first? {
+        value if warnings.is_empty() => value,
+        _ => call.call_within(&integrate, arguments, solution.accuracy().clamp(1e-12, 0.1), span)?,
+    };
+    Ok(value.as_number().unwrap_or_default().re)
 }

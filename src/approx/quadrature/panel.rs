@@ -158,6 +158,8 @@ impl Panel {
         let caution = if fit.is_rough() { CAUTION[usize::from(is_blind)] } else { 1.0 };
         let error = (caution * fit.digest.tail).max(surprise);
         let has_lost_a_foot = surprise > STEEP * fit.magnitude && stretch.low > 0.0;
+        // Steeper than a pole, the integrand may hold any mass between the anchor and the edge's sample.
+        let outweighs = |(offset, sample): Witness| sample.is_finite() && offset * sample.l1_norm() > fit.magnitude;
         self.state = if plan.generation < FOLLOWED && (has_lost_a_foot || fit.has_foot) {
             State::Suspect
         } else if error <= 2.0 * f64::EPSILON * fit.magnitude
@@ -166,6 +168,8 @@ impl Panel {
             State::Noise
         } else if stretch.resolution(zone, plan.is_near) * FEWEST_DOUBLES > 1.0 || stretch.high < f64::MIN_POSITIVE {
             State::Narrow
+        } else if stretch.low == 0.0 && edge(0).is_some_and(outweighs) {
+            State::Suspect
         } else {
             State::Open
         };

@@ -10,7 +10,7 @@ use crate::numeric::Complex;
 
 /// While a remainder can still be pushed further out, it is bounded by assuming only that α exceeds the inverse of this.
 const SLOWEST_DECAY: f64 = 1e3;
-/// From this many units on, a mass that grows is taken as a sign of divergence.
+/// From this many units on, a mass that only creeps up may be rounding.
 const FAR_OUT: f64 = 1e15;
 /// A power is extrapolated only from an offset this many times nearer or farther than the zone's unit.
 const ASYMPTOTIC: f64 = 1e6;
@@ -30,7 +30,9 @@ pub(super) fn panel(plan: Plan, zone: &Zone, offsets: &[f64], samples: &[Complex
     let sizes = masses.map(Complex::norm);
     let bound = |error, state| Panel::new(plan, Complex::ZERO, 0.0, error, state);
     if matches!(plan.span, Span::Outer(start) if start < zone.farthest()) {
-        let grows = offsets[2] > FAR_OUT * zone.unit() && sizes[2] > 2.0 * sizes[1] && sizes[1] > 2.0 * sizes[0];
+        // A mass that grows bounds nothing, however small it is so far.
+        let least = if offsets[2] > FAR_OUT * zone.unit() { 2.0 } else { 1.05 };
+        let grows = sizes[2] > least * sizes[1] && sizes[1] > least * sizes[0];
         return bound(SLOWEST_DECAY * sizes[2], if grows { State::Suspect } else { State::Open });
     }
     let step = (offsets[2] / offsets[1]).ln().abs();

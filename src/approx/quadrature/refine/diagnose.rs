@@ -9,7 +9,7 @@ use crate::approx::quadrature::rule::GAUSS;
 use crate::approx::quadrature::stretch::{FEWEST_DOUBLES, Stretch};
 use crate::approx::quadrature::values::NODES;
 use crate::approx::quadrature::{Cause, Integral, Job, Layout};
-use crate::numeric::{Complex, Failure};
+use crate::numeric::{Complex, Failure, FailureKind};
 
 /// Values that are not finite only within this of an anchor, relative to its size, come from rounding or underflow.
 const AT_THE_ANCHOR: f64 = 1e-12;
@@ -231,9 +231,17 @@ impl Refinement {
             let inward = shares.step_by(2).map(|share| zone.unit() * 1e-280f64.powf(share.powi(4)));
             let points: Vec<f64> =
                 outward.chain(inward).map(|offset| zone.point(offset)).filter(|&x| x != zone.anchor).collect();
-            let sizes = job.sample(&points)?.into_iter().map(|sample| sample.l1_norm());
-            let seen = sizes.zip(points).filter(|&(size, _)| size > 0.0 && size.is_finite());
-            if let Some((_, x)) = seen.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            let mut seen = largest(job, &points)?;
+            if seen.is_none() && zone.length > reach && job.options.looks_far {
+                let ratio = zone.length.min(zone.farthest()) / reach;
+                let distant = |k: u32| zone.point(reach * ratio.powf((f64::from(k) + 0.5) / f64::from(count / 2)));
+                seen = match largest(job, &Vec::from_iter((0..count / 2).map(distant))) {
+                    // A function need not be defined so far out.
+                    Err(failure) if failure.kind == FailureKind::Callback => None,
+                    outcome => outcome?,
+                };
+            }
+            if let Some(x) = seen {
                 let size = zone.unit().max(zone.anchor.abs());
                 let is_thin_layer = (x - zone.anchor).abs() < AT_THE_ANCHOR * size && zone.horizons[0].is_none();
                 self.found(if is_thin_layer {
@@ -245,6 +253,13 @@ impl Refinement {
         }
         Ok(())
     }
+}
+
+/// The point with the largest finite sample, unless all are zero.
+fn largest(job: &mut Job, points: &[f64]) -> Result<Option<f64>, Failure> {
+    let sizes = job.sample(points)?.into_iter().map(|sample| sample.l1_norm());
+    let seen = sizes.zip(points).filter(|&(size, _)| size > 0.0 && size.is_finite());
+    Ok(seen.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, &x)| x))
 }
 
 /// The middle of the doubles round x where the integrand is not finite, if they are few enough to be one point blurred

@@ -39,16 +39,41 @@ pub(super) fn locate_within(
     most_probes: usize,
     monitor: &Monitor,
 ) -> Result<Vec<f64>, Failure> {
+    Ok(search(sampler, a, b, most_probes, monitor)?.breaks)
+}
+
+#[derive(Default)]
+pub(super) struct Findings {
+    pub breaks: Vec<f64>,
+    /// Those of the breaks and the two ends that stand for a whole window, too few doubles wide to have breaks of its own.
+    pub windows: Vec<f64>,
+}
+
+impl Findings {
+    pub fn has_window_at(&self, x: f64) -> bool {
+        self.windows.binary_search_by(|window| window.total_cmp(&x)).is_ok()
+    }
+}
+
+/// As [`locate_within`], for a caller that can look between the doubles.
+pub(super) fn search(
+    sampler: &mut dyn Sampler,
+    a: f64,
+    b: f64,
+    most_probes: usize,
+    monitor: &Monitor,
+) -> Result<Findings, Failure> {
     if !has_switches(sampler, a, b)? {
-        return Ok(Vec::new());
+        return Ok(Findings::default());
     }
     let Some(probes) = scan::refined(sampler, a, b, most_probes, monitor)? else {
         let message = format!("the function has too many kinks or jumps between {} and {}", real_text(a), real_text(b));
         return Err(Failure::no_convergence(message).hint("use a shorter interval"));
     };
-    let (Some(first), Some(last)) = (probes.first(), probes.last()) else { return Ok(Vec::new()) };
+    let (Some(first), Some(last)) = (probes.first(), probes.last()) else { return Ok(Findings::default()) };
     let mut breaks = crossings(&probes, (b - a).min(1.0));
-    breaks.extend(probes.windows(3).filter(|three| touches(three)).map(|three| three[1].x));
+    let mut windows: Vec<f64> = (1..probes.len() - 1).filter_map(|at| touch(&probes, at, (b - a).min(1.0))).collect();
+    breaks.extend(&windows);
     breaks.retain(|&x| first.x < x && x < last.x && !within_rounding(x, a) && !within_rounding(x, b));
     breaks.sort_by(f64::total_cmp);
     breaks.dedup_by(|later, kept| {
@@ -58,7 +83,41 @@ pub(super) fn locate_within(
         }
         same
     });
-    Ok(breaks)
+    for x in &mut breaks {
+        if let Some(middle) = middle_of_window(around(&probes, *x)) {
+            *x = middle;
+            windows.push(middle);
+        }
+    }
+    let is_left = |pair: &[Probe]| pair[0].switches.iter().zip(&pair[1].switches).any(|(&p, &q)| is_beyond(p, q));
+    let is_entered = |pair: &[Probe]| pair[1].switches.iter().zip(&pair[0].switches).any(|(&p, &q)| is_beyond(p, q));
+    windows.extend((a.is_finite() && around(&probes, a).windows(2).any(is_left)).then_some(a));
+    windows.extend((b.is_finite() && around(&probes, b).windows(2).any(is_entered)).then_some(b));
+    windows.sort_by(f64::total_cmp);
+    Ok(Findings { breaks, windows })
+}
+
+/// The probes within rounding of x, and the next on each side.
+fn around(probes: &[Probe], x: f64) -> &[Probe] {
+    let start = probes.partition_point(|probe| probe.x < x && !within_rounding(probe.x, x));
+    let end = probes.partition_point(|probe| probe.x <= x || within_rounding(probe.x, x));
+    &probes[start.saturating_sub(1)..probes.len().min(end + 1)]
+}
+
+/// Whether a switch is on another side than the `other`, and not just on the threshold.
+fn is_beyond(switch: Switch, other: Switch) -> bool {
+    switch.side() != other.side() && clearance(switch) > 0.0 && !other.level.is_nan()
+}
+
+/// The middle of the probes at which some switch has left the side that it has at both the first and the last.
+fn middle_of_window(probes: &[Probe]) -> Option<f64> {
+    let [first, inner @ .., last] = probes else { return None };
+    first.switches.iter().zip(&last.switches).enumerate().find_map(|(index, (&before, &after))| {
+        let is_inside = |probe: &&Probe| {
+            probe.switches.get(index).is_some_and(|&own| is_beyond(own, before) && is_beyond(own, after))
+        };
+        Some(inner.iter().find(is_inside)?.x.midpoint(inner.iter().rfind(is_inside)?.x))
+    })
 }
 
 /// Where [`locate`] gives up: the breaks of those switches that have only a few. A test of the argument may well come
@@ -184,14 +243,29 @@ fn centre_of_plateau(probes: &[Probe], at: usize, index: usize, unit: f64) -> Op
     Some(simple.unwrap_or(middle))
 }
 
-/// Whether a level turns back at the middle of three adjacent doubles, having come as near its threshold as they allow.
-fn touches(three: &[Probe]) -> bool {
-    three[0].x.next_up() == three[1].x
-        && three[1].x.next_up() == three[2].x
-        && (0..comparable(three)).any(|index| {
-            let [before, middle, after] = [0, 1, 2].map(|k| clearance(three[k].switches[index]));
-            middle > UNDERFLOW && middle <= before.min(after) && 2.0 * middle < before.max(after)
-        })
+/// The break, if a level turns back at `probes[at]`, having come as near its threshold as the doubles allow.
+fn touch(probes: &[Probe], at: usize, unit: f64) -> Option<f64> {
+    let (three, here) = (&probes[at - 1..=at + 1], &probes[at]);
+    if three[0].x.next_up() != here.x || here.x.next_up() != three[2].x {
+        return None;
+    }
+    (0..comparable(three)).find_map(|index| {
+        let [before, middle, after] = [0, 1, 2].map(|k| clearance(three[k].switches[index]));
+        if !(middle > UNDERFLOW && middle <= before.min(after) && 2.0 * middle < before.max(after)) {
+            return None;
+        }
+        // Rounding makes a staircase of a level such as sin(x + 3), and only its lowest step is a turn.
+        let own = here.switches[index];
+        let level_of = |probe: &Probe| probe.switches.get(index).copied();
+        let is_off_step = |probe: &&Probe| level_of(probe) != Some(own);
+        let goes_on = |probe: &Probe| {
+            (probe.x - here.x).abs() <= TOUCH_WIDTH * here.x.abs().max(unit)
+                && level_of(probe).is_some_and(|next| differ(next, own) || clearance(next) < middle)
+        };
+        let next = if before == middle { probes[..at].iter().rfind(is_off_step) } else { None };
+        let next = if after == middle { probes[at..].iter().find(is_off_step) } else { next };
+        (!next.is_some_and(goes_on)).then(|| centre_of_plateau(probes, at, index, unit).unwrap_or(here.x))
+    })
 }
 
 fn within_rounding(x: f64, y: f64) -> bool {
@@ -256,6 +330,13 @@ mod tests {
         assert_eq!(zeros(|x| (x - 0.37).powi(2), 0.0, 1.0), [0.37]);
         assert_eq!(zeros(|x| x.sin().powi(2), 1.0, 4.0), [PI]);
         assert_close(&zeros(|x| x.sin() - 1.0, 0.0, 3.0), &[PI / 2.0], 1e-14);
+    }
+
+    #[test]
+    fn the_steps_of_a_rounded_level_make_one_break() {
+        for shift in (1..200).map(|k| 0.8 + f64::from(k) / 1001.0) {
+            assert_close(&zeros(|x| (PI * (x + shift)).sin(), 0.0, 0.5), &[1.0 - shift], 1e-12);
+        }
     }
 
     #[test]

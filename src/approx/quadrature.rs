@@ -22,6 +22,7 @@ mod rule;
 mod single;
 mod stretch;
 mod tail;
+mod twins;
 mod values;
 mod wave;
 

@@ -100,8 +100,9 @@ pub(super) fn plans(zones: &[Zone], sampler: &dyn Sampler, options: Options, is_
         while edge < last {
             edge = walk.next(edge);
             if edge > low {
-                let is_near =
-                    is_sliver(zone) || (needs_offsets && zone.is_near(low)) || (low == 0.0 && is_beside_sliver);
+                let is_near = is_sliver(zone)
+                    || (needs_offsets && zone.is_near(low))
+                    || (low == 0.0 && (is_beside_sliver || zone.is_fine));
                 let blamed = if low == 0.0 && walk.starts_at_branch { AT_BRANCH.1 } else { 0 };
                 plans.push(Plan { blamed, ..Plan::new(index, Span::Between(low, edge), is_near) });
                 low = edge;

@@ -71,9 +71,11 @@ impl<'a> Fit<'a> {
     pub fn is_noise(&self, stretch: Stretch, zone: &Zone, is_near: bool) -> bool {
         let Digest { tail, before, .. } = self.digest;
         // A function that ignores offsets is a staircase near the anchor, and no smoother for being sampled finely.
+        // But the edge of a window that is too narrow for a break is meant.
+        let first_step = if zone.is_fine { 8.0 } else { 1.0 } * f64::EPSILON * zone.anchor.abs();
         let is_staircase = is_near
             && stretch.is_even()
-            && stretch.low > f64::EPSILON * zone.anchor.abs()
+            && stretch.low > first_step
             && (!self.is_rough() || stretch.high - stretch.low > 1e-6 * stretch.low)
             && tail <= stretch.resolution(zone, false) * self.variation;
         before < LEVEL * tail && (is_staircase || (tail <= self.blur && !self.is_rough()))

@@ -3,7 +3,7 @@
 use super::piece::{self, End, Piece};
 use super::refine::{Discovery, Refinement};
 use super::{Cause, Describe, Integral, MOST_EVALUATIONS, MOST_PROBES, NO_DIGIT, Options, TOLERANCE, Trouble};
-use super::{cover, far, fourier, single, tail, wave};
+use super::{cover, far, fourier, single, tail, twins, wave};
 use crate::approx::{Interval, Sampler, Switch, breaks};
 use crate::numeric::{Complex, Failure, FailureKind, Monitor};
 
@@ -93,6 +93,7 @@ impl<'a> Job<'a> {
         for start in 1.. {
             self.cut_at_switches(&mut pieces, layout, &mut rest)?;
             cover::cut_at_landmarks(&mut pieces, self.sampler.landmarks());
+            twins::merge(self, &mut pieces)?;
             if start == 1 {
                 self.take_waves(&mut pieces, &mut rest)?;
             }
@@ -125,10 +126,13 @@ impl<'a> Job<'a> {
             }
             let infinite_side = piece.ends.iter().position(|end| end.is_infinite());
             let most_probes = MOST_PROBES[usize::from(infinite_side.is_some())];
-            match breaks::locate_within(self.sampler, piece.ends[0], piece.ends[1], most_probes, self.monitor) {
-                Ok(points) if points.is_empty() => {}
-                Ok(points) => {
-                    let parts = piece.cut(&points);
+            match breaks::search(self.sampler, piece.ends[0], piece.ends[1], most_probes, self.monitor) {
+                Ok(found) if found.breaks.is_empty() && found.windows.is_empty() => {}
+                Ok(found) => {
+                    let mut parts = piece.cut(&found.breaks);
+                    for part in &mut parts {
+                        part.is_fine = [0, 1].map(|side| part.is_fine[side] || found.has_window_at(part.ends[side]));
+                    }
                     pieces.splice(index..=index, parts);
                 }
                 Err(failure) if failure.kind != FailureKind::NoConvergence || layout != Layout::Whole => {

@@ -14,6 +14,8 @@ pub(super) struct Piece {
     pub horizons: [Option<f64>; 2],
     /// For each end, whether summing an oscillating tail there has yet to be tried.
     pub may_be_endless: [bool; 2],
+    /// For each end, whether something happens within its rounding, where only offsets reach.
+    pub is_fine: [bool; 2],
     /// Whether the formula's switches have been looked for.
     pub is_searched: bool,
 }
@@ -39,7 +41,7 @@ pub(super) fn pieces(points: &[f64]) -> Vec<Piece> {
 
 impl Piece {
     fn new(a: f64, b: f64) -> Self {
-        Self { ends: [a, b], horizons: [None; 2], may_be_endless: [true; 2], is_searched: false }
+        Self { ends: [a, b], horizons: [None; 2], may_be_endless: [true; 2], is_fine: [false; 2], is_searched: false }
     }
 
     pub fn width(&self) -> f64 {
@@ -64,6 +66,7 @@ impl Piece {
         self.ends[side] = x;
         self.horizons[side] = None;
         self.may_be_endless[side] = true;
+        self.is_fine[side] = false;
         if self.ends[1 - side].is_infinite() {
             self.horizons[1 - side] = None;
         }
@@ -80,6 +83,7 @@ impl Piece {
             length: lengths[side],
             horizons: [self.horizons[side], self.horizons[1 - side].filter(|_| first_length.is_infinite())],
             may_be_endless: [self.may_be_endless[side], self.may_be_endless[1 - side] && first_length.is_infinite()],
+            is_fine: self.is_fine[side],
             focus: 0.0,
             doubt: 0.0,
         })
@@ -97,6 +101,8 @@ pub(super) struct Zone {
     /// These two are for the anchor, and for infinity.
     pub horizons: [Option<f64>; 2],
     pub may_be_endless: [bool; 2],
+    /// As for the end of its piece.
+    pub is_fine: bool,
     /// Up to this offset the formula is known to need offsets.
     pub focus: f64,
     /// The relative error that all samples by offsets share, from rounding at the anchor.
@@ -107,7 +113,17 @@ impl Zone {
     /// From a all the way to b.
     pub fn whole(a: f64, b: f64) -> Self {
         let (end, horizons, may_be_endless) = (End { piece: 0, side: 0 }, [None; 2], [false; 2]);
-        Self { end, anchor: a, direction: 1.0, length: b - a, horizons, may_be_endless, focus: 0.0, doubt: 0.0 }
+        Self {
+            end,
+            anchor: a,
+            direction: 1.0,
+            length: b - a,
+            horizons,
+            may_be_endless,
+            is_fine: false,
+            focus: 0.0,
+            doubt: 0.0,
+        }
     }
 
     pub fn point(&self, offset: f64) -> f64 {

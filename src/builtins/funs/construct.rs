@@ -6,7 +6,7 @@ use super::fun_argument;
 use super::held::{DEFAULT_LIMIT, Ends, Origin, ends_of};
 use super::inspect::ChartMap;
 use super::value::FunValue;
-use crate::approx::fun::{Fun, Mapping, Options};
+use crate::approx::fun::{Built, Fun, Mapping, Options};
 use crate::approx::{Interval, Pointwise, Sampler};
 use crate::builtins::geometry;
 use crate::builtins::integrate::underflows;
@@ -59,7 +59,7 @@ fn mapping_of(map: &Argument) -> Result<Mapping> {
 }
 
 /// How a fun that is built with these options is judged, if what it is built from was good to `accepted`.
-fn origin(options: &Options, accepted: f64, span: Span) -> Origin {
+fn origin(options: &Options, built: &Built, accepted: f64, span: Span) -> Origin {
     let advice = match (&options.mapping, options.tol) {
         (Mapping::Automatic, Some(_)) => "ask for a larger tol",
         (Mapping::Automatic, None) => {
@@ -68,12 +68,13 @@ fn origin(options: &Options, accepted: f64, span: Span) -> Origin {
         _ => "leave out `map` and `tips`, so that the fun can choose its own",
     };
     let limit = options.tol.unwrap_or(DEFAULT_LIMIT);
-    Origin {
-        accepted: if options.points.is_some() { f64::INFINITY } else { accepted.max(options.tol.unwrap_or(0.0)) },
-        limit,
-        advice,
-        span,
-    }
+    let own = match (options.points, built.fun.accuracy()) {
+        (None, _) => options.tol.unwrap_or(0.0),
+        // With points enough it is as good as any fun, and digits that are lost later deserve the same word.
+        (Some(_), accuracy) if accuracy <= limit.min(DEFAULT_LIMIT) => accuracy.max(f64::EPSILON),
+        (Some(_), _) => f64::INFINITY,
+    };
+    Origin { accepted: accepted.max(own), limit, advice, span }
 }
 
 pub fn fun(call: &mut Call) -> Result<Value> {
@@ -110,7 +111,7 @@ pub fn fun(call: &mut Call) -> Result<Value> {
         if built.fun.scale() == 0.0 && constant.is_none() {
             warn_of_underflow(&function, built.fun.landmarks(1.0)[0], machine)?;
         }
-        let mut held = origin(&options, 0.0, span).admit(built, machine)?;
+        let mut held = origin(&options, &built, 0.0, span).admit(built, machine)?;
         // After `n` or `tol` the user means the approximation, and not the formula.
         if let Some(held) = Rc::get_mut(&mut held).filter(|held| is_elementary && held.accepted == 0.0) {
             held.function = Some(function.clone());
@@ -149,7 +150,7 @@ pub fn rebuilt(fun: &FunValue, part: Option<Interval>, options: Options, call: &
         let (interval, monitor) = (part.as_ref().unwrap_or(held.fun.interval()), machine.monitor().clone());
         let built =
             whole.with_source(machine, span, |source| held.fun.rebuilt(source, interval, options.clone(), &monitor))?;
-        let asked = origin(&options, held.accepted, span);
+        let asked = origin(&options, &built, held.accepted, span);
         let inherited = Origin { accepted: asked.accepted, ..Origin::operation([&*held], span) };
         if options.tol.is_some() { asked } else { inherited }.admit(built, machine)
     })))

@@ -23,7 +23,7 @@ const NO_DIGIT: f64 = 0.5;
 pub struct Held {
     pub fun: Fun,
     /// The relative error that the user knows of: a tolerance they gave, or one they were warned about. It is infinite
-    /// where no accuracy is expected: after a fixed `n`, or for the difference of two nearly equal funs.
+    /// where no accuracy is expected: after a fixed `n` that falls short, or for the difference of two nearly equal funs.
     pub accepted: f64,
     /// The function that it was built from, where that can be trusted below the fun's own error.
     pub function: Option<Argument>,

@@ -2,8 +2,12 @@
 //!
 //! Where `(1e15 + x) - 1e15` is a staircase, the fun holds each step to the last bit, and no sample shows an error.
 
+use std::f64::consts::FRAC_PI_2;
+
 use super::Fun;
 use super::piece::Piece;
+use super::plain::CLEAN;
+use super::witness::BREAK_BLUR;
 use crate::approx::Sampler;
 use crate::approx::series::modulus;
 use crate::numeric::{Complex, Failure};
@@ -18,6 +22,9 @@ const HIDDEN: f64 = 64.0;
 const LEAST_SIZE: f64 = 4.0;
 /// A known value is missed if the fun is further from it than this many times its error.
 const MISSED: f64 = 4.0;
+/// An interval is short if the blur of its ends is this share of it. Each of its pieces is then checked at so many points.
+const SHORT: f64 = 1e-4;
+const CHECKS: u32 = 200;
 
 impl Fun {
     /// Raises the error to what the fun misses of a value at an end, where a layer a few roundings wide gets no sample.
@@ -30,6 +37,29 @@ impl Fun {
         if let Some(piece) = self.pieces.iter_mut().find(holds_end).filter(|piece| miss > MISSED * piece.error) {
             (piece.error, piece.roughest) = (miss, Some((end, end)));
         }
+    }
+
+    /// Raises the error to what the fun misses on an interval of so few doubles that rounding moves the nodes, and that
+    /// the blur of its ends leaves little room for witnesses.
+    pub(super) fn audit_short_interval(&mut self, formula: &mut dyn Sampler) -> Result<(), Failure> {
+        let (start, end) = (self.interval.start(), self.interval.end());
+        let blur = BREAK_BLUR * start.abs().max(end.abs());
+        if !blur.is_finite() || blur < SHORT * (end - start) || self.accuracy() < CLEAN {
+            return Ok(());
+        }
+        for index in 0..self.pieces.len() {
+            let (a, b) = self.pieces[index].chart.ends();
+            let margin = |x: f64| if x == start || x == end { 0.0 } else { blur / 32.0 };
+            let place = |k: u32| a + (b - a) * (FRAC_PI_2 * (f64::from(k) + ASKEW) / f64::from(CHECKS)).sin().powi(2);
+            let points: Vec<f64> = (0..CHECKS).map(place).filter(|x| x - a > margin(a) && b - x > margin(b)).collect();
+            let pairs = formula.sample(&points)?.into_iter().zip(self.samples(&points));
+            let miss = pairs.map(|(given, held)| modulus(given - held.value)).filter(|miss| miss.is_finite());
+            let (miss, piece) = (miss.fold(0.0, f64::max), &mut self.pieces[index]);
+            if piece.chart.tail().is_none() && miss > piece.error {
+                (piece.error, piece.integral) = (miss, None);
+            }
+        }
+        Ok(())
     }
 
     /// Raises the error to the rounding that the fun shares with its formula.

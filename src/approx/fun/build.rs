@@ -54,6 +54,7 @@ impl Fun {
         if is_audited {
             built.fun.audit(formula)?;
         }
+        built.fun.audit_short_interval(formula)?;
         Ok(built)
     }
 

@@ -50,8 +50,9 @@ impl Fun {
         for index in 0..self.pieces.len() {
             let (a, b) = self.pieces[index].chart.ends();
             let margin = |x: f64| if x == start || x == end { 0.0 } else { blur / 32.0 };
-            let place = |k: u32| a + (b - a) * (FRAC_PI_2 * (f64::from(k) + ASKEW) / f64::from(CHECKS)).sin().powi(2);
-            let points: Vec<f64> = (0..CHECKS).map(place).filter(|x| x - a > margin(a) && b - x > margin(b)).collect();
+            let place = |k: u32| a + (b - a) * (FRAC_PI_2 * f64::from(k) / f64::from(CHECKS)).sin().powi(2);
+            let points: Vec<f64> =
+                (0..=CHECKS).map(place).filter(|x| x - a >= margin(a) && b - x >= margin(b)).collect();
             let pairs = formula.sample(&points)?.into_iter().zip(self.samples(&points));
             let miss = pairs.map(|(given, held)| modulus(given - held.value)).filter(|miss| miss.is_finite());
             let (miss, piece) = (miss.fold(0.0, f64::max), &mut self.pieces[index]);

@@ -7,7 +7,7 @@ use super::piece::Piece;
 use super::plain::{Attempt, CLEAN};
 use super::survey::{Panel, span};
 use super::tips;
-use super::witness::Witness;
+use super::witness::{BREAK_BLUR, Witness};
 use crate::approx::pinch::decay_rate;
 use crate::approx::series::{Basis, Goal, Series};
 use crate::numeric::{Complex, Estimate, Failure};
@@ -155,6 +155,12 @@ impl Builder<'_> {
             let count = (piece.series.length() / 2).next_power_of_two().max(4);
             let (a, b) = piece.chart.ends();
             points.extend(Basis::Chebyshev.nodes(count).iter().map(|s| a.midpoint(b) + s * (b - a) / 2.0));
+        }
+        if self.goal.tol > 0.0 {
+            // A cusp at an end may be too faint for a tail, and is missed by most at its tip.
+            let (a, b) = span(panels);
+            let blur = BREAK_BLUR * a.abs().max(b.abs()).max(b - a);
+            points.extend([a + blur, b - blur].into_iter().filter(|&x| a < x && x < b));
         }
         self.observe(&points)
     }

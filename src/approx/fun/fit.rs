@@ -20,6 +20,10 @@ const POLLED: usize = 2048;
 const DRAW_MARGIN: f64 = 16.0;
 /// The draw of an error keeps this many terms more than the series does.
 const EXTRA_DRAW_TERMS: usize = 4;
+/// Terms that fall by less than this factor over their last half may be those of a cusp. No sample lies on its tip, so
+/// the series is held to a tolerance that is smaller by the second factor.
+const SLOW_FALL: f64 = 32.0;
+const CUSP_MARGIN: f64 = 4.0;
 /// Sums of larger values could overflow.
 const LARGEST_VALUE: f64 = 1e305;
 
@@ -88,7 +92,16 @@ impl Fit {
             false => Series::interpolate(basis, values),
         };
         let goal = Goal { scale: goal.scale.max(size), ..goal };
-        Self { chart, verdict: series.chop(&goal), series, size, goal, inherited: (0.0, 0.0), draw: None }
+        let tol = if goal.tol > 0.0 && falls_slowly(&series) { goal.tol / CUSP_MARGIN } else { goal.tol };
+        Self {
+            chart,
+            verdict: series.chop(&Goal { tol, ..goal }),
+            series,
+            size,
+            goal,
+            inherited: (0.0, 0.0),
+            draw: None,
+        }
     }
 
     /// The chopped series, if it is resolved and the witnesses confirm it.
@@ -150,6 +163,13 @@ impl Fit {
         }
         piece
     }
+}
+
+/// Whether the terms fall like a low power of the degree, so that those beyond the last add up to many times its size.
+fn falls_slowly(series: &Series) -> bool {
+    let sizes = series.magnitudes();
+    let largest_from = |eighths: usize| sizes[eighths * sizes.len() / 8..].iter().copied().fold(0.0, larger);
+    largest_from(4) < SLOW_FALL * largest_from(7)
 }
 
 /// The largest real part and the largest imaginary part, without their signs.

@@ -134,8 +134,12 @@ impl Ready {
             Self::Unary(row, operand) => matches!(row.name, "real" | "imag") && size(step) <= CANCELLED * size(operand),
             _ => false,
         };
-        let is_faint = || size(self) <= FAINT * self.steps().into_iter().map(size).fold(0.0, f64::max);
-        self.stems_from(&has_cancelled) || (is_faint() && self.steps().into_iter().any(has_cancelled))
+        let is_faint = |step: &Self| {
+            matches!(step, Self::Binary(row, ..) if matches!(row.name, "+" | "-"))
+                && size(step) <= FAINT * step.steps().into_iter().map(size).fold(0.0, f64::max)
+                && step.steps().into_iter().any(has_cancelled)
+        };
+        self.stems_from(&has_cancelled) || self.stems_from(&is_faint)
     }
 
     /// Whether some step passes the test, and no other function has been added to it since.

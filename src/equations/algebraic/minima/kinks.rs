@@ -10,7 +10,7 @@ use crate::equations::algebraic::function::{Matrix, Vector, length};
 use crate::numeric::Failure;
 
 /// The relative distances at which gradients are gathered. Differences cannot tell the sides apart at the first few.
-const RADII: [f64; 7] = [1e-14, 1e-13, 1e-12, 1e-10, 1e-8, 1e-6, 1e-4];
+const RADII: [f64; 9] = [1e-14, 1e-13, 1e-12, 1e-10, 1e-8, 1e-7, 1e-6, 1e-5, 1e-4];
 const EXACT_ONLY: usize = 4;
 /// A common slope below this share of the steepest would gain about its square.
 const BALANCED: f64 = 1e-7;
@@ -43,7 +43,7 @@ impl Search<'_> {
                 let (is_balanced, reach) = (slope <= BALANCED * steepest, radius * steepest);
                 // The planes bound the function from below. What slope is left may go on for as far as the point has come.
                 let near = if walls.is_empty() { reach.min(2.0 * clearance) } else { reach };
-                let error = near + if is_balanced && reach <= enough { 0.0 } else { slope * self.way(site) };
+                let error = near + slope * self.way(site);
                 if error < best.0 && (is_balanced || self.is_exact) {
                     best = (error, common.as_ref().map(|common| common.point.normalize()));
                 }

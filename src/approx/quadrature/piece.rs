@@ -84,7 +84,6 @@ impl Piece {
             horizons: [self.horizons[side], self.horizons[1 - side].filter(|_| first_length.is_infinite())],
             may_be_endless: [self.may_be_endless[side], self.may_be_endless[1 - side] && first_length.is_infinite()],
             is_fine: self.is_fine[side],
-            absorbs: false,
             focus: 0.0,
             doubt: 0.0,
         })
@@ -104,8 +103,6 @@ pub(super) struct Zone {
     pub may_be_endless: [bool; 2],
     /// As for the end of its piece.
     pub is_fine: bool,
-    /// Whether the formula is known to lose digits in a sum, which a short zone does not make any better.
-    pub absorbs: bool,
     /// Up to this offset the formula is known to need offsets.
     pub focus: f64,
     /// The relative error that all samples by offsets share, from rounding at the anchor.
@@ -124,7 +121,6 @@ impl Zone {
             horizons,
             may_be_endless,
             is_fine: false,
-            absorbs: false,
             focus: 0.0,
             doubt: 0.0,
         }
@@ -145,8 +141,7 @@ impl Zone {
 
     /// Whether an offset is so small that adding it to the anchor, or to 1 within the formula, would cost digits.
     pub fn is_near(&self, offset: f64) -> bool {
-        let unit = if self.absorbs { self.unit().max(1.0) } else { self.unit() };
-        offset < self.focus.max(self.anchor.abs().max(unit) / 64.0)
+        offset < self.focus.max(self.anchor.abs().max(self.unit()) / 64.0)
     }
 
     pub fn nearest(&self) -> f64 {

@@ -73,8 +73,6 @@ impl Refinement {
 
     fn refine(&mut self, job: &mut Job) -> Result<(), Stop> {
         cover::focus(&mut self.zones, job.sampler.landmarks());
-        let absorbs = job.sampler.may_hide_rounding(false);
-        self.zones.iter_mut().for_each(|zone| zone.absorbs = absorbs);
         let plans = cover::plans(&self.zones, job.sampler, job.options, self.layout == Layout::Whole);
         // Most of them split once, if at all.
         self.panels.reserve(plans.len() + plans.len().min(BATCH));

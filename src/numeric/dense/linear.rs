@@ -3,6 +3,7 @@
 use nalgebra::{DMatrix, Dyn, QR};
 
 use super::elimination::Lu;
+use super::refinement::refine;
 use super::scaling::{Scaling, cancel_largest, exponent, shifted};
 use super::{Entry, Matrix, Solved, check_finite, check_size, check_square, is_real, scattered, shape};
 use crate::numeric::{Complex, Failure};
@@ -15,6 +16,11 @@ const SINGULAR: f64 = 0.1 / f64::EPSILON;
 const MAX_GROWTH: f64 = 2000.0;
 /// With this many, the estimate is ten times too low about once in 10^4 matrices.
 const PROBES: usize = 4;
+/// If the scales of the unknowns differ by more bits than this, an error that is small beside the largest scaled unknown
+/// may be large in another, and the solution is refined.
+const UNEVEN: i32 = 6;
+/// By more than this, refining may not be enough, and a scaling that owes nothing to the units is tried too.
+const WILD: i32 = 40;
 
 /// The x with `a*x = b`, or with the least residual if `a` is tall.
 pub fn solve(a: &Matrix, b: &Matrix) -> Result<Solved, Failure> {
@@ -63,13 +69,26 @@ fn solve_in<T: Entry>(a: &DMatrix<T>, b: &DMatrix<T>) -> Result<(Matrix, f64), F
         };
         return Err(Failure::invalid(message).hint(hint));
     }
-    let rows = &system.scaling.rows;
-    let columns = b.column_iter().map(|column| cancel_largest(column.iter(), rows)).collect();
-    let right = Scaling { rows: rows.clone(), columns };
-    let (x, residual) = system.factors.solve(right.apply(b));
-    let unscaled = x.map_with_location(|j, k, x| shifted(x, system.scaling.columns[j] - right.columns[k]).widen());
+    let mut found = system.solve(a, b);
+    if found.misfits.iter().any(|&misfit| misfit > 0.0) && system.scaling.unevenness() > WILD && !system.is_levelled {
+        let levelled = System::levelled(a);
+        if levelled.condition <= ILL_CONDITIONED {
+            let other = levelled.solve(a, b);
+            for k in (0..b.ncols()).filter(|&k| other.misfits.get(k).is_none_or(|&misfit| misfit < found.misfits[k])) {
+                found.x.set_column(k, &other.x.column(k));
+            }
+        }
+    }
     // A residual brings in the square of the condition number (Wedin, 1973).
-    Ok((unscaled, system.condition * (1.0 + system.condition * residual)))
+    Ok((found.x, system.condition * (1.0 + system.condition * found.residual)))
+}
+
+struct Found {
+    x: Matrix,
+    /// That of a least-squares problem.
+    residual: f64,
+    /// For each column, what [`refine`] left. Empty if there was no need to look.
+    misfits: Vec<f64>,
 }
 
 /// A matrix, scaled and factorised.
@@ -77,6 +96,7 @@ struct System<T: Entry> {
     scaling: Scaling,
     factors: Factors<T>,
     condition: f64,
+    is_levelled: bool,
 }
 
 impl<T: Entry> System<T> {
@@ -88,8 +108,12 @@ impl<T: Entry> System<T> {
         if first.condition <= ILL_CONDITIONED {
             return first;
         }
-        let second = Self::new(a, Scaling::levelling(a));
+        let second = Self::levelled(a);
         if second.condition < first.condition { second } else { first }
+    }
+
+    fn levelled(a: &DMatrix<T>) -> Self {
+        Self { is_levelled: true, ..Self::new(a, Scaling::levelling(a)) }
     }
 
     /// The norm of the inverse is estimated from its effect on a few random vectors: Kenney and Laub,
@@ -105,7 +129,21 @@ impl<T: Entry> System<T> {
         };
         // The probes' entries have variance 1/3. Frobenius norms alone would give n for the identity, and not 1.
         let condition = size * probes.norm() * (3.0 / (PROBES * a.ncols()) as f64).sqrt();
-        Self { scaling, factors, condition: if solvable && condition.is_finite() { condition } else { f64::INFINITY } }
+        let condition = if solvable && condition.is_finite() { condition } else { f64::INFINITY };
+        Self { scaling, factors, condition, is_levelled: false }
+    }
+
+    fn solve(&self, a: &DMatrix<T>, b: &DMatrix<T>) -> Found {
+        let rows = &self.scaling.rows;
+        let columns = b.column_iter().map(|column| cancel_largest(column.iter(), rows)).collect();
+        let right = Scaling { rows: rows.clone(), columns };
+        let (mut x, residual) = self.factors.solve(right.apply(b));
+        let misfits = match a.is_square() && self.scaling.unevenness() > UNEVEN {
+            true => refine(&self.scaling.apply(a), &right.apply(b), &mut x, |rest| self.factors.solve(rest).0),
+            false => Vec::new(),
+        };
+        let x = x.map_with_location(|j, k, x| shifted(x, self.scaling.columns[j] - right.columns[k]).widen());
+        Found { x, residual, misfits }
     }
 }
 

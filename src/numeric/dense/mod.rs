@@ -3,6 +3,7 @@
 mod eigen;
 mod elimination;
 mod linear;
+mod refinement;
 mod rotations;
 mod scaling;
 mod singular;

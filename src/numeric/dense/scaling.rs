@@ -45,6 +45,11 @@ impl Scaling {
         a.map_with_location(|j, k, x| shifted(x, self.rows[j] + self.columns[k]))
     }
 
+    /// By how many bits the scales of the columns differ.
+    pub fn unevenness(&self) -> i32 {
+        self.columns.iter().max().zip(self.columns.iter().min()).map_or(0, |(most, least)| most - least)
+    }
+
     /// Brings the largest entry of each column near 1. Scaling rows would change a least-squares problem.
     pub fn of_columns<T: Entry>(a: &DMatrix<T>) -> Self {
         Self::none(a).fit_columns(a)

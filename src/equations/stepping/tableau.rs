@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use crate::approx::{Basis, Series};
 use crate::numeric::dense::{Matrix, eigen, inverse};
 use crate::numeric::gauss::Rule;
-use crate::numeric::{Complex, Failure, Monitor};
+use crate::numeric::{Complex, Failure, Monitor, Wide};
 
 /// Past this the eigenvectors of the method's matrix are too nearly dependent to split Newton's equations.
 const MOST_STAGES: usize = 12;
@@ -43,12 +43,8 @@ impl Tableau {
         let lagrange = |j: usize, x: f64| -> f64 {
             (0..stages).filter(|&k| k != j).map(|k| (x - nodes[k]) / (nodes[j] - nodes[k])).product()
         };
-        let gauss = Rule::legendre(stages / 2, &monitor)?;
-        let integral = |end: f64, j: usize| -> f64 {
-            gauss.nodes.iter().zip(&gauss.weights).map(|(x, w)| end * w / 2.0 * lagrange(j, end * unit(x))).sum()
-        };
         let integrals: Vec<Vec<f64>> =
-            nodes.iter().map(|&end| (0..stages).map(|j| integral(end, j)).collect()).collect();
+            nodes.iter().map(|&end| (0..stages).map(|j| lagrange_integral(&nodes, j, end)).collect()).collect();
 
         let points: Vec<f64> = Basis::Chebyshev.nodes(stages + 1).iter().map(unit).collect();
         let series = |j: usize| {
@@ -68,6 +64,17 @@ impl Tableau {
         let modes = upper.iter().map(|&k| found.values[k]).collect();
         Ok(Self { nodes, integrals, terms, modes, to_modes, from_modes })
     }
+}
+
+/// From 0 to `end`, correctly rounded. Every step of every run repeats the error of such a weight, so it adds up to a drift
+/// that no comparison shows.
+fn lagrange_integral(nodes: &[f64], j: usize, end: f64) -> f64 {
+    let mut terms = vec![Wide::ONE];
+    for &node in nodes.iter().filter(|&&node| node != nodes[j]) {
+        let (lower, same) = ([&Wide::ZERO].into_iter().chain(&terms), terms.iter().chain([&Wide::ZERO]));
+        terms = lower.zip(same).map(|(&lower, &same)| (lower - same * node) / (Wide::from(nodes[j]) - node)).collect();
+    }
+    terms.iter().enumerate().rfold(Wide::ZERO, |sum, (k, &term)| (sum + term / (k + 1) as f64) * end).high
 }
 
 #[cfg(test)]

@@ -5,6 +5,8 @@
 //! jolted by far more than rounding, or the errors of two runs might be alike by chance.
 
 mod event;
+mod evidence;
+mod faint;
 mod path;
 mod run;
 mod solution;
@@ -17,8 +19,9 @@ use super::stepping::System;
 use crate::approx::fun::Fun;
 use crate::approx::{Interval, Switch};
 use crate::numeric::{Failure, Monitor, real_text};
+use evidence::Evidence;
 use path::Path;
-use run::{JOLT, Run};
+use run::Run;
 
 /// The first run's tolerance for a step, as a share of the goal, and the factor from each run to the next.
 const FIRST_SHARE: f64 = 0.1;
@@ -26,10 +29,6 @@ const TIGHTENING: f64 = 0.01;
 /// Looser steps are too long to show their own error, and tighter ones gain nothing over rounding.
 const LOOSEST: f64 = 1e-5;
 const TIGHTEST: f64 = 1e-15;
-/// Below this tolerance the error at the end of a step, which has twice the order, is all rounding.
-const ROUNDING_ONLY: f64 = 1e-12;
-/// Two runs that agree much better than expected may do so by chance. Their difference counts up to so many times.
-const MOST_LUCK: f64 = 100.0;
 /// The formulas of a larger system are not searched along its solution.
 const MOST_SEARCHED: usize = 24;
 /// Each brief feature that is found may move the later ones.
@@ -61,6 +60,8 @@ pub struct Problem {
     pub has_event: bool,
     /// The error to aim at, relative to the size of each unknown.
     pub goal: f64,
+    /// The error that will do if rounding keeps the goal out of reach.
+    pub accepted: f64,
 }
 
 pub fn solve(equation: &mut dyn Equation, problem: &Problem, monitor: &Monitor) -> Result<Solution, Failure> {
@@ -68,21 +69,17 @@ pub fn solve(equation: &mut dyn Equation, problem: &Problem, monitor: &Monitor) 
     let mut tol = (FIRST_SHARE * problem.goal).clamp(TIGHTEST / TIGHTENING, LOOSEST);
     let problem = &mut problem.clone();
     let mut earlier = first_run(equation, problem, tol, monitor)?;
-    let mut expected = 0.0;
+    let mut evidence = Evidence::default();
     loop {
         let tighter = (TIGHTENING * tol).max(TIGHTEST);
         let later = Run::new(problem, tighter, Some(&earlier), monitor).finish(equation)?;
         let mut solution = Solution::compared(later, &earlier, problem, monitor)?;
         let difference = solution.accuracy();
-        solution.magnify((expected / difference).clamp(1.0, MOST_LUCK));
-        if solution.accuracy() <= problem.goal || tighter > tol / 2.0 {
+        solution.magnify(evidence.error(difference, (tol, tighter)) / difference);
+        let is_enough = tighter < 2.0 * TIGHTEST && (solution.accuracy() <= problem.accepted || evidence.is_complete());
+        if solution.accuracy() <= problem.goal || is_enough {
             return Ok(solution);
         }
-        expected = match earlier.count {
-            0 => 2.0 * difference / JOLT,
-            _ if tol < ROUNDING_ONLY => solution.accuracy() / 2.0,
-            _ => difference * tighter / tol,
-        };
         (earlier, tol) = (solution.path, tighter);
     }
 }

@@ -4,6 +4,7 @@
 //! on to the switch itself.
 
 use super::event::Event;
+use super::faint;
 use super::path::Path;
 use super::switches::Crossing;
 use super::{Equation, Problem};
@@ -26,6 +27,8 @@ const SHORT_OF: f64 = 0.995;
 const CARRIED_TO: f64 = 1.01;
 /// After so many steps in a row are refused for their switches, those are taken for noise, and left to the error control.
 const MOST_QUARRELS: usize = 12;
+/// A step is cut to no less than this share for a faint mode, which may grow on only a part of it.
+const MOST_CUT: f64 = 0.1;
 /// The shortest step, as a share of t and of the whole interval.
 const SHORTEST: (f64, f64) = (16.0 * f64::EPSILON, 1e-40);
 /// Where even that fails, so many steps of Euler's method may cross the spot, if each changes the solution by less than
@@ -58,6 +61,8 @@ pub struct Run<'a> {
     short_end: f64,
     quarrels: usize,
     crept: usize,
+    /// For each group, when it first fell too low to keep its digits.
+    sunk: Vec<Option<f64>>,
 }
 
 impl<'a> Run<'a> {
@@ -82,6 +87,7 @@ impl<'a> Run<'a> {
             short_end: f64::INFINITY,
             quarrels: 0,
             crept: 0,
+            sunk: vec![None; problem.start.len() / problem.width],
         }
     }
 
@@ -148,6 +154,12 @@ impl<'a> Run<'a> {
             &self.state,
             self.guided(end).unwrap_or_else(|| self.guess(end)),
         )?;
+        if let Some(jacobian) = self.stepper.jacobian().filter(|_| trial.is_solved && end - t > 2.0 * self.shortest())
+            && let Some(length) = faint::shorter_length(&trial, jacobian, self.problem.width)
+        {
+            self.pace.length = length.max(MOST_CUT * (end - t));
+            return Ok(false);
+        }
         // Later runs know the sizes.
         let growth = if self.path.count == 0 { (self.span() / (end - t)).sqrt() } else { 1.0 };
         let excess = self.stepper.excess(&trial, growth);
@@ -261,6 +273,12 @@ impl<'a> Run<'a> {
             self.state[k] += change;
             self.carry[k] = change - (self.state[k] - before);
         }
+        let groups = self.state.chunks_mut(self.problem.width).zip(step.origin.chunks(self.problem.width));
+        for (k, (group, before)) in groups.enumerate() {
+            if faint::keep_afloat(group, before, self.stepper.sizes[k], self.path.count) {
+                self.sunk[k].get_or_insert(step.start);
+            }
+        }
         (self.t, self.is_fresh, self.stepper.is_singular) = (step.end, false, false);
         self.path.steps.push(step);
         if ends_at_break {
@@ -304,6 +322,11 @@ impl<'a> Run<'a> {
         let early = self.path.steps.iter().take_while(|step| step.end - start <= 0.999 * (self.t - start));
         let usual = largest(early.flat_map(|step| step.origin.iter().copied()));
         let sooner = "end the interval sooner, or give `stop`";
+        let biggest = self.state.iter().position(|y| y.abs() == size);
+        if let Some(sunk) = biggest.and_then(|k| self.sunk[k / self.problem.width]).filter(|_| size > 1e280) {
+            let message = format!("the solution underflows near t = {sunk:.3e}, and then grows with no correct digit");
+            return Failure::no_convergence(message).hint("solve for its logarithm");
+        }
         match failure {
             _ if size > 1e280 => {
                 Failure::no_convergence(format!("the solution overflows near t = {time}")).hint(sooner)

@@ -9,6 +9,8 @@ use crate::numeric::{Failure, Monitor};
 
 /// The runs are compared at these shares of each step.
 const SHARES: [f64; 4] = [0.13, 0.41, 0.77, 1.0];
+/// A gap that the rounding of t could explain may have another cause. It still counts up to this share of the goal.
+const HARMLESS: f64 = 0.1;
 /// An unknown that is no larger than so many times the noise of its steps is zero, to within rounding.
 const NOISE_MARGIN: f64 = 100.0;
 /// Markov's bound on the slope of a term that is left out, over a step of length 1.
@@ -46,7 +48,9 @@ impl Solution {
                     let speed = 2.0 * step.terms[step.origin.len() + k].abs() / step.length();
                     let rounding_of_time = f64::EPSILON * t.abs() * speed;
                     let delay = if is_end { (last.end - earlier_last.end).abs() * speed } else { 0.0 };
-                    gaps[k / width] = gaps[k / width].max((ours - theirs).abs().max(delay) - rounding_of_time);
+                    let gap = (ours - theirs).abs().max(delay);
+                    let harmless = gap.min(HARMLESS * problem.goal * path.sizes[k / width]);
+                    gaps[k / width] = gaps[k / width].max(gap - rounding_of_time).max(harmless);
                 }
             }
             let whole = |(group, gap): (usize, f64)| gap + step.tail(group, width) + path.doubt[group];

@@ -11,7 +11,7 @@ mod step;
 mod tableau;
 
 pub use control::{Pace, Trial};
-pub use stages::{Stepper, Tolerances};
+pub use stages::{Stepper, TINY, Tolerances};
 pub use step::{Step, mixed};
 pub use tableau::Tableau;
 

@@ -28,7 +28,7 @@ const STALL: f64 = 30.0;
 /// More noise than this, relative to the largest unknown, is a jump that a probe has crossed.
 const LOUDEST_NOISE: f64 = 1e-7;
 /// Below this, numbers lose digits to underflow.
-pub(super) const TINY: f64 = 1e-290;
+pub const TINY: f64 = 1e-290;
 
 /// Both are relative to the size of a group of unknowns.
 #[derive(Clone, Copy)]
@@ -54,6 +54,8 @@ pub struct Stepper {
     /// Rises with each step that is too long for Picard's iteration, and falls with the others.
     strain: usize,
     jacobian: Option<Vec<f64>>,
+    /// Whether it is too old for another attempt.
+    is_stale: bool,
     /// The iterations that an old Jacobian has cost.
     wasted: usize,
     factors: Option<(f64, Vec<Lu>)>,
@@ -72,6 +74,7 @@ impl Stepper {
             sizes,
             strain: 0,
             jacobian: None,
+            is_stale: false,
             wasted: 0,
             factors: None,
             monitor: monitor.clone(),
@@ -81,6 +84,11 @@ impl Stepper {
     /// The length of the step whose factors are at hand, if they were costly.
     pub fn factored_length(&self) -> Option<f64> {
         self.factors.as_ref().filter(|_| self.width * self.sizes.len() >= PARALLEL).map(|(length, _)| *length)
+    }
+
+    /// The ∂f/∂y that was last used, if one was.
+    pub fn jacobian(&self) -> Option<&[f64]> {
+        self.jacobian.as_deref()
     }
 
     /// The unknowns have a new meaning, and perhaps a new number.
@@ -108,7 +116,7 @@ impl Stepper {
         let price = if system.mass().is_some() { 1 } else { n / self.tableau.stages() };
         self.wasted += iterations.map_or(usize::MAX / 2, |count| count.saturating_sub(4));
         if self.wasted >= price || n <= ALWAYS_NEWTON {
-            (self.jacobian, self.factors, self.wasted) = (None, None, 0);
+            (self.is_stale, self.factors, self.wasted) = (true, None, 0);
         }
         let most = if self.is_stiff { MOST_NEWTON_STEPS } else { MOST_PICARD_STEPS };
         let is_strained = iterations.is_none_or(|count| 4 * count > 3 * most);
@@ -207,13 +215,16 @@ impl Stepper {
         changes: &[f64],
     ) -> Result<(), Failure> {
         let (n, middle) = (origin.len(), times.len() / 2);
-        if self.jacobian.is_none() {
+        if std::mem::take(&mut self.is_stale) || self.jacobian.is_none() {
             let state: Vec<f64> = origin.iter().zip(&changes[middle * n..]).map(|(y, z)| y + z).collect();
             let sizes = self.sizes_on(origin, changes);
             let known = [largest(sizes.iter().copied()), largest(self.sizes.iter().copied()), 1.0];
             let size = |k: usize| {
                 let own = [sizes[k / self.width].max(self.noise[k / self.width] / f64::EPSILON.sqrt())];
-                own.into_iter().chain(known.map(|size| 1e-6 * size)).find(|&size| size > TINY).unwrap_or(1.0)
+                // Only an unknown that has always been zero takes its size from the others.
+                let past = Some(self.sizes[k / self.width]).filter(|&size| size > 0.0);
+                let others = past.map(|size| (1e-6 * size).max(TINY)).into_iter().chain(known.map(|size| 1e-6 * size));
+                own.into_iter().chain(others).find(|&size| size >= TINY).unwrap_or(1.0)
             };
             self.jacobian = Some(system.jacobian(times[middle], &state, &(0..n).map(size).collect::<Vec<_>>())?);
         }

@@ -1,7 +1,7 @@
 //! The builtin `ivp`.
 
 use super::slope::Slope;
-use super::{DEFAULT_TOL, judge};
+use super::{DEFAULT_TOL, LEEWAY, judge};
 use crate::approx::Interval;
 use crate::approx::fun::Options;
 use crate::builtins::{funs, geometry};
@@ -24,7 +24,7 @@ pub fn ivp(call: &mut Call) -> Result<Value> {
     let ends = posed.stop.is_none().then(|| (posed.interval.start(), posed.interval.end()));
     let goal = tol.unwrap_or(DEFAULT_TOL);
     let solution = Lazy::new(span, Vec::new(), move |machine| {
-        let solution = solve(&posed, goal, machine)?;
+        let solution = solve(&posed, tol, machine)?;
         judge(solution.accuracy(), tol, |limit| solution.good_until(limit), machine, span)?;
         Ok(solution)
     });
@@ -60,7 +60,7 @@ fn read(call: &Call) -> Result<Posed> {
 }
 
 /// In real arithmetic if that will do.
-fn solve(posed: &Posed, goal: f64, machine: &mut Machine) -> Result<Solution> {
+fn solve(posed: &Posed, tol: Option<f64>, machine: &mut Machine) -> Result<Solution> {
     let monitor = machine.monitor().clone();
     let mut slope = Slope::new(posed, machine)?;
     let (has_switches, landmarks) = slope.survey()?;
@@ -72,7 +72,8 @@ fn solve(posed: &Posed, goal: f64, machine: &mut Machine) -> Result<Solution> {
             landmarks: landmarks.clone(),
             has_switches,
             has_event: posed.stop.is_some(),
-            goal,
+            goal: tol.unwrap_or(DEFAULT_TOL),
+            accepted: tol.unwrap_or(LEEWAY * DEFAULT_TOL),
         };
         match ivp::solve(&mut slope, &problem, &monitor) {
             Err(_) if !monitor.is_interrupted() && slope.turn_complex() => continue,

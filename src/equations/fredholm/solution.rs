@@ -44,7 +44,9 @@ impl Equation<'_> {
             (coarse, unresolved) = self.adapted(coarse, &witnesses, goal, NARROWEST)?;
             let fine = self.collocate(Mesh { order: ORDERS[1], ..coarse.mesh.clone() })?;
             let difference = self.difference(&coarse, &fine)?;
-            let error = (DIFFERENCE_MARGIN * difference).max(fine.noise).max(unresolved);
+            // For the first kind much of the difference is noise, which needs no margin.
+            let scatter = if self.kind == Kind::First { difference.min(fine.noise) } else { 0.0 };
+            let error = (scatter + DIFFERENCE_MARGIN * (difference - scatter)).max(fine.noise).max(unresolved);
             if error > NO_DIGIT * fine.scale {
                 return Err(match unresolved > 0.0 && self.kind == Kind::Second {
                     true => Failure::no_convergence("the solution could not be resolved").hint(ROUGH),

@@ -104,16 +104,21 @@ impl Builder<'_> {
         // Without a weight the errors of a tail add up over its huge length, so that is the second choice.
         let tries =
             [false, true].into_iter().flat_map(|bare| (0..MOST_RETREATS.0).map(move |retreats| (bare, retreats)));
+        let mut poor = None;
         for (may_be_bare, retreats) in tries {
+            if poor.is_some() && !may_be_bare {
+                continue;
+            }
             let distance = (2.0 * origin.abs()).max(1.0) * RETREAT.powi(retreats);
             let nearby = largest(witnesses.iter().filter(|w| (distance / RETREAT..=distance).contains(&w.x.abs())));
             let tail =
                 Tail { anchor: 0.0, inner: sign * distance, infinite: true, reach: 0.0, power: 0.0, log_power: 0.0 };
-            if let Some(piece) = self.tail(tail, nearby, &witnesses, may_be_bare)? {
-                return Ok(piece);
+            match self.tail(tail, nearby, &witnesses, may_be_bare)? {
+                Some(piece) if self.is_accurate(&piece) => return Ok(piece),
+                other => poor = poor.or(other),
             }
         }
-        cutoff.map(|(piece, _)| piece).ok_or_else(|| {
+        poor.or(cutoff.map(|(piece, _)| piece)).ok_or_else(|| {
             Failure::no_convergence(format!("the function cannot be resolved as x goes to {}", real_text(sign / 0.0)))
                 .hint("it must settle there, or grow no faster than a power; use a finite interval")
         })
@@ -182,11 +187,15 @@ impl Builder<'_> {
         let mut poor = Vec::new();
         for tail in candidates {
             match self.fit_tail(tail, nearby, &checks)? {
-                Some(piece) if piece.error <= POOR_ACCURACY.max(self.goal.tol) * piece.size => return Ok(Some(piece)),
+                Some(piece) if self.is_accurate(&piece) => return Ok(Some(piece)),
                 other => poor.extend(other),
             }
         }
         Ok(poor.into_iter().min_by(|p, q| p.error.total_cmp(&q.error)))
+    }
+
+    fn is_accurate(&self, tail: &Piece) -> bool {
+        tail.error <= POOR_ACCURACY.max(self.goal.tol) * tail.size
     }
 
     /// `checks` are placed by their offsets from the anchor.

@@ -119,9 +119,13 @@ impl Piece {
     /// The change of a tail's series per unit of depth at its reach, where it is assumed to stop changing.
     pub fn drift(&self) -> f64 {
         let Some(tail) = self.chart.tail() else { return 0.0 };
-        let halfway = tail.coordinate(tail.first_offset() * (tail.direction() * tail.reach / 2.0).exp());
-        let change = modulus(self.series.value(tail.outward()) - self.series.value(halfway));
-        (change - 2.0 * self.error).max(0.0) / (tail.reach / 2.0)
+        let change_over = |depth: f64| {
+            let before = tail.coordinate(tail.first_offset() * (tail.direction() * (tail.reach - depth)).exp());
+            modulus(self.series.value(tail.outward()) - self.series.value(before))
+        };
+        let mean = (change_over(tail.reach / 2.0) - 2.0 * self.error).max(0.0) / (tail.reach / 2.0);
+        // A tail with no weight may reach only as far as it takes to settle, and then still falls halfway there.
+        if tail.is_weighted() || tail.reach < 2.0 { mean } else { mean.min(change_over(1.0) + 2.0 * self.error) }
     }
 
     /// The part of the error that it did not inherit.

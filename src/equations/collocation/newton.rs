@@ -18,6 +18,8 @@ const ROUGH_SHARE: usize = 16;
 const ROUNDING_LIMIT: f64 = 1e-6;
 /// Roughness below this, or near the effect of rounding, is noise if it has not halved while the mesh grew by this factor.
 const NOISE: (f64, usize) = (1e-7, 4);
+/// So is roughness that is both, once the meshes since then add up to so many elements, however slowly they grew.
+const MOST_TOIL: usize = 10_000;
 /// After growth by this factor, roughness that comes from an element which cannot be cut is there to stay.
 const FUTILE: usize = 16;
 /// After so many steps that were damped below this, another way is likely quicker.
@@ -97,6 +99,7 @@ impl Solver<'_> {
     /// Refines the mesh of the state until the full step from it is resolved. Also gives the goal of that.
     fn resolved_step(&mut self, state: &mut State, effort: Effort) -> Result<(Step, f64), Failure> {
         let (breaks, mut best) = (self.system.problem.interval.points(), (f64::INFINITY, 0));
+        let mut toil = 0;
         loop {
             let step = self.step(state)?;
             let trial = state.plus(1.0, &step.change);
@@ -107,8 +110,9 @@ impl Solver<'_> {
             let roughness =
                 if effort.adapts { roughness(&trial, &self.scales, breaks) } else { return Ok((step, goal)) };
             if largest(&roughness) < best.0 / 2.0 {
-                best = (largest(&roughness), state.elements());
+                (best, toil) = ((largest(&roughness), state.elements()), 0);
             }
+            toil += state.elements();
             let growth = state.elements() / best.1.max(NODES);
             let is_stuck = |(element, &own): (usize, &f64)| {
                 own > goal && state.width(element) < 4.0 * least_width(state, state.points[element])
@@ -116,6 +120,7 @@ impl Solver<'_> {
             let noise = || self.distance(&rounding::response(self.system.problem, &trial, &step, &self.scales));
             let worst = largest(&roughness);
             let is_futile = growth >= NOISE.1 && worst >= NOISE.0 && worst < 10.0 * noise().min(NOISE.0.sqrt())
+                || toil > MOST_TOIL && worst < NOISE.0.min(10.0 * noise())
                 || growth >= FUTILE && roughness.iter().enumerate().any(is_stuck);
             if is_futile && self.system.problem.is_linear {
                 self.lasting_roughness = worst;

@@ -17,6 +17,8 @@ pub struct Event {
     highest: f64,
     latest: f64,
     pub has_had_a_value: bool,
+    /// A time at which the level was seen with its other sign.
+    pub beyond: Option<f64>,
 }
 
 impl Event {
@@ -52,6 +54,7 @@ impl Event {
                 _ => None,
             };
             if let Some(beyond) = beyond {
+                self.beyond = Some(beyond);
                 return first_zero(&mut height_at, times[left], beyond).map(Some);
             }
             (self.highest, self.latest) = (self.highest.max(height(k)), height(k));

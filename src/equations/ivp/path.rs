@@ -8,6 +8,8 @@ use crate::numeric::{Complex, Failure};
 
 /// The nodes of a step see a feature that is this share of its length.
 const VISIBLE: f64 = 1.0 / 8.0;
+/// A step of a later run may pass the ends of so many steps.
+const MOST_PASSED: usize = 3;
 
 #[derive(Default)]
 pub struct Path {
@@ -19,6 +21,8 @@ pub struct Path {
     pub sizes: Vec<f64>,
     pub noise: Vec<f64>,
     pub doubt: Vec<f64>,
+    /// A time past the event, at which this run or one before saw that it had come.
+    pub beyond: Option<f64>,
     /// How many runs came before.
     pub count: usize,
 }
@@ -27,6 +31,12 @@ impl Path {
     /// The step that holds a time, if one does.
     pub fn step_at(&self, t: f64) -> Option<&Step> {
         self.steps.get(self.steps.partition_point(|step| step.end < t))
+    }
+
+    /// How far a later run may step from t. It must not pass over what this one met by luck, and took short steps for.
+    pub fn reach(&self, t: f64) -> f64 {
+        let ahead = self.steps.get(self.steps.partition_point(|step| step.end <= t) + MOST_PASSED);
+        ahead.map_or(f64::INFINITY, |step| step.start.midpoint(step.end))
     }
 
     pub fn may_miss(&self, Feature { place: time, width }: Feature) -> bool {

@@ -114,6 +114,7 @@ impl<'a> Run<'a> {
         if self.problem.has_event && !self.event.has_had_a_value {
             return Err(Failure::invalid("`stop` gives nan at every time").hint("it must give a real number"));
         }
+        self.path.beyond = self.event.beyond.or(self.earlier.and_then(|path| path.beyond));
         Ok(self.path)
     }
 
@@ -131,14 +132,22 @@ impl<'a> Run<'a> {
     fn limit(&self) -> f64 {
         let next = |times: &[f64], after: f64| times.get(times.partition_point(|&t| t <= after)).copied();
         let landmark = next(&self.problem.landmarks, self.t + self.shortest());
-        next(self.problem.interval.points(), self.t).into_iter().chain(landmark).fold(f64::INFINITY, f64::min)
+        // The change of sign that the run before found may be brief.
+        let event = self.earlier.and_then(|path| path.beyond).filter(|&t| t > self.t + self.shortest());
+        next(self.problem.interval.points(), self.t)
+            .into_iter()
+            .chain(landmark)
+            .chain(event)
+            .fold(f64::INFINITY, f64::min)
     }
 
     /// Makes one attempt, and says whether the event has come.
     fn advance(&mut self, equation: &mut dyn Equation) -> Result<bool, Failure> {
         let (t, limit, tableau) = (self.t, self.limit(), self.stepper.tableau);
         let fewest = FEWEST_STEPS.0 / if self.problem.goal < FEWEST_STEPS.1 { 1.0 } else { 2.0 };
-        self.pace.length = self.pace.length.min(self.span() / (fewest + self.path.count as f64)).max(self.shortest());
+        let guided = self.earlier.map_or(f64::INFINITY, |path| path.reach(t) - t);
+        let longest = guided.min(self.span() / (fewest + self.path.count as f64));
+        self.pace.length = self.pace.length.min(longest).max(self.shortest());
         let mut end = self.pace.end(t, limit).min(std::mem::replace(&mut self.short_end, f64::INFINITY));
         let heeds_switches = self.problem.has_switches && self.quarrels <= MOST_QUARRELS;
         if heeds_switches {

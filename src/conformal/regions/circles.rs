@@ -44,6 +44,9 @@ const FIRST_GAP: f64 = 0.02;
 const MOST_MISFIT: f64 = 1e-3;
 /// The error along the circles is about this many times that across them.
 const ALONG_THE_CIRCLES: f64 = 2.0;
+/// This share of the magnification of errors by a center is allowed for, unless the tolerance is below the second number.
+const FELT_SHARE: f64 = 0.2;
+const TIGHT_ENOUGH: f64 = 3e-13;
 
 pub type Circles = Vec<(Complex, f64)>;
 
@@ -55,8 +58,18 @@ struct Match {
 }
 
 pub fn solve(meshed: &mut Meshed, center: Option<Spot>) -> Result<(Image, Features), Failure> {
-    let (circles, values, error) = standard(meshed, center, meshed.demand())?;
+    let demand = meshed.demand();
+    let loss = center.map_or(1.0, |center| magnification(&meshed.solver.mesh, center.z));
+    let tolerance = (demand.tolerance / loss).max(demand.tolerance.min(TIGHT_ENOUGH));
+    let (circles, values, error) = standard(meshed, center, Demand { tolerance, ..demand })?;
     Ok(normalised(meshed, center, circles, values, error))
+}
+
+/// S is as much larger near a pole than far from it as the distances differ, and so are its errors.
+fn magnification(mesh: &Mesh, pole: Complex) -> f64 {
+    let distances = mesh.sampled(pole, |z| z).into_iter().flatten().map(Complex::norm);
+    let (nearest, farthest) = distances.fold((f64::INFINITY, 0.0f64), |(low, high), d| (low.min(d), high.max(d)));
+    (FELT_SHARE * farthest / nearest).max(1.0)
 }
 
 /// The circles, the values and their error. The map has a positive derivative at the centre, or else is like z − origin

@@ -89,20 +89,28 @@ impl Factors {
 
     /// The change of the state that cancels a residual.
     pub fn correction(&self, residual: &[f64]) -> State {
-        let (inner, joint, elements) = (self.shape.layout.inner, self.shape.layout.joint, self.shape.elements());
-        let (rows, width) = (inner + joint, inner + 2 * joint);
+        match (self.shape.layout.inner, self.shape.layout.joint) {
+            // With the usual sizes known to it, the compiler unrolls the short sums.
+            (NODES, 2) => self.substitute(residual, NODES, 2),
+            (inner, joint) => self.substitute(residual, inner, joint),
+        }
+    }
+
+    #[inline(always)]
+    fn substitute(&self, residual: &[f64], inner: usize, joint: usize) -> State {
+        let (rows, width, elements) = (inner + joint, inner + 2 * joint, self.shape.elements());
         let (at_nodes, at_joints) = residual.split_at(elements * inner);
         let mut numbers = vec![0.0; residual.len()];
         let (inners, joints) = numbers.split_at_mut(elements * inner);
-        let mut local = vec![0.0; width];
-        let each_element = || self.matrices.chunks(rows * width).zip(self.origins.chunks(rows)).enumerate();
+        let local = &mut vec![0.0; width][..width];
+        let each_element = || self.matrices.chunks_exact(rows * width).zip(self.origins.chunks_exact(rows)).enumerate();
         for (element, (matrix, origins)) in each_element() {
-            for (k, (row, &(origin, weight))) in matrix.chunks(width).zip(origins).enumerate() {
+            for (k, (row, &(origin, weight))) in matrix.chunks_exact(width).zip(origins).enumerate() {
                 let given = match origin.checked_sub(inner) {
                     None => at_nodes[element * inner + origin],
                     Some(gap) => at_joints[element * joint + gap],
                 };
-                local[k] = -weight * given - dot(&row[..k.min(inner)], &local);
+                local[k] = -weight * given - dot(&row[..k.min(inner)], local);
             }
             inners[element * inner..][..inner].copy_from_slice(&local[..inner]);
             joints[element * joint..][..joint].copy_from_slice(&local[inner..rows]);
@@ -115,7 +123,7 @@ impl Factors {
         self.sweep.solve(joints);
         for (element, (matrix, _)) in each_element() {
             local[inner..].copy_from_slice(&joints[element * joint..][..2 * joint]);
-            for (k, row) in matrix.chunks(width).take(inner).enumerate().rev() {
+            for (k, row) in matrix[..inner * width].chunks_exact(width).enumerate().rev() {
                 // The newest number comes last, so that the rest of the sum need not wait for it.
                 let known: f64 = row[k + 1..].iter().zip(&local[k + 1..]).rev().map(|(a, b)| a * b).sum();
                 local[k] = (inners[element * inner + k] - known) / row[k];

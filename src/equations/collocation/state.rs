@@ -105,10 +105,12 @@ impl State {
         self.numbers.iter().all(|&number| number == 0.0)
     }
 
+    #[inline]
     pub fn elements(&self) -> usize {
         self.points.len() - 1
     }
 
+    #[inline]
     pub fn width(&self, element: usize) -> f64 {
         self.points[element + 1] - self.points[element]
     }
@@ -150,15 +152,18 @@ impl State {
         self.points.windows(2).flat_map(|ends| weights.iter().map(|weight| weight * (ends[1] - ends[0]))).collect()
     }
 
+    #[inline]
     pub fn joint_start(&self, joint: usize) -> usize {
         self.elements() * self.layout.inner + joint * self.layout.joint
     }
 
     /// An unknown and its lower derivatives at a joint.
+    #[inline]
     pub fn at_joint(&self, joint: usize, unknown: usize) -> &[f64] {
         &self.numbers[self.joint_start(joint) + self.layout.offsets[unknown]..][..self.layout.orders[unknown]]
     }
 
+    #[inline]
     pub fn top(&self, element: usize, unknown: usize) -> &Nodal {
         &self.numbers[element * self.layout.inner + unknown * NODES..].as_chunks().0[0]
     }

@@ -5,6 +5,8 @@
 //! elimination this is stable for conditions that tie the two ends together.
 
 use super::factors::dot;
+use crate::approx::modulus;
+use crate::numeric::Complex;
 
 pub struct Sweep {
     /// The numbers at one joint.
@@ -105,7 +107,7 @@ fn rotate(pivot: &mut [f64], row: &mut [f64], k: usize) -> (f64, f64) {
     if row[k] == 0.0 {
         return (1.0, 0.0);
     }
-    let length = pivot[k].hypot(row[k]);
+    let length = modulus(Complex::new(pivot[k], row[k]));
     let (cos, sin) = (pivot[k] / length, row[k] / length);
     pivot.iter_mut().zip(row).skip(k).for_each(|(a, b)| (*a, *b) = (cos * *a + sin * *b, cos * *b - sin * *a));
     (cos, sin)

@@ -45,6 +45,8 @@ class Function:
     breaks: Sequence[float] = ()
     singular: str | None = None
     periodic: bool = False
+    # ChebPy's first samples all miss it, unless there is a break at its peak.
+    is_missed: bool = False
 
     def compiled(self, names: dict[str, Any]) -> Callable[[Any], Any]:
         function: Callable[[Any], Any] = eval(f"lambda x: {self.formula.replace('^', '**')}", dict(names))
@@ -74,7 +76,7 @@ FUNCTIONS = [
     Function("branch past an end", "sqrt(1.0001 - x) - 0.5", peaks=[1]),
     Function("tanh front", "tanh(100*(x - 0.1)) + x/2", peaks=[0.1]),
     Function("erf front", "erf(100*(x + 0.2)) + x/2", peaks=[-0.2]),
-    Function("burst", "sin(10*pi*exp(-1000*x^2)) - 0.3", panels=200),
+    Function("burst", "sin(10*pi*exp(-1000*x^2)) - 0.3", panels=200, peaks=[0], is_missed=True),
     Function("kinks", "abs(x - 0.3)*exp(x) - abs(x + 0.5)", breaks=[-0.5, 0.3]),
     Function("singular end", "sqrt(x)*cos(5*x) - 0.1", 0, 2, peaks=[0], singular="left"),
     Function("periodic", "exp(sin(2*pi*x)) - 2", 0, 1, periodic=True),
@@ -99,6 +101,8 @@ def exact_roots(function: Function) -> list[float]:
 def builders(function: Function) -> dict[str, Callable[[], Any]]:
     f, ends = function.compiled(NUMPY), [function.a, *function.breaks, function.b]
     ways: dict[str, Callable[[], Any]] = {"chebfun": lambda: chebpy.chebfun(f, ends)}
+    if function.is_missed:
+        ways["cut at the peak"] = lambda: chebpy.chebfun(f, [function.a, *function.peaks, function.b])
     if function.singular:
         ways["singular"] = lambda: chebpy.chebfun(f, ends, sing=function.singular)
     if function.periodic:

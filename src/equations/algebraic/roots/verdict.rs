@@ -17,6 +17,8 @@ const ROUNDING: f64 = 8.0 * f64::EPSILON;
 const SURPLUS_SLACK: f64 = 100.0 * TOLERANCE;
 /// At a pole the slope is far larger than it is a little way off. At a root, it is at most this much larger.
 const STEEPEST: f64 = 1e3;
+/// A true slope is at most this much larger than the one that the values show.
+const CONFIRMED: f64 = 8.0;
 /// A larger relative error leaves no digit.
 pub const NO_DIGIT: f64 = 0.1;
 /// A value is clear of the noise at so many times its level, if it comes to the second multiple a little further out.
@@ -48,7 +50,9 @@ impl Search<'_> {
         let model = Model::new(values, &slopes, &sizes, plan.is_balanced, self.monitor)?;
         let size = sizes.amax();
         let mut error = linear_error(&model, &(values.abs() + &scatter.noise * CLEAR.0)).component_mul(&sizes).amax();
-        if error > TOLERANCE * size {
+        // A slope from differences may be all noise, and then the values nearby do not follow it.
+        let is_unconfirmed = x.len() == 1 && (0..values.len()).any(|row| own_slope[row] > CONFIRMED * seen_slope[row]);
+        if error > TOLERANCE * size || is_unconfirmed {
             // Noise is as loud a little way off, and a jump is not.
             let is_excused = |row: usize| residual[row] > allowed[row];
             if (0..values.len()).any(is_excused)

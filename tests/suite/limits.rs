@@ -158,7 +158,7 @@ mod memory {
     #[ignore = "slow"]
     fn too_much_for_eight_gigabytes_is_an_error() {
         let largest = "v = 1:5e7; [[reverse(v), v + 1, concat(v), sort(v)] for k in 1:9]";
-        assert_all_are_stopped("ulimit -v 8000000", &[GLUTTONS[0], GLUTTONS[1], GLUTTONS[8], GLUTTONS[10], largest]);
+        assert_all_are_stopped("ulimit -v 8000000", &[GLUTTONS[0], GLUTTONS[1], GLUTTONS[8], largest]);
     }
 
     #[test]

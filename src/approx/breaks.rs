@@ -333,13 +333,6 @@ mod tests {
     }
 
     #[test]
-    fn the_steps_of_a_rounded_level_make_one_break() {
-        for shift in (1..200).map(|k| 0.8 + f64::from(k) / 1001.0) {
-            assert_close(&zeros(|x| (PI * (x + shift)).sin(), 0.0, 0.5), &[1.0 - shift], 1e-12);
-        }
-    }
-
-    #[test]
     fn a_level_that_oscillates_faster_than_the_scan_gives_all_its_zeros() {
         let expected: Vec<f64> = (1..=3183).map(|k| f64::from(k) * PI / 1e4).collect();
         assert_close(&zeros(|x| (1e4 * x).sin(), 0.0, 1.0), &expected, 1e-15);

@@ -22,15 +22,12 @@ enum Outcome {
     Warned,
     Failed,
     Fault(String),
-    KnownFault,
 }
 
 struct Family {
     case: Case,
     ordinary: usize,
     pushed: usize,
-    /// The seeds of pushed problems whose faults docs/accuracy.md describes.
-    known: Vec<usize>,
 }
 
 impl Family {
@@ -38,9 +35,7 @@ impl Family {
         let counts = case.lines.iter().find_map(|line| line.strip_prefix("#problems "));
         let counts = counts.and_then(|counts| counts.split_once(' ')).expect("a line `#problems ORDINARY PUSHED`");
         let [ordinary, pushed] = [counts.0, counts.1].map(|count| count.trim().parse().expect("a count"));
-        let known =
-            case.lines.iter().filter_map(|line| line.strip_prefix("#known-faults ")).flat_map(str::split_whitespace);
-        Self { known: known.map(|seed| seed.parse().expect("a seed")).collect(), case, ordinary, pushed }
+        Self { case, ordinary, pushed }
     }
 
     fn run(&self, seed: usize, pushed: bool) -> (Outcome, String) {
@@ -58,10 +53,6 @@ impl Family {
         let run = |seed| {
             let (outcome, report) = self.run(seed, pushed);
             match &outcome {
-                Outcome::Fault(fault) if pushed && self.known.contains(&seed) => {
-                    println!("known fault in {}, seed {seed}: {fault}", self.case.name);
-                    return Outcome::KnownFault;
-                }
                 Outcome::Fault(fault) => println!("FAULT {}, seed {seed}, pushed {pushed}: {fault}", self.case.name),
                 Outcome::Warned | Outcome::Failed if !pushed => println!("  {}, seed {seed}: {report}", self.case.name),
                 _ => {}
@@ -132,10 +123,7 @@ fn run_families(thinning: usize) -> Vec<(String, [Vec<Outcome>; 2])> {
 fn check_for_faults(families: &[(String, [Vec<Outcome>; 2])]) -> Vec<Outcome> {
     let [ordinary, pushed] = [0, 1].map(|k| families.iter().flat_map(|(_, both)| both[k].clone()).collect::<Vec<_>>());
     println!("{:48} ordinary {:?}, pushed {:?}", "all", counts(&ordinary), counts(&pushed));
-    assert!(
-        !ordinary.iter().chain(&pushed).any(|outcome| matches!(outcome, Outcome::Fault(_))),
-        "there are new faults"
-    );
+    assert!(!ordinary.iter().chain(&pushed).any(|outcome| matches!(outcome, Outcome::Fault(_))), "there are faults");
     ordinary
 }
 

@@ -27,9 +27,10 @@ const SHORT: f64 = 1e-4;
 const CHECKS: u32 = 200;
 
 impl Fun {
-    /// Raises the error to what the fun misses of a value at an end, where a layer a few roundings wide gets no sample.
-    pub fn confront(&mut self, end: f64, value: Complex) {
-        let miss = modulus(self.samples(&[end])[0].value - value);
+    /// Raises the error to what the fun misses of a value at x, on or beside an end, where a layer a few roundings wide
+    /// gets no sample.
+    pub fn confront(&mut self, end: f64, x: f64, value: Complex) {
+        let miss = modulus(self.samples(&[x])[0].value - value);
         let holds_end = |piece: &&mut Piece| {
             let (a, b) = piece.chart.ends();
             piece.chart.tail().is_none() && (a == end || b == end)

@@ -13,6 +13,8 @@ const LANDMARK_SPACING: usize = 5;
 const LONG: (usize, f64) = (48, 1e-13);
 /// A fun whose error is more than this many times what was expected is tried again at rounding level.
 const FAITHFUL: f64 = 30.0;
+/// An element at an end that is narrower than this share of |x| may hold a layer that the fun cannot.
+const FEW_DOUBLES: f64 = 4096.0 * f64::EPSILON;
 
 #[derive(Clone)]
 pub struct Graph {
@@ -126,8 +128,15 @@ impl Graph {
 
     fn fitted(&self, request: &Request, monitor: &Monitor) -> Result<Built, Failure> {
         let (mut built, last) = (Fun::build(&mut &*self, request, monitor)?, self.series.len());
-        built.fun.confront(self.points[0], self.series[0].value(-1.0));
-        built.fun.confront(self.points[last], self.series[last - 1].value(1.0));
+        for (end, inner, element, side) in [(0, 1, 0, -1.0), (last, last - 1, last - 1, 1.0)] {
+            let (end, inner) = (self.points[end], self.points[inner]);
+            built.fun.confront(end, end, self.series[element].value(side));
+            // The fun may keep the value at the end as a jump, and lose the layer all the same.
+            if (inner - end).abs() < FEW_DOUBLES * end.abs() {
+                let x = if side < 0.0 { end.next_up() } else { end.next_down() };
+                built.fun.confront(end, x, self.beside(0.0, &[x])[0].value);
+            }
+        }
         Ok(built)
     }
 
